@@ -1,0 +1,68 @@
+"""One source's transition probabilities, before any constraint."""
+
+import numpy as np
+
+from .arrays import Floats, Ints, sums
+from .problem import Problem
+
+
+class Kernel:
+    """`probability[s·y]` is P(y | s). A symbol that never follows `s` in the trie has
+    `escape[s]` times its probability after the link of `s`.
+
+    The longest-suffix source escapes with 0 from a context and with 1 from any other node. The
+    blend escapes from a context with the Witten-Bell weight, distinct / (total + distinct).
+    """
+
+    def __init__(self, problem: Problem, order: int, blend: bool) -> None:
+        self.problem, self.order, self.blend = problem, order, blend
+        trie = problem.trie
+        self.reach = problem.reach(order)
+        self.states, self.edges = trie.below(self.reach + 1), trie.below(self.reach + 2)
+        self.state_of = trie.states(self.reach)
+
+        contexts, counted = trie.below(order + 1), trie.below(order + 2)
+        parents, total = trie.parent[:counted], problem.total[:contexts]
+        distinct = np.zeros(contexts)
+        if blend:
+            distinct = sums(parents, np.sign(trie.count[:counted]), contexts)
+            distinct[0] = 0
+        divisor = np.where(total > 0, total + distinct, 1.0)
+        self.escape = np.ones(self.states)
+        self.escape[:contexts] = np.where(total > 0, distinct / divisor, 1.0)
+        self.escape[0] = 0
+        self.probability = p = np.empty(self.edges)
+        np.divide(problem.count[:counted], divisor.take(parents), out=p[:counted])
+
+        # The shallowest depth at which a state's probabilities draw on its link's.
+        self.first_escape = 1 if blend or problem.has_uncounted_nodes else order + 1
+        for level in trie.levels(self.first_escape + 1, order + 1):
+            p[level] += self.escape.take(trie.parent[level]) * p.take(trie.link[level])
+        for level in trie.levels(order + 2, self.reach + 1):
+            p[level] = p.take(trie.link[level])
+
+    def widths(self) -> Ints:
+        """For each state, at most how many symbols can follow it."""
+        trie = self.problem.trie
+        width = trie.fanout[: self.states].copy()
+        for level in trie.levels(1, self.reach):
+            inherited = width.take(trie.link[level])
+            width[level] = np.where(self.escape[level] > 0, inherited, width[level])
+        return width
+
+    def write_out(self) -> tuple[Ints, Ints, Floats]:
+        """Every transition of positive probability, sorted by state: state, edge, probability."""
+        trie = self.problem.trie
+        states = at = trie.fanout[: self.states].nonzero()[0]
+        owners, edges = trie.children(at)
+        found = [(states[owners], edges, self.probability[edges])]
+        scale = np.ones(len(at))
+        while (going := self.escape[at] > 0).any():
+            states, scale, at = states[going], (scale * self.escape[at])[going], at[going]
+            owners, edges = trie.missing(at)
+            found.append((states[owners], edges, self.probability[edges] * scale[owners]))
+            at = trie.link[at]
+        origins, edges, probabilities = map(np.concatenate, zip(*found, strict=True))
+        kept = probabilities.nonzero()[0]
+        kept = kept[origins[kept].argsort(kind="stable")]
+        return origins[kept], edges[kept], probabilities[kept]

@@ -1,0 +1,216 @@
+"""The order stack: one source for each order, and a policy that chooses among them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .checks import symbols_of, weight_of, whole
+from .constraints import Constraints
+from .diagnosis import diagnose
+from .errors import Infeasible, require_room
+from .kernel import Kernel
+from .messages import Messages
+from .policies import BUILT_IN, Offer, Policy
+from .problem import Prior, Problem
+from .product import Product
+from .recurrence import Recurrence
+from .source import Draw, Source, pick
+from .table import CountTable
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """How large a prepared problem is. `bytes` is the bound that `memory_limit` was held to."""
+
+    stored_symbols: int
+    alphabet: int
+    contexts: int
+    context_edges: int
+    trie_nodes: int
+    states: int
+    acceptor_states: int
+    bytes: int
+
+
+def prepare(
+    table: CountTable,
+    constraints: Constraints,
+    order: int = 4,
+    *,
+    prior: Prior | None = None,
+    memory_limit: int = 2**30,
+) -> "OrderStack":
+    """Prepare orders 1 to `order`. Later changes to `table` do not reach the result.
+
+    `prior[a][b]` is added to the count of `b` after `a`, and is not memory for `maxorder`.
+    Raises `TooLarge` if the tables could pass `memory_limit` bytes.
+    """
+    rows = {
+        a: {b: weight_of("a prior count", row[b]) for b in symbols_of("the prior", row)}
+        for a, row in zip(symbols_of("the prior", prior or {}), (prior or {}).values(), strict=True)
+    }
+    order = whole("order", order, 1)
+    return OrderStack(Problem(table._snapshot(), constraints, order, rows, memory_limit))
+
+
+class OrderStack:
+    """Get one from `prepare`. Each order's messages are computed when first needed."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._orders: list[Messages | None] = [None] * (problem.order + 1)
+        self._blends: dict[int, Messages] = {}
+        self._bytes = problem.bytes + sum(map(self._bytes_for, range(1, problem.order + 1)))
+        require_room(self._bytes, problem.memory_limit)
+
+    def source(self, order: int | None = None, *, blend: bool = False) -> Source:
+        """The longest-suffix source of an order (the highest by default), or the interpolated."""
+        top = self._problem.order
+        order = top if order is None else whole("order", order, 1)
+        if order > top:
+            raise ValueError(f"order {order} was not prepared: use 1 to {top}, or prepare it")
+        if blend and order not in self._blends:
+            self._blends[order] = Messages(self._problem, order, blend=True)
+        return Source(self._blends[order] if blend else self._messages(order))
+
+    def mass(self, prefix: Sequence[int], order: int | None = None) -> float:
+        """The partition function of one order's longest-suffix source."""
+        return self.source(order).mass(prefix)
+
+    def start_masses(self, prefix: Sequence[int]) -> dict[int, float]:
+        return {order: self.mass(prefix, order) for order in range(1, self._problem.order + 1)}
+
+    def sample(
+        self, prefix: Sequence[int], rng: np.random.Generator, policy: str | Policy = "singleton"
+    ) -> Draw:
+        """Draw a sequence that satisfies every constraint, or raise `Infeasible`."""
+        if policy == "blend":
+            return self.source(blend=True).sample(prefix, rng)
+        problem, choose = self._problem, _resolve(policy)
+        node, state, symbols, orders = problem.locate(prefix), 0, [], []
+        if not (order := self._feasible_order(node)):
+            raise diagnose(problem, prefix, 1, blend=False)
+        for t, (roll, chance) in enumerate(rng.random((problem.wanted.length, 2)).tolist()):
+            for share, offer in choose(self._offers(t, node, state, order)):  # noqa: B007
+                if (roll := roll - share) < 0:
+                    break
+            else:
+                raise Infeasible(f"the policy accepted no order at position {t}", t)
+            order, symbol = offer.order, pick(offer.weights, chance)
+            symbols.append(symbol)
+            orders.append(self._messages(order).context_length(node, symbol))
+            node, state = problem.advance(node, state, symbol)
+        return Draw(tuple(symbols), tuple(orders))
+
+    def probability(
+        self, prefix: Sequence[int], symbols: Sequence[int], policy: str | Policy = "singleton"
+    ) -> float:
+        """The probability that `sample` returns `symbols`."""
+        if policy == "blend":
+            return self.source(blend=True).probability(prefix, symbols)
+        problem, choose = self._problem, _resolve(policy)
+        node, state, total = problem.locate(prefix), 0, 1.0
+        symbols = symbols_of("the sequence", symbols)
+        if len(symbols) != problem.wanted.length or not self._feasible_order(node):
+            return 0.0
+        for t, symbol in enumerate(symbols):
+            if not (total := total * self._next_symbols(t, node, state, choose).get(symbol, 0.0)):
+                return 0.0
+            node, state = problem.advance(node, state, symbol)
+        return total
+
+    def success_mass(self, prefix: Sequence[int], policy: str | Policy = "singleton") -> float:
+        """The probability that `sample` does not raise `Infeasible`."""
+        problem = self._problem
+        node = problem.locate(prefix)
+        if policy == "blend":
+            return float(self.source(blend=True).log_mass(prefix) > -np.inf)
+        choose = _resolve(policy)
+        if not self._feasible_order(node):
+            return 0.0
+        if isinstance(policy, str):
+            return 1.0  # they never refuse, and the order just used can always go on
+        reached = {(node, 0): 1.0}
+        for t in range(problem.wanted.length):
+            after: defaultdict[tuple[int, int], float] = defaultdict(float)
+            for (node, state), mass in reached.items():
+                for symbol, chance in self._next_symbols(t, node, state, choose).items():
+                    after[problem.advance(node, state, symbol)] += mass * chance
+            reached = after
+        return sum(reached.values())
+
+    def sizes(self) -> Sizes:
+        problem, trie = self._problem, self._problem.trie
+        return Sizes(
+            stored_symbols=problem.table._stored_symbols(),
+            alphabet=int((trie.alphabet >= 0).sum()),
+            contexts=int((problem.total > 0).sum()),
+            context_edges=int((problem.count[: trie.below(problem.order + 2)] > 0).sum()),
+            trie_nodes=trie.size,
+            states=int((trie.fanout > 0).sum()),
+            acceptor_states=problem.acceptor.size,
+            bytes=self._bytes,
+        )
+
+    def _bytes_for(self, order: int) -> int:
+        problem = self._problem
+        if problem.has_acceptor:
+            return Product.bytes_needed(Kernel(problem, order, blend=False))
+        return Recurrence.bytes_needed(problem, order)
+
+    def _messages(self, order: int) -> Messages:
+        if (messages := self._orders[order]) is None:
+            messages = self._orders[order] = Messages(self._problem, order, blend=False)
+        return messages
+
+    def _feasible_order(self, node: int) -> int:
+        """Some order that can start, or 0. Order 1 costs the most, so it is tried last."""
+        orders = range(min(2, self._problem.order), 0, -1)
+        return next((order for order in orders if self._messages(order).alive(0, node, 0)), 0)
+
+    def _offers(self, t: int, node: int, state: int, feasible: int) -> Iterator[Offer]:
+        """Offers from the top down, given one order that is known to be feasible.
+
+        Whatever an order can emit, every lower one can. So the search for the top stops at the
+        first infeasible order, and those above it need no messages this far back.
+        """
+        top, messages = feasible, self._messages
+        while top < self._problem.order and messages(top + 1).alive(t, node, state):
+            top += 1
+        for order in range(top, 0, -1):
+            yield Offer(order, messages(order).weights(t, node, state))
+
+    def _next_symbols(self, t: int, node: int, state: int, choose: Policy) -> dict[int, float]:
+        chances: defaultdict[int, float] = defaultdict(float)
+        for share, offer in choose(self._offers(t, node, state, 1)):
+            total = sum(offer.weights.values())
+            for symbol, weight in offer.weights.items():
+                chances[symbol] += share * weight / total
+        return chances
+
+
+def _resolve(policy: str | Policy) -> Policy:
+    if not isinstance(policy, str):
+        return lambda offers: _checked(policy, list(offers))
+    if policy not in BUILT_IN:
+        raise ValueError(f"no policy is named {policy!r}: use singleton, longest or blend")
+    return BUILT_IN[policy]
+
+
+def _checked(policy: Policy, offers: list[Offer]) -> Iterable[tuple[float, Offer]]:
+    """A user's policy, held to the symbols that were offered so that it cannot break a rule."""
+    offered = {order: set(weights) for order, weights in offers}
+    choices = []
+    for share, (order, weights) in policy(iter(offers)):
+        kept = {y: w for y, w in weights.items() if weight_of("a policy's weight", w)}
+        if not kept.keys() <= offered.get(order, set()):
+            raise ValueError(f"the policy chose symbols that order {order} did not offer")
+        if weight_of("a policy's chance", share) and kept:
+            choices.append((share, Offer(order, kept)))
+    if sum(share for share, _ in choices) > 1 + _ROUNDING:
+        raise ValueError("the policy's chances add up to more than 1")
+    return choices

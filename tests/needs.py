@@ -1,0 +1,29 @@
+"""What some tests need from outside the repository."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("RISPOSTA_TEST_DATA", ROOT.parent / "shared" / "data"))
+
+
+def program(*names):
+    """The path of the first of these programs; without any, skip, or fail in CI."""
+    for name in names:
+        if path := shutil.which(name) or shutil.which(name, path="/usr/sbin"):
+            return path
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+
+
+def data(name):
+    if not (DATA / name).exists():
+        pytest.skip(f"{name} is other people's data; set RISPOSTA_TEST_DATA to its folder")
+    return DATA / name
+
+
+def read_symbols(path):
+    lines = Path(path).read_text().splitlines()
+    return [int(word) for line in lines for word in line.partition("#")[0].split()]
