@@ -48,6 +48,7 @@ class Constraints:
         rows = {id(row): row for row in self.weights.values()}  # one row often serves everywhere
         copies = {key: _checked_weights(row) for key, row in rows.items()}
         weights = {self._checked(t): copies[id(row)] for t, row in self.weights.items()}
+        object.__setattr__(self, "penalty", float(self.penalty))
         object.__setattr__(self, "forbidden", runs)
         object.__setattr__(self, "anchors", anchors)
         object.__setattr__(self, "weights", weights)

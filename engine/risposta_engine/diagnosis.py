@@ -7,7 +7,7 @@ from typing import Any
 
 from .constraints import Constraints
 from .errors import Infeasible
-from .messages import Messages
+from .messages import messages_for
 from .problem import Problem
 
 _OFF: dict[str, Any] = {
@@ -27,7 +27,7 @@ def diagnose(problem: Problem, prefix: Sequence[int], order: int, blend: bool) -
 
     def feasible(wanted: Constraints) -> bool:
         trial = Problem(problem.table, wanted, order, problem.prior, problem.memory_limit)
-        return Messages(trial, order, blend).alive(0, trial.locate(prefix), 0)
+        return messages_for(trial, order, blend).alive(0, trial.locate(prefix), 0)
 
     wanted, length = problem.wanted, problem.wanted.length
     position: int | None = None
@@ -38,7 +38,9 @@ def diagnose(problem: Problem, prefix: Sequence[int], order: int, blend: bool) -
     active = [name for name in _OFF if getattr(wanted, name)]
     cures = tuple(name for name in active if feasible(replace(wanted, **{name: _OFF[name]})))
     if cures:
-        return Infeasible(f"{where}; one would without {' or without '.join(cures)}", position, cures)
+        return Infeasible(
+            f"{where}; one would without {' or without '.join(cures)}", position, cures
+        )
     if active:
         return Infeasible(f"{where} under {' and '.join(active)}", position, tuple(active))
     return Infeasible(f"{where}: every phrase has ended by then", position)

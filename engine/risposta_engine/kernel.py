@@ -1,5 +1,7 @@
 """One source's transition probabilities, before any constraint."""
 
+from bisect import bisect_right
+
 import numpy as np
 
 from .arrays import Floats, Ints, sums
@@ -23,16 +25,17 @@ class Kernel:
 
         contexts, counted = trie.below(order + 1), trie.below(order + 2)
         parents, total = trie.parent[:counted], problem.total[:contexts]
-        distinct = np.zeros(contexts)
+        self._contexts, self._total = contexts, total.data
+        self.escape = np.ones(self.states)
+        self.escape[:contexts] = total == 0
+        divisor = total + self.escape[:contexts]
         if blend:
             distinct = sums(parents, np.sign(trie.count[:counted]), contexts)
-            distinct[0] = 0
-        divisor = np.where(total > 0, total + distinct, 1.0)
-        self.escape = np.ones(self.states)
-        self.escape[:contexts] = np.where(total > 0, distinct / divisor, 1.0)
+            divisor[1:] += distinct[1:]
+            self.escape[:contexts] += distinct / divisor
         self.escape[0] = 0
         self.probability = p = np.empty(self.edges)
-        np.divide(problem.count[:counted], divisor.take(parents), out=p[:counted])
+        np.divide(problem.count[:counted], divisor[parents], out=p[:counted])
 
         # The shallowest depth at which a state's probabilities draw on its link's.
         self.first_escape = 1 if blend or problem.has_uncounted_nodes else order + 1
@@ -40,6 +43,16 @@ class Kernel:
             p[level] += self.escape.take(trie.parent[level]) * p.take(trie.link[level])
         for level in trie.levels(order + 2, self.reach + 1):
             p[level] = p.take(trie.link[level])
+
+    def context_length(self, node: int, symbol: int) -> int:
+        """The context behind a symbol: for the blend, the longest one that it has followed."""
+        trie = self.problem.trie
+        link, contexts, total = trie.views[2], self._contexts, self._total
+        while node >= contexts or (node and not total[node]):
+            node = link[node]
+        while self.blend and node and not trie.count[trie.child(node, symbol)]:
+            node = link[node]
+        return bisect_right(trie.starts, node) - 1
 
     def widths(self) -> Ints:
         """For each state, at most how many symbols can follow it."""

@@ -1,6 +1,5 @@
 """A table and constraints, compiled onto one trie that every order shares."""
 
-from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
@@ -36,8 +35,8 @@ class Problem:
         room = wanted.length + wanted.overlap
         self._maxorder = wanted.maxorder if wanted.maxorder <= room else 0
         self._runs = [run for run in wanted.forbidden if len(run) <= room]
-        self.ban_lengths = sorted({self._maxorder, *map(len, self._runs)} - {0})
-        self.longest_ban = max(self.ban_lengths, default=0)
+        self._ban_lengths = sorted({self._maxorder, *map(len, self._runs)} - {0})
+        self.longest_ban = max(self._ban_lengths, default=0)
 
         # Forbidden runs and the prior's pairs join the trie uncounted, so they need no acceptor.
         spelled = [y for run in self._runs for y in (*run, BREAK)]
@@ -58,7 +57,14 @@ class Problem:
         self.total = sums(trie.parent[:contexts], self.count[:contexts], trie.below(order + 1))
         rows = len({id(row) for row in wanted.weights.values()}) + len(wanted.anchors) + 2
         require_room(self.bytes + rows * len(trie.alphabet) * 8, memory_limit)
-        self.potentials, self.potential_at = self._compile_positions()
+        self.potentials, potential_at = self._compile_positions()
+        # For each step, its row of `potentials` and the longest banned run that can end there.
+        ban_at = [0] * self.steps
+        for length in self._ban_lengths:
+            start = max(0, length - 1 - wanted.overlap)
+            ban_at[start:] = [length] * (self.steps - start)
+        self.gate_at = list(zip(potential_at, ban_at, strict=True))
+        self._ban_factors: dict[int, Floats] = {}
 
     @cached_property
     def acceptor(self) -> Acceptor:
@@ -69,10 +75,11 @@ class Problem:
         """How much history a state must hold to tell both its context and its bans."""
         return max(order, self.longest_ban - 1)
 
-    def longest_ban_at(self, t: int) -> int:
-        """The length of the longest run that can be completed at step `t`, or 0."""
-        fitting = bisect_right(self.ban_lengths, t + 1 + self.wanted.overlap)
-        return self.ban_lengths[fitting - 1] if fitting else 0
+    def ban_factors(self, longest: int) -> Floats:
+        """Each edge's factor at a step where runs of up to `longest` symbols can be completed."""
+        if longest not in self._ban_factors:
+            self._ban_factors[longest] = np.where(self.ban_length > longest, 1, self.wanted.penalty)
+        return self._ban_factors[longest]
 
     def locate(self, prefix: Iterable[int]) -> int:
         """The trie node that stands for a prefix."""
@@ -106,8 +113,8 @@ class Problem:
             for symbol in run:
                 node = trie.child(node, symbol)
             lengths[node] = len(run)
-        if self.ban_lengths:
-            for level in trie.levels(self.ban_lengths[0] + 1, trie.depth):
+        if self._ban_lengths:
+            for level in trie.levels(self._ban_lengths[0] + 1, trie.depth):
                 np.minimum(lengths[level], lengths.take(trie.link[level]), out=lengths[level])
         return lengths
 

@@ -17,7 +17,7 @@ _BYTES_PER_EDGE = 96
 
 class Product:
     def __init__(self, kernel: Kernel) -> None:
-        self._kernel = kernel
+        self.kernel = kernel
         self._problem = problem = kernel.problem
         require_room(problem.bytes + self.bytes_needed(kernel), problem.memory_limit)
         self._explore()
@@ -34,7 +34,9 @@ class Product:
     def bytes_needed(kernel: Kernel) -> int:
         """An upper bound, known before anything is built: as if every pair were reachable."""
         problem = kernel.problem
-        each = int(kernel.widths().sum()) * _BYTES_PER_EDGE + kernel.states * (problem.steps + 5) * 8
+        each = (
+            int(kernel.widths().sum()) * _BYTES_PER_EDGE + kernel.states * (problem.steps + 5) * 8
+        )
         return each * problem.acceptor.size
 
     def alive(self, t: int, node: int, state: int) -> bool:
@@ -73,11 +75,11 @@ class Product:
         return found
 
     def _number(self, node: int, state: int) -> int:
-        return int(self._numbers[self._kernel.state_of[node] * self._problem.acceptor.size + state])
+        return int(self._numbers[self.kernel.state_of[node] * self._problem.acceptor.size + state])
 
     def _explore(self) -> None:
         """Number the pairs that can be reached from any prefix, and list their edges."""
-        kernel, trie, acceptor = self._kernel, self._problem.trie, self._problem.acceptor
+        kernel, trie, acceptor = self.kernel, self._problem.trie, self._problem.acceptor
         origins, edges, probabilities = kernel.write_out()
         widths = np.bincount(origins, minlength=kernel.states)
         starts = widths.cumsum() - widths
@@ -104,11 +106,11 @@ class Product:
         self._first = self._origin.searchsorted(np.arange(self.states + 1))
 
     def _scores(self, t: int, edges: slice) -> Floats:
-        problem = self._problem
+        potential, ban = self._problem.gate_at[t]
         scores: Floats = self._layers[t + 1].take(self._target[edges])
         scores += self._log_probability[edges]
-        scores += self._log_potentials[problem.potential_at[t]].take(self._codes[edges])
-        if ban := problem.longest_ban_at(t):
+        scores += self._log_potentials[potential].take(self._codes[edges])
+        if ban:
             scores[self._bans[edges] <= ban] += self._log_penalty
         return scores
 

@@ -1,10 +1,8 @@
 """A fixed source, conditioned exactly on the constraints."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
@@ -23,15 +21,18 @@ class Draw:
 
 def pick(weights: Mapping[int, float], chance: float) -> int:
     """The symbol at `chance`, from 0 up to 1, along the weights."""
-    bounds = list(accumulate(weights.values()))
-    return list(weights)[bisect_right(bounds, chance * bounds[-1], 0, len(bounds) - 1)]
+    left = chance * sum(weights.values())
+    for symbol, weight in weights.items():  # noqa: B007
+        if (left := left - weight) < 0:
+            break
+    return symbol
 
 
 class Source:
     """Get one from `OrderStack.source`."""
 
     def __init__(self, messages: Messages) -> None:
-        self._messages, self._problem = messages, messages.problem
+        self._messages, self._problem = messages, messages.kernel.problem
 
     def log_mass(self, prefix: Sequence[int]) -> float:
         """The logarithm of the partition function; `-inf` if and only if nothing fits."""
@@ -61,8 +62,7 @@ class Source:
 
     def marginals(self, prefix: Sequence[int]) -> list[dict[int, float]]:
         """For each position, the probability of each symbol that can stand there."""
-        node = self._start(prefix)
-        return self._messages.product.marginals(node)
+        return self._messages.marginals(self._start(prefix))
 
     def sample(self, prefix: Sequence[int], rng: np.random.Generator) -> Draw:
         messages, node, state = self._messages, self._start(prefix), 0
@@ -70,7 +70,7 @@ class Source:
         for t, chance in enumerate(rng.random(self._problem.wanted.length).tolist()):
             symbol = pick(messages.weights(t, node, state), chance)
             symbols.append(symbol)
-            orders.append(messages.context_length(node, symbol))
+            orders.append(messages.kernel.context_length(node, symbol))
             node, state = self._problem.advance(node, state, symbol)
         return Draw(tuple(symbols), tuple(orders))
 

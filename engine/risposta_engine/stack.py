@@ -1,7 +1,7 @@
 """The order stack: one source for each order, and a policy that chooses among them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,17 +9,15 @@ import numpy as np
 from .checks import symbols_of, weight_of, whole
 from .constraints import Constraints
 from .diagnosis import diagnose
-from .errors import Infeasible, require_room
+from .errors import require_room
 from .kernel import Kernel
-from .messages import Messages
-from .policies import BUILT_IN, Offer, Policy
+from .messages import Messages, messages_for
+from .policies import Offer, Policy, decide, longest, resolve, singleton
 from .problem import Prior, Problem
 from .product import Product
 from .recurrence import Recurrence
 from .source import Draw, Source, pick
 from .table import CountTable
-
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -57,12 +55,22 @@ def prepare(
     return OrderStack(Problem(table._snapshot(), constraints, order, rows, memory_limit))
 
 
-class OrderStack:
-    """Get one from `prepare`. Each order's messages are computed when first needed."""
+class _Orders(dict[int, Messages]):
+    """Each order's messages, made when first needed."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._orders: list[Messages | None] = [None] * (problem.order + 1)
+
+    def __missing__(self, order: int) -> Messages:
+        return self.setdefault(order, messages_for(self._problem, order))
+
+
+class OrderStack:
+    """Get one from `prepare`."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._orders = _Orders(problem)
         self._blends: dict[int, Messages] = {}
         self._bytes = problem.bytes + sum(map(self._bytes_for, range(1, problem.order + 1)))
         require_room(self._bytes, problem.memory_limit)
@@ -74,8 +82,8 @@ class OrderStack:
         if order > top:
             raise ValueError(f"order {order} was not prepared: use 1 to {top}, or prepare it")
         if blend and order not in self._blends:
-            self._blends[order] = Messages(self._problem, order, blend=True)
-        return Source(self._blends[order] if blend else self._messages(order))
+            self._blends[order] = messages_for(self._problem, order, blend=True)
+        return Source(self._blends[order] if blend else self._orders[order])
 
     def mass(self, prefix: Sequence[int], order: int | None = None) -> float:
         """The partition function of one order's longest-suffix source."""
@@ -90,20 +98,36 @@ class OrderStack:
         """Draw a sequence that satisfies every constraint, or raise `Infeasible`."""
         if policy == "blend":
             return self.source(blend=True).sample(prefix, rng)
-        problem, choose = self._problem, _resolve(policy)
+        problem, choose = self._problem, resolve(policy)
         node, state, symbols, orders = problem.locate(prefix), 0, [], []
         if not (order := self._feasible_order(node)):
             raise diagnose(problem, prefix, 1, blend=False)
+        by_order, advance, highest = self._orders, problem.trie.advance, problem.order
+        weights: Mapping[int, float]
         for t, (roll, chance) in enumerate(rng.random((problem.wanted.length, 2)).tolist()):
-            for share, offer in choose(self._offers(t, node, state, order)):  # noqa: B007
-                if (roll := roll - share) < 0:
-                    break
+            # The order just used can go on, and whatever an order can emit, every lower one can.
+            # So orders above the first infeasible one need no messages this far back.
+            while order < highest and by_order[order + 1].alive(t, node, state):
+                order += 1
+            if choose is longest or choose is singleton:
+                weights = by_order[order].weights(t, node, state)
+                # `singleton`, unrolled: its generators would double the cost of a step.
+                while choose is singleton and order > 1 and len(weights) < 2:
+                    if weights:
+                        if (roll := roll * (order + 1)) < 1:
+                            break
+                        roll, (refused,) = (roll - 1) / order, weights
+                    order -= 1
+                    weights = rest = by_order[order].weights(t, node, state)
+                    if order > 1:
+                        rest.pop(refused, None)
             else:
-                raise Infeasible(f"the policy accepted no order at position {t}", t)
-            order, symbol = offer.order, pick(offer.weights, chance)
-            symbols.append(symbol)
-            orders.append(self._messages(order).context_length(node, symbol))
-            node, state = problem.advance(node, state, symbol)
+                order, weights = decide(choose(self._offers(t, node, state)), roll, t)
+            symbols.append(symbol := pick(weights, chance))
+            orders.append(by_order[order].kernel.context_length(node, symbol))
+            node = advance(node, symbol)
+            if problem.has_acceptor:
+                state = problem.acceptor.advance(state, symbol)
         return Draw(tuple(symbols), tuple(orders))
 
     def probability(
@@ -112,7 +136,7 @@ class OrderStack:
         """The probability that `sample` returns `symbols`."""
         if policy == "blend":
             return self.source(blend=True).probability(prefix, symbols)
-        problem, choose = self._problem, _resolve(policy)
+        problem, choose = self._problem, resolve(policy)
         node, state, total = problem.locate(prefix), 0, 1.0
         symbols = symbols_of("the sequence", symbols)
         if len(symbols) != problem.wanted.length or not self._feasible_order(node):
@@ -129,7 +153,7 @@ class OrderStack:
         node = problem.locate(prefix)
         if policy == "blend":
             return float(self.source(blend=True).log_mass(prefix) > -np.inf)
-        choose = _resolve(policy)
+        choose = resolve(policy)
         if not self._feasible_order(node):
             return 0.0
         if isinstance(policy, str):
@@ -162,55 +186,20 @@ class OrderStack:
             return Product.bytes_needed(Kernel(problem, order, blend=False))
         return Recurrence.bytes_needed(problem, order)
 
-    def _messages(self, order: int) -> Messages:
-        if (messages := self._orders[order]) is None:
-            messages = self._orders[order] = Messages(self._problem, order, blend=False)
-        return messages
-
     def _feasible_order(self, node: int) -> int:
         """Some order that can start, or 0. Order 1 costs the most, so it is tried last."""
         orders = range(min(2, self._problem.order), 0, -1)
-        return next((order for order in orders if self._messages(order).alive(0, node, 0)), 0)
+        return next((order for order in orders if self._orders[order].alive(0, node, 0)), 0)
 
-    def _offers(self, t: int, node: int, state: int, feasible: int) -> Iterator[Offer]:
-        """Offers from the top down, given one order that is known to be feasible.
-
-        Whatever an order can emit, every lower one can. So the search for the top stops at the
-        first infeasible order, and those above it need no messages this far back.
-        """
-        top, messages = feasible, self._messages
-        while top < self._problem.order and messages(top + 1).alive(t, node, state):
-            top += 1
-        for order in range(top, 0, -1):
-            yield Offer(order, messages(order).weights(t, node, state))
+    def _offers(self, t: int, node: int, state: int) -> Iterator[Offer]:
+        for order in range(self._problem.order, 0, -1):
+            if weights := self._orders[order].weights(t, node, state):
+                yield Offer(order, weights)
 
     def _next_symbols(self, t: int, node: int, state: int, choose: Policy) -> dict[int, float]:
         chances: defaultdict[int, float] = defaultdict(float)
-        for share, offer in choose(self._offers(t, node, state, 1)):
+        for share, offer in choose(self._offers(t, node, state)):
             total = sum(offer.weights.values())
             for symbol, weight in offer.weights.items():
                 chances[symbol] += share * weight / total
         return chances
-
-
-def _resolve(policy: str | Policy) -> Policy:
-    if not isinstance(policy, str):
-        return lambda offers: _checked(policy, list(offers))
-    if policy not in BUILT_IN:
-        raise ValueError(f"no policy is named {policy!r}: use singleton, longest or blend")
-    return BUILT_IN[policy]
-
-
-def _checked(policy: Policy, offers: list[Offer]) -> Iterable[tuple[float, Offer]]:
-    """A user's policy, held to the symbols that were offered so that it cannot break a rule."""
-    offered = {order: set(weights) for order, weights in offers}
-    choices = []
-    for share, (order, weights) in policy(iter(offers)):
-        kept = {y: w for y, w in weights.items() if weight_of("a policy's weight", w)}
-        if not kept.keys() <= offered.get(order, set()):
-            raise ValueError(f"the policy chose symbols that order {order} did not offer")
-        if weight_of("a policy's chance", share) and kept:
-            choices.append((share, Offer(order, kept)))
-    if sum(share for share, _ in choices) > 1 + _ROUNDING:
-        raise ValueError("the policy's chances add up to more than 1")
-    return choices

@@ -27,7 +27,7 @@ class Trie:
         self.count: Floats = np.concatenate(counts)
         self.size = len(self.parent)
         self.depth = len(parents) - 1
-        self._starts = [0, *accumulate(map(len, parents))]
+        self.starts = [0, *accumulate(map(len, parents))]
         self.fanout: Ints = np.bincount(self.parent[1:], minlength=self.size)
         self.first: Ints = np.concatenate(([0], self.fanout)).cumsum() + 1
         self._states: dict[int, Ints] = {}
@@ -36,15 +36,12 @@ class Trie:
 
     def below(self, depth: int) -> int:
         """The number of nodes shallower than `depth`."""
-        return self._starts[min(depth, self.depth + 1)]
+        return self.starts[min(depth, self.depth + 1)]
 
     def levels(self, first: int, last: int) -> list[slice]:
         """The nodes of each depth from `first` to `last`."""
         depths = range(first, min(last, self.depth) + 1)
-        return [slice(self._starts[d], self._starts[d + 1]) for d in depths]
-
-    def depth_of(self, node: int) -> int:
-        return bisect_left(self._starts, node + 1) - 1
+        return [slice(self.starts[d], self.starts[d + 1]) for d in depths]
 
     def states(self, reach: int) -> Ints:
         """For each node, its longest suffix that has children and at most `reach` symbols."""

@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from risposta_engine import Constraints, CountTable, Infeasible, prepare, recurrence
+from risposta_engine import Constraints, CountTable, Infeasible, escapes, policies, prepare
 from tests.engine.brute import random_case, runs
 from tests.plain import PlainStack
 
@@ -107,7 +107,9 @@ def test_masses_and_policies_match_the_oracle(policy):
             q = ()
             for y in line:
                 q = oracle.step(q, y)
-            rows = [oracle.weights(k, len(line), oracle.canon(k, case.prefix + line), q) for k in orders]
+            rows = [
+                oracle.weights(k, len(line), oracle.canon(k, case.prefix + line), q) for k in orders
+            ]
             return [(k, row) for k, row in zip(orders, rows, strict=True) if row]
 
         masses = {k: oracle.mass(case.prefix, k) for k in orders}
@@ -134,6 +136,16 @@ def test_draws_and_their_orders_are_distributed_as_the_oracles(policy):
     assert sum(map(abs, difference.values())) / 2 / draws < 0.05
 
 
+@pytest.mark.parametrize("policy", [policies.longest, policies.singleton])
+def test_the_unrolled_policies_draw_what_their_definitions_draw(policy):
+    table = CountTable()
+    table.add(random.Random(0).choices(range(6), k=120))
+    stack = prepare(table, Constraints(24, {-1: {0}}, 7), 5)
+    for seed in range(100):
+        named = stack.sample([1], np.random.default_rng(seed), policy.__name__)
+        assert named == stack.sample([1], np.random.default_rng(seed), policy)
+
+
 def test_blend_draws_follow_its_probabilities():
     table = CountTable()
     table.add([0, 1, 2, 0, 2, 1, 1, 0])
@@ -144,7 +156,7 @@ def test_blend_draws_follow_its_probabilities():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_subtracting_keeps_precision_and_zeros_on_wide_alphabets(seed, monkeypatch):
-    monkeypatch.setattr(recurrence, "_WORTH_SUBTRACTING", 0)
+    monkeypatch.setattr(escapes, "_WORTH_SUBTRACTING", 0)
     rng = random.Random(seed)
     phrases = [rng.choices(range(14), k=30) for _ in range(6)]
     anchors = {t: set(rng.sample(range(14), rng.randint(1, 3))) for t in rng.sample(range(7), 4)}
@@ -160,8 +172,8 @@ def test_subtracting_keeps_precision_and_zeros_on_wide_alphabets(seed, monkeypat
             assert hard.mass(prefix, order) == close(oracle.mass(prefix, order))
         for blend in (False, True):
             messages = soft.source(1, blend=blend)._messages
-            node = messages.problem.locate(prefix)
-            assert messages.log_mass(node) == close(messages.product.log_mass(node))
+            node = messages.kernel.problem.locate(prefix)
+            assert messages.log_mass(node) == close(messages._product.log_mass(node))
 
 
 def test_a_horizon_of_2000_does_not_underflow():
