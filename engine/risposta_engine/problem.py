@@ -45,11 +45,14 @@ class Problem:
         depth = max(order + 1, self._maxorder)
         deepest = max(depth, self.longest_ban)
         windows = table._written_length() + len(spelled) + 1
-        self.bytes = windows * deepest * _BYTES_PER_NODE + self.steps * order * _BYTES_PER_STEP
-        require_room(self.bytes, memory_limit)
+        self.bytes = self.steps * order * _BYTES_PER_STEP
+        most_nodes = windows * depth + len(spelled) * deepest
+        require_room(
+            self.bytes + most_nodes * _BYTES_PER_NODE + windows * deepest * 8, memory_limit
+        )
         self.trie = trie = Trie(*table._write_out(spelled), depth, deepest)
         trie.count[trie.child(0, START)] = 0  # a context, never a continuation
-        self.bytes += (trie.size - windows * deepest) * _BYTES_PER_NODE
+        self.bytes += trie.size * _BYTES_PER_NODE
 
         self.ban_length = self._find_bans()
         self.count = self._add_prior() if prior else trie.count

@@ -1,0 +1,23 @@
+"""The one error that is shown to users, and how their text is quoted in it."""
+
+import difflib
+from collections.abc import Iterable
+
+_LONGEST_QUOTE = 60
+
+
+class Refusal(Exception):
+    """Bad input or set-up. The message is one line that names the cause and the cure."""
+
+
+def quoted(value: object) -> str:
+    """A user's value, short, and with nothing that could forge a line of the log."""
+    text = f"{value:g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> Refusal:
+    names = list(known)
+    close = difflib.get_close_matches(name[:_LONGEST_QUOTE].lower(), names, 1)
+    hint = f" (did you mean {close[0]}?)" if close else ""
+    return Refusal(f"unknown {kind} {quoted(name)}{hint}; accepted: {', '.join(names)}")

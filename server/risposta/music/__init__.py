@@ -1,0 +1,1 @@
+"""Music as pure functions and values: no clock, no I/O."""

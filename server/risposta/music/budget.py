@@ -1,0 +1,50 @@
+"""Bounds on the work for one answer. None of them loosens a constraint."""
+
+from dataclasses import dataclass
+
+from .request import Style
+
+# In table cells, each a few nanoseconds and at most 8 bytes.
+_CELLS = 80_000_000
+_SET_UP_STEPS = 60
+_MOST_WRITTEN_CHORDS = 300_000
+_FEWEST_TRANSPOSED = 200
+_EASY_MAXORDER, _EASY_ORDER = 6, 2
+SECTION, LOOK_AHEAD = 48, 16
+
+
+@dataclass(frozen=True)
+class Budget:
+    maxorder: int
+    order: int
+    in_sections: bool
+    transposed_chords: int
+
+    def notices(self, style: Style) -> list[str]:
+        cuts = []
+        if self.maxorder != style.maxorder:
+            cuts.append(f"used the stricter maxorder {self.maxorder}")
+        if self.order != style.order:
+            cuts.append(f"used order {self.order}")
+        if self.in_sections:
+            cuts.append(f"composed {SECTION} chords at a time")
+        advice = "lower keep, length, order or maxorder to avoid it"
+        return [f"to answer in time it {' and '.join(cuts)}; {advice}"] if cuts else []
+
+
+def plan_work(style: Style, chords: int, length: int) -> Budget:
+    maxorder, order = style.maxorder, style.order
+
+    def affordable_chords() -> int:
+        nodes_per_chord = max(1, max(maxorder, order + 1) - 2)
+        sources = 1 if style.policy == "blend" else order
+        return _CELLS // (nodes_per_chord * (sources * length + _SET_UP_STEPS))
+
+    while chords > affordable_chords() and (maxorder > _EASY_MAXORDER or order > _EASY_ORDER):
+        if maxorder > max(_EASY_MAXORDER, order + 1) or order <= _EASY_ORDER:
+            maxorder -= 1
+        else:
+            order -= 1
+    in_sections = chords > affordable_chords() and length > SECTION + LOOK_AHEAD
+    spare = min(affordable_chords(), _MOST_WRITTEN_CHORDS) - chords
+    return Budget(maxorder, order, in_sections, max(_FEWEST_TRANSPOSED, spare // 11))

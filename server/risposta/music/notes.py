@@ -1,0 +1,60 @@
+"""Notes, pedal moves, and the rule that makes chords of them."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+CHORD_WINDOW = 0.040
+# An answer keeps clear of that window from both sides, so that jitter cannot regroup it.
+CHORD_SPREAD = 0.018
+CHORD_SPACING = 0.062
+PITCHES = range(128)
+
+_ROUNDING = 1e-9
+
+
+class Note(NamedTuple):
+    start: float
+    end: float
+    pitch: int
+    velocity: int
+
+
+class Pedal(NamedTuple):
+    time: float
+    value: int
+
+
+class Move(NamedTuple):
+    """A key goes down with a velocity or up with 0; or, with no pitch, the pedal moves."""
+
+    time: float
+    pitch: int | None
+    value: int
+
+
+def moves(notes: Iterable[Note], pedal: Iterable[Pedal] = ()) -> list[Move]:
+    """Notes as a keyboard would send them: a pitch that is struck again comes up first."""
+    found = [Move(time, None, value) for time, value in pedal]
+    releases: dict[int, int] = {}
+    for start, end, pitch, velocity in sorted(notes):
+        if pitch in releases and (earlier := found[releases[pitch]].time) > start:
+            found[releases[pitch]], end = Move(start, pitch, 0), max(end, earlier)
+        found += Move(start, pitch, velocity), Move(end, pitch, 0)
+        releases[pitch] = len(found) - 1
+    return sorted(found, key=lambda move: move.time)
+
+
+def chords(notes: Iterable[Note]) -> list[list[Note]]:
+    """Group notes, given in order of their starts."""
+    groups: list[list[Note]] = []
+    for note in notes:
+        if groups and note.start - groups[-1][0].start < CHORD_WINDOW - _ROUNDING:
+            groups[-1].append(note)
+        else:
+            groups.append([note])
+    return groups
+
+
+def tops(notes: Iterable[Note]) -> list[int]:
+    """Each chord's symbol."""
+    return [max(note.pitch for note in chord) for chord in chords(notes)]

@@ -1,0 +1,69 @@
+"""A phrase as it was played, packed: cheap to hold, send and store in any number."""
+
+import struct
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from .notes import PITCHES, Note, Pedal, chords
+
+# The stored memory holds these bytes, so the layouts are part of its format.
+_NOTE = struct.Struct("<ddBB")
+_PEDAL = struct.Struct("<dB")
+LONGEST_SECONDS = 7 * 24 * 3600.0
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """Times count from the first note. `key` names the phrase in the stored memory, if it is."""
+
+    note_data: bytes
+    pedal_data: bytes
+    size: int  # in chords
+    key: int | None = None
+
+    @classmethod
+    def of(
+        cls, notes: Sequence[Note], pedal: Iterable[Pedal] = (), key: int | None = None
+    ) -> "Phrase":
+        origin = notes[0].start
+        return cls(
+            b"".join([_NOTE.pack(s - origin, e - origin, p, v) for s, e, p, v in notes]),
+            b"".join([_PEDAL.pack(max(0.0, time - origin), value) for time, value in pedal]),
+            len(chords(notes)),
+            key,
+        )
+
+    @classmethod
+    def checked(
+        cls, notes: Sequence[Note], pedal: Sequence[Pedal], key: int | None = None
+    ) -> "Phrase":
+        """A phrase from outside; raises ValueError unless it could have been played."""
+        if not notes:
+            raise ValueError("it has no notes")
+        last = 0.0
+        for start, end, pitch, velocity in notes:
+            if not last <= start <= end <= LONGEST_SECONDS:
+                raise ValueError("its notes are not in order of time")
+            if pitch not in PITCHES or velocity not in range(1, 128):
+                raise ValueError("a pitch is not 0 to 127 or a velocity is not 1 to 127")
+            last = start
+        last = 0.0
+        for time, value in pedal:
+            if not last <= time <= LONGEST_SECONDS or value not in range(128):
+                raise ValueError("its pedal moves are out of order or not 0 to 127")
+            last = time
+        return cls.of(notes, pedal, key)
+
+    @classmethod
+    def unpacked(cls, note_data: bytes, pedal_data: bytes, key: int) -> "Phrase":
+        raw = cls(note_data, pedal_data, 0)
+        try:
+            return cls.checked(raw.notes(), raw.pedal(), key)
+        except (struct.error, TypeError) as error:
+            raise ValueError("its data is cut short") from error
+
+    def notes(self) -> list[Note]:
+        return list(map(Note._make, _NOTE.iter_unpack(self.note_data)))
+
+    def pedal(self) -> list[Pedal]:
+        return list(map(Pedal._make, _PEDAL.iter_unpack(self.pedal_data)))
