@@ -1,0 +1,98 @@
+"""The table of commands, and the one reader of a name with its arguments."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from ..errors import Refusal, quoted, unknown
+from ..music.anchors import FARTHEST
+from .settings import SETTINGS
+from .values import Kind, number, read_anchor_value, read_pitch
+
+LONGEST_RUN = 16
+MOST_RUNS = 64
+_MOST_ARGUMENTS = FARTHEST
+_POSITION = Kind(-FARTHEST, FARTHEST - 1, whole=True)
+_VELOCITY = Kind(0, 127, whole=True)
+_FORGET = Kind(words=("last", "all"))
+
+Arguments = Sequence[object]
+Values = tuple[Any, ...]
+
+
+class Message(NamedTuple):
+    """A setting or command, checked. A setting with no values asks for its value."""
+
+    name: str
+    values: Values = ()
+
+
+class Command(NamedTuple):
+    usage: str
+    counts: range  # of arguments
+    read: Callable[[Arguments], Values | None]
+
+
+def _button(arguments: Arguments) -> Values | None:
+    """A button sends 1 or a bang when pressed, and 0 when let go."""
+    if arguments and number(arguments[0]) is None and arguments[0] not in ("bang", None):
+        raise Refusal(f"a button takes no value, 1 or bang, not {quoted(arguments[0])}")
+    return None if arguments and number(arguments[0]) == 0 else ()
+
+
+def _anchor(arguments: Arguments) -> Values:
+    position = _POSITION.read("an anchor's position", arguments[0])
+    return position, tuple(dict.fromkeys(map(read_anchor_value, arguments[1:])))
+
+
+def _plan(arguments: Arguments) -> Values:
+    return tuple((read_anchor_value(raw),) for raw in arguments)
+
+
+def _run(arguments: Arguments) -> Values:
+    return tuple(read_pitch("a forbidden pitch", raw) for raw in arguments)
+
+
+def _note(arguments: Arguments) -> Values:
+    return read_pitch("a note's pitch", arguments[0]), _VELOCITY.read("velocity", arguments[1])
+
+
+def _text(arguments: Arguments) -> Values:
+    words = (f"{raw:g}" if isinstance(raw, float) else str(raw) for raw in arguments)
+    return (" ".join(words).strip(),)
+
+
+_BUTTON = Command("", range(2), _button)
+COMMANDS = {
+    "anchor": Command("POS VALUE...", range(1, _MOST_ARGUMENTS), _anchor),
+    "anchors": Command("VALUE...", range(_MOST_ARGUMENTS + 1), _plan),
+    "forbid": Command("PITCH...", range(LONGEST_RUN + 1), _run),
+    "note": Command("PITCH VELOCITY", range(2, 3), _note),
+    "pedal": Command("VALUE", range(1, 2), lambda raw: (_VELOCITY.read("pedal", raw[0]),)),
+    "beat": _BUTTON,
+    "answer": _BUTTON,
+    "stop": _BUTTON,
+    "panic": _BUTTON,
+    "forget": Command("last or all", range(1, 2), lambda raw: (_FORGET.read("forget", raw[0]),)),
+    "preset": Command("NAME", range(1, 9), _text),
+    "status": _BUTTON,
+    "in": Command("TEXT", range(17), _text),
+    "out": Command("TEXT", range(17), _text),
+}
+
+
+def read_message(name: str, arguments: Arguments) -> Message | None:
+    """None for a button's release. Raises `Refusal`."""
+    key = name.strip().lower()
+    if setting := SETTINGS.get(key):
+        if len(arguments) > 1:
+            raise Refusal(f"{key} takes one value, not {len(arguments)}: {setting.kind.accepted()}")
+        return Message(key, tuple(setting.kind.read(key, raw) for raw in arguments))
+    if not (command := COMMANDS.get(key)):
+        raise unknown("setting or command", name, [*SETTINGS, *COMMANDS])
+    if len(arguments) not in command.counts:
+        most = f" (at most {command.counts[-1]})" if len(arguments) > command.counts[-1] > 2 else ""
+        raise Refusal(
+            f"{key} takes {command.usage or 'no value'}{most}, but was given {len(arguments)}"
+        )
+    values = command.read(arguments)
+    return None if values is None else Message(key, values)

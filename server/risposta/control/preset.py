@@ -1,0 +1,109 @@
+"""A preset, read from the table that its file holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..errors import Refusal, quoted, unknown
+from ..music.anchors import Anchors
+from .commands import MOST_RUNS, Message, read_message
+from .settings import SETTINGS
+from .values import Value
+
+# The command-line options that a preset can hold. `learn` is a switch too; a path tells them apart.
+OPTIONS = (
+    "midi-api", "in", "out", "clock-in", "osc", "osc-reply", "memory", "memory-limit",
+    "mqtt", "mqtt-ca", "mqtt-share", "web", "seed",
+)  # fmt: skip
+_ANCHOR_KEYS = ("anchors", "anchor", "forbid")
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str = "default"
+    description: str = ""
+    settings: Mapping[str, Value] = field(default_factory=dict)
+    anchors: Anchors = Anchors()  # noqa: RUF009
+    options: Mapping[str, str] = field(default_factory=dict)
+    learn: tuple[str, ...] = ()
+
+
+def changed_anchors(anchors: Anchors, message: Message) -> Anchors:
+    """The anchors after an `anchor`, `anchors` or `forbid` message."""
+    if message.name == "anchor":
+        return anchors.with_anchor(*message.values)
+    if message.name == "anchors":
+        return anchors.with_plan(message.values)
+    runs = tuple(dict.fromkeys((*anchors.forbidden, message.values))) if message.values else ()
+    if len(runs) > MOST_RUNS:
+        raise Refusal(f"{MOST_RUNS} runs are forbidden already; forbid with no pitch clears them")
+    return replace(anchors, forbidden=runs)
+
+
+def read_preset(name: str, table: Mapping[str, Any]) -> Preset:
+    entries = _folded(table)
+    known = ["description", *SETTINGS, *_ANCHOR_KEYS, *OPTIONS]
+    if strays := [key for key in entries if key not in known]:
+        raise unknown("key", strays[0], known)
+    learn: tuple[str, ...] = ()
+    if _names_files(entries.get("learn")):
+        paths = entries.pop("learn")
+        learn = tuple(map(str, paths if isinstance(paths, list) else [paths]))
+    options = {key: entries[key] for key in OPTIONS if key in entries}
+    for key, value in options.items():
+        if isinstance(value, list | dict | bool):
+            raise Refusal(f"{key} takes one piece of text or a number, as --{key} does")
+    return Preset(
+        name,
+        str(entries.get("description", "")),
+        {key: s.kind.read(key, entries[key]) for key, s in SETTINGS.items() if key in entries},
+        _read_anchors(entries),
+        {key: str(value) for key, value in options.items()},
+        learn,
+    )
+
+
+def _folded(table: Mapping[str, Any]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for spelling, value in table.items():
+        key = spelling.strip().lower().replace("_", "-")
+        if key in entries:
+            raise Refusal(f"{quoted(spelling)} is set twice; remove one")
+        entries[key] = value
+    return entries
+
+
+def _names_files(value: object) -> bool:
+    if not isinstance(value, str):
+        return isinstance(value, list)
+    try:
+        SETTINGS["learn"].kind.read("learn", value)
+    except Refusal:
+        return True
+    return False
+
+
+def _read_anchors(entries: Mapping[str, Any]) -> Anchors:
+    placed, runs = entries.get("anchor", {}), entries.get("forbid", [])
+    if isinstance(placed, str | list):  # as on the command line: "POS=VALUE"
+        pairs = [placed] if isinstance(placed, str) else placed
+        placed = dict(str(pair).partition("=")[::2] for pair in pairs)
+    if not isinstance(placed, dict) or not all(map(words, placed.values())):
+        raise Refusal('anchor takes positions with values, such as anchor = { "-1" = "C" }')
+    if not isinstance(runs, list) or not all(isinstance(run, list | str) for run in runs):
+        raise Refusal("forbid takes a list of runs, such as forbid = [[60, 60], [62, 62]]")
+    raw = [("anchors", words(entries.get("anchors", [])))]
+    raw += [("anchor", [position, *words(choice)]) for position, choice in placed.items()]
+    raw += [("forbid", words(run)) for run in runs if run]
+    anchors = Anchors()
+    for name, arguments in raw:
+        if message := read_message(name, arguments):
+            anchors = changed_anchors(anchors, message)
+    return anchors
+
+
+def words(value: object) -> list[object]:
+    """Arguments from a list, from text with spaces or commas, or from one value."""
+    if isinstance(value, str):
+        return list(value.replace(",", " ").split())
+    return value if isinstance(value, list) else [value]

@@ -1,0 +1,88 @@
+"""Reading one value, however a patch, a broker, a preset or a shell spelled it."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from ..errors import Refusal, quoted
+from ..music.names import CLASS_NAMES, read_name
+from ..music.notes import PITCHES
+
+Value = int | float | str
+
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?")
+_LONGEST_NUMBER = 40
+_SWITCH_WORDS = {"on": 1, "true": 1, "yes": 1, "off": 0, "false": 0, "no": 0}
+_FLOAT32_DIGITS = 6
+
+
+def word(raw: object) -> str:
+    return raw.strip().lower().replace("\N{MINUS SIGN}", "-") if isinstance(raw, str) else ""
+
+
+def number(raw: object) -> float | None:
+    """A finite number, or None."""
+    text = word(raw)
+    if isinstance(raw, int | float):
+        return float(raw) if abs(raw) < 1e300 else None
+    if len(text) <= _LONGEST_NUMBER and _NUMBER.fullmatch(text):
+        return number(float(text))
+    return None
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The values that something accepts: numbers from `low` to `high`, and `words`."""
+
+    low: float | None = None
+    high: float | None = None
+    whole: bool = False
+    zero: str = ""  # what 0 means, where it is accepted as well
+    unit: str = ""
+    words: tuple[str, ...] = ()
+
+    def accepted(self) -> str:
+        parts = [f"0 ({self.zero})"] if self.zero else []
+        if self == SWITCH:
+            parts = ["0", "1"]
+        elif self.low is not None:
+            parts.append(f"{self.low:g} to {self.high:g} {self.unit}".strip())
+        *most, last = *parts, *self.words
+        return f"{', '.join(most)} or {last}" if most else last
+
+    def read(self, name: str, raw: object) -> Value:
+        text = word(raw)
+        if text in self.words:
+            return text
+        if self == SWITCH and text in _SWITCH_WORDS:
+            return _SWITCH_WORDS[text]
+        if self.zero and text in (self.zero, "off"):
+            return 0
+        if (value := number(raw)) is not None and self.low is not None and self.high is not None:
+            # OSC floats have 32 bits, so 0.1 arrives as 0.10000000149.
+            value = math.floor(value + 0.5) if self.whole else float(f"{value:.{_FLOAT32_DIGITS}g}")
+            if self.low <= value <= self.high or (self.zero and value == 0):
+                return value
+        raise Refusal(f"{name} cannot be {quoted(raw)}; it takes {self.accepted()}")
+
+
+SWITCH = Kind(0, 1, whole=True)
+
+
+def read_pitch(name: str, raw: object, accepted: str = "0 to 127 or a note such as C4") -> int:
+    value, named = number(raw), read_name(word(raw))
+    if named and named[1] is not None:
+        value = named[0] + 12 * (named[1] + 1)
+    if value is None or math.floor(value + 0.5) not in PITCHES:
+        raise Refusal(f"{name} cannot be {quoted(raw)}; it takes {accepted}")
+    return math.floor(value + 0.5)
+
+
+def read_anchor_value(raw: object) -> int | str:
+    text = word(raw)
+    if text in ("first", "last"):
+        return text
+    if (named := read_name(text)) and named[1] is None:
+        return CLASS_NAMES[named[0] % 12]
+    accepted = "a pitch from 0 to 127, a note such as C4, a pitch class such as F#, first or last"
+    return read_pitch("an anchor", raw, accepted)

@@ -1,0 +1,121 @@
+"""Where the beats fall: by a set tempo, by MIDI clock, or by beats that a patch marks."""
+
+import math
+from collections import deque
+from statistics import linear_regression
+
+TICKS = 24  # of MIDI clock in a beat
+
+_STEADY_TICKS = 48  # fitted for the tempo; the phase follows the newest few
+_RECENT_TICKS = 12
+_JITTER = 0.004  # the fit is never further than this from the newest tick
+_FASTEST, _SLOWEST = 60 / 330, 60 / 18  # seconds a beat, with room round the tempo's range
+_SILENT_TICKS, _SILENT_SECONDS = 8, 0.3
+_MARKS = 4
+
+
+class Pulse:
+    """A straight line from time to beats, which each tick or mark corrects.
+
+    The count of beats only ever moves by less than one, so an answer in progress goes on.
+    """
+
+    def __init__(self, tempo: float) -> None:
+        self.following = False
+        self.tempo = tempo
+        self.lost_at: float | None = None  # when the clock counts as stopped; None without one
+        self._time, self._beat, self._period = 0.0, 0.0, 60 / tempo
+        self._ticks: deque[float] = deque(maxlen=_STEADY_TICKS)
+        self._marks: deque[float] = deque(maxlen=_MARKS)
+        self._count = 0  # the newest tick's place on our own count
+        self._song_position: int | None = None  # of the next tick, once a transport has told it
+        self._stopped = False
+        self._realign = False
+
+    def time_of(self, beat: float) -> float:
+        return self._time + (beat - self._beat) * self._period
+
+    def beat_at(self, time: float) -> float:
+        return self._beat + (time - self._time) / self._period
+
+    def next_beat(self, time: float) -> int:
+        return math.ceil(self.beat_at(time) - 1e-9)
+
+    def set_tempo(self, now: float, tempo: float | str) -> None:
+        self.following = isinstance(tempo, str)
+        if not isinstance(tempo, str):
+            self._time, self._beat = now, self.beat_at(now)
+            self.tempo, self._period, self.lost_at = tempo, 60 / tempo, None
+            self._ticks.clear()
+
+    def lose_clock(self, now: float) -> None:
+        """Go on at the steady tempo, not at the last few ticks' guess."""
+        self._time, self._beat = now, self.beat_at(now)
+        self._period, self.lost_at = 60 / self.tempo, None
+        self._ticks.clear()
+
+    def start(self) -> None:
+        self.locate(0)
+        self.resume()
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    def resume(self) -> None:
+        self._stopped, self._realign = False, True
+
+    def locate(self, sixteenths: int) -> None:
+        self._song_position, self._realign = sixteenths * TICKS // 4, True
+
+    def tick(self, time: float) -> None:
+        # The song position is counted even while not following, to be in phase once we are.
+        position = None if self._stopped else self._song_position
+        if position is not None:
+            self._song_position = position + 1
+        if not self.following:
+            return
+        if not self._ticks:
+            self._count, self._realign = round(self.beat_at(time) * TICKS), True
+        elif time - self._ticks[-1] > _SLOWEST / TICKS:
+            self._ticks.clear()
+            self._count += 1
+        else:
+            self._count += 1
+        if self._realign and position is not None:
+            self._count += (position - self._count + TICKS // 2) % TICKS - TICKS // 2
+            self._realign = False
+        self._ticks.append(time)
+        self._time, self._beat = time, self._count / TICKS
+        if len(self._ticks) > 2:
+            self._fit()
+        self.lost_at = time + max(_SILENT_SECONDS, _SILENT_TICKS * self._period / TICKS)
+
+    def mark(self, time: float) -> None:
+        """A beat falls now. While following, marks set the tempo too, unless MIDI clock does."""
+        beat = round(self.beat_at(time))
+        if self._ticks:
+            self._count = beat * TICKS + round((self._time - time) / self._period * TICKS)
+            self._beat = self._count / TICKS
+            return
+        if self._marks and not _FASTEST <= time - self._marks[-1] <= _SLOWEST:
+            self._marks.clear()
+        if len(self._marks) > 1 and abs((time - self._marks[-1]) / self._period - 1) > 0.1:
+            self._marks = deque([self._marks[-1]], _MARKS)  # a new tempo, not an uneven hand
+        self._marks.append(time)
+        self._time, self._beat = time, beat
+        if self.following and len(self._marks) > 1:
+            self._period = (time - self._marks[0]) / (len(self._marks) - 1)
+            self.tempo, self.lost_at = 60 / self._period, time + 2.5 * self._period
+
+    def _fit(self) -> None:
+        ticks = [time - self._time for time in self._ticks]
+        steady, _ = _line(ticks)
+        self._period, offset = _line(ticks[-_RECENT_TICKS:])
+        self._time += min(max(offset, -_JITTER), _JITTER)
+        self.tempo = 60 / steady
+
+
+def _line(ticks: list[float]) -> tuple[float, float]:
+    """Seconds a beat, and the fitted time of the newest tick."""
+    slope, offset = linear_regression(range(1 - len(ticks), 1), ticks)
+    return min(max(slope * TICKS, _FASTEST), _SLOWEST), offset
