@@ -1,0 +1,1 @@
+"""Thin edges to the outside: MIDI, files, OSC, MQTT, the page and the stored memory."""

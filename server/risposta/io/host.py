@@ -1,0 +1,29 @@
+"""What the edges ask of the daemon."""
+
+from collections.abc import Hashable, Sequence
+from typing import Protocol
+
+from ..music.phrase import Phrase
+from .inbox import Job
+
+
+class Host(Protocol):
+    def enqueue(self, key: Hashable, job: Job) -> None:
+        """Run a job soon. In a flood, only the latest job for each key runs."""
+
+    def command(self, source: str, subject: str, name: str, arguments: Sequence[object]) -> None:
+        """Carry out a setting or a command; a refusal is reported under `subject`."""
+
+    def problem(self, subject: str, text: str) -> None:
+        """Report by every route."""
+
+    def source_gone(self, source: str) -> None:
+        """Release the keys that a source still holds."""
+
+    def learn_shared(self, phrase: Phrase) -> None: ...
+
+    def snapshot(self) -> dict[str, object]:
+        """Settings, anchors, ports, memory size and the last latency, ready for JSON."""
+
+    async def duet(self) -> bytes:
+        """The recent duet as a MIDI file."""

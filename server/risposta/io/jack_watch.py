@@ -1,0 +1,54 @@
+"""Notices that jackd has stopped, which rtmidi never says.
+
+Sends then seem to succeed until a buffer fills, and the next one spins for ever with the GIL.
+So a byte goes round through the server, and only so much is sent between two of its returns.
+"""
+
+import asyncio
+import subprocess
+import sys
+
+from .midi_ports import Input, Output
+
+_TUNE_REQUEST = [0xF6]
+_EVERY, _PATIENCE = 0.04, 10
+_MOST_UNCONFIRMED = 900  # messages; twice this still fits rtmidi's buffer of about 2,300
+_ASK_SERVER = "from risposta.io.midi_system import works; works('jack')"
+_ASKING_SECONDS = 3.0
+
+
+class JackWatch:
+    def __init__(self, out: Output, back: Input) -> None:
+        self._out, self._back = out, back
+        known = set(back.client.get_ports())
+        out.offer()
+        names = back.client.get_ports()
+        ours = [i for i, name in enumerate(names) if name not in known and "pulse" in name]
+        back.client.open_port(ours[0] if ours else len(names), "in")
+        back.connected = "pulse"
+        self._unanswered, self._due, self._unconfirmed = 0, 0.0, 0
+
+    def alive(self, now: float) -> bool:
+        """Patience is counted in bytes sent, so a stall of our own is not held against JACK."""
+        if list(self._back.poll(now)):
+            self._unanswered = self._unconfirmed = 0
+        if now >= self._due and self._unanswered < _PATIENCE:
+            self._out.send([_TUNE_REQUEST])
+            self._due, self._unanswered = now + _EVERY, self._unanswered + 1
+        return self._unanswered < _PATIENCE
+
+    def may_send(self, messages: int) -> bool:
+        self._unconfirmed += messages
+        return self._unconfirmed <= _MOST_UNCONFIRMED
+
+
+async def server_is_frozen() -> bool:
+    """Any call to a frozen server blocks until it thaws, so another process makes the call."""
+    command = [sys.executable, "-P", "-c", _ASK_SERVER]
+    try:
+        await asyncio.to_thread(
+            subprocess.run, command, capture_output=True, timeout=_ASKING_SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        return True
+    return False

@@ -1,0 +1,66 @@
+"""The log on stderr: never blocking, and free of the MIDI libraries' own chatter."""
+
+import contextlib
+import logging
+import os
+import queue
+import sys
+import threading
+from collections.abc import Iterator
+
+_MOST_WAITING = 1000
+_LAST_WORDS_SECONDS = 1.0
+
+
+@contextlib.contextmanager
+def native_stderr_hushed() -> Iterator[None]:
+    """ALSA, JACK and rtmidi print pages at every fault. Python's stderr carries on as it was."""
+    before, saved = sys.stderr, os.dup(2)
+    with open(saved, "w", 1, errors="backslashreplace") as ours, open(os.devnull, "w") as null:
+        sys.stderr = ours
+        os.dup2(null.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(saved, 2)
+            sys.stderr = before
+
+
+class _Unblocking(logging.Handler):
+    """A terminal on hold, or a pipe that nobody reads, costs lines and not the show."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: queue.Queue[str | None] = queue.Queue(_MOST_WAITING)
+        self._out, self._encoding = sys.stderr.fileno(), sys.stderr.encoding
+        self._writer = threading.Thread(target=self._write, name="log", daemon=True)
+        self._writer.start()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with contextlib.suppress(queue.Full):
+            self._lines.put_nowait(self.format(record))
+
+    def finish(self) -> None:
+        with contextlib.suppress(queue.Full):
+            self._lines.put_nowait(None)
+        self._writer.join(_LAST_WORDS_SECONDS)
+
+    def _write(self) -> None:
+        while (line := self._lines.get()) is not None:
+            with contextlib.suppress(OSError):
+                os.write(self._out, f"{line}\n".encode(self._encoding, "backslashreplace"))
+
+
+@contextlib.contextmanager
+def daemon_log() -> Iterator[None]:
+    handler, root = _Unblocking(), logging.getLogger()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
+    root.addHandler(handler)
+    logging.getLogger("risposta").setLevel(logging.INFO)
+    for library in ("aiohttp", "mqtt"):  # a stranger's bad request is not the musician's concern
+        logging.getLogger(library).setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        root.removeHandler(handler)
+        handler.finish()

@@ -1,0 +1,204 @@
+"""The MIDI edge: keeps a session alive and connected, polls it, and plays into it."""
+
+import asyncio
+import logging
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..conversation.effects import Changed, Effect, Panic, Sound
+from ..errors import quoted
+from .host import Host
+from .jack_watch import server_is_frozen
+from .midi_session import Session, Wiring
+from .midi_system import find_api, rtmidi
+
+log = logging.getLogger(__name__)
+
+_BUSY_POLL, _QUIET_POLL, _QUIET_AFTER = 0.001, 0.004, 5.0
+# A JACK client can be replaced within a few hundredths of a second, under the same name, and the
+# moment that it is missing from the list is the only sign.
+_JACK_SCAN, _SCAN = 0.015, 0.2
+_RETRY_SYSTEM, _RETRY_PORT = 0.5, 1.0
+_SETTLING = 0.03  # for a new connection to carry messages, and for the last ones to leave
+_SWEEP_EVERY = 0.1
+_PEDAL_UP, _NOTES_OFF, _SOUND_OFF = 64, 123, 120
+
+
+@dataclass(frozen=True)
+class Ears:
+    """Where input goes, and the clock that times it."""
+
+    now: Callable[[], float]
+    hear: Callable[[float, list[int], str], None]
+    heard_all: Callable[[], None]
+
+
+class MidiEdge:
+    def __init__(self, host: Host, ears: Ears, api: str, wiring: Wiring, channel: int) -> None:
+        self.wiring = wiring
+        self._host, self._ears, self._api, self._channel = host, ears, api, channel
+        self._session: Session | None = None
+        self._responding = True
+        self._last_input = self._last_sweep = -math.inf
+        self._sweep_at: float | None = None  # when every note is next released
+        self._sweep_all_channels = False
+        self._said: dict[str, object] = {}
+        self._retry_at: dict[str, float] = {}
+
+    def open(self) -> None:
+        if self._api == "none":
+            log.info("MIDI is off; taking notes over OSC and from the page")
+        elif not self._open_session():
+            kind = "no MIDI system" if self._api == "auto" else f"no {self._api} MIDI system"
+            log.warning("%s found; taking notes over OSC and from the page until one starts", kind)
+
+    async def run(self) -> None:
+        while self._api != "none":
+            if not (session := self._session):
+                await asyncio.sleep(_RETRY_SYSTEM if self._api == "jack" else 2 * _RETRY_SYSTEM)
+                self._open_session()
+                continue
+            await self._serve(session)
+            self._responding = False
+            self._host.problem("midi", "the JACK server has stopped; waiting for it to return")
+            for name in session.inputs:
+                self._host.source_gone(name)
+            while await server_is_frozen() and not self._alive(session):
+                pass
+            if not self._alive(session):
+                self._session = None
+                session.close()
+                self._open_session()
+            else:
+                log.info("the JACK server is back")
+            self._responding = True
+            self._sweep_soon(_SETTLING)
+
+    def close(self) -> None:
+        session, self._session = self._session, None
+        if session and self._responding:
+            session.send(self._release_all(False)[-2:])
+            time.sleep(_SETTLING)
+            session.close()
+
+    def ports(self) -> dict[str, object]:
+        session = self._session if self._responding else None
+        return {
+            "api": session and session.api,
+            "in": session and session.keyboard.connected,
+            "out": session and session.synth.connected,
+            "inputs": session.sources if session else [],
+            "outputs": session.destinations if session else [],
+        }
+
+    def poll(self) -> bool:
+        now, heard = self._ears.now(), False
+        for name, port in self._session.inputs.items() if self._session else ():
+            for stamp, message in port.poll(now):
+                self._ears.hear(stamp, message, name)
+                self._last_input, heard = now, True
+        return heard
+
+    def tell(self, effect: Effect) -> None:
+        match effect:
+            case Sound(_, pitch, velocity, channel):
+                self._send([[(0x90 if velocity else 0x80) + channel - 1, pitch, velocity]])
+            case Changed("channel", int(channel)):
+                self._channel = channel
+            case Panic():
+                self._sweep_all_channels = True
+                self._sweep_soon(0)
+
+    def _open_session(self) -> bool:
+        try:
+            if api := find_api(self._api):
+                self._session = session = Session(api, bool(self.wiring.clock))
+                offered = ", with virtual ports to patch" if session.has_virtual_ports else ""
+                log.info("MIDI through %s%s", api, offered)
+                self._said.clear()
+                self._connect(session)
+                self._sweep_soon(_SETTLING)  # a run that was killed may have left notes on
+        except rtmidi().RtMidiError as error:
+            log.debug("MIDI could not be opened: %s", error)
+        return self._session is not None
+
+    def _alive(self, session: Session) -> bool:
+        return not session.watch or session.watch.alive(self._ears.now())
+
+    async def _serve(self, session: Session) -> None:
+        """Until the system stops."""
+        next_scan = 0.0
+        while True:
+            if self.poll():
+                self._ears.heard_all()
+            if (now := self._ears.now()) >= next_scan:
+                next_scan = now + (_JACK_SCAN if session.watch else _SCAN)
+                if not self._alive(session):
+                    return
+                self._connect(session)
+            self._sweep_if_due()
+            await asyncio.sleep(
+                _BUSY_POLL if now - self._last_input < _QUIET_AFTER else _QUIET_POLL
+            )
+
+    def _connect(self, session: Session) -> None:
+        now = self._ears.now()
+        session.scan()
+        for role, port, asked, device in session.wanted_connections(self.wiring):
+            names = session.destinations if port is session.synth else session.sources
+            if device != port.connected and (not device or now >= self._retry_at.get(role, 0)):
+                if port is session.synth and port.connected in names:
+                    session.synth.send(self._release_all(False))
+                self._host.source_gone(role)
+                port.connect(device)
+                self._retry_at[role] = now + (_RETRY_PORT if device != port.connected else 0)
+                if port is session.synth and port.connected:
+                    self._sweep_soon(_SETTLING)
+            if (news := (asked, device, port.connected)) != self._said.get(role):
+                self._say(role, asked, device, port.connected, names)
+                self._said[role] = news
+
+    def _say(
+        self, role: str, asked: str, device: str | None, connected: str | None, names: list[str]
+    ) -> None:
+        if connected:
+            log.info("%s connected: %s", role, quoted(connected))
+        elif device:
+            self._host.problem(
+                "midi", f"cannot open the {role} {quoted(device)}; close the program that has it"
+            )
+        elif asked and asked.lower() != "none":
+            there = ", ".join(map(quoted, names)) or "none"
+            self._host.problem(
+                "midi",
+                f"no {role} port matches {quoted(asked)}; waiting for it. Ports now: {there}",
+            )
+        elif not asked:
+            flag = "--in" if role == "keyboard" else "--out"
+            log.info("no %s connected; plug one in, patch the virtual port or use %s", role, flag)
+
+    def _send(self, messages: list[list[int]]) -> None:
+        if self._session and not (self._responding and self._session.send(messages)):
+            self._sweep_at = self._ears.now() + _SWEEP_EVERY  # a release may be among the lost
+
+    def _sweep_soon(self, delay: float) -> None:
+        self._sweep_at = max(self._ears.now() + delay, self._last_sweep + _SWEEP_EVERY)
+        self._sweep_if_due()
+
+    def _sweep_if_due(self) -> None:
+        if self._sweep_at is not None and self._sweep_at <= (now := self._ears.now()):
+            everywhere, self._sweep_all_channels = self._sweep_all_channels, False
+            self._sweep_at, self._last_sweep = None, now
+            self._send(self._release_all(everywhere))
+
+    def _release_all(self, everywhere: bool) -> list[list[int]]:
+        """Note by note as well: some synthesizers ignore All Notes Off."""
+        own = self._channel - 1
+        controls = (_PEDAL_UP, _NOTES_OFF, _SOUND_OFF) if everywhere else (_PEDAL_UP, _NOTES_OFF)
+        notes = [[0x80 + own, pitch, 0] for pitch in range(128)]
+        channels = range(16) if everywhere else [own]
+        return notes + [
+            [0xB0 + channel, control, 0] for channel in channels for control in controls
+        ]
