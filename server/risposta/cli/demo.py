@@ -1,0 +1,101 @@
+"""`risposta demo`"""
+
+import argparse
+import itertools
+import signal
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..control.values import read_pitch
+from ..conversation.effects import Answering, Effect, Heard
+from ..conversation.narration import narrate
+from ..errors import Refusal, quoted
+from ..io.files import check_output, shown
+from ..io.log import native_stderr_hushed
+from ..io.midi_ports import Output
+from ..io.midi_reading import Performance
+from ..io.midi_system import choose, foreign_ports
+from ..music.notes import Note, moves
+from .ports import required_api
+from .respond import inputs_of, write_duet
+from .setup import preset_from
+
+# Chords joined by +, each with its length in eighths.
+_CALLS = (
+    "D3+A3+F4:2 G4:1 A4:1 D5:2 C5:1 A4:1 Bb2+F3+Bb4:2 A4:1 G4:1 F4:1 G4:1 A2+E3+A4:4",
+    "F3+C4+A4:1 C5:1 F5:2 E5:1 D5:1 C3+G3+E5:2 C5:1 G4:1 A4:1 Bb4:1 F3+C4+A4:4",
+    "G3+D4+Bb4:1 A4:1 G4:1 A4:1 Bb4:1 D5:1 D3+A3+F5:3 E5:1 D5:1 A4:1 A2+E3+E5:4",
+    "Bb2+F3+D5:2 C5:1 Bb4:1 A4:1 F4:1 C3+G3+G4:2 E4:1 G4:1 A4:1 E4:1 D3+A3+D4:4",
+)
+_EIGHTH, _TURN_SECONDS = 0.21, 10.0
+_ROLL_COLUMNS = 100
+
+
+def run(flags: argparse.Namespace) -> None:
+    preset, player = preset_from(flags), _calls()
+    output = flags.output or _unused_name()
+    check_output(output, inputs_of(flags, preset))
+
+    def show(effect: Effect) -> None:
+        if isinstance(effect, Heard | Answering):
+            print(narrate(effect))
+
+    answer = write_duet(Performance(player), preset, output, show)
+    print(f"\n{_roll(player, answer)}\n\nwrote {shown(output)}")
+    if flags.out:
+        with native_stderr_hushed():
+            _play([*player, *answer], required_api(preset.options.get("midi-api")), flags.out)
+
+
+def _calls() -> list[Note]:
+    notes = []
+    for turn, call in enumerate(_CALLS):
+        start, chords = turn * _TURN_SECONDS, call.split()
+        for i, chord in enumerate(chords):
+            names, eighths = chord.split(":")
+            *under, top = (read_pitch("a demo note", name) for name in names.split("+"))
+            span, swell = int(eighths) * _EIGHTH, 4 * min(i, len(chords) - i)
+            notes += [Note(start, start + 4 * _EIGHTH, pitch, 50 + swell) for pitch in under]
+            notes.append(Note(start, start + 0.92 * span, top, 68 + swell))
+            start += span
+    return notes
+
+
+def _unused_name() -> Path:
+    numbered = (Path(f"risposta-demo-{n}.mid") for n in itertools.count(2))
+    return next(p for p in itertools.chain([Path("risposta-demo.mid")], numbered) if not p.exists())
+
+
+def _roll(player: Sequence[Note], answer: Sequence[Note]) -> str:
+    """A piano roll in text, three semitones to a row."""
+    notes = [*player, *answer]
+    per_second = (_ROLL_COLUMNS - 1) / max(note.end for note in notes)
+    bands = [note.pitch // 3 for note in notes]
+    rows = {band: [" "] * _ROLL_COLUMNS for band in range(max(bands), min(bands) - 1, -1)}
+    for part, mark in ((player, "o"), (answer, "#")):
+        for note in part:
+            rows[note.pitch // 3][round(note.start * per_second)] = mark
+    return "\n".join([*("".join(row).rstrip() for row in rows.values()), "o player   # answer"])
+
+
+def _play(notes: Sequence[Note], api: str, wanted: str) -> None:
+    port = Output(api, "demo")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # to release the notes, as on Ctrl-C
+    try:
+        names = list(foreign_ports(port.client))
+        port.connect(choose(wanted, names))
+        if not port.connected:
+            there = ", ".join(map(quoted, names)) or "none"
+            raise Refusal(
+                f"--out: no port that can be opened matches {quoted(wanted)}; ports: {there}"
+            )
+        print(f"playing on {shown(port.connected)}", flush=True)
+        origin = time.perf_counter() + 0.1
+        for when, pitch, velocity in moves(notes):
+            time.sleep(max(0.0, origin + when - time.perf_counter()))
+            port.send([[0x90 if velocity else 0x80, pitch or 0, velocity]])
+    finally:
+        port.send([[0x80, pitch, 0] for pitch in {note.pitch for note in notes}])
+        time.sleep(0.05)
+        port.delete()

@@ -1,0 +1,32 @@
+"""The `risposta` command."""
+
+import contextlib
+import importlib
+import io
+import sys
+from collections.abc import Sequence
+
+from ..errors import Refusal
+from .arguments import parse
+
+_REFUSED, _INTERRUPTED = 2, 130
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # names may not fit the terminal's code page
+    try:
+        flags = parse(sys.argv[1:] if words is None else words)
+        # Each command loads only what it needs: the daemon no numpy, a listing no web server.
+        return int(importlib.import_module(f"{__package__}.{flags.command}").run(flags) or 0)
+    except Refusal as refusal:
+        print(f"risposta: {refusal}", file=sys.stderr)
+        return _REFUSED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:  # the reader, such as head, has had enough
+        with contextlib.suppress(OSError):
+            sys.stdout.close()
+        return 0

@@ -1,0 +1,112 @@
+"""What a conversation starts with: flags beat the preset, which beats the defaults."""
+
+import argparse
+import secrets
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from tqdm import tqdm
+
+from ..control.commands import read_message
+from ..control.preset import OPTIONS, Preset, changed_anchors, words
+from ..control.settings import SETTINGS
+from ..conversation.cutting import cut_into_phrases
+from ..errors import Refusal, quoted, unknown
+from ..io import preset_files
+from ..io.files import shown
+from ..io.midi_reading import Performance, midi_files_in, read_performance
+from ..music.notes import moves
+from ..music.phrase import Phrase
+
+_T = TypeVar("_T")
+_PATIENCE_SECONDS = 1.0
+
+
+def say(line: str) -> None:
+    """On stderr, without breaking a progress bar."""
+    tqdm.write(line, sys.stderr)
+
+
+def with_progress(items: Iterable[_T], doing: str) -> Iterable[_T]:
+    """A bar appears only when the work turns out to be long."""
+    return tqdm(
+        items,
+        doing,
+        delay=_PATIENCE_SECONDS,
+        mininterval=0.1 if sys.stderr.isatty() else 5,
+        leave=False,
+        bar_format="{l_bar}{bar}| {remaining} left",
+    )
+
+
+def preset_from(flags: argparse.Namespace) -> Preset:
+    preset = preset_files.load(flags.preset)
+    settings, anchors = dict(preset.settings), preset.anchors
+    for pair in flags.set:
+        name, value = _split("--set", pair, "NAME=VALUE, such as maxorder=5")
+        if (name := name.lower()) not in SETTINGS:
+            raise unknown("setting", name, SETTINGS)
+        settings[name] = SETTINGS[name].kind.read(name, value)
+    for pair in flags.anchor:
+        position, value = _split("--anchor", pair, "POS=VALUE, such as --anchor=-1=C")
+        if message := read_message("anchor", [position, *words(value)]):
+            anchors = changed_anchors(anchors, message)
+    given = {
+        name: text for name, text in vars(flags).items() if name in OPTIONS and text is not None
+    }
+    return replace(
+        preset,
+        settings=settings,
+        anchors=anchors,
+        options={**preset.options, **given},
+        learn=tuple(flags.learn) or preset.learn,
+    )
+
+
+def seed_from(preset: Preset) -> int:
+    text = preset.options.get("seed", str(secrets.randbits(32))).strip()
+    if not (text.isascii() and text.isdecimal() and len(text) < 40):
+        raise Refusal(f"--seed cannot be {quoted(text)}; it takes a whole number from 0")
+    return int(text)
+
+
+def files_to_learn(preset: Preset) -> list[tuple[Path, bool]]:
+    """Each file, and whether it was named itself rather than found in a folder."""
+    found = []
+    for place in (Path(text).expanduser() for text in preset.learn):
+        inside = midi_files_in(place) if place.is_dir() else None
+        if inside == []:
+            say(f"{shown(place)} holds no MIDI files (.mid); nothing is learned from it")
+        found += [(place, True)] if inside is None else [(path, False) for path in inside]
+    return found
+
+
+def phrases_to_learn(preset: Preset) -> list[Phrase]:
+    gap, phrases = preset.settings.get("gap", SETTINGS["gap"].default), []
+    for path, named in with_progress(files_to_learn(preset), "learning"):
+        try:
+            performance = read_with_warning(path)
+        except Refusal as refusal:
+            if named:
+                raise
+            say(f"skipped {refusal}")
+        else:
+            phrases += cut_into_phrases(moves(performance.notes, performance.pedal), gap)
+    return phrases
+
+
+def read_with_warning(path: Path) -> Performance:
+    performance = read_performance(path)
+    if performance.warning:
+        say(f"warning: {performance.warning}")
+    return performance
+
+
+def _split(flag: str, pair: str, form: str) -> tuple[str, str]:
+    name, equals, value = pair.partition("=")
+    if not equals:
+        raise Refusal(f"{flag} cannot be {quoted(pair)}; it takes {form}")
+    return name.strip(), value

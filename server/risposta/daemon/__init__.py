@@ -1,0 +1,1 @@
+"""The running instrument: the conversation, wired to its edges and its worker."""

@@ -1,0 +1,182 @@
+"""The conversation on the real clock: events in from the edges, effects out to them."""
+
+import asyncio
+import logging
+import secrets
+import time
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import asdict
+from functools import partial
+
+from ..control.commands import Message, read_message
+from ..control.preset import Preset
+from ..conversation.conversation import Conversation
+from ..conversation.effects import Answering, Changed, Compose, Effect, Problem, Remembering
+from ..conversation.live_input import LiveInput
+from ..conversation.recorder import Recorder
+from ..errors import Refusal
+from ..io import preset_files
+from ..io.files import shown
+from ..io.inbox import Inbox, Job
+from ..io.midi import Ears, MidiEdge
+from ..io.midi_writing import duet_tracks, midi_bytes
+from ..io.rate import Allowance
+from ..io.reports import anchors_report
+from ..io.store import MemoryStore
+from ..music.phrase import Phrase
+from ..music.request import Answer, Request
+from ..worker.supervisor import Supervisor
+from .journal import PARTS
+from .options import Options
+
+log = logging.getLogger(__name__)
+
+_RECORDED_NOTES = 10_000
+_DISK_PATIENCE = 0.25  # an answer waits this long at most for its call to be stored
+_LONGEST_SUBJECT = 80
+
+
+class Daemon:
+    """The `Host` of every edge."""
+
+    def __init__(self, options: Options, preset: Preset, seed: int) -> None:
+        self._loop, self._origin = asyncio.get_running_loop(), time.perf_counter()
+        # Keys need only differ from those of earlier runs, and a clock may be wrong at boot.
+        self.conversation = Conversation(self._emit, preset, seed, secrets.randbits(62))
+        self._input = LiveInput(
+            self.conversation, ("keyboard", "virtual", "osc"), bool(options.wiring.clock)
+        )
+        ears = Ears(self.now, self._input.midi, self.advance)
+        channel = self.conversation.settings.channel
+        self.midi = MidiEdge(self, ears, options.midi_api, options.wiring, channel)
+        self.worker = Supervisor(
+            lambda: self.conversation.memory.phrases, self._deliver, partial(self.problem, "worker")
+        )
+        self.store = options.memory and MemoryStore(
+            options.memory, options.memory_bytes, partial(self.problem, "memory")
+        )
+        self.listeners: list[Callable[[Effect], None]] = [self.midi.tell]
+        self._inbox = Inbox(lambda: self.problem("input", "too many messages; some were dropped"))
+        self._errors = Allowance(burst=200, per_second=20)
+        self._recorder = Recorder(_RECORDED_NOTES)
+        self._exporting = asyncio.Lock()
+        self._timer: asyncio.TimerHandle | None = None
+        self._recalling: asyncio.Task[None] | None = None
+        self._recalled = self.conversation.settings.keep
+        self._remembering = Remembering(0, 0)
+        self._latency: float | None = None
+        self._closed = False
+
+    def now(self) -> float:
+        return time.perf_counter() - self._origin
+
+    def advance(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        if self._closed:
+            return
+        try:
+            self.conversation.advance(self.now())
+        except Exception:
+            log.exception("internal error; the answer is stopped. Please report this")
+            self.conversation.command(self.now(), Message("panic"))
+        if (deadline := self.conversation.deadline()) is not None:
+            self._timer = self._loop.call_later(deadline - self.now(), self._wake)
+
+    def hang_up(self) -> None:
+        self.conversation.hang_up(self.now())
+        self._closed = True
+
+    def enqueue(self, key: Hashable, job: Job) -> None:
+        self._inbox.put(key, job)
+
+    def command(self, source: str, subject: str, name: str, arguments: Sequence[object]) -> None:
+        try:
+            match read_message(name, arguments):
+                case Message("note", (pitch, velocity)):
+                    self._input.note(self.now(), pitch, velocity, source)
+                case Message("pedal", (depth,)):
+                    self._input.pedal(self.now(), depth, source)
+                case Message("preset", (preset,)):
+                    self.conversation.switch(self.now(), preset_files.load_named(preset))
+                case Message("in", (text,)):
+                    self.midi.wiring.keyboard = text
+                case Message("out", (text,)):
+                    self.midi.wiring.synth = text
+                case Message() as message:
+                    self.conversation.command(self.now(), message)
+        except Refusal as refusal:
+            return self.problem(subject, str(refusal))
+        self.advance()
+
+    def problem(self, subject: str, text: str) -> None:
+        self._emit(Problem(shown(subject[:_LONGEST_SUBJECT]), shown(text)))
+
+    def source_gone(self, source: str) -> None:
+        self._input.gone(self.now(), source)
+        self.advance()
+
+    def learn_shared(self, phrase: Phrase) -> None:
+        if self.conversation.settings.learn:
+            self.conversation.learn([phrase])
+            log.info("learned  %d chords from another station", phrase.size)
+            self.advance()
+
+    def snapshot(self) -> dict[str, object]:
+        controls = self.conversation.controls
+        return {
+            "state": self.conversation.state,
+            "preset": controls.preset.name,
+            "settings": dict(vars(controls.settings)),
+            **anchors_report(controls.anchors),
+            "ports": self.midi.ports(),
+            "memory": asdict(self._remembering),
+            "latency_ms": self._latency,
+        }
+
+    async def duet(self) -> bytes:
+        async with self._exporting:
+            now = self.now()
+            player, answer = self._recorder.player.notes(now), self._recorder.answer.notes(now)
+            tracks = duet_tracks(player, (), answer, self.conversation.settings.channel)
+            origin = min(player + answer, default=(now,))[0]
+            return await asyncio.to_thread(midi_bytes, tracks, origin=origin)
+
+    def _wake(self) -> None:
+        self.midi.poll()  # a key pressed just before the deadline comes first
+        self.advance()
+
+    async def _deliver(self, request: Request, answer: Answer) -> None:
+        if self.store:
+            await self.store.written(_DISK_PATIENCE)
+        self.conversation.composed(request, answer)
+        self.advance()
+
+    def _emit(self, effect: Effect) -> None:
+        now = self.now()
+        match effect:
+            case Compose(request):
+                return self.worker.ask(request)
+            case Problem(subject) if subject not in PARTS and not self._errors.take(now):
+                return
+            case Answering():
+                self._latency = round(effect.late * 1000, 1)
+            case Remembering():
+                self._remembering = effect
+            case Changed("keep") if self.store and (not self._recalling or self._recalling.done()):
+                self._recalling = self._loop.create_task(self._recall(self.store))
+        for listener in self.listeners:
+            listener(effect)
+        self._input.watch(effect, now)
+        self._recorder.record(effect, now)
+
+    async def _recall(self, store: MemoryStore) -> None:
+        """When `keep` grows, stored calls come back into working memory."""
+        while (keep := self.conversation.settings.keep) != self._recalled:
+            if keep > self._recalled:
+                before = self.conversation.memory.forgettings
+                phrases = await store.recall(keep)
+                if before != self.conversation.memory.forgettings:
+                    continue  # what was read may hold what has just been forgotten
+                self.conversation.learn(phrases, older=True)
+            self._recalled = keep

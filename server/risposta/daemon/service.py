@@ -1,0 +1,138 @@
+"""The daemon's life: open every edge, say that it is ready, and close them all on a signal."""
+
+import asyncio
+import contextlib
+import gc
+import logging
+import signal
+import sys
+from collections.abc import Callable, Coroutine, Sequence
+
+from ..control.preset import Preset
+from ..errors import Refusal
+from ..io import systemd
+from ..io.files import shown
+from ..io.log import daemon_log, native_stderr_hushed
+from ..io.mqtt import MqttEdge
+from ..io.osc import OscEdge
+from ..io.web import WebEdge
+from ..music.phrase import Phrase
+from .daemon import Daemon
+from .journal import Journal
+from .loop import new_loop
+from .options import Options
+
+log = logging.getLogger(__name__)
+
+_THREAD_TURN = 0.0003  # no helper thread holds the GIL longer while a note is due
+_RESTART_SECONDS = 1.0
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+
+Duty = Callable[[], Coroutine[None, None, None]]
+
+
+def serve(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]) -> None:
+    sys.setswitchinterval(_THREAD_TURN)
+    with native_stderr_hushed(), daemon_log(), asyncio.Runner(loop_factory=new_loop) as runner:
+        runner.run(_live(options, preset, seed, learned))
+
+
+async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]) -> None:
+    stopping = _stop_on_signals()
+    daemon, journal = Daemon(options, preset, seed), Journal()
+    daemon.listeners.append(journal.tell)
+    async with contextlib.AsyncExitStack() as undo:
+
+        def keep_doing(duty: Duty) -> None:
+            undo.push_async_callback(_cancel, asyncio.create_task(_persist(duty)))
+
+        osc = OscEdge(daemon, options.osc, options.osc_reply)
+        undo.callback(osc.close)
+        daemon.listeners.insert(1, osc.tell)
+        places = [f"OSC on {osc.address}, replies to {options.osc_reply}"]
+        if options.web:
+            try:
+                page = WebEdge(daemon, options.web, options.web_token)
+                places.append(f"page at {await page.open()}")
+                undo.push_async_callback(page.close)
+                daemon.listeners.append(page.tell)
+            except Refusal as refusal:
+                if options.web_is_required:
+                    raise
+                log.warning("%s. Going on without the page", refusal)
+        if store := daemon.store:
+            undo.push_async_callback(store.close)
+            daemon.conversation.learn(await store.recall(daemon.conversation.settings.keep))
+            daemon.listeners.append(store.tell)
+            keep_doing(store.run)
+        daemon.conversation.learn(learned)
+        _describe_memory(daemon, learned)
+        for duty in (daemon.worker.run, journal.run, systemd.feed_watchdog):
+            keep_doing(duty)
+        if options.broker:
+            mqtt = MqttEdge(daemon, options.broker)
+            daemon.listeners.append(mqtt.tell)
+            keep_doing(mqtt.run)
+            places.append(f"MQTT at {options.broker}")
+        daemon.midi.open()
+        undo.callback(daemon.midi.close)
+        keep_doing(daemon.midi.run)
+        undo.callback(daemon.hang_up)
+
+        ready = asyncio.create_task(daemon.worker.ready.wait())
+        await asyncio.wait([ready, stopping], return_when=asyncio.FIRST_COMPLETED)
+        if ready.done():
+            gc.collect()
+            gc.freeze()  # so that no collection pauses an answer to walk the imported modules
+            osc.start()
+            daemon.conversation.controls.report_misfits()
+            daemon.advance()
+            with contextlib.suppress(OSError):
+                print(f"ready: {'; '.join(places)}", flush=True)
+            systemd.notify("READY=1")
+            await stopping
+        systemd.notify("STOPPING=1")
+
+
+def _describe_memory(daemon: Daemon, learned: Sequence[Phrase]) -> None:
+    memory, keep = daemon.conversation.memory, daemon.conversation.settings.keep
+    place = f"stored in {shown(daemon.store.path)}" if daemon.store else "not stored"
+    log.info(
+        "memory: %d phrases, %d chords; calls are %s", len(memory.phrases), memory.chords, place
+    )
+    if (offered := sum(phrase.size for phrase in learned)) > keep:
+        log.warning(
+            "--learn gave %d chords and keep is %d; raise keep to use them all", offered, keep
+        )
+
+
+def _stop_on_signals() -> asyncio.Future[bool]:
+    loop = asyncio.get_running_loop()
+    stopping = loop.create_future()
+
+    def stop() -> None:
+        if not stopping.done():
+            stopping.set_result(True)
+
+    for number in filter(None, (getattr(signal, name, None) for name in _STOP_SIGNALS)):
+        if number.name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN:
+            continue  # under nohup
+        try:
+            loop.add_signal_handler(number, stop)
+        except NotImplementedError:  # Windows
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop))
+    return stopping
+
+
+async def _persist(duty: Duty) -> None:
+    while True:
+        try:
+            return await duty()
+        except Exception:
+            log.exception("internal error; that part is starting again. Please report this")
+            await asyncio.sleep(_RESTART_SECONDS)
+
+
+async def _cancel(task: asyncio.Task[None]) -> None:
+    task.cancel()
+    await asyncio.wait([task])

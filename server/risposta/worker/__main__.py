@@ -1,0 +1,71 @@
+"""The worker process: jobs in on stdin, answers out on stdout."""
+
+import contextlib
+import ctypes
+import gc
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from dataclasses import replace
+
+from ..music.phrase import Phrase
+from .protocol import BUSY, BUSY_EVERY, Failure, Job
+
+_PR_SET_PDEATHSIG = 1
+_NICENESS = 10
+_writing = threading.Lock()
+_working = threading.Event()
+
+
+def _send(message: object) -> None:
+    try:
+        with _writing:
+            pickle.dump(message, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+    except OSError:
+        os._exit(0)  # the daemon has gone
+
+
+def _show_life() -> None:
+    while _working.wait():
+        _send(BUSY)
+        time.sleep(BUSY_EVERY)
+
+
+def main() -> None:
+    if sys.platform == "linux":  # a closed pipe ends a running worker; this ends a stopped one
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _working.set()
+    threading.Thread(target=_show_life, daemon=True).start()
+    # numpy can take seconds to load from an SD card, so signs of life start first.
+    from ..music.composer import compose
+    from ..music.corpus import Corpus
+
+    corpus = Corpus()
+    phrases: dict[int, Phrase] = {}
+    gc.set_threshold(50_000)  # memory is many small tuples and makes no cycles
+    with contextlib.suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            job: Job = pickle.load(sys.stdin.buffer)
+            _working.set()
+            phrases = {number: job.new.get(number) or phrases[number] for number in job.memory}
+            memory = tuple(phrases[number] for number in job.memory)
+            try:
+                corpus.become(memory)
+                result = job.request and compose(corpus, replace(job.request, memory=memory))
+            except Exception as error:
+                _send(Failure(repr(error)))
+            else:
+                _send(result)
+            _working.clear()
+
+
+if __name__ == "__main__":
+    main()
+    os._exit(0)

@@ -1,0 +1,84 @@
+"""One worker process, as the daemon holds it."""
+
+import asyncio
+import contextlib
+import itertools
+import os
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from ..music.phrase import Phrase
+from ..music.request import Answer, Request
+from .protocol import BUSY, Failure, Job
+
+_CHECK_EVERY = 0.1
+_SILENT_CHECKS, _STARTING_CHECKS = 15, 100
+
+
+class WorkerFault(Exception):
+    """It died, stopped, overran its time or could not compose."""
+
+
+class WorkerProcess:
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "risposta.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl-C is for the daemon, which then ends its worker
+        )
+        self._pipes = ThreadPoolExecutor(1, "worker")
+        self._numbers: dict[Phrase, int] = {}
+        self._counter = itertools.count()
+        self._checks_left = _STARTING_CHECKS
+
+    @property
+    def running(self) -> bool:
+        return self._process.poll() is None
+
+    async def work(
+        self, memory: tuple[Phrase, ...], request: Request | None, seconds: float
+    ) -> Answer | None:
+        """Patience is counted in checks, so that a suspended laptop does not blame the worker."""
+        self._checks_left = max(self._checks_left, _SILENT_CHECKS)
+        reply = asyncio.wrap_future(self._pipes.submit(self._exchange, memory, request))
+        for _ in range(round(seconds / _CHECK_EVERY)):
+            await asyncio.wait([reply], timeout=_CHECK_EVERY)
+            if reply.done():
+                if isinstance(result := reply.result(), Failure):
+                    raise WorkerFault(result.cause)
+                return result
+            self._checks_left -= 1
+            if self._checks_left < 0:
+                break
+        raise WorkerFault("it stopped responding")
+
+    def end(self) -> None:
+        self._process.kill()
+        self._pipes.submit(self._reap)
+        self._pipes.shutdown(wait=False)
+
+    def _reap(self) -> None:
+        with contextlib.suppress(OSError), self._process:
+            pass  # leaving the block closes the pipes and waits
+
+    def _exchange(
+        self, memory: tuple[Phrase, ...], request: Request | None
+    ) -> Answer | Failure | None:
+        assert self._process.stdin and self._process.stdout
+        new = {next(self._counter): p for p in dict.fromkeys(memory) if p not in self._numbers}
+        numbers = self._numbers | {phrase: number for number, phrase in new.items()}
+        self._numbers = {phrase: numbers[phrase] for phrase in memory}
+        job = Job([numbers[p] for p in memory], new, request and replace(request, memory=()))
+        try:
+            pickle.dump(job, self._process.stdin)
+            self._process.stdin.flush()
+            while (reply := pickle.load(self._process.stdout)) == BUSY:
+                self._checks_left = _SILENT_CHECKS
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return Failure("it died")
+        return reply if isinstance(reply, Answer | Failure) else None

@@ -1,0 +1,79 @@
+"""Keeps a filled worker ready, and gets the newest request answered whatever befalls it."""
+
+import asyncio
+import contextlib
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+
+from ..music.phrase import Phrase
+from ..music.request import Answer, Request
+from .process import WorkerFault, WorkerProcess
+
+_COMPOSING_SECONDS, _FILLING_SECONDS = 10.0, 120.0
+_IDLE_CHECK = 0.25
+_RETRY = 1.0
+_SIMPLE_PHRASES = 4
+
+
+class Supervisor:
+    def __init__(
+        self,
+        memory: Callable[[], tuple[Phrase, ...]],
+        deliver: Callable[[Request, Answer], Awaitable[None]],
+        report: Callable[[str], None],
+    ) -> None:
+        self._memory, self._deliver, self._report = memory, deliver, report
+        self._worker: WorkerProcess | None = None
+        self._request: Request | None = None
+        self._asked = asyncio.Event()
+        self.ready = asyncio.Event()
+
+    def ask(self, request: Request) -> None:
+        """The newest request wins; stale ones never queue."""
+        self._request = request
+        self._asked.set()
+
+    async def run(self) -> None:
+        faults = 0
+        try:
+            while True:
+                try:
+                    await self._serve(simply=faults > 1)
+                    faults = 0
+                except (WorkerFault, OSError) as fault:
+                    faults += 1
+                    self._report(f"the composer failed ({fault}); starting a new one")
+                    self._dismiss()
+                    await asyncio.sleep(_RETRY if faults > 2 else 0)
+        finally:
+            self._dismiss()
+
+    async def _serve(self, simply: bool) -> None:
+        """One request, or one check that the worker is there."""
+        if not self._worker:
+            self._worker = WorkerProcess()
+            await self._worker.work(() if simply else self._memory(), None, _FILLING_SECONDS)
+            self.ready.set()
+        if not self._request:
+            self._asked.clear()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_IDLE_CHECK):
+                    await self._asked.wait()
+        if not (request := self._request):
+            if not self._worker.running:
+                raise WorkerFault("it died")
+            return
+        asked = request
+        if simply:  # it has failed twice, perhaps for lack of time or memory
+            self._report("this answer draws on the last few calls alone; lower keep to avoid it")
+            asked = replace(request, memory=request.memory[-_SIMPLE_PHRASES:])
+        answer = await self._worker.work(asked.memory, asked, _COMPOSING_SECONDS)
+        if self._request is request:
+            self._request = None
+        if answer:
+            await self._deliver(request, answer)
+
+    def _dismiss(self) -> None:
+        worker, self._worker = self._worker, None
+        if worker:
+            worker.end()
