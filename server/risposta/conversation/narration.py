@@ -17,7 +17,7 @@ def narrate(effect: Effect) -> str | None:
             verb = "invited " if invitation else "answered"
             return f"{verb} {_chords(len(answer.symbols))}: {spell(answer.symbols)}{remark}"
         case Problem(subject, text):
-            return f"{subject}: {text}"
+            return text if text.startswith(f"{subject} ") else f"{subject}: {text}"
     return None
 
 

@@ -52,9 +52,10 @@ class Daemon:
         self.worker = Supervisor(
             lambda: self.conversation.memory.phrases, self._deliver, partial(self.problem, "worker")
         )
-        self.store = options.memory and MemoryStore(
-            options.memory, options.memory_bytes, partial(self.problem, "memory")
-        )
+        self.store: MemoryStore | None = None
+        if options.memory:
+            report = partial(self.problem, "memory")
+            self.store = MemoryStore(options.memory, options.memory_bytes, report)
         self.listeners: list[Callable[[Effect], None]] = [self.midi.tell]
         self._inbox = Inbox(lambda: self.problem("input", "too many messages; some were dropped"))
         self._errors = Allowance(burst=200, per_second=20)

@@ -79,7 +79,7 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
         keep_doing(daemon.midi.run)
         undo.callback(daemon.hang_up)
 
-        ready = asyncio.create_task(daemon.worker.ready.wait())
+        ready: asyncio.Future[bool] = asyncio.create_task(daemon.worker.ready.wait())
         await asyncio.wait([ready, stopping], return_when=asyncio.FIRST_COMPLETED)
         if ready.done():
             gc.collect()

@@ -10,7 +10,7 @@ from .study import Study
 
 _RECENT_CHORDS = 48  # of a long call, the part that is still in the ear
 _MAJOR = (0, 2, 4, 5, 7, 9, 11)
-_CLASS_FLOOR = 0.03
+_OUT_OF_SCALE = 0.07
 _CLASS_PULL = 0.35  # a stronger one narrows the line to the call's commonest pitches
 _REGISTER_FLOOR = 0.02
 
@@ -51,7 +51,6 @@ class Traits:
         weights = {}
         for pitch in PITCHES:
             bell = max(math.exp(-(((pitch - self.register) / width) ** 2) / 2), _REGISTER_FLOOR)
-            weights[pitch] = (
-                (self.class_shares[pitch % 12] + _CLASS_FLOOR) ** _CLASS_PULL * bell
-            ) ** follow
+            liking = self.class_shares[pitch % 12] ** _CLASS_PULL or _OUT_OF_SCALE
+            weights[pitch] = (liking * bell) ** follow
         return weights

@@ -1,0 +1,23 @@
+// Small helpers. Text only ever enters the page as text, never as markup.
+
+export const CLASS_NAMES = ["C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"];
+
+export const byId = (id) => document.getElementById(id);
+export const isBlack = (pitch) => CLASS_NAMES[pitch % 12].length > 1;
+export const pitchName = (pitch) => CLASS_NAMES[pitch % 12] + (Math.floor(pitch / 12) - 1);
+
+export function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+// Rebuilding a control under the user's finger would lose the click, so only do it for news.
+export function whenChanged(render) {
+  let last;
+  return (...values) => {
+    const now = JSON.stringify(values);
+    if (now !== last) render(...values);
+    last = now;
+  };
+}

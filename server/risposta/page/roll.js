@@ -1,0 +1,113 @@
+// The scrolling piano roll. It stands still in a long silence, so the last exchange stays in view.
+
+import { byId, isBlack, pitchName } from "./dom.js";
+
+const SECONDS_PER_1000_PIXELS = 12;
+const LEAST_SECONDS = 7;
+const PAUSE_AFTER = 1.5;
+const MOST_NOTES = 1500;
+const LEAST_ROWS = 24;
+const MARGIN = 34;
+
+export function roll(onPick) {
+  const canvas = byId("roll");
+  const pen = canvas.getContext("2d");
+  const colour = (name) => getComputedStyle(canvas).getPropertyValue(`--${name}`);
+  const colours = Object.fromEntries(["player", "answer", "text", "faint"].map((n) => [n, colour(n)]));
+  const sounding = new Map();
+  let notes = [], answer = null, asked = false;
+  let rollTime = 0, lastEvent = 0, clockTime = performance.now() / 1000;
+
+  function now() {
+    const time = performance.now() / 1000;
+    rollTime += time - clockTime;
+    clockTime = time;
+    if (!sounding.size) rollTime = Math.min(rollTime, lastEvent + PAUSE_AFTER);
+    return rollTime;
+  }
+
+  function redraw() {
+    if (!asked) requestAnimationFrame(draw);
+    asked = true;
+  }
+
+  function draw() {
+    asked = false;
+    const { clientWidth: width, clientHeight: height } = canvas;
+    Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    pen.font = "600 13px system-ui, sans-serif";
+    const time = now();
+    const seconds = Math.max(LEAST_SECONDS, (width / 1000) * SECONDS_PER_1000_PIXELS);
+    const x = (at) => width - 8 - ((time - at) / seconds) * (width - MARGIN);
+    notes = notes.filter((note) => x(note.end ?? time) > MARGIN).slice(-MOST_NOTES);
+
+    const pitches = notes.length ? notes.map((note) => note.pitch) : [66];
+    const span = Math.max(...pitches) - Math.min(...pitches);
+    const rows = Math.max(LEAST_ROWS, Math.ceil(span * 1.25) + 6);
+    const top = Math.max(...pitches) + Math.ceil((rows - span) * 0.6);
+    const rowHeight = height / rows;
+    const y = (pitch) => (top - pitch) * rowHeight;
+
+    for (let pitch = Math.max(0, top - rows); pitch <= top; pitch += 1) {
+      pen.fillStyle = isBlack(pitch) ? "#0000" : "#ffffff0d";
+      pen.fillRect(0, y(pitch), width, rowHeight - 0.5);
+      pen.fillStyle = colours.faint;
+      if (pitch % 12 === 0) pen.fillText(pitchName(pitch), 4, y(pitch) + rowHeight);
+    }
+    for (const note of notes) {
+      const left = Math.max(MARGIN, x(note.start));
+      note.box = [left, y(note.pitch), Math.max(3, x(note.end ?? time) - left - 1), Math.max(3, rowHeight)];
+      pen.globalAlpha = 0.55 + (0.45 * note.velocity) / 127;
+      pen.fillStyle = colours[note.part];
+      pen.fillRect(...note.box);
+      pen.globalAlpha = 1;
+      if (note.position !== undefined && left > MARGIN) annotate(note);
+    }
+    if (sounding.size || time < lastEvent + PAUSE_AFTER) redraw();
+  }
+
+  function annotate({ box, position, of }) {
+    const [left, top] = box;
+    const anchored = of.anchored.includes(position);
+    pen.fillStyle = pen.strokeStyle = colours.text;
+    pen.fillText(`${anchored ? "▼" : ""}${of.orders[position]}`, left, top - 4);
+    pen.lineWidth = 2;
+    if (anchored) pen.strokeRect(...box);
+    pen.fillStyle = colours.answer;
+    if (position === 0) pen.fillText(of.relaxed.join(", "), left, 16);
+  }
+
+  function hear(part, pitch, velocity, chord) {
+    const name = `${part} ${pitch}`;
+    lastEvent = now();
+    if (sounding.has(name)) sounding.get(name).end = lastEvent;
+    sounding.delete(name);
+    if (velocity) {
+      const place = answer && Number.isInteger(chord) ? { position: chord, of: answer } : {};
+      sounding.set(name, { part, pitch, velocity, start: lastEvent, ...place });
+      notes.push(sounding.get(name));
+      if (notes.length > 2 * MOST_NOTES) notes = notes.slice(-MOST_NOTES); // a hidden tab never draws
+    }
+    redraw();
+  }
+
+  canvas.onclick = ({ offsetX, offsetY }) => {
+    const hit = notes.findLast(({ box, position }) => position !== undefined && box
+      && offsetX >= box[0] - 4 && offsetX <= box[0] + box[2] + 4
+      && offsetY >= box[1] - 10 && offsetY <= box[1] + box[3] + 6);
+    if (hit) onPick(hit.position === hit.of.pitches.length - 1 ? -1 : hit.position, hit.pitch);
+  };
+  new ResizeObserver(redraw).observe(canvas);
+
+  return {
+    hear,
+    begin(report) {
+      answer = report;
+    },
+    reset() {
+      [...sounding.values()].forEach((note) => hear(note.part, note.pitch, 0));
+      answer = null;
+    },
+  };
+}
