@@ -12,7 +12,10 @@ class Refusal(Exception):
 
 def quoted(value: object) -> str:
     """A user's value, short, and with nothing that could forge a line of the log."""
-    text = f"{value:g}" if isinstance(value, float) else repr(value)
+    try:
+        text = f"{value:g}" if isinstance(value, float) else repr(value)
+    except (ValueError, RecursionError):  # thousands of digits, or of brackets
+        return "something so long"
     return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
 
 

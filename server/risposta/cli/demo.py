@@ -97,5 +97,4 @@ def _play(notes: Sequence[Note], api: str, wanted: str) -> None:
             port.send([[0x90 if velocity else 0x80, pitch or 0, velocity]])
     finally:
         port.send([[0x80, pitch, 0] for pitch in {note.pitch for note in notes}])
-        time.sleep(0.05)
         port.delete()

@@ -30,6 +30,7 @@ class Conversation:
         self.pulse = Pulse(float(Settings.tempo))
         self.pulse.set_tempo(0.0, self.settings.tempo)
         self.state = "idle"
+        self.drafting = True  # compose during the gap; it changes no answer, only when it is ready
         self.closing = False  # the input has ended: answer what is open, and start nothing more
         self._listener = Listener(emit)
         self._performer = Performer(emit, self.pulse)
@@ -274,7 +275,8 @@ class Conversation:
         return self._listener.gap_end(self.settings.gap)
 
     def _draft_time(self) -> float | None:
-        if (end := self._gap_end()) is None or self._listener.deliberate_at() is None:
+        end = self._gap_end()
+        if end is None or not self.drafting or self._listener.deliberate_at() is None:
             return None
         start = self._listener.quiet_since
         return start + min(_SETTLE_SHARE * (end - start), _SETTLE_MOST)

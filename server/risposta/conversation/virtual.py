@@ -18,6 +18,7 @@ class VirtualStage:
         self._emit, self._corpus = emit, Corpus()
         self._request: Request | None = None
         self.conversation = Conversation(self._on_effect, preset, seed)
+        self.conversation.drafting = False
 
     def run_until(self, time: float) -> None:
         self._step()

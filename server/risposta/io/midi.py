@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,6 +10,7 @@ from ..conversation.effects import Changed, Effect, Panic, Sound
 from ..errors import quoted
 from .host import Host
 from .jack_watch import server_is_frozen
+from .midi_ports import STILLNESS
 from .midi_session import Session, Wiring
 from .midi_system import find_api, rtmidi
 
@@ -21,7 +21,7 @@ _BUSY_POLL, _QUIET_POLL, _QUIET_AFTER = 0.001, 0.004, 5.0
 # moment that it is missing from the list is the only sign.
 _JACK_SCAN, _SCAN = 0.015, 0.2
 _RETRY_SYSTEM, _RETRY_PORT = 0.5, 1.0
-_SETTLING = 0.03  # for a new connection to carry messages, and for the last ones to leave
+_SETTLING = 0.03  # for a new connection to carry messages
 _SWEEP_EVERY = 0.1
 _PEDAL_UP, _NOTES_OFF, _SOUND_OFF = 64, 123, 120
 
@@ -41,7 +41,7 @@ class MidiEdge:
         self._host, self._ears, self._api, self._channel = host, ears, api, channel
         self._session: Session | None = None
         self._responding = True
-        self._last_input = self._last_sweep = -math.inf
+        self._last_input = self._last_sweep = self._changed_at = -math.inf
         self._sweep_at: float | None = None  # when every note is next released
         self._sweep_all_channels = False
         self._said: dict[str, object] = {}
@@ -80,7 +80,6 @@ class MidiEdge:
         session, self._session = self._session, None
         if session and self._responding:
             session.send(self._release_all(False)[-2:])
-            time.sleep(_SETTLING)
             session.close()
 
     def ports(self) -> dict[str, object]:
@@ -145,15 +144,24 @@ class MidiEdge:
 
     def _connect(self, session: Session) -> None:
         now = self._ears.now()
-        session.scan()
+        if session.scan():
+            self._changed_at = now
         for role, port, asked, device in session.wanted_connections(self.wiring):
             names = session.destinations if port is session.synth else session.sources
-            if device != port.connected and (not device or now >= self._retry_at.get(role, 0)):
+            if port.connected and port.connected != device:
                 if port is session.synth and port.connected in names:
                     session.synth.send(self._release_all(False))
+                port.connected, self._changed_at = None, now
                 self._host.source_gone(role)
+            if port.is_open and not port.connected:
+                if now - self._changed_at < 3 * STILLNESS:
+                    continue
+                port.connect(None)
+                self._changed_at = now
+            if device and not port.is_open and now >= self._retry_at.get(role, 0):
                 port.connect(device)
-                self._retry_at[role] = now + (_RETRY_PORT if device != port.connected else 0)
+                self._changed_at = now
+                self._retry_at[role] = now + (0 if port.connected else _RETRY_PORT)
                 if port is session.synth and port.connected:
                     self._sweep_soon(_SETTLING)
             if (news := (asked, device, port.connected)) != self._said.get(role):

@@ -7,30 +7,35 @@ from collections.abc import Iterator, Sequence
 from .midi_system import foreign_ports, new_client, rtmidi
 
 _POLLING_SECONDS = 0.0004
+# After each change to JACK's graph, a thread of libjack walks the client's ports with no lock,
+# and crashes if one is closed meanwhile. So ports are closed only once the graph has been still.
+STILLNESS = 0.02
 
 
 class Port:
     def __init__(self, api: str, receives: bool, role: str) -> None:
         self.client = new_client(api, receives, role)
         self.connected: str | None = None
+        self.is_open = False  # it stays open when its device goes
         self._own_name = "in" if receives else "out"
 
     def offer(self) -> None:
         self.client.open_virtual_port(self._own_name)
-        self.connected = self._own_name
+        self.connected, self.is_open = self._own_name, True
 
     def connect(self, name: str | None) -> None:
         """If the port has gone meanwhile or is busy, `connected` stays None."""
-        if self.connected:
-            self.connected = None
+        if self.is_open:
+            self.connected, self.is_open = None, False
             self.client.close_port()
         if name and (number := foreign_ports(self.client).get(name)) is not None:
             with contextlib.suppress(rtmidi().RtMidiError):
                 self.client.open_port(number, self._own_name)
-                self.connected = name
+                self.connected, self.is_open = name, True
 
     def delete(self) -> None:
         client, self.client, self.connected = self.client, None, None  # any later call would crash
+        time.sleep(STILLNESS)  # which also lets the last messages leave
         client.delete()
 
 

@@ -49,9 +49,12 @@ class Session:
                 )
             undo.pop_all()
 
-    def scan(self) -> None:
+    def scan(self) -> bool:
+        """Whether the lists of ports have changed."""
+        before = self.sources, self.destinations
         self.sources = list(foreign_ports(self.keyboard.client))
         self.destinations = list(foreign_ports(self.synth.client))
+        return before != (self.sources, self.destinations)
 
     def wanted_connections(self, wiring: Wiring) -> list[tuple[str, Port, str, str | None]]:
         """Each port with its role, what was asked for, and the device that it should have."""

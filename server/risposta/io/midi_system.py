@@ -48,20 +48,12 @@ def new_client(api: str, receives: bool, role: str = "") -> Any:
 
 
 def works(api: str) -> bool:
-    """Whether a port can be made: rtmidi's JACK client is built even with no server."""
     try:
         client = new_client(api, receives=False, role="probe")
     except rtmidi().RtMidiError:
         return False
-    try:
-        if api == "jack":
-            client.open_virtual_port("probe")
-            client.close_port()
-        return True
-    except rtmidi().RtMidiError:
-        return False
-    finally:
-        client.delete()
+    client.delete()
+    return True
 
 
 def find_api(wanted: str) -> str | None:

@@ -5,6 +5,7 @@ import contextlib
 import logging
 import sqlite3
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -15,6 +16,7 @@ from ..errors import Refusal
 from ..music.phrase import Phrase
 from .files import shown
 from .memory_file import MemoryFile, is_damage, lock, set_aside
+from .rate import Allowance
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +39,7 @@ class MemoryStore:
         self._file: MemoryFile | None = None
         self._keep = 0
         self._failing = self._trimming = False
+        self._complaints = Allowance(burst=1, per_second=1 / 600)  # a nearly full disk flickers
 
     async def recall(self, keep: int) -> list[Phrase]:
         """The newest calls, up to `keep` chords. Raises `Refusal` if the file is not ours."""
@@ -151,7 +154,7 @@ class MemoryStore:
         if is_damage(error) and self._lock and not self._failing:
             with contextlib.suppress(Refusal):
                 self._start_afresh(error, self._read_newest()[0])
-        elif not self._failing:
+        elif self._complaints.take(time.monotonic()):
             self._report(
                 f"cannot store calls in {shown(self.path)} ({error}); playing on. Free some "
                 "space or make the folder writable, and they will be stored"

@@ -112,9 +112,11 @@ class MelodyWriter:
     def _steps(self, wanted: Constraints, last: int) -> Iterator[_Step]:
         transpose = self._style.transpose
         table = self._transposed if transpose == "always" else self._corpus.table
-        yield _Step(None, table)
-        if transpose == "auto":
-            yield _Step("transposed", self._transposed)
+        # Lone notes hold no step from one to another: as played, they could only be shuffled.
+        if self._corpus.size > len(self._corpus.studies):
+            yield _Step(None, table)
+            if transpose == "auto":
+                yield _Step("transposed", self._transposed)
         yield _Step("smoothed", table, nearby_pitches(self._traits, wanted.anchors.values(), last))
         yield _Step("smoothed", self._corpus.table, PITCHES)
         yield _Step("smoothed", self._corpus.table, PITCHES, _LAST_RESORT)

@@ -44,7 +44,7 @@ def sample_rhythm(
     history = _quantised(call, tick, durations)
     if follow:
         table.add(history, follow * len(heard) / len(history))  # as much as all the rest
-    typical = np.mean(history[:-1] or heard) ** follow * np.mean(heard) ** (1 - follow)
+    typical = np.mean(history) ** follow * np.mean(heard) ** (1 - follow)
     rhythm: list[int] = []
     for done in range(0, beats, _SECTION_BEATS):
         part = min(_SECTION_BEATS, beats - done)
@@ -84,6 +84,8 @@ def _choose_count(
 
 
 def _quantised(study: Study, tick: float, durations: list[int]) -> list[int]:
-    spans = np.array([gesture.span for gesture in study.gestures[-_REMEMBERED_CHORDS:]])
+    """The last chord has no next one to be timed by, so it counts only if it stands alone."""
+    gestures = study.gestures[-_REMEMBERED_CHORDS:-1] or study.gestures
+    spans = np.array([gesture.span for gesture in gestures])
     nearest = np.abs(np.log(spans[:, None] / tick / durations)).argmin(1)
     return [durations[i] for i in nearest]
