@@ -1,0 +1,159 @@
+"""The commands that end by themselves."""
+
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import mido
+import pytest
+
+from risposta.cli.main import main
+from risposta.music.notes import Note
+from tests import needs
+from tests.io.midi_forms import CLEAN, FORMS, smf
+from tests.live import QUIET, end, eventually, risposta
+from tests.stage import assert_playable, heard_tops
+
+
+@pytest.fixture(autouse=True)
+def with_a_call(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in.mid").write_bytes(CLEAN)
+
+
+def track(path, name):
+    """As mido reads it."""
+    midi = mido.MidiFile(path)
+    second = next(m.tempo for m in midi.tracks[0] if m.type == "set_tempo") / 1e6
+    now, held, notes = 0, {}, []
+    for message in next(t for t in midi.tracks if t.name == name):
+        now += message.time * second / midi.ticks_per_beat
+        if message.type == "note_on":
+            assert message.note not in held
+            held[message.note] = now, message.velocity
+        elif message.type == "note_off":
+            start, velocity = held.pop(message.note)
+            notes.append(Note(start, now, message.note, velocity))
+    assert not held
+    return sorted(notes)
+
+
+def respond(*flags):
+    assert main(["respond", "in.mid", "-o", "out.mid", "--seed", "1", *flags]) == 0
+    return track("out.mid", "answer")
+
+
+def test_respond_writes_both_parts_on_the_inputs_timeline():
+    answer = respond("--anchor", "-1=F#4", "--preset", "cadence", "--set", "LENGTH=5")
+    assert [note.start for note in track("out.mid", "player")] == pytest.approx(
+        [i / 2 for i in range(8)]
+    )
+    assert answer[0].start == pytest.approx(3.9 + 0.6)
+    assert (len(heard_tops(answer)), heard_tops(answer)[0], heard_tops(answer)[-1]) == (5, 72, 66)
+
+
+def test_beats_count_from_the_start_of_the_file():
+    answer = respond("--set", "beats=8", "--set", "tempo=100")
+    assert (answer[0].start, answer[-1].end) == pytest.approx((4.8, 9.6), abs=0.02)
+
+
+@pytest.mark.parametrize("preset", ["stream", "installation"])
+def test_respond_ends_under_presets_that_never_would(preset):
+    assert 0 < len(respond("--preset", preset)) <= 16
+
+
+def test_every_form_gives_the_clean_files_duet():
+    clean, learned = respond(), respond("--learn", "in.mid", "--set", "learn=0")
+    for data in FORMS.values():
+        Path("in.mid").write_bytes(data)
+        assert respond() == clean
+        assert respond("--learn", "in.mid", "--set", "learn=0") == learned
+
+
+def test_one_bad_file_in_a_folder_does_not_stop_the_rest(capsys):
+    Path("songs/more").mkdir(parents=True)
+    Path("songs/a.mid").write_text("not music")
+    Path("songs/more/B.MID").write_bytes(smf(bytes.fromhex("00902850 50902950 50902a")))
+    answer = respond("--learn", "songs", "--set", "learn=0")
+    assert set(heard_tops(answer)) <= {40, 41}
+    said = capsys.readouterr().err
+    assert "skipped songs/a.mid" in said and "B.MID is truncated" in said
+
+
+@pytest.mark.parametrize(
+    ("words", "says"),
+    [
+        ("respond in.mid -o in.mid", "also an input"),
+        ("respond in.mid -o link.mid", "also an input"),
+        ("demo -o in.mid --learn .", "also an input"),
+        ("respond in.mid -o nowhere/out.mid", "folder that exists"),
+        ("respond missing.mid -o out.mid", "check the path"),
+        ("respond in.mid", "required: -o"),
+        ("--set maxorder", "NAME=VALUE"),
+        ("--set maxodrer=4", "did you mean maxorder"),
+        ("--anchor=0=H", "pitch class"),
+        ("--preset tarde", "did you mean trade"),
+        ("--learn missing.mid", "check the path"),
+        ("--seed x", "whole number"),
+        ("--osc 70000", "up to 65535"),
+        ("--midi-api oss", "alsa, coremidi, winmm, jack or none"),
+        ("--memory-limit 0", "1 to 100000 MB"),
+        ("memory info", "play a phrase first"),
+        ("memory info --memory in.mid", "cannot be read as a memory"),
+        ("sevre", "invalid choice"),
+    ],
+)
+def test_refusals_are_one_line_and_lose_nothing(words, says, capsys):
+    Path("link.mid").symlink_to("in.mid")
+    assert main(words.split()) == 2
+    said = capsys.readouterr().err
+    assert says in said and said.count("\n") == 1
+    assert Path("in.mid").read_bytes() == CLEAN and not Path("out.mid").exists()
+
+
+def test_each_real_performance_gets_a_playable_duet():
+    for path in sorted(needs.data("performances").glob("*.mid")):
+        assert main(["respond", str(path), "-o", "out.mid", "--seed", "0"]) == 0
+        assert track("out.mid", "answer")
+        assert_playable([note for note in track("out.mid", "answer") if note.end > note.start])
+
+
+def test_demo_shows_and_writes_a_duet_and_keeps_the_last_one(capsys):
+    assert main(["demo"]) == main(["demo"]) == 0
+    assert capsys.readouterr().out.count("answered") == 8
+    for name in ("risposta-demo.mid", "risposta-demo-2.mid"):
+        assert len(heard_tops(track(name, "answer"))) == len(heard_tops(track(name, "player")))
+
+
+def test_demo_plays_and_leaves_no_note_when_it_is_ended(jack):
+    command = [sys.executable, "-m", "risposta", "demo", "--out", "SYN", "--midi-api", "jack"]
+    process = subprocess.Popen(command, **QUIET)
+    try:
+        eventually(lambda: len(jack.onsets()) > 3 and jack.sounding())
+    finally:
+        end(process)
+    eventually(lambda: not jack.sounding())
+
+
+def test_copying_presets_keeps_what_is_there():
+    Path("mine").mkdir()
+    Path("mine/trade.toml").write_text("beats = 3")
+    assert main(["presets", "--copy", "mine"]) == 0
+    assert Path("mine/trade.toml").read_text() == "beats = 3"
+    for name in ("pd/risposta.pd", "max/risposta.maxpat", "systemd/risposta.service"):
+        assert Path("mine", name).read_bytes() == (needs.ROOT / "presets" / name).read_bytes()
+
+
+def test_doctor_names_each_fault_with_its_cure():
+    healthy = risposta("doctor", "--osc", 0, "--web", 0, "--midi-api", "none")
+    assert healthy.returncode == 0 and "answered a trial call" in healthy.stdout
+    with socket.create_server(("127.0.0.1", 0)) as squatter:
+        port = squatter.getsockname()[1]
+        sick = risposta(
+            "doctor", "--osc", 0, "--web", port, "--memory", "in.mid", "--midi-api", "jack"
+        )
+    faults = [line for line in sick.stdout.splitlines() if line.startswith("FAULT")]
+    assert sick.returncode == 1 and Path("in.mid").read_bytes() == CLEAN
+    for fault, cure in zip(faults, ("start JACK", "--web", "restore a backup"), strict=True):
+        assert cure in fault

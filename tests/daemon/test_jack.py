@@ -1,0 +1,149 @@
+"""The daemon between a keyboard and a synthesizer on a real JACK server."""
+
+import signal
+import time
+
+import pytest
+
+from tests.live import ON_JACK, eventually, risposta
+from tests.stage import TUNE, runs
+
+
+def exchange(station, jack, pitches=TUNE):
+    """The pitches that reached the synthesizer; they must be the ones reported."""
+    jack.heard.clear()
+    answer = station.exchange(pitches, jack.key)
+    eventually(lambda: len(jack.onsets()) >= len(answer) and not jack.sounding())
+    assert [pitch for _, pitch in jack.onsets()] == answer
+    return answer
+
+
+def await_connections(station, keyboards, synths):
+    eventually(lambda: station.log.count("keyboard connected: ") >= keyboards)
+    eventually(lambda: station.log.count("synthesizer connected: ") >= synths)
+    time.sleep(0.1)  # JACK joins ports at its next cycle, and tells no one
+
+
+def test_a_call_gets_a_constrained_answer_on_the_chosen_channel(jack, serve):
+    station = serve(*ON_JACK, "--set", "channel=3")
+    station.send("maxorder", 3.0)
+    station.send("anchor", 3.0, 66.0)
+    answer = exchange(station, jack)
+    assert (len(answer), answer[3]) == (12, 66) and not runs(answer, 3) & runs(TUNE, 3)
+    assert {message[0] & 15 for _, message in jack.heard} == {2}
+
+
+def test_with_no_wiring_it_finds_the_keyboard_and_offers_ports(jack, serve):
+    station = serve("--midi-api", "jack")
+    assert len(station.exchange(TUNE, jack.key)) == 12
+    offered = jack.plug("synth 2").get_ports() + jack.plug("keyboard 2").get_ports()
+    assert {"Risposta answer:out", "Risposta call:in"} <= set(offered)
+    listing = risposta("ports", "--midi-api", "jack").stdout
+    assert "keyboard:port" in listing and "synth:port" in listing
+
+
+@pytest.mark.parametrize("cause", ["player", "stop", "panic", signal.SIGINT, signal.SIGTERM])
+def test_no_note_is_left_sounding(jack, serve, cause):
+    station = serve(*ON_JACK, "--set", "length=1")
+    station.play([60], jack.key, step=3)
+    eventually(jack.sounding)
+    if cause == "player":
+        jack.key(30, 90)
+    elif isinstance(cause, str):
+        station.send(cause)
+    else:
+        station.process.send_signal(cause)
+        assert station.process.wait(20) == 0
+    eventually(lambda: not jack.sounding(), 2)  # left alone, the note would last 3 s
+    if cause == "panic":
+        eventually(lambda: all([0xB0 + c, 123, 0] in [m for _, m in jack.heard] for c in range(16)))
+
+
+def test_notes_left_by_a_killed_run_are_released_at_start(jack, serve):
+    jack.heard.append((0, [0x90, 61, 80]))
+    serve(*ON_JACK)
+    eventually(lambda: not jack.sounding())
+
+
+def test_midi_thru_does_not_feed_back(jack, serve):
+    station = serve(*ON_JACK)
+    jack.thru = True
+    assert len(exchange(station, jack)) == len(exchange(station, jack)) == 12
+    assert station.log.count("heard") == 2
+
+
+def test_devices_absent_unplugged_in_mid_note_and_replugged(jack, serve):
+    jack.unplug("keyboard")
+    jack.unplug("synth")
+    station = serve(*ON_JACK)
+    eventually(lambda: "no keyboard port matches 'KEYBOARD'" in station.log)
+    jack.plug("keyboard")
+    jack.plug("synth")
+    await_connections(station, 1, 1)
+    jack.key(60, 80)
+    eventually(lambda: station.reports("state"))
+    jack.unplug("keyboard")
+    eventually(jack.onsets, 5)  # a key taken as stuck would wait 6 s
+    jack.unplug("synth")
+    station.answer()
+    jack.plug("keyboard-01")
+    jack.plug("synth-01")
+    await_connections(station, 2, 2)
+    assert len(exchange(station, jack)) == 12
+
+
+def test_jackd_dies_under_heavy_sending_and_returns(jack, serve):
+    station = serve(*ON_JACK)
+    station.send("mode", "continuous")
+    for step in range(8):  # clusters, to fill rtmidi's buffer within seconds
+        for velocity in (80, 0):
+            for pitch in range(step, 100 + step):
+                jack.key(pitch, velocity)
+            time.sleep(0.035)
+    eventually(jack.onsets)
+    jack.process.kill()
+    jack.process.wait()
+    station.forget_reports()
+    eventually(lambda: len(station.reports("note")) > 4000)
+    station.send("mode", "answer")
+    station.send("forget", "all")
+    station.send("stop")
+    jack.stop()
+    jack.start()
+    await_connections(station, 2, 2)
+    assert len(exchange(station, jack)) == 12
+    assert "JACK server has stopped" in station.log
+
+
+def test_a_frozen_jackd_does_not_freeze_the_daemon(jack, serve):
+    station = serve(*ON_JACK)
+    jack.process.send_signal(signal.SIGSTOP)
+    eventually(lambda: "JACK server has stopped" in station.log)
+    assert len(station.exchange(TUNE)) == 12
+    jack.process.send_signal(signal.SIGCONT)
+    eventually(lambda: "is back" in station.log or station.log.count("MIDI through") == 2)
+    time.sleep(0.2)
+    assert len(exchange(station, jack)) == 12
+
+
+def test_a_flood_of_controllers_loses_no_call(jack, serve):
+    station = serve(*ON_JACK)
+
+    def noisy_key(pitch, velocity):
+        for value in range(300):
+            jack.send([0xB0, 1, value % 128])
+        jack.key(pitch, velocity)
+
+    assert len(station.exchange(TUNE, noisy_key)) == 12
+
+
+def test_clock_comes_from_another_port(jack, serve):
+    jack.plug("sequencer")
+    station = serve(*ON_JACK, "--clock-in", "SEQ", "--set", "tempo=clock")
+    began = time.perf_counter()
+    for tick in range(72):
+        time.sleep(max(0, began + tick / 36 - time.perf_counter()))
+        jack.send([0xF8], "sequencer")
+    ((_, text),) = eventually(lambda: station.reports("error"))
+    assert 80 < int(text.split()[-4]) < 100 and "clock has stopped" in text
+    assert not station.reports("state")

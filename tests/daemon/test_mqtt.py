@@ -1,0 +1,136 @@
+"""The daemon and a real mosquitto."""
+
+import json
+import os
+import signal
+import subprocess
+
+import pytest
+
+from tests import needs
+from tests.live import QUIET, eventually, free_port, risposta
+from tests.stage import TUNE
+
+
+def state(broker, prefix="risposta"):
+    return json.loads(eventually(lambda: broker.on(f"{prefix}/state"))[-1])
+
+
+def test_settings_commands_and_reports(broker, serve):
+    station = serve("--mqtt", broker.url)
+    broker.await_status("online")
+    broker.publish("risposta/set/maxorder", "3")
+    broker.publish("risposta/do/anchor", '[-1, "C5"]')
+    broker.publish("risposta/do/anchor", "0 64")
+    station.send("order", 2)
+    eventually(lambda: state(broker)["anchors"] == {"-1": [72], "0": [64]})
+    station.play(TUNE, lambda *note: broker.publish("risposta/do/note", json.dumps(note)))
+    answer = json.loads(eventually(lambda: broker.on("risposta/answer"))[0])
+    assert answer["pitches"] == station.answer() and answer["pitches"][::11] == [64, 72]
+    eventually(lambda: state(broker)["latency_ms"] is not None)
+    assert (state(broker)["settings"]["order"], state(broker)["memory"]["chords"]) == (2, 12)
+    assert station.reports("maxorder") == [[3]]
+
+    bad = [("set/maxorder", "99"), ("set/panic", "1"), ("do/anchor", "[1,"), ("set/gap", b"\xff")]
+    bad += [("do/forbid", "60 " * 5000), ("do/anchor", "[" * 4000), ("set/gap", "[[1]]")]
+    for topic, payload in bad:
+        broker.publish(f"risposta/{topic}", payload)
+    eventually(lambda: len(broker.on("risposta/error")) == len(bad))
+    addresses = [json.loads(error)["address"] for error in broker.on("risposta/error")]
+    assert addresses == [f"risposta/{topic}" for topic, _ in bad]
+
+
+def test_a_retained_set_applies_and_a_retained_do_is_ignored_even_when_cleared(broker, serve):
+    broker.publish("risposta/set/order", "7", retain=True)
+    broker.publish("risposta/do/anchors", "D", retain=True)
+    station = serve("--mqtt", broker.url, "--anchor=-1=C")
+    broker.await_status("online")
+    broker.publish("risposta/do/anchors", retain=True)
+    broker.publish("risposta/set/order", retain=True)
+    broker.publish("risposta/set/channel", "2")
+    eventually(lambda: state(broker)["settings"]["channel"] == 2)
+    assert (state(broker)["anchors"], state(broker)["settings"]["order"]) == ({"-1": ["C"]}, 7)
+    assert not station.reports("error")
+
+
+@pytest.mark.parametrize("blow", [signal.SIGTERM, signal.SIGKILL])
+def test_offline_is_published_however_it_ends(broker, serve, blow):
+    station = serve("--mqtt", broker.url)
+    broker.await_status("online")
+    station.process.send_signal(blow)
+    broker.await_status("offline")
+
+
+def test_the_broker_absent_then_killed_then_frozen(broker, serve):
+    broker.stop()
+    station = serve("--mqtt", broker.url)
+    for order, blow in enumerate([None, signal.SIGKILL, signal.SIGSTOP], 1):
+        if blow:
+            broker.process.send_signal(blow)
+        assert len(station.exchange(TUNE)) == 12
+        eventually(lambda: station.log.count("no connection") == order)  # noqa: B023
+        if blow == signal.SIGSTOP:
+            broker.process.send_signal(signal.SIGCONT)
+        else:
+            broker.stop()
+            broker.start()
+
+        def obeyed(order=order):
+            broker.publish("risposta/set/order", str(order))
+            return station.ask("order") == order
+
+        eventually(obeyed)
+        broker.await_status("online")
+
+
+def test_in_a_flood_the_last_value_wins(broker, serve):
+    station = serve("--mqtt", broker.url)
+    broker.await_status("online")
+    for i in range(900):  # below mosquitto's own limit, past which it drops messages itself
+        broker.client.publish("risposta/set/follow", str(i / 2000))
+    broker.publish("risposta/set/follow", "0.75")
+    eventually(lambda: station.reports("follow")[-1:] == [[0.75]])
+    assert len(station.exchange(TUNE)) == 12 and station.ask("follow") == 0.75
+
+
+def test_password_and_tls(broker, serve, tmp_path):
+    key, certificate, passwords = (tmp_path / name for name in ("key", "certificate", "passwords"))
+    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    for command in (
+        [needs.program("openssl"), *request.split(), "-keyout", key, "-out", certificate],
+        [needs.program("mosquitto_passwd"), "-b", "-c", passwords, "room", "hush-hush"],
+    ):
+        subprocess.run(command, check=True, **QUIET)
+    broker.stop()
+    broker.start(
+        f"listener {(port := free_port())} 127.0.0.1\npassword_file {passwords}\n"
+        f"certfile {certificate}\nkeyfile {key}\n"
+    )
+    flags = ("--mqtt", f"mqtts://room@127.0.0.1:{port}", "--mqtt-ca", certificate)
+    right, wrong = (os.environ | {"RISPOSTA_MQTT_PASSWORD": p} for p in ("hush-hush", "hush"))
+    refused = [serve(*flags, env=wrong), serve(*flags[:2], env=right)]
+    eventually(lambda: all("no connection" in station.log for station in refused))
+    assert "FAULT MQTT" in risposta("doctor", "--osc", 0, "--web", 0, *flags, env=wrong).stdout
+    assert not broker.on("risposta/status")
+    station = serve(*flags, env=right)
+    state(broker)
+    assert "hush" not in str(
+        [broker.messages, station.ready, *(s.log for s in [station, *refused])]
+    )
+
+
+def test_stations_share_calls_without_echo(broker, serve):
+    here, there, apart = (
+        serve("--mqtt", f"{broker.url}/room/{name}", *share)
+        for name, share in [("a", ["--mqtt-share", "x"]), ("b", ["--mqtt-share", "x"]), ("c", [])]
+    )
+    for name in "abc":
+        broker.await_status("online", f"room/{name}")
+    here.exchange(TUNE)
+    eventually(lambda: "learned  12 chords" in there.log)
+    there.send("learn", 0)
+    assert set(there.exchange([61, 63, 66])) <= set(TUNE)
+    assert len(broker.on("risposta-share/x")) == 1
+    assert "learned" not in here.log + apart.log
+    broker.publish("risposta-share/x", "x" * 100_000)
+    eventually(lambda: "over 64 KiB" in here.log)

@@ -1,0 +1,185 @@
+"""The daemon as a process, over OSC."""
+
+import os
+import re
+import signal
+import socket
+import subprocess
+
+import mido
+import pytest
+
+from risposta.control.settings import SETTINGS
+from risposta.io.osc_packets import build
+from tests.io.test_wire_formats import bundle
+from tests.live import end, eventually, is_running, risposta
+from tests.stage import OTHER_TUNE, TUNE, runs
+
+
+def test_with_no_midi_system_it_says_so_once_and_answers_osc_notes(serve):
+    station = serve("--midi-api", "jack")
+    station.send("maxorder", 3.0)
+    station.send("anchor", -1.0, "F#")
+    answer = station.exchange(TUNE)
+    assert len(answer) == len(station.reports("orders")[0]) == 12
+    assert answer[-1] % 12 == 6 and not runs(answer, 3) & runs(TUNE, 3)
+    assert [pitch for pitch, velocity in station.reports("note") if velocity] == answer
+    assert station.reports("state") == [["listening"], ["answering"], ["idle"]]
+    assert station.reports("relaxed") == [["transposed"]]
+    assert len(re.findall("MIDI", station.log)) == 1
+    assert "heard    12 chords: C4 D4 E4 F4 G4" in station.log
+    assert re.search(r"answered 12 chords: .*F#\d \(transposed", station.log)
+
+
+def test_bad_input_is_named_the_old_value_stays_and_it_plays_on(serve):
+    station = serve("--set", "maxorder=5")
+    for packet, says in [
+        (build("/risposta/maxorder", [99]), "2 to 16"),
+        (build("/risposta/maxorder", [float("nan")]), "2 to 16"),
+        (build("/risposta/maxorder", ["five\nheard"]), "2 to 16"),
+        (build("/risposta/maxodrer", [4]), "did you mean maxorder"),
+        (build("/risposta/p*", []), "unknown"),
+        (build("/maxorder", [4]), "start with /risposta/"),
+        (build("/risposta/preset", ["../default"]), "unknown preset"),
+        (b"/risposta/maxorder\0\0,f\0\0", "cut short"),
+        (b"", "not OSC"),
+        (b"\xff" * 9000, "not OSC"),
+        (bundle(b"/a\0\0", size=-4), "bundle"),
+    ]:
+        station.forget_reports()
+        station.send_raw(packet)
+        ((_, text),) = eventually(lambda: station.reports("error"))
+        assert says in text
+    assert station.ask("maxorder") == 5
+    station.send_raw(bundle(build("/RISPOSTA/maxorder", [3])))  # time-tagged for the year 2036
+    assert station.ask("maxorder") == 3
+    assert len(station.exchange(TUNE)) == 12
+
+
+def test_status_and_presets_report_settings(serve):
+    station = serve()
+    station.send("status")
+    eventually(lambda: station.reports("state"))
+    assert all(len(station.reports(name)) == 1 for name in SETTINGS)
+    station.send("preset", "Restless")
+    eventually(lambda: station.reports("policy")[-1] == ["blend"])
+
+
+def test_a_flood_ends_on_the_sliders_last_value_with_a_short_log(serve):
+    station = serve()
+    for i in range(150):
+        junk = [build(f"/junk/{i}/{j}", []) for j in range(100)]
+        station.send_raw(bundle(*junk, *(build("/risposta/follow", [j / 200]) for j in range(100))))
+        station.reports("")
+        if i % 5 == 0:  # a kernel's default buffer holds only some twenty of these
+            station.ask("order")
+    station.send("follow", 0.75)
+    eventually(lambda: station.reports("follow")[-1] == [0.75])
+    assert len(station.exchange(TUNE)) == 12
+    assert station.ask("follow") == 0.75 and len(station.log.splitlines()) < 150
+
+
+def test_a_log_that_nobody_reads_does_not_stop_the_music(serve):
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    with pytest.raises(BlockingIOError):
+        while True:
+            os.write(writing, b"x" * 4096)
+    os.set_blocking(writing, True)
+    station = serve(stderr=writing)
+    assert len(station.exchange(TUNE)) == 12
+    end(station.process)
+    assert station.process.returncode == 0
+    os.close(reading)
+    os.close(writing)
+
+
+def test_a_busy_port_is_refused_in_one_line(serve):
+    result = risposta("--osc", serve().port, "--memory", "none")
+    assert (result.returncode, result.stderr.count("\n")) == (2, 1)
+    assert "--osc PORT" in result.stderr
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_dead_or_hung_worker_is_replaced_and_refilled(serve, blow):
+    station = serve("--set", "transpose=off")
+    station.exchange(TUNE)
+    station.send("learn", 0)
+    station.forget_reports()
+    worker = station.worker()
+    station.play([61, 63, 66, 68])
+    os.kill(worker, blow)
+    assert set(station.answer()) <= set(TUNE)
+    assert not is_running(worker) and "starting a new one" in station.log
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGTERM])
+def test_no_worker_outlives_the_daemon(serve, blow):
+    station = serve()
+    os.kill(worker := station.worker(), signal.SIGSTOP)
+    station.process.send_signal(blow)
+    eventually(lambda: not is_running(worker))
+
+
+def test_every_answered_call_survives_kill_9_and_can_be_read_beside_the_daemon(serve, tmp_path):
+    memory = ("--memory", tmp_path / "new folder" / "show.db")
+    station = serve(*memory)
+    station.exchange(OTHER_TUNE)
+    station.send("forget", "all")
+    station.forget_reports()
+    station.send("pedal", 100)
+    station.play(TUNE)
+    eventually(lambda: station.reports("answer"))
+    station.process.kill()
+    station.process.wait()
+
+    station = serve(*memory, "--set", "transpose=off")
+    station.send("answer")
+    assert set(station.answer()) <= set(TUNE)
+    second = risposta(*memory, "--osc", 0, "--web", "none", "--midi-api", "none")
+    assert second.returncode == 2 and "in use by another Risposta" in second.stderr
+    info = risposta("memory", "info", *memory).stdout
+    assert "memory:  1 calls, 12 chords" in info and "archive: 1 calls, 10 chords" in info
+    assert risposta("memory", "export", memory[1], *memory).returncode == 2
+    risposta("memory", "export", tmp_path / "all.mid", *memory)
+    messages = list(mido.MidiFile(tmp_path / "all.mid"))
+    assert [m.note for m in messages if m.type == "note_on"] == OTHER_TUNE + TUNE
+    assert [m.value for m in messages if m.is_cc(64)] == [100, 0]
+
+
+def test_raising_keep_brings_stored_calls_back(serve, tmp_path):
+    station = serve("--memory", tmp_path / "m.db", "--set", "keep=100", "--set", "length=1")
+    for low in (30, 60):
+        station.forget_reports()
+        station.play(range(low, low + 52), step=0.05)
+        station.answer()
+    station.send("keep", 200)
+    station.send("anchor", 0, 31)
+    station.send("forget", "last")
+
+    def answers_from_the_first_call():
+        station.forget_reports()
+        station.send("answer")
+        eventually(lambda: station.reports("error") or station.reports("answer"))
+        return station.reports("answer") == [[31]]
+
+    eventually(answers_from_the_first_call)
+
+
+def test_a_memory_that_cannot_be_written_is_reported_and_the_music_goes_on(serve, tmp_path):
+    (tmp_path / "file").touch()
+    station = serve("--memory", tmp_path / "file" / "m.db")
+    assert len(station.exchange(TUNE)) == 12
+    assert "cannot store calls" in station.log
+
+
+def test_systemd_hears_ready_watchdog_and_stopping(serve, tmp_path):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(f"\0risposta-{os.getpid()}")
+        systemd.settimeout(20)
+        variables = {"NOTIFY_SOCKET": f"@risposta-{os.getpid()}", "WATCHDOG_USEC": "2000000"}
+        station = serve(env=os.environ | variables, stdin=subprocess.DEVNULL)
+        heard = iter(lambda: systemd.recv(99), None)
+        assert b"READY=1" in heard and b"WATCHDOG=1" in heard
+        station.process.terminate()
+        assert b"STOPPING=1" in heard

@@ -1,0 +1,254 @@
+"""The real parts, all on loopback: the daemon as a process, jackd with devices, and mosquitto."""
+
+import contextlib
+import getpass
+import os
+import select
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import paho.mqtt.client as paho
+import rtmidi
+from pythonosc.osc_message import OscMessage
+from pythonosc.osc_message_builder import build_msg
+
+from tests import needs
+
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+ON_JACK = ("--midi-api", "jack", "--in", "KEYBOARD", "--out", "synth")
+
+
+def eventually(condition, patience=30):
+    """The patience is for slow machines; it measures nothing."""
+    until = time.monotonic() + patience
+    while not (result := condition()):
+        if time.monotonic() > until:
+            raise TimeoutError("the awaited condition never held")
+        time.sleep(0.005)
+    return result
+
+
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(type=kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def end(process):
+    process.send_signal(signal.SIGCONT)
+    process.terminate()
+    try:
+        process.wait(15)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+def risposta(*arguments, **options):
+    command = [sys.executable, "-m", "risposta", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=150, **options)
+
+
+def is_running(pid):
+    stat = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
+    return stat.stdout.strip()[:1] not in ("", "Z")
+
+
+class Station:
+    """A daemon, and the OSC patch that talks to it."""
+
+    def __init__(self, folder):
+        self.patch = socket.socket(type=socket.SOCK_DGRAM)
+        self.patch.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**22)
+        self.patch.bind(("127.0.0.1", 0))
+        self.port, self.reply_port = free_port(socket.SOCK_DGRAM), self.patch.getsockname()[1]
+        self._log = Path(folder) / f"daemon-{self.port}.log"
+        self._reports, self.process = [], None
+
+    def start(self, *arguments, program=(sys.executable, "-m", "risposta"), **options):
+        wiring = f"--midi-api none --web none --memory none --osc {self.port} --set gap=0.4"
+        command = [*program, *wiring.split(), "--osc-reply", self.reply_port, *arguments]
+        with self._log.open("a") as log:
+            options = {"stdout": subprocess.PIPE, "stderr": log, "text": True} | options
+            self.process = subprocess.Popen(list(map(str, command)), **options)
+        assert select.select([self.process.stdout], [], [], 60)[0], self.log
+        self.ready = self.process.stdout.readline()
+        assert self.ready.startswith("ready"), self.log
+        return self
+
+    def close(self):
+        if self.process:
+            end(self.process)
+            self.process.stdout.close()
+        self.patch.close()
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    @property
+    def page(self):
+        return self.ready.partition("page at ")[2].split(";")[0].strip()
+
+    def worker(self):
+        found = subprocess.run(["pgrep", "-P", str(self.process.pid)], capture_output=True)
+        return next((int(pid) for pid in found.stdout.split() if is_running(int(pid))), None)
+
+    def send_raw(self, packet):
+        self.patch.sendto(packet, ("127.0.0.1", self.port))
+
+    def send(self, name, *values):
+        self.send_raw(build_msg(f"/risposta/{name}", list(values)).dgram)
+
+    def reports(self, name):
+        while select.select([self.patch], [], [], 0)[0]:
+            message = OscMessage(self.patch.recv(65536))
+            self._reports.append((message.address.removeprefix("/risposta/out/"), message.params))
+        return [values for address, values in self._reports if address == name]
+
+    def forget_reports(self):
+        self.reports("")
+        self._reports.clear()
+
+    def ask(self, name):
+        """A setting's value, after all that has been sent so far."""
+        before = len(self.reports(name))
+        self.send(name)
+        return eventually(lambda: self.reports(name)[before:])[-1][0]
+
+    def key(self, pitch, velocity):
+        self.send("note", pitch, velocity)
+
+    def play(self, pitches, key=None, step=0.09):
+        for i, pitch in enumerate(pitches):
+            time.sleep(0.02 if i else 0)
+            (key or self.key)(pitch, 80)
+            time.sleep(step - 0.02)
+            (key or self.key)(pitch, 0)
+
+    def answer(self):
+        """The answer's pitches as reported, once it has been played out."""
+        eventually(lambda: self.reports("answer") and self.reports("state")[-1] == ["idle"])
+        return self.reports("answer")[-1]
+
+    def exchange(self, pitches, key=None):
+        self.forget_reports()
+        self.play(pitches, key)
+        return self.answer()
+
+
+class Jack(contextlib.ExitStack):
+    """A private JACK server with a `keyboard` and a `synth` on it."""
+
+    NAME = "risposta-test"
+
+    def __init__(self):
+        super().__init__()
+        self.heard, self.thru = [], False
+        self._devices, self._guard, self._done = {}, threading.RLock(), threading.Event()
+        self._jackd, self._wait = needs.program("jackd"), needs.program("jack_wait")
+        os.environ.update(JACK_DEFAULT_SERVER=self.NAME, JACK_NO_AUDIO_RESERVATION="1")
+        self.start()
+        self.callback(self.stop)
+        listener = threading.Thread(target=self._listen)
+        listener.start()
+        self.callback(listener.join)
+        self.callback(self._done.set)
+
+    def start(self):
+        options = f"--no-realtime --sync -n {self.NAME} -d dummy -r 48000 -p 128"
+        self.process = subprocess.Popen([self._jackd, *options.split()], **QUIET)
+        subprocess.run([self._wait, "-w", "-t", "20", "-s", self.NAME], check=True, **QUIET)
+        self.plug("keyboard")
+        self.plug("synth")
+
+    def stop(self):
+        self.process.send_signal(signal.SIGCONT)
+        for name in list(self._devices):
+            self.unplug(name)
+        end(self.process)
+
+    def plug(self, name):
+        kind = rtmidi.MidiIn if name.startswith("synth") else rtmidi.MidiOut
+        with self._guard:
+            self._devices[name] = device = kind(rtmidi.API_UNIX_JACK, name=name)
+            device.open_virtual_port("port")
+        return device
+
+    def unplug(self, name):
+        with self._guard:
+            self._devices.pop(name).delete()
+
+    def send(self, message, device="keyboard"):
+        with self._guard:
+            next(d for name, d in self._devices.items() if name.startswith(device)).send_message(
+                message
+            )
+
+    def key(self, pitch, velocity):
+        self.send([0x90, pitch, velocity])
+
+    def onsets(self):
+        return [(at, m[1]) for at, m in list(self.heard) if m[0] >> 4 == 9 and m[2]]
+
+    def sounding(self):
+        last = {m[1]: m[0] >> 4 == 9 and m[2] for _, m in list(self.heard) if m[0] >> 4 in (8, 9)}
+        return {pitch for pitch, down in last.items() if down}
+
+    def _listen(self):
+        while not self._done.wait(0.0003):
+            with self._guard:
+                synths = [d for name, d in self._devices.items() if name.startswith("synth")]
+                while synths and (event := synths[0].get_message()):
+                    self.heard.append((time.perf_counter(), event[0]))
+                    if self.thru:
+                        self.send(event[0])
+
+
+class Broker(contextlib.ExitStack):
+    """mosquitto, and a client that hears everything on it."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.port, self.messages = free_port(), []
+        self.url, self._config = f"mqtt://127.0.0.1:{self.port}", Path(folder) / "mosquitto.conf"
+        self._mosquitto = needs.program("mosquitto")
+        self.start()
+        self.callback(self.stop)
+
+    def start(self, more=""):
+        self._config.write_text(
+            f"user {getpass.getuser()}\nper_listener_settings true\n"
+            f"listener {self.port} 127.0.0.1\nallow_anonymous true\n{more}"
+        )
+        self.process = subprocess.Popen([self._mosquitto, "-c", self._config], **QUIET)
+        self.messages.clear()
+        subscribed = threading.Event()
+        self.client = client = paho.Client(paho.CallbackAPIVersion.VERSION2)
+        client.on_connect = lambda *_: client.subscribe([("+/+", 0), ("+/+/status", 0)])
+        client.on_subscribe = lambda *_: subscribed.set()
+        client.on_message = lambda _, __, m: self.messages.append((m.topic, m.payload.decode()))
+        client.reconnect_delay_set(0.05, 0.05)
+        client.connect_async("127.0.0.1", self.port)
+        client.loop_start()
+        assert subscribed.wait(20)
+
+    def stop(self):
+        self.process.send_signal(signal.SIGCONT)
+        self.client.disconnect()
+        self.client.loop_stop()
+        end(self.process)
+
+    def publish(self, topic, payload="", retain=False):
+        self.client.publish(topic, payload, qos=1, retain=retain).wait_for_publish(20)
+
+    def on(self, topic):
+        return [payload for name, payload in list(self.messages) if name == topic]
+
+    def await_status(self, status, prefix="risposta"):
+        eventually(lambda: self.on(f"{prefix}/status")[-1:] == [status])

@@ -1,0 +1,138 @@
+"""The Pd abstraction in real Pd; the Max patch and the unit as far as they can be checked."""
+
+import json
+import re
+import subprocess
+import time
+
+import pytest
+
+from risposta.control.commands import COMMANDS, read_message
+from risposta.control.settings import SETTINGS
+from tests import needs
+from tests.live import Station, end, eventually
+from tests.stage import TUNE, runs
+
+PRESETS = needs.ROOT / "presets"
+PD = ["-nogui", "-nosound", "-nomidi", "-noprefs", "-stderr", "-path", PRESETS / "pd"]
+
+
+@pytest.fixture
+def pd(tmp_path):
+    """Runs [risposta] in Pd. Returns a function that sends to its inlet, and what Pd has printed."""
+    program, printed, started = needs.program("pd"), tmp_path / "pd.txt", []
+
+    def start(station):
+        station.patch.close()  # Pd takes the replies
+        fudi = Station(tmp_path)
+        (tmp_path / "test.pd").write_text(
+            "#N canvas 0 0 400 300 12;\n"
+            f"#X obj 0 0 netreceive -u;\n#X obj 0 0 risposta {station.port} {station.reply_port};\n"
+            "#X obj 0 0 print note;\n#X obj 0 0 print report;\n#X obj 0 0 loadbang;\n"
+            f"#X msg 0 0 listen {fudi.port} 127.0.0.1 \\; pd dsp 1;\n"
+            "#X connect 0 0 1 0;\n#X connect 1 0 2 0;\n#X connect 1 1 3 0;\n"
+            "#X connect 4 0 5 0;\n#X connect 5 0 0 0;\n"
+        )
+        with printed.open("w") as out:
+            started.append(
+                (subprocess.Popen([program, *PD, tmp_path / "test.pd"], stderr=out), fudi)
+            )
+        return lambda text: fudi.send_raw(f"{text};\n".encode()), printed.read_text
+
+    yield start
+    for process, fudi in started:
+        end(process)
+        fudi.close()
+
+
+def test_pd_sets_an_anchor_and_maxorder_and_receives_the_answer(serve, pd):
+    station = serve()
+    say, printed = pd(station)
+    eventually(lambda: "report: state idle" in printed())
+    say("maxorder 3")
+    say("anchor -1 F#")
+    say("order 99")
+    station.play(TUNE, lambda pitch, velocity: say(f"{pitch} {velocity}"))
+    eventually(lambda: printed().count("report: state idle") == 2)
+    answer = list(map(int, re.search(r"report: answer (.*)", printed())[1].split()))
+    assert len(answer) == 12 and answer[-1] % 12 == 6 and not runs(answer, 3) & runs(TUNE, 3)
+    assert list(map(int, re.findall(r"^note: (\d+) [1-9]", printed(), re.M))) == answer
+    assert "report: error /risposta/order" in printed()
+    assert all(line.startswith(("report", "note", "risposta")) for line in printed().splitlines())
+
+
+def test_pd_finds_a_daemon_that_starts_after_it(pd, tmp_path):
+    station = Station(tmp_path)
+    say, printed = pd(station)
+    time.sleep(1.5)  # for its first messages to bounce, of which Pd may say nothing
+    try:
+        station.start("--set", "order=7")
+        eventually(lambda: "report: order 7" in printed())
+        say("order 2")
+        eventually(lambda: "report: order 2" in printed())
+    finally:
+        station.close()
+
+
+def test_the_help_patch_loads_cleanly(serve, tmp_path):
+    station = serve()
+    station.patch.close()
+    text = (PRESETS / "pd" / "risposta-help.pd").read_text()
+    ports = f"risposta {station.port} {station.reply_port}"
+    (tmp_path / "help.pd").write_text(text.replace("risposta 9000 9001", ports))
+    command = [needs.program("pd"), *PD, "-send", "pd dsp 1; pd quit", tmp_path / "help.pd"]
+    assert subprocess.run(command, capture_output=True, text=True, timeout=60).stderr == ""
+
+
+def test_pds_number_boxes_have_the_settings_ranges():
+    text = (PRESETS / "pd" / "risposta.pd").read_text()
+    boxes = re.findall(r"nbx \d+ \d+ (\S+) (\S+) 0 0 \\\$0-(\w+)", text)
+    assert "maxorder" in [name for *_, name in boxes]
+    for low, high, name in boxes:
+        kind = SETTINGS[name].kind
+        assert (float(low), float(high)) == (0 if kind.zero else kind.low, kind.high)
+
+
+def test_the_max_patch_agrees_with_the_tables():
+    patcher = json.loads((PRESETS / "max" / "risposta.maxpat").read_text())["patcher"]
+    boxes = {entry["box"]["id"]: entry["box"] for entry in patcher["boxes"]}
+    onward = {name: [] for name in boxes}
+    for entry in patcher["lines"]:
+        (source, outlet), (target, inlet) = entry["patchline"].values()
+        assert outlet < boxes[source]["numoutlets"] and inlet < boxes[target]["numinlets"]
+        onward[source].append(target)
+
+    def texts_after(name):
+        return {boxes[name].get("text")}.union(*map(texts_after, onward[name]))
+
+    objects = {box["text"] for box in boxes.values() if box["maxclass"] == "newobj"}
+    stock = "udpsend udpreceive s r route prepend pack unpack t gate sel flush noteout print"
+    assert {text.split()[0] for text in objects} <= {*stock.split(), "loadbang", "loadmess"}
+    assert {"udpsend 127.0.0.1 9000", "udpreceive 9001"} <= objects
+    for name, box in boxes.items():
+        words = box.get("text", "").split()
+        if box["maxclass"] == "message" and words:
+            assert read_message(words[0].removeprefix("/risposta/"), words[1:])
+            assert "s risposta-send" in texts_after(name)
+        for address in (word for word in words if word.startswith("/risposta/out/")):
+            assert address[14:] in {*SETTINGS, "note", "state", "answer", "relaxed", "error"}
+        for address in words[1:] if words[:1] == ["prepend"] and "/" in words[1] else ():
+            assert address.removeprefix("/risposta/") in {*SETTINGS, *COMMANDS}
+        if setting := box.get("varname"):
+            kind = SETTINGS[setting].kind
+            assert {f"prepend /risposta/{setting}", "s risposta-send"} <= texts_after(name)
+            assert f"route /risposta/out/{setting}" in objects
+            if "items" in box:
+                assert tuple(box["items"][::2]) == kind.words
+            elif "maximum" in box:
+                assert (box["minimum"], box["maximum"]) == (0 if kind.zero else kind.low, kind.high)
+
+
+def test_systemd_accepts_the_unit(tmp_path):
+    text = (PRESETS / "systemd" / "risposta.service").read_text()
+    (tmp_path / "risposta.service").write_text(
+        text.replace("/opt/risposta/bin/risposta", "/bin/true")
+    )
+    command = [needs.program("systemd-analyze"), "verify", tmp_path / "risposta.service"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0 and "risposta" not in result.stderr

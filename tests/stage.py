@@ -1,0 +1,107 @@
+"""A conversation on the virtual clock, and a listener's own reading of what it plays."""
+
+import itertools
+
+from risposta.control.commands import read_message
+from risposta.control.preset import read_preset
+from risposta.conversation.effects import Answering, Problem, Sound
+from risposta.conversation.virtual import VirtualStage
+from risposta.music.notes import Note, moves
+from risposta.music.phrase import Phrase
+
+TUNE = [60, 62, 64, 65, 67, 64, 62, 67, 69, 65, 62, 60]
+OTHER_TUNE = [67, 65, 64, 62, 64, 67, 72, 71, 69, 67]
+
+
+def line(pitches, start=0.0, step=0.25, held=0.8, velocity=80):
+    """Notes from pitches, or from tuples of them for chords."""
+    return [
+        Note(start + i * step, start + (i + held) * step, pitch, velocity)
+        for i, chord in enumerate(pitches)
+        for pitch in (chord if isinstance(chord, tuple) else (chord,))
+    ]
+
+
+def phrase_of(pitches, key=None, **manner):
+    return Phrase.of(line(pitches, **manner), key=key)
+
+
+def runs(symbols, size):
+    return {tuple(symbols[i : i + size]) for i in range(len(symbols) - size + 1)}
+
+
+def heard_chords(notes):
+    groups = []
+    for note in sorted(notes):
+        if groups and note.start - groups[-1][0].start < 0.040:
+            groups[-1].append(note)
+        else:
+            groups.append([note])
+    return groups
+
+
+def heard_tops(notes):
+    return [max(note.pitch for note in chord) for chord in heard_chords(notes)]
+
+
+def assert_playable(notes):
+    """Clear of the chord boundary, and no pitch over itself."""
+    chords = heard_chords(notes)
+    assert all(chord[-1].start - chord[0].start <= 0.025 for chord in chords)
+    assert all(b[0].start - a[0].start >= 0.055 for a, b in itertools.pairwise(chords))
+    assert all(n.end > n.start and 0 <= n.pitch < 128 and 0 < n.velocity < 128 for n in notes)
+    by_pitch = sorted(notes, key=lambda note: (note.pitch, note.start))
+    assert all(a.end <= b.start for a, b in itertools.pairwise(by_pitch) if a.pitch == b.pitch)
+
+
+class Stage(VirtualStage):
+    def __init__(self, seed=0, **preset):
+        self.effects, self.notes, self.sounding = [], [], {}
+        super().__init__(self._record, read_preset("test", preset), seed)
+        self.conversation.drafting = True  # as in the daemon
+
+    def _record(self, effect):
+        self.effects.append(effect)
+        if isinstance(effect, Sound):
+            key = effect.channel, effect.pitch
+            if effect.velocity:
+                assert key not in self.sounding
+                self.sounding[key] = self.now, effect.velocity
+            else:
+                start, velocity = self.sounding.pop(key)
+                self.notes.append(Note(start, self.now, effect.pitch, velocity))
+
+    def of(self, kind):
+        return [effect for effect in self.effects if isinstance(effect, kind)]
+
+    @property
+    def answers(self):
+        return [effect.answer for effect in self.of(Answering)]
+
+    @property
+    def problems(self):
+        return [effect.text for effect in self.of(Problem)]
+
+    def send(self, name, *arguments):
+        self.conversation.command(self.now, read_message(name, arguments))
+        self.wait(0)
+
+    def wait(self, seconds):
+        self.run_until(self.now + seconds)
+
+    def call(self, pitches, **manner):
+        """Play a line, and return as its last key comes up."""
+        self.play(moves(line(pitches, self.now, **manner)))
+        return self.now
+
+    def hear_out(self):
+        """The notes of the answer, once it has ended."""
+        before = len(self.notes)
+        while self.conversation.state != "idle":
+            self.run_until(self.conversation.deadline())
+        assert not self.sounding
+        return sorted(self.notes[before:])
+
+    def exchange(self, pitches, **manner):
+        self.call(pitches, **manner)
+        return self.hear_out()
