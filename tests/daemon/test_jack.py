@@ -1,12 +1,21 @@
 """The daemon between a keyboard and a synthesizer on a real JACK server."""
 
 import signal
+import sys
 import time
 
 import pytest
 
 from tests.live import ON_JACK, eventually, risposta
 from tests.stage import TUNE, runs
+
+COUNTING_TRIES = """
+from risposta.cli.main import main
+from risposta.io import midi
+find = midi.find_api
+midi.find_api = lambda api: midi.log.info("trying") or find(api)
+main()
+"""
 
 
 def exchange(station, jack, pitches=TUNE):
@@ -113,6 +122,17 @@ def test_jackd_dies_under_heavy_sending_and_returns(jack, serve):
     await_connections(station, 2, 2)
     assert len(exchange(station, jack)) == 12
     assert "JACK server has stopped" in station.log
+
+
+def test_it_stops_trying_an_absent_jackd_and_still_notices_it_start(jack, serve):
+    jack.stop()
+    station = serve(*ON_JACK, program=(sys.executable, "-c", COUNTING_TRIES))
+    eventually(lambda: station.log.count("trying") == 9)
+    station.exchange(TUNE)
+    assert station.log.count("trying") == 9  # each try leaks, and it may wait for months
+    jack.start()
+    await_connections(station, 1, 1)
+    assert len(exchange(station, jack)) == 12
 
 
 def test_a_frozen_jackd_does_not_freeze_the_daemon(jack, serve):

@@ -12,7 +12,7 @@ from .host import Host
 from .jack_watch import server_is_frozen
 from .midi_ports import STILLNESS
 from .midi_session import Session, Wiring
-from .midi_system import find_api, rtmidi
+from .midi_system import find_api, rtmidi, signs_of_systems
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +20,8 @@ _BUSY_POLL, _QUIET_POLL, _QUIET_AFTER = 0.001, 0.004, 5.0
 # A JACK client can be replaced within a few hundredths of a second, under the same name, and the
 # moment that it is missing from the list is the only sign.
 _JACK_SCAN, _SCAN = 0.015, 0.2
-_RETRY_SYSTEM, _RETRY_PORT = 0.5, 1.0
+_RETRY_SYSTEM, _RETRY_UNPROMPTED, _RETRY_PORT = 0.3, 3600.0, 1.0
+_TRIES_PER_SIGN = 8
 _SETTLING = 0.03  # for a new connection to carry messages
 _SWEEP_EVERY = 0.1
 _PEDAL_UP, _NOTES_OFF, _SOUND_OFF = 64, 123, 120
@@ -57,8 +58,7 @@ class MidiEdge:
     async def run(self) -> None:
         while self._api != "none":
             if not (session := self._session):
-                await asyncio.sleep(_RETRY_SYSTEM if self._api == "jack" else 2 * _RETRY_SYSTEM)
-                self._open_session()
+                await self._await_system()
                 continue
             await self._serve(session)
             self._responding = False
@@ -109,6 +109,17 @@ class MidiEdge:
             case Panic():
                 self._sweep_all_channels = True
                 self._sweep_soon(0)
+
+    async def _await_system(self) -> None:
+        """Each failed try leaks some 16 kB inside the MIDI libraries, so tries need a reason."""
+        signs, tries, tried_at = signs_of_systems(), _TRIES_PER_SIGN, self._ears.now()
+        while not self._session:
+            await asyncio.sleep(_RETRY_SYSTEM)
+            before, signs = signs, signs_of_systems()
+            tries = _TRIES_PER_SIGN if signs - before else tries
+            if tries or self._ears.now() - tried_at > _RETRY_UNPROMPTED:
+                tries, tried_at = max(0, tries - 1), self._ears.now()
+                self._open_session()
 
     def _open_session(self) -> bool:
         try:

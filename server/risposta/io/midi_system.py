@@ -1,5 +1,7 @@
 """Finding a MIDI system that works, and naming its ports."""
 
+import contextlib
+import glob
 import os
 import re
 from typing import Any
@@ -20,6 +22,13 @@ _RTMIDI_NAMES = {
 }
 _NOT_KEYBOARDS = re.compile(r"through|thru|risposta|loopmidi|iac driver|^system:(timer|announce)")
 _QUEUE = 8192
+_SIGNS = (
+    "/dev/snd/seq",
+    "/dev/shm/jack_*_0",
+    "/dev/shm/jack-*/*/jack_0",
+    "/tmp/jack_*_0",
+    "/run/user/*/pipewire-0",
+)
 
 
 def rtmidi() -> Any:
@@ -54,6 +63,15 @@ def works(api: str) -> bool:
         return False
     client.delete()
     return True
+
+
+def signs_of_systems() -> set[tuple[str, int]]:
+    """The device and sockets that MIDI systems make as they start; a new one is worth a try."""
+    found = set()
+    for path in (path for pattern in _SIGNS for path in glob.glob(pattern)):
+        with contextlib.suppress(OSError):
+            found.add((path, os.stat(path).st_ctime_ns))
+    return found
 
 
 def find_api(wanted: str) -> str | None:
