@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from .request import Style
 
 # In table cells, each a few nanoseconds and at most 8 bytes.
-_CELLS = 80_000_000
+_CELLS = 48_000_000
 _SET_UP_STEPS = 60
+_LONG_HORIZON_COST = 3  # over many steps the high orders underflow, and are redone in logarithms
 _MOST_WRITTEN_CHORDS = 300_000
 _FEWEST_TRANSPOSED = 200
 _EASY_MAXORDER, _EASY_ORDER = 6, 2
@@ -36,15 +37,17 @@ def plan_work(style: Style, chords: int, length: int) -> Budget:
     maxorder, order = style.maxorder, style.order
 
     def affordable_chords() -> int:
-        nodes_per_chord = max(1, max(maxorder, order + 1) - 2)
+        nodes_per_chord = max(1, max(maxorder, order + 1) - 3.5)
         sources = 1 if style.policy == "blend" else order
-        return _CELLS // (nodes_per_chord * (sources * length + _SET_UP_STEPS))
+        return int(_CELLS / (nodes_per_chord * (sources * length + _SET_UP_STEPS)))
 
     while chords > affordable_chords() and (maxorder > _EASY_MAXORDER or order > _EASY_ORDER):
         if maxorder > max(_EASY_MAXORDER, order + 1) or order <= _EASY_ORDER:
             maxorder -= 1
         else:
             order -= 1
-    in_sections = chords > affordable_chords() and length > SECTION + LOOK_AHEAD
-    spare = min(affordable_chords(), _MOST_WRITTEN_CHORDS) - chords
+    long = length > SECTION + LOOK_AHEAD
+    in_sections = long and chords > affordable_chords() // _LONG_HORIZON_COST
+    affordable = affordable_chords() // (_LONG_HORIZON_COST if long and not in_sections else 1)
+    spare = min(affordable, _MOST_WRITTEN_CHORDS) - chords
     return Budget(maxorder, order, in_sections, max(_FEWEST_TRANSPOSED, spare // 11))
