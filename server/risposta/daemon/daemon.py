@@ -34,6 +34,7 @@ log = logging.getLogger(__name__)
 _RECORDED_NOTES = 10_000
 _DISK_PATIENCE = 0.25  # an answer waits this long at most for its call to be stored
 _LONGEST_SUBJECT = 80
+_LEAD = 0.003  # a sleeping core can wake milliseconds late, so wake early and stay awake
 
 
 class Daemon:
@@ -61,7 +62,7 @@ class Daemon:
         self._errors = Allowance(burst=200, per_second=20)
         self._recorder = Recorder(_RECORDED_NOTES)
         self._exporting = asyncio.Lock()
-        self._timer: asyncio.TimerHandle | None = None
+        self._timer: asyncio.Handle | None = None
         self._recalling: asyncio.Task[None] | None = None
         self._recalled = self.conversation.settings.keep
         self._remembering = Remembering(0, 0)
@@ -82,7 +83,7 @@ class Daemon:
             log.exception("internal error; the answer is stopped. Please report this")
             self.conversation.command(self.now(), Message("panic"))
         if (deadline := self.conversation.deadline()) is not None:
-            self._timer = self._loop.call_later(deadline - self.now(), self._wake)
+            self._timer = self._loop.call_later(deadline - self.now() - _LEAD, self._wake, deadline)
 
     def hang_up(self) -> None:
         self.conversation.hang_up(self.now())
@@ -143,7 +144,10 @@ class Daemon:
             origin = min(player + answer, default=(now,))[0]
             return await asyncio.to_thread(midi_bytes, tracks, origin=origin)
 
-    def _wake(self) -> None:
+    def _wake(self, deadline: float) -> None:
+        if self.now() < deadline:
+            self._timer = self._loop.call_soon(self._wake, deadline)
+            return
         self.midi.poll()  # a key pressed just before the deadline comes first
         self.advance()
 

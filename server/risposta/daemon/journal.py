@@ -3,7 +3,9 @@
 import asyncio
 import logging
 import time
+from dataclasses import asdict
 
+from ..conversation.controls import Controls
 from ..conversation.effects import AnchorsChanged, Changed, Effect, Problem
 from ..conversation.narration import describe_anchors, narrate
 from ..io.rate import Allowance
@@ -17,9 +19,10 @@ PARTS = ("midi", "mqtt", "memory", "worker", "tempo", "answer")
 
 
 class Journal:
-    def __init__(self) -> None:
+    def __init__(self, controls: Controls) -> None:
         self._changes: dict[str, object] = {}
-        self._logged: dict[str, object] = {}
+        self._logged = asdict(controls.settings)
+        self._logged |= {"preset": controls.preset.name, "anchors": controls.anchors}
         self._allowances = {part: Allowance(10, 0.2) for part in PARTS}
         self._others = Allowance(30, 1)
         self._skipped = 0

@@ -13,8 +13,8 @@ from ..io.midi_session import Wiring
 from ..io.midi_system import read_api
 from ..io.web_guard import TOKEN_VARIABLE
 
-DEFAULT_WEB = Address(LOOPBACK, 8765)
-DEFAULT_MEMORY_MEGABYTES = 500
+_DEFAULT_WEB = Address(LOOPBACK, 8765)
+_DEFAULT_MEMORY_MEGABYTES = 200
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def read_options(given: Mapping[str, str]) -> Options:
     def is_none(name: str) -> bool:
         return given.get(name, "").strip().lower() == "none"
 
-    megabytes = given.get("memory-limit", DEFAULT_MEMORY_MEGABYTES)
+    megabytes = given.get("memory-limit", _DEFAULT_MEMORY_MEGABYTES)
     broker = None
     if given.get("mqtt") and not is_none("mqtt"):
         broker = read_broker(given["mqtt"], given.get("mqtt-ca", ""), given.get("mqtt-share", ""))
@@ -47,7 +47,7 @@ def read_options(given: Mapping[str, str]) -> Options:
         None if is_none("memory") else Path(given.get("memory") or default_path()).expanduser(),
         round(float(Kind(1, 100_000, unit="MB").read("--memory-limit", megabytes)) * 1e6),
         broker,
-        None if is_none("web") else read_address("web", given.get("web", str(DEFAULT_WEB))),
+        None if is_none("web") else read_address("web", given.get("web", str(_DEFAULT_WEB))),
         "web" in given,
         os.environ.get(TOKEN_VARIABLE, ""),
     )

@@ -39,7 +39,8 @@ def serve(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]
 
 async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]) -> None:
     stopping = _stop_on_signals()
-    daemon, journal = Daemon(options, preset, seed), Journal()
+    daemon = Daemon(options, preset, seed)
+    journal = Journal(daemon.conversation.controls)
     daemon.listeners.append(journal.tell)
     async with contextlib.AsyncExitStack() as undo:
 

@@ -15,7 +15,7 @@ from ..music.phrase import Phrase
 from .protocol import BUSY, BUSY_EVERY, Failure, Job
 
 _PR_SET_PDEATHSIG = 1
-_NICENESS = 10
+_NICENESS = 5
 _writing = threading.Lock()
 _working = threading.Event()
 

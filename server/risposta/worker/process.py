@@ -28,8 +28,10 @@ class WorkerProcess:
             [sys.executable, "-P", "-m", "risposta.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            stderr=sys.stderr,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is for the daemon, which then ends its worker
+            # Ctrl-C is for the daemon. A session of its own would make Linux ignore its niceness.
+            process_group=None if sys.platform == "win32" else 0,
         )
         self._pipes = ThreadPoolExecutor(1, "worker")
         self._numbers: dict[Phrase, int] = {}

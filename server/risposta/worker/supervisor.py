@@ -11,7 +11,7 @@ from .process import WorkerFault, WorkerProcess
 
 _COMPOSING_SECONDS, _FILLING_SECONDS = 10.0, 120.0
 _IDLE_CHECK = 0.25
-_RETRY = 1.0
+_TRIES, _RETRY = 3, 1.0
 _SIMPLE_PHRASES = 4
 
 
@@ -38,13 +38,13 @@ class Supervisor:
         try:
             while True:
                 try:
-                    await self._serve(simply=faults > 1)
+                    await self._serve(simply=faults >= _TRIES)
                     faults = 0
                 except (WorkerFault, OSError) as fault:
                     faults += 1
                     self._report(f"the composer failed ({fault}); starting a new one")
                     self._dismiss()
-                    await asyncio.sleep(_RETRY if faults > 2 else 0)
+                    await asyncio.sleep(_RETRY if faults > _TRIES else 0)
         finally:
             self._dismiss()
 
@@ -64,8 +64,10 @@ class Supervisor:
                 raise WorkerFault("it died")
             return
         asked = request
-        if simply:  # it has failed twice, perhaps for lack of time or memory
-            self._report("this answer draws on the last few calls alone; lower keep to avoid it")
+        if simply:  # it keeps failing, perhaps for lack of time or memory
+            self._report(
+                "for this answer, memory and maxorder cover only the last few calls; lower keep"
+            )
             asked = replace(request, memory=request.memory[-_SIMPLE_PHRASES:])
         answer = await self._worker.work(asked.memory, asked, _COMPOSING_SECONDS)
         if self._request is request:
