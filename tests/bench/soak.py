@@ -1,0 +1,170 @@
+"""Long runs.
+
+python -m tests.bench.soak virtual [CALLS]    memory use on the virtual clock
+python -m tests.bench.soak live [MINUTES]     a fault before or during every call, on the real parts
+"""
+
+import gc
+import itertools
+import os
+import random
+import signal
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+
+from risposta.control.preset import Preset
+from risposta.conversation.effects import Answering
+from risposta.conversation.virtual import VirtualStage
+from risposta.io.memory_file import MemoryFile
+from risposta.io.osc_packets import build
+from risposta.music.notes import moves, tops
+from tests.bench.corpora import generated
+from tests.live import ON_JACK, Broker, Jack, Station, eventually
+from tests.stage import line
+
+
+def megabytes(pid="self"):
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
+
+
+def virtual(calls=10_000):
+    seen = Counter()
+    stage = VirtualStage(lambda effect: seen.update([type(effect)]), Preset(), 0)
+    stage.conversation.drafting = True
+    print("  calls  answers  chords  resident MB  Python objects")
+    for turn in range(1, int(calls) + 1):
+        stage.play(moves(line(generated(8 + turn % 17, turn), stage.now)))
+        stage.run_until(stage.now + 30)
+        if turn % (calls // 10) == 0:
+            gc.collect()
+            chords, objects = stage.conversation.memory.chords, sys.getallocatedblocks()
+            print(
+                f"{turn:7}{seen[Answering]:9}{chords:8}{megabytes():13.1f}{objects:16}", flush=True
+            )
+    return seen[Answering] != calls
+
+
+class Faults:
+    """What comes before each `yield` is done in the gap, and the rest during the answer."""
+
+    def __init__(self, station, jack, broker):
+        self.station, self.jack, self.broker = station, jack, broker
+        self.reconnections = []
+
+    def worker_killed(self):
+        os.kill(self.station.worker(), signal.SIGKILL)
+        yield
+
+    def worker_frozen(self):
+        os.kill(self.station.worker(), signal.SIGSTOP)
+        yield
+
+    def keyboard_replugged(self):
+        self.jack.unplug("keyboard")
+        yield
+        self._reconnect(lambda: self.jack.plug("keyboard"), "keyboard connected: ")
+
+    def synth_replugged(self):
+        yield
+        self.jack.unplug("synth")
+        self._reconnect(lambda: self.jack.plug("synth"), "synthesizer connected: ")
+
+    def jackd_killed(self):
+        yield
+        self.jack.process.kill()
+        self.jack.stop()
+        self._reconnect(self.jack.start, "synthesizer connected: ")
+
+    def broker_killed(self):
+        self.broker.process.kill()
+        yield
+        self.broker.stop()
+        self.broker.start()
+        self.broker.await_status("online")
+
+    def broker_frozen(self):
+        self.broker.process.send_signal(signal.SIGSTOP)
+        yield
+        time.sleep(8)
+        self.broker.process.send_signal(signal.SIGCONT)
+
+    def osc_flood(self):
+        for i in range(40_000):
+            self.station.send_raw(
+                build("/risposta/follow" if i % 2 else f"/junk/{i}", [i % 97 / 97])
+            )
+            self.station.reports("") if i % 500 == 0 else None
+        yield
+
+    def mqtt_flood(self):
+        for i in range(5000):
+            self.broker.client.publish("risposta/set/follow", str(i % 97 / 97))
+        yield
+
+    def midi_flood(self):
+        for i in range(20_000):
+            self.jack.send([0xB0, 1, i % 128])
+            time.sleep(0.003) if i % 100 == 0 else None
+        yield
+
+    def _reconnect(self, plug, news):
+        before = self.station.log.count(news)
+        plug()
+        began = time.monotonic()
+        eventually(lambda: self.station.log.count(news) > before)
+        self.reconnections.append(time.monotonic() - began)
+
+
+def live(minutes=10):
+    rng, calls, injected, unanswered, stuck, sizes = random.Random(0), [], Counter(), 0, 0, []
+    with tempfile.TemporaryDirectory() as folder, Jack() as jack, Broker(folder) as broker:
+        memory, station = Path(folder, "memory.db"), Station(folder)
+        with closing(station.start(*ON_JACK, "--memory", memory, "--mqtt", broker.url)):
+            faults, until = Faults(station, jack, broker), time.monotonic() + minutes * 60
+            for name in itertools.cycle(name for name in vars(Faults) if name[0] != "_"):
+                if time.monotonic() > until:
+                    break
+                calls.append(generated(rng.randint(8, 16), len(calls)))
+                station.forget_reports()
+                jack.heard.clear()
+                station.play(calls[-1], jack.key)
+                time.sleep(0.02)
+                next(fault := getattr(faults, name)())
+                try:
+                    eventually(jack.onsets, 15)
+                except TimeoutError:
+                    unanswered += 1
+                next(fault, None)
+                eventually(lambda: time.sleep(0.1) or idle(station))
+                time.sleep(0.3)
+                stuck += len(jack.sounding())
+                injected[name] += 1
+                sizes.append(megabytes(station.process.pid))
+        with closing(MemoryFile(memory, writable=False)) as file:
+            stored = [tops(phrase.notes()) for phrase in file.phrases(print)]
+        tracebacks = station.log.count("Traceback")
+    lost = sum(call not in stored for call in calls)
+    print(
+        f"{len(calls)} calls: {lost} not stored, {unanswered} unanswered, {stuck} notes stuck, "
+        f"{tracebacks} tracebacks\nslowest reconnection {max(faults.reconnections):.2f} s; daemon "
+        f"{sizes[9]:.1f} MB after the first round of faults, {sizes[-1]:.1f} MB at the end\n"
+        f"{dict(injected)}"
+    )
+    return bool(lost or unanswered or stuck or tracebacks)
+
+
+def idle(station):
+    station.send("status")
+    return station.reports("state")[-1:] == [["idle"]]
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["virtual" | "live" as kind, *amount] if len(amount) < 2:
+            sys.exit({"virtual": virtual, "live": live}[kind](*map(float, amount)))
+        case _:
+            sys.exit(__doc__)

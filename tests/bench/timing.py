@@ -1,0 +1,71 @@
+"""How close to plan the notes inside an answer are sent, over JACK, while the worker is busy.
+
+python -m tests.bench.timing [SERVE FLAGS...]
+
+In continuous mode each change of a setting makes the worker compose the next answer again.
+"""
+
+import json
+import random
+import socket
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from risposta.io.midi_writing import Track, midi_bytes
+from risposta.io.osc_packets import build
+from risposta.music.notes import moves
+from tests.bench.corpora import generated
+from tests.live import ON_JACK, Jack, Station
+from tests.stage import TUNE, line
+
+SECONDS = 180
+
+
+def cpu_seconds(pid):
+    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) / 100
+
+
+def measure(folder, jack, flags, per_second):
+    report, station = Path(folder) / "lateness.json", Station(folder)
+    program = (sys.executable, "-m", "tests.bench.probe", report)
+    station.start(
+        *ON_JACK, "--set", "keep=25000", "--set", "mode=continuous", *flags, program=program
+    )
+    packets = [build("/risposta/follow", [random.uniform(0.9, 1)]) for _ in range(100)]
+    try:
+        station.play(TUNE * 2, jack.key)
+        worker, began, sent = station.worker(), time.monotonic(), 0
+        before = cpu_seconds(worker)
+        with socket.socket(type=socket.SOCK_DGRAM) as slider:
+            while (elapsed := time.monotonic() - began) < SECONDS:
+                while sent < elapsed * per_second:
+                    slider.sendto(packets[sent % 100], ("127.0.0.1", station.port))
+                    sent += 1
+                time.sleep(0.01)
+        busy = (cpu_seconds(worker) - before) / SECONDS
+    finally:
+        station.close()
+    late = np.array(json.loads(report.read_text()))
+    print(
+        f"{per_second:>6} changes a second, worker {busy:.0%} busy: {len(late)} notes, "
+        f"{(late <= 2).mean():.1%} within 2 ms; median {np.median(late):.2f}, "
+        f"99th percentile {np.percentile(late, 99):.2f}, worst {late.max():.2f} ms"
+    )
+
+
+def main(flags):
+    with tempfile.TemporaryDirectory() as folder, Jack() as jack:
+        if not flags:
+            notes = [n for i in range(24) for n in line(generated(1000, i), start=300 * i)]
+            Path(folder, "memory.mid").write_bytes(midi_bytes([Track("player", 1, moves(notes))]))
+            flags = ["--learn", f"{folder}/memory.mid"]
+        for per_second in (50, 20_000):
+            measure(folder, jack, flags, per_second)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
