@@ -70,8 +70,9 @@ class Station:
         self._log = Path(folder) / f"daemon-{self.port}.log"
         self._reports, self.process = [], None
 
-    def start(self, *arguments, program=(sys.executable, "-m", "risposta"), **options):
-        wiring = f"--midi-api none --web none --memory none --osc {self.port} --set gap=0.4"
+    def start(self, *arguments, page=False, program=(sys.executable, "-m", "risposta"), **options):
+        wiring = f"--midi-api none --memory none --osc {self.port} --set gap=0.4"
+        wiring += "" if page else " --web none"
         command = [*program, *wiring.split(), "--osc-reply", self.reply_port, *arguments]
         with self._log.open("a") as log:
             options = {"stdout": subprocess.PIPE, "stderr": log, "text": True} | options

@@ -25,7 +25,7 @@ from risposta.errors import Refusal
         ("anchor", [0, "FIRST", "C-1", "G9"], (0, ("first", 0, 127))),
         ("anchor", [3], (3, ())),
         ("forbid", [60.0, "D4"], (60, 62)),
-        ("panic", [1.0], ()),
+        *(("panic", [raw], ()) for raw in (1.0, "bang", "ON", True)),
         ("forget", ["All"], ("all",)),
     ],
 )
@@ -43,6 +43,8 @@ def test_a_buttons_release_is_ignored(button):
     [
         ("maxorder", [1], r"0 \(off\) or 2 to 16"),
         ("maxorder", [4, 5], "one value"),
+        ("order", [True], "1 to 8"),
+        ("stop", ["later"], "1 or bang"),
         ("maxodrer", [4], "did you mean maxorder"),
         ("policy", [1], "singleton, longest or blend"),
         ("gap", ["0,6"], "0.1 to 10 s or auto"),

@@ -1,6 +1,7 @@
 """The page in real Chromium, and its guards."""
 
 import asyncio
+import contextlib
 import http.client
 import json
 import os
@@ -171,3 +172,12 @@ def test_a_busy_web_port_that_was_asked_for_is_refused(serve):
         pytest.raises(AssertionError, match="--web"),
     ):
         serve("--web", squatter.getsockname()[1])
+
+
+def test_a_busy_default_web_port_is_only_a_warning(serve):
+    with contextlib.ExitStack() as held:
+        with contextlib.suppress(OSError):  # busy already serves as well
+            held.enter_context(socket.create_server(("127.0.0.1", 8765)))
+        station = serve(page=True)
+        eventually(lambda: "Going on without the page" in station.log)
+    assert len(station.exchange(TUNE)) == 12

@@ -25,6 +25,7 @@ forbid = [[60, "C4"]]
         b"\xfe\xff" + TEXT.encode("utf-16-be"),
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
+        TEXT.replace(" ", "\N{NO-BREAK SPACE}").encode(),
         TEXT.upper().replace("MIDI-API", "Midi_Api").encode(),
         TEXT.replace("4\n", '"4.0"\n').encode(),
     ],

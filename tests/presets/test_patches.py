@@ -19,7 +19,7 @@ PD = ["-nogui", "-nosound", "-nomidi", "-noprefs", "-stderr", "-path", PRESETS /
 
 @pytest.fixture
 def pd(tmp_path):
-    """Runs [risposta] in Pd. Returns a function that sends to its inlet, and what Pd has printed."""
+    """Runs [risposta] in Pd; gives one function to send to its inlet and one to read its prints."""
     program, printed, started = needs.program("pd"), tmp_path / "pd.txt", []
 
     def start(station):

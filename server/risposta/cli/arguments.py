@@ -19,7 +19,7 @@ _WIRING = {
     "osc": ("[HOST:]PORT", "listen for OSC here (127.0.0.1:9000)"),
     "osc-reply": ("[HOST:]PORT", "send OSC here (127.0.0.1:9001)"),
     "memory": ("PATH|none", "the stored memory (a file in your data folder)"),
-    "memory-limit": ("MB", "delete the oldest stored calls past this size (500)"),
+    "memory-limit": ("MB", "delete the oldest stored calls past this size (200)"),
     "mqtt": ("URL", "mqtt[s]://[USER@]HOST[:PORT][/PREFIX]; password in RISPOSTA_MQTT_PASSWORD"),
     "mqtt-ca": ("FILE", "trust this certificate authority for mqtts://"),
     "mqtt-share": ("NAME", "share calls with the stations that give the same name"),

@@ -3,6 +3,7 @@
 import argparse
 import sqlite3
 import time
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from ..errors import Refusal
 from ..io.files import check_output, shown, write_whole
 from ..io.memory_file import FORMAT_VERSION, MemoryFile, default_path
 from ..io.midi_writing import Track, midi_bytes
-from ..music.notes import Note, Pedal
+from ..music.notes import Move, moves
 from .setup import say, with_progress
 
 _BETWEEN_CALLS = 2.0
@@ -47,23 +48,26 @@ def _describe(path: Path, file: MemoryFile) -> None:
 def _export(file: MemoryFile, output: Path) -> None:
     """Oldest first: what `forget all` archived, and then what is remembered."""
     faults: list[Exception] = []
-    tracks, start, calls = [], 0.0, 0
-    for name, archived in (("archive", True), ("memory", False)):
-        notes: list[Note] = []
-        pedal: list[Pedal] = []
+    start, calls = 0.0, 0
+
+    def laid_end_to_end(archived: bool) -> Iterator[Move]:
+        nonlocal start, calls
         try:
-            for phrase in with_progress(file.phrases(faults.append, archived), "reading"):
-                played = [Note(s + start, e + start, p, v) for s, e, p, v in phrase.notes()]
-                moved = [Pedal(time + start, value) for time, value in phrase.pedal()]
-                end = max([note.end for note in played] + [move.time for move in moved])
-                notes += played
-                pedal += moved + ([Pedal(end, 0)] if moved and moved[-1].value else [])
-                start, calls = end + _BETWEEN_CALLS, calls + 1
+            phrases = file.phrases(faults.append, archived)
+            for phrase in with_progress(phrases, "exporting"):
+                played = moves(phrase.notes(), pedal := phrase.pedal())
+                if pedal and pedal[-1].value:
+                    played.append(Move(played[-1].time, None, 0))
+                yield from (move._replace(time=start + move.time) for move in played)
+                start, calls = start + played[-1].time + _BETWEEN_CALLS, calls + 1
         except sqlite3.DatabaseError as error:
             faults.append(error)
-        if notes or not archived:
-            tracks.append(Track(name, 1, notes, pedal))
-    if faults:
-        say(f"warning: the memory is damaged ({faults[0]}); exporting what can be read")
+
+    tracks = [
+        Track("archive", 1, laid_end_to_end(True)),
+        Track("memory", 1, laid_end_to_end(False)),
+    ]
     write_whole(output, midi_bytes(tracks))
+    if faults:
+        say(f"warning: the memory is damaged ({faults[0]}); what could be read is exported")
     print(f"wrote {shown(output)}: {calls} calls")

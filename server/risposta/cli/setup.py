@@ -3,7 +3,7 @@
 import argparse
 import secrets
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -38,7 +38,7 @@ def with_progress(items: Iterable[_T], doing: str) -> Iterable[_T]:
         delay=_PATIENCE_SECONDS,
         mininterval=0.1 if sys.stderr.isatty() else 5,
         leave=False,
-        bar_format="{l_bar}{bar}| {remaining} left",
+        bar_format="{l_bar}{bar}| {remaining} left" if isinstance(items, Sized) else "{desc}: {n}",
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import FARTHEST
 from .settings import SETTINGS
-from .values import Kind, number, read_anchor_value, read_pitch
+from .values import SWITCH_WORDS, Kind, number, read_anchor_value, read_pitch, word
 
 LONGEST_RUN = 16
 MOST_RUNS = 64
@@ -34,9 +34,11 @@ class Command(NamedTuple):
 
 def _button(arguments: Arguments) -> Values | None:
     """A button sends 1 or a bang when pressed, and 0 when let go."""
-    if arguments and number(arguments[0]) is None and arguments[0] not in ("bang", None):
-        raise Refusal(f"a button takes no value, 1 or bang, not {quoted(arguments[0])}")
-    return None if arguments and number(arguments[0]) == 0 else ()
+    raw = arguments[0] if arguments else None
+    level = 1 if raw is None or word(raw) == "bang" else SWITCH_WORDS.get(word(raw), number(raw))
+    if level is None:
+        raise Refusal(f"a button takes no value, 1 or bang, not {quoted(raw)}")
+    return () if level else None
 
 
 def _anchor(arguments: Arguments) -> Values:

@@ -12,7 +12,7 @@ Value = int | float | str
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?")
 _LONGEST_NUMBER = 40
-_SWITCH_WORDS = {"on": 1, "true": 1, "yes": 1, "off": 0, "false": 0, "no": 0}
+SWITCH_WORDS = {"on": 1, "true": 1, "yes": 1, "off": 0, "false": 0, "no": 0}
 _FLOAT32_DIGITS = 6
 
 
@@ -54,11 +54,12 @@ class Kind:
         text = word(raw)
         if text in self.words:
             return text
-        if self == SWITCH and text in _SWITCH_WORDS:
-            return _SWITCH_WORDS[text]
-        if self.zero and text in (self.zero, "off"):
+        if self == SWITCH and text in SWITCH_WORDS:
+            return SWITCH_WORDS[text]
+        if self.zero and (text in (self.zero, "off") or raw is False):
             return 0
-        if (value := number(raw)) is not None and self.low is not None and self.high is not None:
+        value = None if isinstance(raw, bool) and self != SWITCH else number(raw)
+        if value is not None and self.low is not None and self.high is not None:
             # OSC floats have 32 bits, so 0.1 arrives as 0.10000000149.
             value = math.floor(value + 0.5) if self.whole else float(f"{value:.{_FLOAT32_DIGITS}g}")
             if self.low <= value <= self.high or (self.zero and value == 0):

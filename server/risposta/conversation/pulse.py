@@ -12,6 +12,7 @@ _JITTER = 0.004  # the fit is never further than this from the newest tick
 _FASTEST, _SLOWEST = 60 / 330, 60 / 18  # seconds a beat, with room round the tempo's range
 _SILENT_TICKS, _SILENT_SECONDS = 8, 0.3
 _MARKS = 4
+_ROUNDING = 1e-6  # of a beat; after months the count has few digits to spare
 
 
 class Pulse:
@@ -39,7 +40,7 @@ class Pulse:
         return self._beat + (time - self._time) / self._period
 
     def next_beat(self, time: float) -> int:
-        return math.ceil(self.beat_at(time) - 1e-9)
+        return math.ceil(self.beat_at(time) - _ROUNDING)
 
     def set_tempo(self, now: float, tempo: float | str) -> None:
         self.following = isinstance(tempo, str)

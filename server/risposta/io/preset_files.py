@@ -66,7 +66,7 @@ def load_file(path: Path) -> Preset:
     except (ValueError, RecursionError) as error:
         raise Refusal(
             f"preset {shown(path)} is not TOML: {error}; "
-            'write one key a line, as in maxorder = 5 or policy = "blend"'
+            "write UTF-8 with one key a line, as in maxorder = 5, and put text in 'single quotes'"
         ) from None
 
     def beside(text: str) -> str:
@@ -84,6 +84,7 @@ def _decode(data: bytes) -> str:
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x1a")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page, and invisible
     lines = re.split(r"\r+\n|\r|\n", text)
     for number, line in enumerate(lines, 1):
         # A legacy code page does no harm in prose, but a path or a port's name would be wrong.
