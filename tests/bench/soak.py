@@ -53,7 +53,7 @@ class Faults:
 
     def __init__(self, station, jack, broker):
         self.station, self.jack, self.broker = station, jack, broker
-        self.reconnections = []
+        self.slowest = Counter()
 
     def worker_killed(self):
         os.kill(self.station.worker(), signal.SIGKILL)
@@ -66,18 +66,18 @@ class Faults:
     def keyboard_replugged(self):
         self.jack.unplug("keyboard")
         yield
-        self._reconnect(lambda: self.jack.plug("keyboard"), "keyboard connected: ")
+        self._reconnect("keyboard", lambda: self.jack.plug("keyboard"))
 
     def synth_replugged(self):
         yield
         self.jack.unplug("synth")
-        self._reconnect(lambda: self.jack.plug("synth"), "synthesizer connected: ")
+        self._reconnect("synth", lambda: self.jack.plug("synth"))
 
     def jackd_killed(self):
         yield
         self.jack.process.kill()
         self.jack.stop()
-        self._reconnect(self.jack.start, "synthesizer connected: ")
+        self._reconnect("jackd", self.jack.start)
 
     def broker_killed(self):
         self.broker.process.kill()
@@ -111,12 +111,13 @@ class Faults:
             time.sleep(0.003) if i % 100 == 0 else None
         yield
 
-    def _reconnect(self, plug, news):
+    def _reconnect(self, part, plug):
+        news = "keyboard connected: " if part == "keyboard" else "synthesizer connected: "
         before = self.station.log.count(news)
         plug()
         began = time.monotonic()
         eventually(lambda: self.station.log.count(news) > before)
-        self.reconnections.append(time.monotonic() - began)
+        self.slowest[part] = max(self.slowest[part], round(time.monotonic() - began, 2))
 
 
 def live(minutes=10):
@@ -150,7 +151,7 @@ def live(minutes=10):
     lost = sum(call not in stored for call in calls)
     print(
         f"{len(calls)} calls: {lost} not stored, {unanswered} unanswered, {stuck} notes stuck, "
-        f"{tracebacks} tracebacks\nslowest reconnection {max(faults.reconnections):.2f} s; daemon "
+        f"{tracebacks} tracebacks\nslowest reconnections in s: {dict(faults.slowest)}\ndaemon "
         f"{sizes[9]:.1f} MB after the first round of faults, {sizes[-1]:.1f} MB at the end\n"
         f"{dict(injected)}"
     )

@@ -1,11 +1,13 @@
 """The daemon between a keyboard and a synthesizer on a real JACK server."""
 
 import signal
+import subprocess
 import sys
 import time
 
 import pytest
 
+from tests import needs
 from tests.live import ON_JACK, eventually, risposta
 from tests.stage import TUNE, runs
 
@@ -98,6 +100,16 @@ def test_devices_absent_unplugged_in_mid_note_and_replugged(jack, serve):
     jack.plug("keyboard-01")
     jack.plug("synth-01")
     await_connections(station, 2, 2)
+    assert len(exchange(station, jack)) == 12
+
+
+@pytest.mark.parametrize("device", ["keyboard", "synth"])
+def test_a_device_that_restarts_at_once_under_the_same_name(jack, serve, device):
+    station = serve(*ON_JACK)
+    own = {"keyboard": "Risposta listener:in", "synth": "Risposta player:out"}[device]
+    # All that a scan may see of so quick a restart is that the connection has gone.
+    subprocess.run([needs.program("jack_disconnect"), f"{device}:port", own], check=True)
+    await_connections(station, 1 + (device == "keyboard"), 1 + (device == "synth"))
     assert len(exchange(station, jack)) == 12
 
 

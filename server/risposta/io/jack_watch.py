@@ -11,7 +11,7 @@ import sys
 from .midi_ports import Input, Output
 
 _TUNE_REQUEST = [0xF6]
-_EVERY, _PATIENCE = 0.04, 10
+_EVERY, _PATIENCE = 0.03, 10
 _MOST_UNCONFIRMED = 900  # messages; twice this still fits rtmidi's buffer of about 2,300
 _ASK_SERVER = "from risposta.io.midi_system import works; works('jack')"
 _ASKING_SECONDS = 3.0

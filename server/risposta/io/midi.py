@@ -17,9 +17,7 @@ from .midi_system import find_api, rtmidi, signs_of_systems
 log = logging.getLogger(__name__)
 
 _BUSY_POLL, _QUIET_POLL, _QUIET_AFTER = 0.001, 0.004, 5.0
-# A JACK client can be replaced within a few hundredths of a second, under the same name, and the
-# moment that it is missing from the list is the only sign.
-_JACK_SCAN, _SCAN = 0.015, 0.2
+_JACK_SCAN, _SCAN = 0.04, 0.2
 _RETRY_SYSTEM, _RETRY_UNPROMPTED, _RETRY_PORT = 0.3, 3600.0, 1.0
 _TRIES_PER_SIGN = 8
 _SETTLING = 0.03  # for a new connection to carry messages
@@ -159,7 +157,11 @@ class MidiEdge:
             self._changed_at = now
         for role, port, asked, device in session.wanted_connections(self.wiring):
             names = session.destinations if port is session.synth else session.sources
-            if port.connected and port.connected != device:
+            settled = now - self._changed_at >= 3 * STILLNESS
+            if port.connected and (
+                port.connected != device or (settled and session.is_cut_off(port))
+            ):
+                self._said.pop(role, None)
                 if port is session.synth and port.connected in names:
                     session.synth.send(self._release_all(False))
                 port.connected, self._changed_at = None, now
@@ -170,7 +172,7 @@ class MidiEdge:
                 port.connect(None)
                 self._changed_at = now
             if device and not port.is_open and now >= self._retry_at.get(role, 0):
-                port.connect(device)
+                session.connect(port, device)
                 self._changed_at = now
                 self._retry_at[role] = now + (0 if port.connected else _RETRY_PORT)
                 if port is session.synth and port.connected:

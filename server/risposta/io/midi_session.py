@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from .jack_graph import JackGraph
 from .jack_watch import JackWatch
 from .midi_ports import Input, Output, Port
-from .midi_system import choose, foreign_ports, likely_keyboard, likely_synth
+from .midi_system import CLIENT, choose, foreign_ports, likely_keyboard, likely_synth
 
 _P = TypeVar("_P", bound=Port)
 
@@ -30,6 +31,8 @@ class Session:
         self.sources: list[str] = []
         self.destinations: list[str] = []
         self._ports: list[Port] = []
+        self._graph: JackGraph | None = None
+        self._full_names: dict[Port, str] = {}
         with contextlib.ExitStack() as undo:
             undo.callback(self.close)
             self.keyboard = self._own(Input(api, "listener"))
@@ -47,6 +50,7 @@ class Session:
                 self.watch = JackWatch(
                     self._own(Output(api, "pulse")), self._own(Input(api, "watch"))
                 )
+                self._graph = JackGraph()
             undo.pop_all()
 
     def scan(self) -> bool:
@@ -73,6 +77,18 @@ class Session:
             )
         return found
 
+    def connect(self, port: Port, device: str) -> None:
+        # JACK renames a client whose name is taken, so ours is found as the one that is new.
+        onlooker = (self.keyboard if port is self.synth else self.synth).client
+        before = set(onlooker.get_ports()) if self._graph else set()
+        port.connect(device)
+        if self._graph:
+            new = (name for name in onlooker.get_ports() if name not in before)
+            self._full_names[port] = next((name for name in new if name.startswith(CLIENT)), "")
+
+    def is_cut_off(self, port: Port) -> bool:
+        return bool(self._graph and self._graph.is_cut_off(self._full_names[port]))
+
     def send(self, messages: Sequence[Sequence[int]]) -> bool:
         if self.watch and not self.watch.may_send(len(messages)):
             return False
@@ -84,6 +100,8 @@ class Session:
         """All of them: with one left from a dead server, making a new client crashes."""
         while self._ports:
             self._ports.pop().delete()
+        if self._graph:
+            self._graph.close()
 
     def _own(self, port: _P) -> _P:
         self._ports.append(port)
