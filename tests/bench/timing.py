@@ -6,6 +6,7 @@ In continuous mode each change of a setting makes the worker compose the next an
 """
 
 import json
+import os
 import random
 import socket
 import sys
@@ -29,6 +30,11 @@ def cpu_seconds(pid):
     return sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) / 100
 
 
+def stolen_seconds():
+    """Time for which a virtual machine's host kept it from running."""
+    return int(Path("/proc/stat").read_text().split()[8]) / 100
+
+
 def measure(folder, jack, flags, per_second):
     report, station = Path(folder) / "lateness.json", Station(folder)
     program = (sys.executable, "-m", "tests.bench.probe", report)
@@ -39,7 +45,7 @@ def measure(folder, jack, flags, per_second):
     try:
         station.play(TUNE * 2, jack.key)
         worker, began, sent = station.worker(), time.monotonic(), 0
-        before = cpu_seconds(worker)
+        before, stolen = cpu_seconds(worker), stolen_seconds()
         with socket.socket(type=socket.SOCK_DGRAM) as slider:
             while (elapsed := time.monotonic() - began) < SECONDS:
                 while sent < elapsed * per_second:
@@ -47,13 +53,15 @@ def measure(folder, jack, flags, per_second):
                     sent += 1
                 time.sleep(0.01)
         busy = (cpu_seconds(worker) - before) / SECONDS
+        stolen = (stolen_seconds() - stolen) / SECONDS / os.cpu_count()
     finally:
         station.close()
     late = np.array(json.loads(report.read_text()))
     print(
         f"{per_second:>6} changes a second, worker {busy:.0%} busy: {len(late)} notes, "
         f"{(late <= 2).mean():.1%} within 2 ms; median {np.median(late):.2f}, "
-        f"99th percentile {np.percentile(late, 99):.2f}, worst {late.max():.2f} ms"
+        f"99th percentile {np.percentile(late, 99):.2f}, worst {late.max():.2f} ms; "
+        f"{stolen:.1%} of processor time stolen by the host"
     )
 
 

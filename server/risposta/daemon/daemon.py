@@ -47,7 +47,7 @@ class Daemon:
         self._input = LiveInput(
             self.conversation, ("keyboard", "virtual", "osc"), bool(options.wiring.clock)
         )
-        ears = Ears(self.now, self._input.midi, self.advance)
+        ears = Ears(self.now, self._input.midi, self.advance, self._is_deadline_near)
         channel = self.conversation.settings.channel
         self.midi = MidiEdge(self, ears, options.midi_api, options.wiring, channel)
         self.worker = Supervisor(
@@ -63,6 +63,7 @@ class Daemon:
         self._recorder = Recorder(_RECORDED_NOTES)
         self._exporting = asyncio.Lock()
         self._timer: asyncio.Handle | None = None
+        self._deadline: float | None = None
         self._recalling: asyncio.Task[None] | None = None
         self._recalled = self.conversation.settings.keep
         self._remembering = Remembering(0, 0)
@@ -82,7 +83,8 @@ class Daemon:
         except Exception:
             log.exception("internal error; the answer is stopped. Please report this")
             self.conversation.command(self.now(), Message("panic"))
-        if (deadline := self.conversation.deadline()) is not None:
+        self._deadline = deadline = self.conversation.deadline()
+        if deadline is not None:
             self._timer = self._loop.call_later(deadline - self.now() - _LEAD, self._wake, deadline)
 
     def hang_up(self) -> None:
@@ -143,6 +145,9 @@ class Daemon:
             tracks = duet_tracks(player, (), answer, self.conversation.settings.channel)
             origin = min(player + answer, default=(now,))[0]
             return await asyncio.to_thread(midi_bytes, tracks, origin=origin)
+
+    def _is_deadline_near(self) -> bool:
+        return self._deadline is not None and self._deadline - self.now() < 2 * _LEAD
 
     def _wake(self, deadline: float) -> None:
         if self.now() < deadline:

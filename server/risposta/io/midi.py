@@ -17,7 +17,7 @@ from .midi_system import find_api, rtmidi, signs_of_systems
 log = logging.getLogger(__name__)
 
 _BUSY_POLL, _QUIET_POLL, _QUIET_AFTER = 0.001, 0.004, 5.0
-_JACK_SCAN, _SCAN = 0.04, 0.2
+_SCAN = 0.15
 _RETRY_SYSTEM, _RETRY_UNPROMPTED, _RETRY_PORT = 0.3, 3600.0, 1.0
 _TRIES_PER_SIGN = 8
 _SETTLING = 0.03  # for a new connection to carry messages
@@ -32,6 +32,7 @@ class Ears:
     now: Callable[[], float]
     hear: Callable[[float, list[int], str], None]
     heard_all: Callable[[], None]
+    note_is_near: Callable[[], bool]
 
 
 class MidiEdge:
@@ -141,10 +142,11 @@ class MidiEdge:
         while True:
             if self.poll():
                 self._ears.heard_all()
-            if (now := self._ears.now()) >= next_scan:
-                next_scan = now + (_JACK_SCAN if session.watch else _SCAN)
-                if not self._alive(session):
-                    return
+            if not self._alive(session):
+                return
+            # A scan takes a millisecond or two, so it lets a note that is due go first.
+            if (now := self._ears.now()) >= next_scan and not self._ears.note_is_near():
+                next_scan = now + _SCAN
                 self._connect(session)
             self._sweep_if_due()
             await asyncio.sleep(
