@@ -19,6 +19,10 @@ def quoted(value: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
 
 
+def listed(names: Iterable[str]) -> str:
+    return ", ".join(map(quoted, names)) or "none"
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> Refusal:
     names = list(known)
     close = difflib.get_close_matches(name[:_LONGEST_QUOTE].lower(), names, 1)

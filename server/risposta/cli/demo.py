@@ -10,7 +10,7 @@ from pathlib import Path
 from ..control.values import read_pitch
 from ..conversation.effects import Answering, Effect, Heard
 from ..conversation.narration import narrate
-from ..errors import Refusal, quoted
+from ..errors import Refusal, listed, quoted
 from ..io.files import check_output, shown
 from ..io.log import native_stderr_hushed
 from ..io.midi_ports import Output
@@ -86,10 +86,7 @@ def _play(notes: Sequence[Note], api: str, wanted: str) -> None:
         names = list(foreign_ports(port.client))
         port.connect(choose(wanted, names))
         if not port.connected:
-            there = ", ".join(map(quoted, names)) or "none"
-            raise Refusal(
-                f"--out: no port that can be opened matches {quoted(wanted)}; ports: {there}"
-            )
+            raise Refusal(f"--out: no usable port matches {quoted(wanted)}; ports: {listed(names)}")
         print(f"playing on {shown(port.connected)}", flush=True)
         origin = time.perf_counter() + 0.1
         for when, pitch, velocity in moves(notes):

@@ -17,7 +17,7 @@ from ..control.preset import Preset
 from ..conversation.controls import Controls
 from ..daemon.loop import new_loop
 from ..daemon.options import Options, read_options
-from ..errors import Refusal, quoted
+from ..errors import Refusal, listed, quoted
 from ..io.addresses import Address
 from ..io.broker import PASSWORD_VARIABLE, Broker
 from ..io.files import shown
@@ -100,9 +100,8 @@ def _midi(options: Options) -> str:
     ):
         if wanted and wanted.lower() != "none":
             if not (name := choose(wanted, names)):
-                there = ", ".join(map(quoted, names)) or "none"
                 raise Refusal(
-                    f"no port matches {flag} {quoted(wanted)}; plug it in, or use: {there}"
+                    f"no port matches {flag} {quoted(wanted)}; plug it in, or use: {listed(names)}"
                 )
             found.append(f"{flag} {quoted(name)}")
     if not wiring.keyboard and not likely_keyboard(sources):

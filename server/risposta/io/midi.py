@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..conversation.effects import Changed, Effect, Panic, Sound
-from ..errors import quoted
 from .host import Host
 from .jack_watch import server_is_frozen
-from .midi_ports import STILLNESS
+from .midi_patchbay import Patchbay
+from .midi_ports import releases
 from .midi_session import Session, Wiring
 from .midi_system import find_api, rtmidi, signs_of_systems
 
@@ -18,11 +18,10 @@ log = logging.getLogger(__name__)
 
 _BUSY_POLL, _QUIET_POLL, _QUIET_AFTER = 0.001, 0.004, 5.0
 _SCAN = 0.15
-_RETRY_SYSTEM, _RETRY_UNPROMPTED, _RETRY_PORT = 0.3, 3600.0, 1.0
+_RETRY_SYSTEM, _RETRY_UNPROMPTED = 0.3, 3600.0
 _TRIES_PER_SIGN = 8
 _SETTLING = 0.03  # for a new connection to carry messages
 _SWEEP_EVERY = 0.1
-_PEDAL_UP, _NOTES_OFF, _SOUND_OFF = 64, 123, 120
 
 
 @dataclass(frozen=True)
@@ -40,12 +39,11 @@ class MidiEdge:
         self.wiring = wiring
         self._host, self._ears, self._api, self._channel = host, ears, api, channel
         self._session: Session | None = None
+        self._patchbay: Patchbay | None = None
         self._responding = True
-        self._last_input = self._last_sweep = self._changed_at = -math.inf
+        self._last_input = self._last_sweep = -math.inf
         self._sweep_at: float | None = None  # when every note is next released
         self._sweep_all_channels = False
-        self._said: dict[str, object] = {}
-        self._retry_at: dict[str, float] = {}
 
     def open(self) -> None:
         if self._api == "none":
@@ -78,7 +76,6 @@ class MidiEdge:
     def close(self) -> None:
         session, self._session = self._session, None
         if session and self._responding:
-            session.send(self._release_all(False)[-2:])
             session.close()
 
     def ports(self) -> dict[str, object]:
@@ -126,8 +123,8 @@ class MidiEdge:
                 self._session = session = Session(api, bool(self.wiring.clock))
                 offered = ", with virtual ports to patch" if session.has_virtual_ports else ""
                 log.info("MIDI through %s%s", api, offered)
-                self._said.clear()
-                self._connect(session)
+                self._patchbay = Patchbay(self._host, session)
+                self._connect()
                 self._sweep_soon(_SETTLING)  # a run that was killed may have left notes on
         except rtmidi().RtMidiError as error:
             log.debug("MIDI could not be opened: %s", error)
@@ -147,60 +144,15 @@ class MidiEdge:
             # A scan takes a millisecond or two, so it lets a note that is due go first.
             if (now := self._ears.now()) >= next_scan and not self._ears.note_is_near():
                 next_scan = now + _SCAN
-                self._connect(session)
+                self._connect()
             self._sweep_if_due()
             await asyncio.sleep(
                 _BUSY_POLL if now - self._last_input < _QUIET_AFTER else _QUIET_POLL
             )
 
-    def _connect(self, session: Session) -> None:
-        now = self._ears.now()
-        if session.scan():
-            self._changed_at = now
-        for role, port, asked, device in session.wanted_connections(self.wiring):
-            names = session.destinations if port is session.synth else session.sources
-            settled = now - self._changed_at >= 3 * STILLNESS
-            if port.connected and (
-                port.connected != device or (settled and session.is_cut_off(port))
-            ):
-                self._said.pop(role, None)
-                if port is session.synth and port.connected in names:
-                    session.synth.send(self._release_all(False))
-                port.connected, self._changed_at = None, now
-                self._host.source_gone(role)
-            if port.is_open and not port.connected:
-                if now - self._changed_at < 3 * STILLNESS:
-                    continue
-                port.connect(None)
-                self._changed_at = now
-            if device and not port.is_open and now >= self._retry_at.get(role, 0):
-                session.connect(port, device)
-                self._changed_at = now
-                self._retry_at[role] = now + (0 if port.connected else _RETRY_PORT)
-                if port is session.synth and port.connected:
-                    self._sweep_soon(_SETTLING)
-            if (news := (asked, device, port.connected)) != self._said.get(role):
-                self._say(role, asked, device, port.connected, names)
-                self._said[role] = news
-
-    def _say(
-        self, role: str, asked: str, device: str | None, connected: str | None, names: list[str]
-    ) -> None:
-        if connected:
-            log.info("%s connected: %s", role, quoted(connected))
-        elif device:
-            self._host.problem(
-                "midi", f"cannot open the {role} {quoted(device)}; close the program that has it"
-            )
-        elif asked and asked.lower() != "none":
-            there = ", ".join(map(quoted, names)) or "none"
-            self._host.problem(
-                "midi",
-                f"no {role} port matches {quoted(asked)}; waiting for it. Ports now: {there}",
-            )
-        elif not asked:
-            flag = "--in" if role == "keyboard" else "--out"
-            log.info("no %s connected; plug one in, patch the virtual port or use %s", role, flag)
+    def _connect(self) -> None:
+        if self._patchbay and self._patchbay.mend(self._ears.now(), self.wiring, self._channel):
+            self._sweep_soon(_SETTLING)
 
     def _send(self, messages: list[list[int]]) -> None:
         if self._session and not (self._responding and self._session.send(messages)):
@@ -214,14 +166,4 @@ class MidiEdge:
         if self._sweep_at is not None and self._sweep_at <= (now := self._ears.now()):
             everywhere, self._sweep_all_channels = self._sweep_all_channels, False
             self._sweep_at, self._last_sweep = None, now
-            self._send(self._release_all(everywhere))
-
-    def _release_all(self, everywhere: bool) -> list[list[int]]:
-        """Note by note as well: some synthesizers ignore All Notes Off."""
-        own = self._channel - 1
-        controls = (_PEDAL_UP, _NOTES_OFF, _SOUND_OFF) if everywhere else (_PEDAL_UP, _NOTES_OFF)
-        notes = [[0x80 + own, pitch, 0] for pitch in range(128)]
-        channels = range(16) if everywhere else [own]
-        return notes + [
-            [0xB0 + channel, control, 0] for channel in channels for control in controls
-        ]
+            self._send(releases(self._channel, everywhere))

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from .jack_graph import JackGraph
 from .jack_watch import JackWatch
@@ -20,6 +20,14 @@ class Wiring:
     keyboard: str = ""
     synth: str = ""
     clock: str = ""
+
+
+class Link(NamedTuple):
+    role: str
+    port: Port
+    asked: str
+    device: str | None  # that the port should be joined to
+    names: list[str]  # that it could be joined to
 
 
 class Session:
@@ -60,22 +68,16 @@ class Session:
         self.destinations = list(foreign_ports(self.synth.client))
         return before != (self.sources, self.destinations)
 
-    def wanted_connections(self, wiring: Wiring) -> list[tuple[str, Port, str, str | None]]:
-        """Each port with its role, what was asked for, and the device that it should have."""
-        keyboard = _pick(
-            self.keyboard, wiring.keyboard, self.sources, likely_keyboard(self.sources)
-        )
-        guess = likely_synth(self.destinations, keyboard, self.has_virtual_ports)
-        synth = _pick(self.synth, wiring.synth, self.destinations, guess)
-        found: list[tuple[str, Port, str, str | None]] = [
-            ("keyboard", self.keyboard, wiring.keyboard, keyboard),
-            ("synthesizer", self.synth, wiring.synth, synth),
+    def wanted_links(self, wiring: Wiring) -> list[Link]:
+        sources, destinations = self.sources, self.destinations
+        links = [
+            _link("keyboard", self.keyboard, wiring.keyboard, sources, likely_keyboard(sources))
         ]
+        guess = likely_synth(destinations, links[0].device, self.has_virtual_ports)
+        links.append(_link("synthesizer", self.synth, wiring.synth, destinations, guess))
         if clock := self.inputs.get("clock"):
-            found.append(
-                ("clock", clock, wiring.clock, _pick(clock, wiring.clock, self.sources, None))
-            )
-        return found
+            links.append(_link("clock", clock, wiring.clock, sources, None))
+        return links
 
     def connect(self, port: Port, device: str) -> None:
         # JACK renames a client whose name is taken, so ours is found as the one that is new.
@@ -108,10 +110,13 @@ class Session:
         return port
 
 
-def _pick(port: Port, wanted: str, names: list[str], guess: str | None) -> str | None:
-    if wanted.lower() == "none":
-        return None
+def _link(role: str, port: Port, asked: str, names: list[str], guess: str | None) -> Link:
+    """A port stays with its device for as long as that one fits."""
     staying = [port.connected] if port.connected and port.connected in names else []
-    if not wanted:
-        return next(iter(staying), guess)
-    return wanted if wanted in names else choose(wanted, staying) or choose(wanted, names)
+    if asked.lower() == "none":
+        device = None
+    elif not asked:
+        device = next(iter(staying), guess)
+    else:
+        device = asked if asked in names else choose(asked, staying) or choose(asked, names)
+    return Link(role, port, asked, device, names)
