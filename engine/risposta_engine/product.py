@@ -57,6 +57,10 @@ class Product:
             if score > -math.inf
         }
 
+    def draw(self, t: int, node: int, chance: float, even_alone: bool) -> int | None:
+        """The product has no short cut round `weights`."""
+        return None
+
     def marginals(self, node: int) -> list[dict[int, float]]:
         alphabet = self._problem.trie.alphabet
         presence = np.full(self.states, -np.inf)

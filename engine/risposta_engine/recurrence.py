@@ -21,6 +21,7 @@ from .problem import Problem
 from .product import Product
 
 _RESCALE_EVERY = 6
+_NEARLY_ALL = 1 - 1e-6
 
 
 class _Gate(NamedTuple):
@@ -46,6 +47,7 @@ class Recurrence:
         self._reached = problem.steps
         self._layers: list[Sequence[float]] = [self._last.data] * (problem.steps + 1)
         self._factors = self._layers[1:]
+        self._divisors = [1.0] * problem.steps
         self._log_scale = 0.0  # of the layer last computed
         self._underflowed = False
         self._gates: dict[tuple[int, int], _Gate] = {}
@@ -95,6 +97,31 @@ class Recurrence:
                 return found
             node = link[node]
 
+    def draw(self, t: int, node: int, chance: float, even_alone: bool) -> int | None:
+        """What `pick` would take from `weights`, without listing them: their sum is known.
+
+        Gives None if the layer is not at hand; and, unless `even_alone`, if there may be no choice.
+        """
+        if t < self._reached:
+            return None
+        first, symbols, link = self._problem.trie.views
+        after, factors, state_of = self._layers[t + 1], self._factors[t], self._state_of
+        node = state_of[node]
+        total = self._layers[t][node] * self._divisors[t]
+        left = chance * total
+        taken: Sequence[int] = ()
+        while True:
+            start, end = first[node], first[node + 1]
+            if end - start > len(taken):
+                for edge in range(start, end):
+                    weight = factors[edge] * after[state_of[edge]]
+                    if weight and symbols[edge] not in taken and (left := left - weight) < 0:
+                        return symbols[edge] if even_alone or weight < total * _NEARLY_ALL else None
+                taken = symbols[start:end].tolist()
+            if self._escape[node] != 1:
+                return None
+            node = link[node]
+
     @cached_property
     def _product(self) -> Product:
         return Product(self.kernel)
@@ -142,5 +169,6 @@ class Recurrence:
                     until = 0
                     break
                 layer /= top
+                self._divisors[t] = top
                 self._log_scale += math.log(top)
         self._last, self._reached = layer, min(until, self._reached)

@@ -1,7 +1,7 @@
 """The order stack: one source for each order, and a policy that chooses among them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -103,27 +103,20 @@ class OrderStack:
         if not (order := self._feasible_order(node)):
             raise diagnose(problem, prefix, 1, blend=False)
         by_order, advance, highest = self._orders, problem.trie.advance, problem.order
-        weights: Mapping[int, float]
         for t, (roll, chance) in enumerate(rng.random((problem.wanted.length, 2)).tolist()):
             # The order just used can go on, and whatever an order can emit, every lower one can.
             # So orders above the first infeasible one need no messages this far back.
             while order < highest and by_order[order + 1].alive(t, node, state):
                 order += 1
+            symbol = None
             if choose is longest or choose is singleton:
-                weights = by_order[order].weights(t, node, state)
-                # `singleton`, unrolled: its generators would double the cost of a step.
-                while choose is singleton and order > 1 and len(weights) < 2:
-                    if weights:
-                        if (roll := roll * (order + 1)) < 1:
-                            break
-                        roll, (refused,) = (roll - 1) / order, weights
-                    order -= 1
-                    weights = rest = by_order[order].weights(t, node, state)
-                    if order > 1:
-                        rest.pop(refused, None)
-            else:
-                order, weights = decide(choose(self._offers(t, node, state)), roll, t)
-            symbols.append(symbol := pick(weights, chance))
+                symbol = by_order[order].draw(t, node, chance, choose is longest or order == 1)
+            if symbol is None and choose is singleton:
+                order, symbol = self._avoid_singletons(t, node, state, order, roll, chance)
+            elif symbol is None:
+                order, weights = decide(choose(self._offers(t, node, state, order)), roll, t)
+                symbol = pick(weights, chance)
+            symbols.append(symbol)
             orders.append(by_order[order].kernel.context_length(node, symbol))
             node = advance(node, symbol)
             if problem.has_acceptor:
@@ -191,14 +184,30 @@ class OrderStack:
         orders = range(min(2, self._problem.order), 0, -1)
         return next((order for order in orders if self._orders[order].alive(0, node, 0)), 0)
 
-    def _offers(self, t: int, node: int, state: int) -> Iterator[Offer]:
-        for order in range(self._problem.order, 0, -1):
+    def _offers(self, t: int, node: int, state: int, top: int) -> Iterator[Offer]:
+        for order in range(top, 0, -1):
             if weights := self._orders[order].weights(t, node, state):
                 yield Offer(order, weights)
 
+    def _avoid_singletons(
+        self, t: int, node: int, state: int, top: int, roll: float, chance: float
+    ) -> tuple[int, int]:
+        """The order and symbol that `singleton` gives, without its generators' cost."""
+        refused = -1
+        for order in range(top, 1, -1):
+            weights = self._orders[order].weights(t, node, state)
+            weights.pop(refused, None)
+            if len(weights) > 1 or (weights and (roll := roll * (order + 1)) < 1):
+                return order, pick(weights, chance)
+            if weights:
+                roll, (refused,) = (roll - 1) / order, weights
+        lowest = self._orders[1]
+        symbol = lowest.draw(t, node, chance, True)
+        return 1, pick(lowest.weights(t, node, state), chance) if symbol is None else symbol
+
     def _next_symbols(self, t: int, node: int, state: int, choose: Policy) -> dict[int, float]:
         chances: defaultdict[int, float] = defaultdict(float)
-        for share, offer in choose(self._offers(t, node, state)):
+        for share, offer in choose(self._offers(t, node, state, self._problem.order)):
             total = sum(offer.weights.values())
             for symbol, weight in offer.weights.items():
                 chances[symbol] += share * weight / total

@@ -137,7 +137,7 @@ def test_draws_and_their_orders_are_distributed_as_the_oracles(policy):
 
 
 @pytest.mark.parametrize("policy", [policies.longest, policies.singleton])
-def test_the_unrolled_policies_draw_what_their_definitions_draw(policy):
+def test_the_short_cut_draws_what_the_policies_definitions_draw(policy):
     table = CountTable()
     table.add(random.Random(0).choices(range(6), k=120))
     stack = prepare(table, Constraints(24, {-1: {0}}, 7), 5)
