@@ -4,7 +4,6 @@ import codecs
 import re
 import tomllib
 from dataclasses import replace
-from importlib.resources import files
 from pathlib import Path
 
 from platformdirs import user_config_path
@@ -28,7 +27,7 @@ def shipped_folder() -> Path:
     checkout = Path(__file__).parents[3]
     if (checkout / "server" / "risposta").is_dir() and (checkout / "presets").is_dir():
         return checkout / "presets"
-    return Path(str(files("risposta_presets")))
+    return Path(__file__).parents[2] / "risposta_presets"
 
 
 def user_folder() -> Path:
