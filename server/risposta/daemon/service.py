@@ -97,10 +97,8 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
 
 def _describe_memory(daemon: Daemon, learned: Sequence[Phrase]) -> None:
     memory, keep = daemon.conversation.memory, daemon.conversation.settings.keep
-    place = f"stored in {shown(daemon.store.path)}" if daemon.store else "not stored"
-    log.info(
-        "memory: %d phrases, %d chords; calls are %s", len(memory.phrases), memory.chords, place
-    )
+    place = f"go to {shown(daemon.store.path)}" if daemon.store else "are not stored"
+    log.info("memory: %d phrases, %d chords; calls %s", len(memory.phrases), memory.chords, place)
     if (offered := sum(phrase.size for phrase in learned)) > keep:
         log.warning(
             "--learn gave %d chords and keep is %d; raise keep to use them all", offered, keep
