@@ -5,6 +5,7 @@ import re
 import signal
 import socket
 import subprocess
+import time
 
 import mido
 import pytest
@@ -92,6 +93,15 @@ def test_a_log_that_nobody_reads_does_not_stop_the_music(serve):
     assert station.process.returncode == 0
     os.close(reading)
     os.close(writing)
+
+
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM])
+def test_an_impatient_user_gets_no_traceback(serve, blow):
+    station = serve()
+    while station.process.poll() is None:
+        station.process.send_signal(blow)
+        time.sleep(0.0002)
+    assert "Traceback" not in station.log
 
 
 def test_a_busy_port_is_refused_in_one_line(serve):

@@ -113,13 +113,15 @@ def _stop_on_signals() -> asyncio.Future[bool]:
         if not stopping.done():
             stopping.set_result(True)
 
+    # Not the loop's own handlers: Windows lacks them, and a second signal trips them as it closes.
+    def on_signal(*_: object) -> None:
+        if not stopping.done() and not loop.is_closed():
+            loop.call_soon_threadsafe(stop)
+
     for number in filter(None, (getattr(signal, name, None) for name in _STOP_SIGNALS)):
         if number.name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN:
             continue  # under nohup
-        try:
-            loop.add_signal_handler(number, stop)
-        except NotImplementedError:  # Windows
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop))
+        signal.signal(number, on_signal)
     return stopping
 
 
