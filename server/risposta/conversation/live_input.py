@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from ..music.controllers import RELEASING_KEYS, RESET, SUSTAIN
 from .conversation import Conversation
 from .echo import EchoFilter
 from .effects import Effect, Sound
 
-_SUSTAIN, _RESET, _NOTES_OFF = 64, 121, (120, 123)
 _SONG_POSITION, _CLOCK, _START, _CONTINUE, _STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
 _CLOCK_LOYALTY = 0.5  # two ports' clocks at once would double the tempo
 
@@ -53,9 +53,9 @@ class LiveInput:
         kind, number, value = message[0] >> 4, message[1], message[2]
         if kind in (0x8, 0x9):
             self.note(time, number, value if kind == 0x9 else 0, source)
-        elif kind == 0xB and number in (_SUSTAIN, _RESET):
-            self.pedal(time, value if number == _SUSTAIN else 0, source)
-        elif kind == 0xB and number in _NOTES_OFF:
+        elif kind == 0xB and number in (SUSTAIN, RESET):
+            self.pedal(time, value if number == SUSTAIN else 0, source)
+        elif kind == 0xB and number in RELEASING_KEYS:
             self._conversation.release_keys(time, source)
 
     def _transport(self, time: float, message: Sequence[int], source: str) -> None:

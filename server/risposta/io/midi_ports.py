@@ -4,18 +4,18 @@ import contextlib
 import time
 from collections.abc import Iterator, Sequence
 
+from ..music.controllers import NOTES_OFF, SOUND_OFF, SUSTAIN
 from .midi_system import foreign_ports, new_client, rtmidi
 
 _POLLING_SECONDS = 0.0004
 # After each change to JACK's graph, a thread of libjack walks the client's ports with no lock,
 # and crashes if one is closed meanwhile. So ports are closed only once the graph has been still.
 STILLNESS = 0.02
-_PEDAL_UP, _NOTES_OFF, _SOUND_OFF = 64, 123, 120
 
 
 def releases(channel: int, panic: bool = False) -> list[list[int]]:
     """Note by note as well, since some synthesizers ignore All Notes Off."""
-    controls = (_PEDAL_UP, _NOTES_OFF, _SOUND_OFF) if panic else (_PEDAL_UP, _NOTES_OFF)
+    controls = (SUSTAIN, NOTES_OFF, SOUND_OFF) if panic else (SUSTAIN, NOTES_OFF)
     channels = range(16) if panic else [channel - 1]
     notes = [[0x80 + channel - 1, pitch, 0] for pitch in range(128)]
     return notes + [[0xB0 + c, control, 0] for c in channels for control in controls]

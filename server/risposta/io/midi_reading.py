@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import Refusal
+from ..music.controllers import RELEASING_KEYS, SUSTAIN
 from ..music.notes import Note, Pedal
 from .files import read_bounded, shown
 from .smf import META, SYSEX, TEMPO, Event, Smf, parse
 
-SUSTAIN = 64
-NOTES_OFF = (120, 123)
 MOST_BYTES = 8 * 2**20
 MOST_HOURS = 24
 
@@ -130,7 +129,7 @@ def _perform(smf: Smf) -> Performance:
         elif number == SUSTAIN:
             depths[channel] = value
             performance.pedal.append(Pedal(time, max(depths.values())))
-        elif number in NOTES_OFF:
+        elif number in RELEASING_KEYS:
             for key in [key for key in held if key[0] == channel]:
                 for index in held.pop(key)[-1:]:
                     release(index, time)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import mido
 
+from ..music.controllers import SUSTAIN
 from ..music.notes import Move, Note, Pedal, moves
-from .midi_reading import SUSTAIN
 
 _TICKS_PER_BEAT = 9600
 _LONGEST_DELTA = 2**28 - 1
