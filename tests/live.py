@@ -2,6 +2,7 @@
 
 import contextlib
 import getpass
+import io
 import os
 import select
 import signal
@@ -13,7 +14,6 @@ import time
 from pathlib import Path
 
 import paho.mqtt.client as paho
-import rtmidi
 from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import build_msg
 
@@ -143,6 +143,36 @@ class Station:
         return self.answer()
 
 
+class Device:
+    """The program in device.py; `hear` gets the time and bytes of each message it receives."""
+
+    def __init__(self, name, hear):
+        command = [sys.executable, "-P", Path(__file__).with_name("device.py"), name]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+        self.process = subprocess.Popen(command, **pipes)
+        lines = io.TextIOWrapper(io.BufferedReader(self.process.stdout))
+        assert lines.readline() == "ready\n"
+        self._listener = threading.Thread(target=self._listen, args=(lines, hear), daemon=True)
+        self._listener.start()
+
+    def send(self, message):
+        self.process.stdin.write(f"{bytes(message).hex()}\n".encode())
+
+    def close(self, patience):
+        """Asked first: a client that is killed stalls a synchronous server for 5 s."""
+        self.process.stdin.close()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(patience)
+        self.process.kill()
+        self.process.wait()
+        self._listener.join()
+
+    def _listen(self, lines, hear):
+        with lines:
+            for at, message in (line.split() for line in lines if line.endswith("\n")):
+                hear(float(at), list(bytes.fromhex(message)))
+
+
 class Jack(contextlib.ExitStack):
     """A private JACK server with a `keyboard` and a `synth` on it."""
 
@@ -150,16 +180,14 @@ class Jack(contextlib.ExitStack):
 
     def __init__(self):
         super().__init__()
-        self.heard, self.thru = [], False
-        self._devices, self._guard, self._done = {}, threading.RLock(), threading.Event()
+        self.heard, self.thru, self._devices = [], False, {}
         self._jackd, self._wait = needs.program("jackd"), needs.program("jack_wait")
         os.environ.update(JACK_DEFAULT_SERVER=self.NAME, JACK_NO_AUDIO_RESERVATION="1")
-        self.start()
-        self.callback(self.stop)
-        listener = threading.Thread(target=self._listen)
-        listener.start()
-        self.callback(listener.join)
-        self.callback(self._done.set)
+        os.environ.update(JACK_NO_START_SERVER="1")
+        with contextlib.ExitStack() as undo:
+            undo.callback(self.stop)
+            self.start()
+            self.push(undo.pop_all())
 
     def start(self):
         options = f"--no-realtime --sync -n {self.NAME} -d dummy -r 48000 -p 128"
@@ -169,27 +197,30 @@ class Jack(contextlib.ExitStack):
         self.plug("synth")
 
     def stop(self):
+        self.thru = False
         self.process.send_signal(signal.SIGCONT)
-        for name in list(self._devices):
+        for name in reversed(list(self._devices)):
             self.unplug(name)
         end(self.process)
 
-    def plug(self, name):
-        kind = rtmidi.MidiIn if name.startswith("synth") else rtmidi.MidiOut
-        with self._guard:
-            self._devices[name] = device = kind(rtmidi.API_UNIX_JACK, name=name)
-            device.open_virtual_port("port")
-        return device
+    def plug(self, name, hear=None):
+        self._devices[name] = Device(name, hear or self._hear)
 
     def unplug(self, name):
-        with self._guard:
-            self._devices.pop(name).delete()
+        self._devices.pop(name).close(patience=15 if self.process.poll() is None else 0)
+
+    def connections(self):
+        """Each port's name, with the set of those joined to it."""
+        listing, found = subprocess.check_output([needs.program("jack_lsp"), "-c"], text=True), {}
+        for line in listing.splitlines():
+            if line.startswith(" "):
+                next(reversed(found.values())).add(line.strip())
+            else:
+                found[line] = set()
+        return found
 
     def send(self, message, device="keyboard"):
-        with self._guard:
-            next(d for name, d in self._devices.items() if name.startswith(device)).send_message(
-                message
-            )
+        next(d for name, d in self._devices.items() if name.startswith(device)).send(message)
 
     def key(self, pitch, velocity):
         self.send([0x90, pitch, velocity])
@@ -201,14 +232,10 @@ class Jack(contextlib.ExitStack):
         last = {m[1]: m[0] >> 4 == 9 and m[2] for _, m in list(self.heard) if m[0] >> 4 in (8, 9)}
         return {pitch for pitch, down in last.items() if down}
 
-    def _listen(self):
-        while not self._done.wait(0.0003):
-            with self._guard:
-                synths = [d for name, d in self._devices.items() if name.startswith("synth")]
-                while synths and (event := synths[0].get_message()):
-                    self.heard.append((time.perf_counter(), event[0]))
-                    if self.thru:
-                        self.send(event[0])
+    def _hear(self, at, message):
+        self.heard.append((at, message))
+        if self.thru:
+            self.send(message)
 
 
 class Broker(contextlib.ExitStack):

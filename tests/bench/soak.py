@@ -76,6 +76,7 @@ class Faults:
     def jackd_killed(self):
         yield
         self.jack.process.kill()
+        self.jack.process.wait()
         self.jack.stop()
         self._reconnect("jackd", self.jack.start)
 
