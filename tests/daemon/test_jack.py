@@ -14,8 +14,21 @@ from tests.stage import TUNE, runs
 COUNTING_TRIES = """
 from risposta.cli.main import main
 from risposta.io import midi
-find = midi.find_api
-midi.find_api = lambda api: midi.log.info("trying") or find(api)
+apis = midi.apis_to_try
+midi.apis_to_try = lambda api: midi.log.info("trying") or apis(api)
+main()
+"""
+TELLING_OF_CLOSING = """
+import rtmidi
+from risposta.cli.main import main
+from risposta.io import midi
+
+def telling(kind):
+    def told(name):
+        return lambda self: midi.log.info("closing a port") or getattr(kind, name)(self)
+    return type("Telling", (kind,), {name: told(name) for name in ("close_port", "delete")})
+
+rtmidi.MidiIn, rtmidi.MidiOut = telling(rtmidi.MidiIn), telling(rtmidi.MidiOut)
 main()
 """
 
@@ -47,8 +60,7 @@ def test_a_call_gets_a_constrained_answer_on_the_chosen_channel(jack, serve):
 def test_with_no_wiring_it_finds_the_keyboard_and_offers_ports(jack, serve):
     station = serve("--midi-api", "jack")
     assert len(station.exchange(TUNE, jack.key)) == 12
-    offered = jack.plug("synth 2").get_ports() + jack.plug("keyboard 2").get_ports()
-    assert {"Risposta answer:out", "Risposta call:in"} <= set(offered)
+    assert {"Risposta answer:out", "Risposta call:in"} <= set(jack.connections())
     listing = risposta("ports", "--midi-api", "jack").stdout
     assert "keyboard:port" in listing and "synth:port" in listing
 
@@ -111,6 +123,44 @@ def test_a_device_that_restarts_at_once_under_the_same_name(jack, serve, device)
     subprocess.run([needs.program("jack_disconnect"), f"{device}:port", own], check=True)
     await_connections(station, 1 + (device == "keyboard"), 1 + (device == "synth"))
     assert len(exchange(station, jack)) == 12
+
+
+def test_no_port_is_closed_while_the_daemon_and_the_server_run(jack, serve):
+    """Closing one races with libjack's own thread, and now and then crashes."""
+    station = serve(*ON_JACK, program=(sys.executable, "-c", TELLING_OF_CLOSING))
+    for name in ("keyboard", "synth"):
+        jack.unplug(name)
+        jack.plug(f"{name}-01")
+    await_connections(station, 2, 2)
+    for port, others in jack.connections().items():  # a patchbay's "disconnect all"
+        for other in others if port.startswith("Risposta") and port.endswith(":in") else ():
+            subprocess.run([needs.program("jack_disconnect"), other, port], check=True)
+    await_connections(station, 3, 2)
+    eventually(lambda: jack.connections()["Risposta watch:in"])
+    assert len(exchange(station, jack)) == 12
+    assert "closing a port" not in station.log
+    station.process.terminate()
+    eventually(lambda: "closing a port" in station.log)
+
+
+def test_choosing_another_synthesizer_releases_the_notes_of_the_first(jack, serve):
+    second = []
+    jack.plug("synth 2", hear=lambda _, message: second.append(message))
+    station = serve(*ON_JACK, "--out", "synth:port", "--set", "length=1")
+    station.play([60], jack.key, step=3)
+    eventually(jack.sounding)
+    station.send("out", "synth 2")
+    await_connections(station, 1, 2)
+    eventually(lambda: second and not jack.sounding())
+    assert jack.connections()["Risposta player:out"] == {"synth 2:port"}
+
+
+def test_two_daemons_on_one_server_each_join_their_own_ports(jack, serve):
+    jack.plug("sequencer")
+    serve(*ON_JACK)
+    serve("--midi-api", "jack", "--in", "sequencer", "--out", "none")
+    eventually(lambda: jack.connections()["Risposta listener-01:in"] == {"sequencer:port"})
+    assert jack.connections()["Risposta listener:in"] == {"keyboard:port"}
 
 
 def test_jackd_dies_under_heavy_sending_and_returns(jack, serve):

@@ -47,6 +47,7 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
         def keep_doing(duty: Duty) -> None:
             undo.push_async_callback(_cancel, asyncio.create_task(_persist(duty)))
 
+        undo.callback(daemon.midi.close)  # last of all, since libjack can crash as a port closes
         osc = OscEdge(daemon, options.osc, options.osc_reply)
         undo.callback(osc.close)
         daemon.listeners.insert(1, osc.tell)
@@ -76,7 +77,6 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
             keep_doing(mqtt.run)
             places.append(f"MQTT at {options.broker}")
         daemon.midi.open()
-        undo.callback(daemon.midi.close)
         keep_doing(daemon.midi.run)
         undo.callback(daemon.hang_up)
 

@@ -8,38 +8,45 @@ import asyncio
 import subprocess
 import sys
 
+from .jack_graph import JackGraph
 from .midi_ports import Input, Output
 
 _TUNE_REQUEST = [0xF6]
 _EVERY, _PATIENCE = 0.03, 10
 _MOST_UNCONFIRMED = 900  # messages; twice this still fits rtmidi's buffer of about 2,300
-_ASK_SERVER = "from risposta.io.midi_system import works; works('jack')"
+_ASK_SERVER = "from risposta.io.jack_graph import JackGraph; JackGraph().close()"
 _ASKING_SECONDS = 3.0
 
 
 class JackWatch:
-    def __init__(self, out: Output, back: Input) -> None:
-        self._out, self._back = out, back
-        known = set(back.client.get_ports())
-        out.offer()
-        names = back.client.get_ports()
-        ours = [i for i, name in enumerate(names) if name not in known and "pulse" in name]
-        back.client.open_port(ours[0] if ours else len(names), "in")
-        back.connected = "pulse"
+    def __init__(self, graph: JackGraph, out: Output, back: Input) -> None:
+        self._graph, self._out, self._back = graph, out, back
+        graph.adopt(out, back)
+        graph.adopt(back, out)
+        graph.connect(back, graph.name(out))
         self._unanswered, self._due, self._unconfirmed = 0, 0.0, 0
+        self._has_rejoined = False
 
     def alive(self, now: float) -> bool:
         """Patience is counted in bytes sent, so a stall of our own is not held against JACK."""
         if list(self._back.poll(now)):
-            self._unanswered = self._unconfirmed = 0
+            self._unanswered, self._unconfirmed, self._has_rejoined = 0, 0, False
         if now >= self._due and self._unanswered < _PATIENCE:
             self._out.send([_TUNE_REQUEST])
             self._due, self._unanswered = now + _EVERY, self._unanswered + 1
+            if self._unanswered == _PATIENCE:
+                self._rejoin()
         return self._unanswered < _PATIENCE
 
     def may_send(self, messages: int) -> bool:
         self._unconfirmed += messages
         return self._unconfirmed <= _MOST_UNCONFIRMED
+
+    def _rejoin(self) -> None:
+        """A patchbay's "disconnect all" is no dead server. Once only, or the buffer would fill."""
+        if not self._has_rejoined and self._graph.is_cut_off(self._back):
+            self._graph.connect(self._back, self._graph.name(self._out))
+            self._unanswered, self._has_rejoined = 0, True
 
 
 async def server_is_frozen() -> bool:

@@ -12,7 +12,7 @@ from .jack_watch import server_is_frozen
 from .midi_patchbay import Patchbay
 from .midi_ports import releases
 from .midi_session import Session, Wiring
-from .midi_system import find_api, rtmidi, signs_of_systems
+from .midi_system import apis_to_try, rtmidi, signs_of_systems
 
 log = logging.getLogger(__name__)
 
@@ -118,17 +118,19 @@ class MidiEdge:
                 self._open_session()
 
     def _open_session(self) -> bool:
-        try:
-            if api := find_api(self._api):
+        for api in apis_to_try(self._api):
+            try:
                 self._session = session = Session(api, bool(self.wiring.clock))
-                offered = ", with virtual ports to patch" if session.has_virtual_ports else ""
-                log.info("MIDI through %s%s", api, offered)
-                self._patchbay = Patchbay(self._host, session)
-                self._connect()
-                self._sweep_soon(_SETTLING)  # a run that was killed may have left notes on
-        except rtmidi().RtMidiError as error:
-            log.debug("MIDI could not be opened: %s", error)
-        return self._session is not None
+            except rtmidi().RtMidiError as error:
+                log.debug("%s could not be opened: %s", api, error)
+                continue
+            offered = ", with virtual ports to patch" if session.has_virtual_ports else ""
+            log.info("MIDI through %s%s", api, offered)
+            self._patchbay = Patchbay(self._host, session)
+            self._connect()
+            self._sweep_soon(_SETTLING)  # a run that was killed may have left notes on
+            return True
+        return False
 
     def _alive(self, session: Session) -> bool:
         return not session.watch or session.watch.alive(self._ears.now())

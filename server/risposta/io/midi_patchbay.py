@@ -1,58 +1,66 @@
 """Keeps a session's ports joined to the devices that are wanted, and says what changes."""
 
 import logging
-import math
+from collections import Counter
 
 from ..errors import listed, quoted
 from .host import Host
-from .midi_ports import STILLNESS, releases
+from .midi_ports import releases
 from .midi_session import Link, Session, Wiring
 
 log = logging.getLogger(__name__)
 
+_QUICK_TRIES = 4  # a program that is starting or leaving lists a port that cannot be joined
 _RETRY = 1.0
 
 
 class Patchbay:
     def __init__(self, host: Host, session: Session) -> None:
         self._host, self._session = host, session
-        self._changed_at = -math.inf
+        self._failures: Counter[str] = Counter()
         self._retry_at: dict[str, float] = {}
         self._said: dict[str, object] = {}
 
     def mend(self, now: float, wiring: Wiring, channel: int) -> bool:
         """Returns whether a synthesizer has just been connected."""
-        session, fresh = self._session, []
-        if session.scan():
-            self._changed_at = now
+        session, synth = self._session, self._session.synth
+        session.scan()
+        joined = []
         for link in session.wanted_links(wiring):
-            role, port, _, device, _ = link
-            if port.connected and self._is_stale(link, now):
-                if port is session.synth:
-                    session.synth.send(releases(channel))
-                port.connected, self._changed_at = None, now
-                self._said.pop(role, None)
-                self._host.source_gone(role)
-            if port.is_open and not port.connected:
-                if not self._is_still(now):
-                    continue
-                port.connect(None)
-                self._changed_at = now
-            if device and not port.is_open and now >= self._retry_at.get(role, 0):
-                session.connect(port, device)
-                self._changed_at = now
-                self._retry_at[role] = now + (0 if port.connected else _RETRY)
-                fresh += [port] if port.connected else []
-            self._say(link)
-        return session.synth in fresh
+            if link.port is synth and not synth.is_leaving and self._is_stale(link):
+                synth.send(releases(channel))
+                synth.is_leaving = True
+                continue  # parted now, it would never get them
+            if self._is_stale(link) or (link.port is synth and synth.is_leaving):
+                self._part(link)
+            if self._join(now, link):
+                joined.append(link.port)
+            if not 0 < self._failures[link.role] < _QUICK_TRIES:
+                self._say(link)
+        return synth in joined
 
-    def _is_still(self, now: float) -> bool:
-        return now - self._changed_at >= 3 * STILLNESS
+    def _is_stale(self, link: Link) -> bool:
+        device = link.port.connected
+        return bool(device) and (device != link.device or self._session.is_cut_off(link.port))
 
-    def _is_stale(self, link: Link, now: float) -> bool:
-        if link.port.connected != link.device:
-            return True
-        return self._is_still(now) and self._session.is_cut_off(link.port)
+    def _part(self, link: Link) -> None:
+        self._session.connect(link.port, None)
+        if link.port is self._session.synth:
+            self._session.synth.is_leaving = False
+        self._said.pop(link.role, None)
+        self._host.source_gone(link.role)
+
+    def _join(self, now: float, link: Link) -> bool:
+        role, port, _, device, _ = link
+        if port.connected or not device:
+            self._failures[role] = 0
+            return False
+        if self._failures[role] >= _QUICK_TRIES and now < self._retry_at[role]:
+            return False
+        self._session.connect(port, device)
+        self._failures[role] = 0 if port.connected else self._failures[role] + 1
+        self._retry_at[role] = now + _RETRY
+        return bool(port.connected)
 
     def _say(self, link: Link) -> None:
         role, port, asked, device, names = link

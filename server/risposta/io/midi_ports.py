@@ -8,9 +8,8 @@ from ..music.controllers import NOTES_OFF, SOUND_OFF, SUSTAIN
 from .midi_system import foreign_ports, new_client, rtmidi
 
 _POLLING_SECONDS = 0.0004
-# After each change to JACK's graph, a thread of libjack walks the client's ports with no lock,
-# and crashes if one is closed meanwhile. So ports are closed only once the graph has been still.
-STILLNESS = 0.02
+# For the last messages to leave, and for JACK to finish with the port closed before (jack_graph).
+_BEFORE_DELETING = 0.02
 
 
 def releases(channel: int, panic: bool = False) -> list[list[int]]:
@@ -24,27 +23,28 @@ def releases(channel: int, panic: bool = False) -> list[list[int]]:
 class Port:
     def __init__(self, api: str, receives: bool, role: str) -> None:
         self.client = new_client(api, receives, role)
-        self.connected: str | None = None
-        self.is_open = False  # it stays open when its device goes
-        self._own_name = "in" if receives else "out"
+        self.receives, self.own_name = receives, "in" if receives else "out"
+        self.is_open = False
+        self.connected: str | None = None  # the device that we joined it to
 
-    def offer(self) -> None:
-        self.client.open_virtual_port(self._own_name)
-        self.connected, self.is_open = self._own_name, True
+    def offer(self, name: str | None = None) -> None:
+        self.client.open_virtual_port(name or self.own_name)
+        self.is_open = True
 
-    def connect(self, name: str | None) -> None:
-        """If the port has gone meanwhile or is busy, `connected` stays None."""
+    def connect(self, device: str | None) -> None:
+        """If the device has gone meanwhile or is busy, `connected` stays None."""
         if self.is_open:
             self.connected, self.is_open = None, False
             self.client.close_port()
-        if name and (number := foreign_ports(self.client).get(name)) is not None:
+        if device and (number := foreign_ports(self.client).get(device)) is not None:
             with contextlib.suppress(rtmidi().RtMidiError):
-                self.client.open_port(number, self._own_name)
-                self.connected, self.is_open = name, True
+                self.client.open_port(number, self.own_name)
+                self.connected, self.is_open = device, True
 
     def delete(self) -> None:
-        client, self.client, self.connected = self.client, None, None  # any later call would crash
-        time.sleep(STILLNESS)  # which also lets the last messages leave
+        client, self.client = self.client, None  # any later call would crash
+        self.connected, self.is_open = None, False
+        time.sleep(_BEFORE_DELETING)
         client.delete()
 
 
@@ -59,7 +59,7 @@ class Input(Port):
     def poll(self, now: float) -> Iterator[tuple[float, list[int]]]:
         """Messages timed by rtmidi's deltas, held between the last poll and this one."""
         until = time.perf_counter() + _POLLING_SECONDS
-        while self.connected and (event := self.client.get_message()):
+        while self.is_open and (event := self.client.get_message()):
             message, delta = event
             self._stamp = min(now, max(self._stamp + delta, self._emptied))
             yield self._stamp, message
@@ -71,8 +71,9 @@ class Input(Port):
 class Output(Port):
     def __init__(self, api: str, role: str) -> None:
         super().__init__(api, False, role)
+        self.is_leaving = False  # its device has had its last message
 
     def send(self, messages: Sequence[Sequence[int]]) -> None:
         with contextlib.suppress(rtmidi().RtMidiError):  # unplugged; the next scan will see it
-            for message in messages if self.connected else ():
+            for message in messages if self.is_open and not self.is_leaving else ():
                 self.client.send_message(message)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from .jack_graph import JackGraph
 from .jack_watch import JackWatch
 from .midi_ports import Input, Output, Port
-from .midi_system import CLIENT, choose, foreign_ports, likely_keyboard, likely_synth
+from .midi_system import choose, foreign_ports, likely_keyboard, likely_synth
 
 _P = TypeVar("_P", bound=Port)
 
@@ -31,7 +31,7 @@ class Link(NamedTuple):
 
 
 class Session:
-    """Raises `RtMidiError`, with nothing left open, if the system goes while it is being made."""
+    """Raises `RtMidiError`, with nothing left open, if the system is absent or goes meanwhile."""
 
     def __init__(self, api: str, wants_clock: bool) -> None:
         self.api = api
@@ -40,7 +40,6 @@ class Session:
         self.destinations: list[str] = []
         self._ports: list[Port] = []
         self._graph: JackGraph | None = None
-        self._full_names: dict[Port, str] = {}
         with contextlib.ExitStack() as undo:
             undo.callback(self.close)
             self.keyboard = self._own(Input(api, "listener"))
@@ -55,18 +54,19 @@ class Session:
                 self.outputs[-1].offer()
             self.watch = None
             if api == "jack":
+                self._graph = graph = JackGraph()
+                graph.adopt(self.synth, self.keyboard)
+                graph.adopt(self.keyboard, self.synth)
+                if wants_clock:
+                    graph.adopt(self.inputs["clock"], self.synth)
                 self.watch = JackWatch(
-                    self._own(Output(api, "pulse")), self._own(Input(api, "watch"))
+                    graph, self._own(Output(api, "pulse")), self._own(Input(api, "watch"))
                 )
-                self._graph = JackGraph()
             undo.pop_all()
 
-    def scan(self) -> bool:
-        """Whether the lists of ports have changed."""
-        before = self.sources, self.destinations
+    def scan(self) -> None:
         self.sources = list(foreign_ports(self.keyboard.client))
         self.destinations = list(foreign_ports(self.synth.client))
-        return before != (self.sources, self.destinations)
 
     def wanted_links(self, wiring: Wiring) -> list[Link]:
         sources, destinations = self.sources, self.destinations
@@ -79,17 +79,14 @@ class Session:
             links.append(_link("clock", clock, wiring.clock, sources, None))
         return links
 
-    def connect(self, port: Port, device: str) -> None:
-        # JACK renames a client whose name is taken, so ours is found as the one that is new.
-        onlooker = (self.keyboard if port is self.synth else self.synth).client
-        before = set(onlooker.get_ports()) if self._graph else set()
-        port.connect(device)
+    def connect(self, port: Port, device: str | None) -> None:
         if self._graph:
-            new = (name for name in onlooker.get_ports() if name not in before)
-            self._full_names[port] = next((name for name in new if name.startswith(CLIENT)), "")
+            self._graph.connect(port, device)
+        else:
+            port.connect(device)
 
     def is_cut_off(self, port: Port) -> bool:
-        return bool(self._graph and self._graph.is_cut_off(self._full_names[port]))
+        return bool(self._graph and self._graph.is_cut_off(port))
 
     def send(self, messages: Sequence[Sequence[int]]) -> bool:
         if self.watch and not self.watch.may_send(len(messages)):

@@ -56,7 +56,7 @@ def new_client(api: str, receives: bool, role: str = "") -> Any:
     return rtmidi().MidiIn(code, name, _QUEUE) if receives else rtmidi().MidiOut(code, name)
 
 
-def works(api: str) -> bool:
+def _works(api: str) -> bool:
     try:
         client = new_client(api, receives=False, role="probe")
     except rtmidi().RtMidiError:
@@ -74,10 +74,14 @@ def signs_of_systems() -> set[tuple[str, int]]:
     return found
 
 
-def find_api(wanted: str) -> str | None:
-    """The first that works: rtmidi's own default gives up without trying JACK."""
+def apis_to_try(wanted: str) -> list[str]:
+    """rtmidi's own default gives up without trying JACK."""
     os.environ.setdefault("JACK_NO_START_SERVER", "1")
-    return next((api for api in compiled_apis() if wanted in ("auto", api) and works(api)), None)
+    return [api for api in compiled_apis() if wanted in ("auto", api)]
+
+
+def find_api(wanted: str) -> str | None:
+    return next(filter(_works, apis_to_try(wanted)), None)
 
 
 def foreign_ports(client: Any) -> dict[str, int]:
