@@ -54,6 +54,20 @@ def risposta(*arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=150, **options)
 
 
+def patched(code):
+    """The daemon's command line, with `code` run first."""
+    return sys.executable, "-c", f"{code}\nfrom risposta.cli.main import main\nmain()"
+
+
+# With these, a release can only come from the cause under test, however long it takes.
+KEYS_NEVER_STICK = patched("from risposta.conversation import listener; listener.STUCK_AFTER = 1e4")
+NOTES_NEVER_END = patched("""
+from risposta.conversation.performer import Performer
+due = Performer.due
+Performer.due = lambda self: None if self._sounding else due(self)
+""")
+
+
 def is_running(pid):
     stat = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
     return stat.stdout.strip()[:1] not in ("", "Z")
@@ -124,13 +138,19 @@ class Station:
 
     def key(self, pitch, velocity):
         self.send("note", pitch, velocity)
+        if velocity:
+            self.ask("channel")  # or a daemon that stalls would hear two notes as a chord
 
-    def play(self, pitches, key=None, step=0.09):
-        for i, pitch in enumerate(pitches):
-            time.sleep(0.02 if i else 0)
-            (key or self.key)(pitch, 80)
-            time.sleep(step - 0.02)
-            (key or self.key)(pitch, 0)
+    def play(self, pitches, key=None, step=0.12):
+        """Legato, so that a stall of the test's own cannot end the call."""
+        key, held = key or self.key, None
+        for pitch in pitches:
+            key(pitch, 80)
+            if held not in (None, pitch):
+                key(held, 0)
+            held = pitch
+            time.sleep(step)
+        key(held, 0)
 
     def answer(self):
         """The answer's pitches as reported, once it has been played out."""
@@ -218,6 +238,10 @@ class Jack(contextlib.ExitStack):
             else:
                 found[line] = set()
         return found
+
+    def await_joined(self, *ports):
+        """JACK joins ports at its next cycle, and tells no one."""
+        eventually(lambda: all(map(self.connections().get, ports)))
 
     def send(self, message, device="keyboard"):
         next(d for name, d in self._devices.items() if name.startswith(device)).send(message)

@@ -116,7 +116,7 @@ def test_a_dead_or_hung_worker_is_replaced_and_refilled(serve, blow):
     station.exchange(TUNE)
     station.send("learn", 0)
     station.forget_reports()
-    worker = station.worker()
+    os.kill(worker := station.worker(), signal.SIGSTOP)  # so that the answer is still owed
     station.play([61, 63, 66, 68])
     os.kill(worker, blow)
     assert set(station.answer()) <= set(TUNE)

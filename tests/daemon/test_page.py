@@ -6,7 +6,6 @@ import http.client
 import json
 import os
 import socket
-import time
 from urllib.parse import urlsplit
 
 import aiohttp
@@ -18,7 +17,7 @@ from risposta.control.settings import SETTINGS
 from risposta.io.addresses import Address
 from risposta.io.web_guard import Guard
 from tests import needs
-from tests.live import ON_JACK, end, eventually, free_port
+from tests.live import KEYS_NEVER_STICK, ON_JACK, end, eventually, free_port
 from tests.stage import TUNE
 
 COUNT_TONES = """
@@ -56,12 +55,12 @@ def visit():
 
 
 def test_a_duet_from_the_computers_keys(serve, visit, tmp_path):
-    station = serve("--web", 0, "--set", "gap=1")
+    station = serve("--web", 0, "--set", "gap=3")
     page = visit(station)
     page.get_by_label("F# at -1").click()
     expect(page.get_by_label("F# at -1")).to_have_attribute("aria-pressed", "true")
     for key in "asdfgdsa":
-        page.keyboard.press(key, delay=100)
+        page.keyboard.press(key, delay=200)
     answer = station.answer()
     assert len(answer) == 8 and answer[-1] % 12 == 6
     expect(page.locator("#caption")).to_contain_text("Answer (transposed)")
@@ -106,13 +105,13 @@ def test_on_a_phone_it_fits_and_plays_by_touch(serve, visit):
 
 def test_a_closed_page_leaves_no_key_down_and_an_open_one_reconnects(serve, visit):
     flags = ("--web", free_port())
-    station = serve(*flags)
+    station = serve(*flags, program=KEYS_NEVER_STICK)
     staying, leaving = visit(station), visit(station)
     leaving.hover('[data-pitch="60"]', position={"x": 10, "y": 120})
     leaving.mouse.down()
     expect(staying.locator("#state")).to_have_text("listening")
     leaving.close()
-    eventually(lambda: station.reports("answer"), 5)  # a key taken as stuck would wait 6 s
+    eventually(lambda: station.reports("answer"))
     end(station.process)
     expect(staying.locator("#state")).to_have_text("reconnecting")
     serve(*flags, "--set", "order=8")
@@ -123,7 +122,7 @@ def test_choosing_a_port(jack, serve, visit):
     station = serve(*ON_JACK, "--in", "none", "--web", 0)
     visit(station).select_option("#port-in", "keyboard:port")
     eventually(lambda: "keyboard connected: " in station.log)
-    time.sleep(0.1)
+    jack.await_joined("Risposta listener:in")
     assert len(station.exchange(TUNE, jack.key)) == 12
 
 
@@ -154,13 +153,13 @@ def test_beyond_loopback_there_is_always_a_token_and_it_is_required(serve, visit
 
 
 def test_a_page_that_stops_reading_is_dropped_and_its_key_released(serve):
-    station = serve("--web", 0)
+    station = serve("--web", 0, program=KEYS_NEVER_STICK)
 
     async def hang():
         async with aiohttp.ClientSession() as http, http.ws_connect(f"{station.page}ws") as link:
             for junk in ("{", "5", "[[]]", json.dumps(["note", 60, 80])):
                 await link.send_str(junk)
-            eventually(lambda: station.reports("answer"), 5.9)  # blocks, so no ping is answered
+            eventually(lambda: station.reports("answer"))  # blocks, so no ping is answered
 
     asyncio.run(hang())
     assert len(station.reports("error")) == 3
