@@ -9,7 +9,7 @@ from ..music.phrase import Phrase
 from ..music.request import Answer, Request
 from .controls import Controls
 from .effects import Changed, Compose, Emit, Heard, Panic, Problem
-from .listener import MOST_NOTES, Listener
+from .listener import Listener
 from .memory import Memory
 from .performer import Performer
 from .pulse import Pulse
@@ -51,10 +51,8 @@ class Conversation:
         if not velocity:
             self._listener.release(time, pitch)
             return
-        if (end := self._gap_end()) is not None and end <= time:
-            self._end_call(end)  # the host was late, but the gap had passed
-        elif len(self._listener.notes) >= MOST_NOTES:
-            self._end_call(time)
+        if (end := self._listener.end_before_key(time, self.settings.gap)) is not None:
+            self._end_call(end)  # the host was late, or the call is full
         self._listener.press(time, pitch, velocity, source)
         self._hushed = False
         if self._turn and self._turn.due is None:

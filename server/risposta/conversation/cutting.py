@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ..music.notes import Move
 from ..music.phrase import Phrase
-from .listener import MOST_NOTES, Listener
+from .listener import Listener
 
 
 def cut_into_phrases(performance: Iterable[Move], gap: float | str) -> list[Phrase]:
@@ -18,15 +18,13 @@ def cut_into_phrases(performance: Iterable[Move], gap: float | str) -> list[Phra
 
     for time, pitch, value in performance:
         listener.release_stuck(time)
-        if (end := listener.gap_end(gap)) is not None and end <= time:
-            close(end)
         if pitch is None:
             listener.move_pedal(time, value)
         elif not value:
             listener.release(time, pitch)
         else:
-            if len(listener.notes) >= MOST_NOTES:
-                close(time)
+            if (end := listener.end_before_key(time, gap)) is not None:
+                close(end)
             listener.press(time, pitch, value, "")
-    close(time)
+    close(listener.end_before_key(time, gap) or time)
     return phrases

@@ -81,6 +81,12 @@ class Listener:
             return None
         return self.quiet_since + (self._automatic_gap() if isinstance(gap, str) else gap)
 
+    def end_before_key(self, time: float, gap: float | str) -> float | None:
+        """When the call ended, if a key that goes down at `time` begins another."""
+        if (end := self.gap_end(gap)) is not None and end <= time:
+            return end
+        return time if len(self.notes) >= MOST_NOTES else None
+
     def _automatic_gap(self) -> float:
         if not self._spans:
             return _AUTO_GAP_FIRST
