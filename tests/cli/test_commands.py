@@ -81,6 +81,12 @@ def test_one_bad_file_in_a_folder_does_not_stop_the_rest(capsys):
     assert "skipped songs/a.mid" in said and "B.MID is truncated" in said
 
 
+def test_an_empty_folder_is_warned_of_once(capsys):
+    Path("songs").mkdir()
+    respond("--learn", "songs")
+    assert capsys.readouterr().err.count("songs holds no MIDI files") == 1
+
+
 @pytest.mark.parametrize(
     ("words", "says"),
     [

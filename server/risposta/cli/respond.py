@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 
 from ..control.preset import Preset
@@ -37,7 +38,7 @@ def run(flags: argparse.Namespace) -> None:
 
 
 def inputs_of(flags: argparse.Namespace, preset: Preset) -> list[Path]:
-    return [Path(flags.preset), *(path for path, _ in files_to_learn(preset))]
+    return [Path(flags.preset), *chain(*files_to_learn(preset).values())]
 
 
 def write_duet(

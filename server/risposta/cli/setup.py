@@ -73,24 +73,22 @@ def seed_from(preset: Preset) -> int:
     return int(text)
 
 
-def files_to_learn(preset: Preset) -> list[tuple[Path, bool]]:
-    """Each file, and whether it was named itself rather than found in a folder."""
-    found = []
-    for place in (Path(text).expanduser() for text in preset.learn):
-        inside = midi_files_in(place) if place.is_dir() else None
-        if inside == []:
-            say(f"{shown(place)} holds no MIDI files (.mid); nothing is learned from it")
-        found += [(place, True)] if inside is None else [(path, False) for path in inside]
-    return found
+def files_to_learn(preset: Preset) -> dict[Path, list[Path]]:
+    """Each place that was named, with the file that it is or the files that it holds."""
+    places = (Path(text).expanduser() for text in preset.learn)
+    return {place: midi_files_in(place) if place.is_dir() else [place] for place in places}
 
 
 def phrases_to_learn(preset: Preset) -> list[Phrase]:
     gap, phrases = preset.settings.get("gap", SETTINGS["gap"].default), []
-    for path, named in with_progress(files_to_learn(preset), "learning"):
+    places = files_to_learn(preset)
+    for place in (place for place, files in places.items() if not files):
+        say(f"{shown(place)} holds no MIDI files (.mid); nothing is learned from it")
+    for path in with_progress([path for files in places.values() for path in files], "learning"):
         try:
             performance = read_with_warning(path)
         except Refusal as refusal:
-            if named:
+            if path in places:
                 raise
             say(f"skipped {refusal}")
         else:
