@@ -31,7 +31,8 @@ def serve(tmp_path):
 
 @pytest.fixture
 def jack():
-    with Jack() as server:
+    # Without priority a busy machine stalls JACK. Where it is denied, jackd runs all the same.
+    with Jack(realtime=True) as server:
         yield server
 
 

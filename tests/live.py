@@ -198,8 +198,9 @@ class Jack(contextlib.ExitStack):
 
     NAME = "risposta-test"
 
-    def __init__(self):
+    def __init__(self, realtime=False):
         super().__init__()
+        self._priority = "--realtime" if realtime else "--no-realtime"
         self.heard, self.thru, self._devices = [], False, {}
         self._jackd, self._wait = needs.program("jackd"), needs.program("jack_wait")
         os.environ.update(JACK_DEFAULT_SERVER=self.NAME, JACK_NO_AUDIO_RESERVATION="1")
@@ -210,7 +211,7 @@ class Jack(contextlib.ExitStack):
             self.push(undo.pop_all())
 
     def start(self):
-        options = f"--no-realtime --sync -n {self.NAME} -d dummy -r 48000 -p 128"
+        options = f"{self._priority} --sync -n {self.NAME} -d dummy -r 48000 -p 128"
         self.process = subprocess.Popen([self._jackd, *options.split()], **QUIET)
         subprocess.run([self._wait, "-w", "-t", "20", "-s", self.NAME], check=True, **QUIET)
         self.plug("keyboard")
