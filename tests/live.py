@@ -169,7 +169,7 @@ class Device:
     def __init__(self, name, hear):
         command = [sys.executable, "-P", Path(__file__).with_name("device.py"), name]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
-        self.process = subprocess.Popen(command, **pipes)
+        self.process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **pipes)
         lines = io.TextIOWrapper(io.BufferedReader(self.process.stdout))
         assert lines.readline() == "ready\n"
         self._listener = threading.Thread(target=self._listen, args=(lines, hear), daemon=True)

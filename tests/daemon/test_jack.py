@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
@@ -180,6 +181,16 @@ def test_jackd_dies_under_heavy_sending_and_returns(jack, serve):
     await_connections(station, jack, 2, 2)
     assert len(exchange(station, jack)) == 12
     assert "JACK server has stopped" in station.log
+
+
+def test_a_wait_inside_a_c_library_is_cut_short():
+    code = """
+import ctypes
+from risposta.io.jack_watch import waits_cut_short
+with waits_cut_short():
+    print(ctypes.PyDLL(None).pause())
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], timeout=60) == b"-1\n"
 
 
 def test_it_stops_trying_an_absent_jackd_and_still_notices_it_start(jack, serve):

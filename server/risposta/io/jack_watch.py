@@ -5,8 +5,11 @@ So a byte goes round through the server, and only so much is sent between two of
 """
 
 import asyncio
+import contextlib
+import signal
 import subprocess
 import sys
+from collections.abc import Iterator
 
 from .jack_graph import JackGraph
 from .midi_ports import Input, Output
@@ -16,6 +19,7 @@ _EVERY, _PATIENCE = 0.03, 10
 _MOST_UNCONFIRMED = 900  # messages; twice this still fits rtmidi's buffer of about 2,300
 _ASK_SERVER = "from risposta.io.jack_graph import JackGraph; JackGraph().close()"
 _ASKING_SECONDS = 3.0
+_LONGEST_WAIT = 0.005
 
 
 class JackWatch:
@@ -59,3 +63,17 @@ async def server_is_frozen() -> bool:
     except subprocess.TimeoutExpired:
         return True
     return False
+
+
+@contextlib.contextmanager
+def waits_cut_short() -> Iterator[None]:
+    """Closing an output waits a second, with the GIL, for a cycle. Only a signal ends the wait."""
+    if sys.platform == "win32":
+        yield
+        return
+    signal.signal(signal.SIGALRM, lambda *_: None)  # it stays, or a last alarm would kill us
+    signal.setitimer(signal.ITIMER_REAL, _LONGEST_WAIT, _LONGEST_WAIT)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ..conversation.effects import Changed, Effect, Panic, Sound
 from .host import Host
-from .jack_watch import server_is_frozen
+from .jack_watch import server_is_frozen, waits_cut_short
 from .midi_patchbay import Patchbay
 from .midi_ports import releases
 from .midi_session import Session, Wiring
@@ -66,7 +66,8 @@ class MidiEdge:
                 pass
             if not self._alive(session):
                 self._session = None
-                session.close()
+                with waits_cut_short():
+                    session.close(at_once=True)
                 self._open_session()
             else:
                 log.info("the JACK server is back")

@@ -41,10 +41,10 @@ class Port:
                 self.client.open_port(number, self.own_name)
                 self.connected, self.is_open = device, True
 
-    def delete(self) -> None:
+    def delete(self, at_once: bool = False) -> None:
         client, self.client = self.client, None  # any later call would crash
         self.connected, self.is_open = None, False
-        time.sleep(_BEFORE_DELETING)
+        time.sleep(0 if at_once else _BEFORE_DELETING)
         client.delete()
 
 

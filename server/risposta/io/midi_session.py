@@ -95,10 +95,10 @@ class Session:
             output.send(messages)
         return True
 
-    def close(self) -> None:
+    def close(self, at_once: bool = False) -> None:
         """All of them: with one left from a dead server, making a new client crashes."""
         while self._ports:
-            self._ports.pop().delete()
+            self._ports.pop().delete(at_once)
         if self._graph:
             self._graph.close()
 
