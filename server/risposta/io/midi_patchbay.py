@@ -27,11 +27,12 @@ class Patchbay:
         session.scan()
         joined = []
         for link in session.wanted_links(wiring):
-            if link.port is synth and not synth.is_leaving and self._is_stale(link):
-                synth.send(releases(channel))
-                synth.is_leaving = True
-                continue  # parted now, it would never get them
-            if self._is_stale(link) or (link.port is synth and synth.is_leaving):
+            is_leaving = link.port is synth and synth.is_leaving
+            if is_leaving or self._is_stale(link):
+                if link.port is synth and not is_leaving:
+                    synth.send(releases(channel))
+                    synth.is_leaving = True
+                    continue  # parted now, it would never get them
                 self._part(link)
             if self._join(now, link):
                 joined.append(link.port)
