@@ -9,6 +9,8 @@ import mido
 import pytest
 
 from risposta.cli.main import main
+from risposta.cli.setup import phrases_to_learn
+from risposta.control.preset import Preset
 from risposta.music.notes import Note
 from tests import needs
 from tests.io.midi_forms import CLEAN, FORMS, smf
@@ -79,6 +81,11 @@ def test_one_bad_file_in_a_folder_does_not_stop_the_rest(capsys):
     assert set(heard_tops(answer)) <= {40, 41}
     said = capsys.readouterr().err
     assert "skipped songs/a.mid" in said and "B.MID is truncated" in said
+
+
+def test_a_file_named_twice_is_learned_twice():
+    once = phrases_to_learn(Preset(learn=("in.mid",)))
+    assert len(phrases_to_learn(Preset(learn=("in.mid", "in.mid")))) == 2 * len(once) > 0
 
 
 def test_an_empty_folder_is_warned_of_once(capsys):

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Callable
-from itertools import chain
 from pathlib import Path
 
 from ..control.preset import Preset
@@ -38,7 +37,7 @@ def run(flags: argparse.Namespace) -> None:
 
 
 def inputs_of(flags: argparse.Namespace, preset: Preset) -> list[Path]:
-    return [Path(flags.preset), *chain(*files_to_learn(preset).values())]
+    return [Path(flags.preset), *(path for _, files in files_to_learn(preset) for path in files)]
 
 
 def write_duet(

@@ -73,22 +73,23 @@ def seed_from(preset: Preset) -> int:
     return int(text)
 
 
-def files_to_learn(preset: Preset) -> dict[Path, list[Path]]:
+def files_to_learn(preset: Preset) -> list[tuple[Path, list[Path]]]:
     """Each place that was named, with the file that it is or the files that it holds."""
     places = (Path(text).expanduser() for text in preset.learn)
-    return {place: midi_files_in(place) if place.is_dir() else [place] for place in places}
+    return [(place, midi_files_in(place) if place.is_dir() else [place]) for place in places]
 
 
 def phrases_to_learn(preset: Preset) -> list[Phrase]:
-    gap, phrases = preset.settings.get("gap", SETTINGS["gap"].default), []
-    places = files_to_learn(preset)
-    for place in (place for place, files in places.items() if not files):
-        say(f"{shown(place)} holds no MIDI files (.mid); nothing is learned from it")
-    for path in with_progress([path for files in places.values() for path in files], "learning"):
+    gap, phrases, found = preset.settings.get("gap", SETTINGS["gap"].default), [], []
+    for place, files in files_to_learn(preset):
+        if not files:
+            say(f"{shown(place)} holds no MIDI files (.mid); nothing is learned from it")
+        found += [(path, path == place) for path in files]
+    for path, named in with_progress(found, "learning"):
         try:
             performance = read_with_warning(path)
         except Refusal as refusal:
-            if path in places:
+            if named:
                 raise
             say(f"skipped {refusal}")
         else:
