@@ -2,6 +2,7 @@
 
 from .acceptors import Dfa, Meter
 from .constraints import Constraints
+from .cursor import Cursor
 from .errors import Infeasible, TooLarge
 from .policies import Offer, Policy
 from .source import Draw, Source
@@ -11,6 +12,7 @@ from .table import CountTable
 __all__ = [
     "Constraints",
     "CountTable",
+    "Cursor",
     "Dfa",
     "Draw",
     "Infeasible",

@@ -30,7 +30,7 @@ class Kernel:
         self.escape[:contexts] = total == 0
         divisor = total + self.escape[:contexts]
         if blend:
-            distinct = sums(parents, np.sign(trie.count[:counted]), contexts)
+            distinct = sums(parents, np.sign(problem.heard[:counted]), contexts)
             divisor[1:] += distinct[1:]
             self.escape[:contexts] += distinct / divisor
         self.escape[0] = 0

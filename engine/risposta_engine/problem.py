@@ -11,7 +11,6 @@ from .checks import symbols_of
 from .constraints import Constraints
 from .errors import require_room
 from .table import BREAK, END, MARKS, START, CountTable
-from .trie import Trie
 
 Prior = Mapping[int, Mapping[int, float]]
 
@@ -50,12 +49,15 @@ class Problem:
         require_room(
             self.bytes + most_nodes * _BYTES_PER_NODE + windows * deepest * 8, memory_limit
         )
-        self.trie = trie = Trie(*table._write_out(spelled), depth, deepest)
-        trie.count[trie.child(0, START)] = 0  # a context, never a continuation
+        self.trie = trie = table._trie(depth, spelled, deepest)
+        self.heard = trie.count  # without the prior
+        if start := trie.child(0, START):
+            self.heard = trie.count.copy()
+            self.heard[start] = 0  # a context, never a continuation
         self.bytes += trie.size * _BYTES_PER_NODE
 
         self.ban_length = self._find_bans()
-        self.count = self._add_prior() if prior else trie.count
+        self.count = self._add_prior() if prior else self.heard
         contexts = trie.below(order + 2)
         self.total = sums(trie.parent[:contexts], self.count[:contexts], trie.below(order + 1))
         rows = len({id(row) for row in wanted.weights.values()}) + len(wanted.anchors) + 2
@@ -123,7 +125,7 @@ class Problem:
 
     def _add_prior(self) -> Floats:
         """Counts with the prior's added after each symbol, and its mean row at the root."""
-        trie, count = self.trie, self.trie.count.copy()
+        trie, count = self.trie, self.heard.copy()
         pairs = np.array([(a, b) for a, row in self.prior.items() for b in row]).reshape(-1, 2)
         amounts = np.array([amount for row in self.prior.values() for amount in row.values()])
         before, after = trie.alphabet.searchsorted(pairs).T

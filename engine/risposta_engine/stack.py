@@ -8,6 +8,7 @@ import numpy as np
 
 from .checks import symbols_of, weight_of, whole
 from .constraints import Constraints
+from .cursor import Cursor, Ground
 from .diagnosis import diagnose
 from .errors import require_room
 from .kernel import Kernel
@@ -122,6 +123,19 @@ class OrderStack:
             if problem.has_acceptor:
                 state = problem.acceptor.advance(state, symbol)
         return Draw(tuple(symbols), tuple(orders))
+
+    def cursor(self, prefix: Sequence[int], policy: str | Policy = "singleton") -> Cursor:
+        """The start of a sequence whose symbols the caller chooses, or raise `Infeasible`."""
+        problem, blend = self._problem, policy == "blend"
+        if blend:
+            self.source(blend=True)
+            ground = Ground([problem.order], self._blends.__getitem__, longest)
+        else:
+            ground = Ground(range(1, problem.order + 1), self._orders.__getitem__, resolve(policy))
+        node = problem.locate(prefix)
+        if not ground.messages(ground.orders[0]).alive(0, node, 0):
+            raise diagnose(problem, prefix, ground.orders[0], blend)
+        return Cursor(ground, 0, node, 0)
 
     def probability(
         self, prefix: Sequence[int], symbols: Sequence[int], policy: str | Policy = "singleton"

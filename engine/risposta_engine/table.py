@@ -4,16 +4,30 @@ import copy
 import math
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from .arrays import Floats, Ints
 from .checks import SYMBOL_LIMIT, symbols_of, whole
+from .merging import merged
+from .trie import Trie
 
 SymbolMap = Mapping[int, int] | Callable[[int], int | None]
 
 # Marks between the symbols. No run crosses a BREAK.
 BREAK, START, END = MARKS = (-3, -2, -1)
+_MARKS = np.array(MARKS)
+_LARGEST_EXACT = 2**30  # sums of whole weights up to this are exact, in any order
+
+_Phrases = dict[tuple[bytes, bool], tuple[float, ...]]
+
+
+@dataclass
+class _Kept:
+    """The trie last built, with its depth and its phrases. A table shares it with its snapshots."""
+
+    last: tuple[int, _Phrases, Trie] | None = None
 
 
 class CountTable:
@@ -45,7 +59,8 @@ class CountTable:
         self._opening = (START,) if start else ()
         self._closing = (END, BREAK) if end else (BREAK,)
         # Weights are kept apart, never summed, so that a removal leaves no rounding behind.
-        self._phrases: dict[tuple[bytes, bool], tuple[float, ...]] = {}
+        self._phrases: _Phrases = {}
+        self._kept = _Kept()
 
     def add(self, phrase: Iterable[int], weight: float = 1.0, *, augment: bool = True) -> None:
         """Count a phrase; with `augment` false, only as it stands."""
@@ -73,7 +88,7 @@ class CountTable:
     def continuations(self, context: Iterable[int] = ()) -> dict[int, float]:
         """The weighted count of each symbol that follows `context`, over all copies."""
         wanted = symbols_of("the context", context)
-        alphabet, codes, weights = self._write_out(())
+        alphabet, codes, weights = self._write_out(self._phrases)
         text = alphabet[codes]
         places = np.flatnonzero(text >= 0)
         for back, symbol in enumerate(reversed(wanted), 1):
@@ -103,20 +118,48 @@ class CountTable:
         copies = len(self._shifts) + len(self._maps)
         return sum(len(data) * (copies if augment else 1) for data, augment in self._phrases) // 8
 
-    def _write_out(self, extra: Sequence[int]) -> tuple[Ints, Ints, Floats]:
-        """The sorted alphabet; every copy and then `extra`, as indices into it; their weights."""
+    def _trie(self, depth: int, spelled: Sequence[int], deepest: int) -> Trie:
+        """Every copy down to `depth`, and the uncounted text `spelled` down to `deepest`."""
+        trie = self._updated_trie(depth) or Trie.of(*self._write_out(self._phrases), depth)
+        self._kept.last = depth, self._phrases.copy(), trie
+        if not spelled:
+            return trie
+        alphabet = np.union1d(_MARKS, spelled)
+        text = alphabet.searchsorted(spelled)
+        return merged(trie, Trie.of(alphabet, text, np.zeros(len(text)), deepest), _MARKS, False)
+
+    def _updated_trie(self, depth: int) -> Trie | None:
+        """The kept trie with the phrases added and removed since, where that is exact and quick."""
+        if not (last := self._kept.last) or last[0] != depth:
+            return None
+        _, before, trie = last
+        if before == self._phrases:
+            return trie
+        changed = {key for key, _ in before.items() ^ self._phrases.items()}
+        weights = {w for group in {*before.values(), *self._phrases.values()} for w in group}
+        if 2 * len(changed) > len(self._phrases) or any(
+            weight % 1 or weight > _LARGEST_EXACT for weight in weights
+        ):
+            return None
+        change: _Phrases = {
+            key: (*self._phrases.get(key, ()), -sum(before.get(key, ()))) for key in changed
+        }
+        return merged(trie, Trie.of(*self._write_out(change), depth), _MARKS, True)
+
+    def _write_out(self, phrases: _Phrases) -> tuple[Ints, Ints, Floats]:
+        """The sorted alphabet; every copy, as indices into it; their weights."""
         blocks = []
         for augmented in (True, False):
-            rows = [(data, w) for (data, flag), w in self._phrases.items() if flag == augmented]
+            rows = [(data, w) for (data, flag), w in phrases.items() if flag == augmented]
             if rows:
                 text = np.frombuffer(b"".join([data for data, _ in rows]), np.int64)
                 weights = np.array([math.fsum(w) for _, w in rows])
                 distinct, places = _index(text)
                 images = self._images(distinct) if augmented else distinct[None]
                 blocks.append((images, places, weights.repeat([len(d) // 8 for d, _ in rows])))
-        tail = np.array([*extra, BREAK], np.int64)
+        tail = np.array([BREAK])
         alphabet = np.array(
-            sorted({*MARKS, *extra}.union(*(images.ravel().tolist() for images, _, _ in blocks)))
+            sorted(set(MARKS).union(*(images.ravel().tolist() for images, _, _ in blocks)))
         )
         codes = [alphabet.searchsorted(im).take(places, 1).ravel() for im, places, _ in blocks]
         weighting = [weights for images, _, weights in blocks for _ in images]

@@ -5,7 +5,6 @@ children. Node 0 is the empty string. A node also stands for the edge that leads
 """
 
 from bisect import bisect_left
-from itertools import accumulate
 
 import numpy as np
 
@@ -13,26 +12,25 @@ from .arrays import Floats, Ints, spread, sums
 
 
 class Trie:
-    def __init__(self, alphabet: Ints, text: Ints, weights: Floats, depth: int, deepest: int):
-        """Index `text` (codes into `alphabet`, 0 for a break, ending in one) down to `depth`.
-
-        Text of weight 0 is only spelled, not counted, and goes down to `deepest`.
-        """
-        self.alphabet = alphabet
-        columns = _sorted_levels(text, weights, len(alphabet), depth, deepest)
-        parents, codes, links, counts = zip(*columns, strict=True)
-        self.parent: Ints = np.concatenate(parents)
-        self.code: Ints = np.concatenate(codes)
-        self.link: Ints = np.concatenate(links)  # the node without its first symbol
-        self.count: Floats = np.concatenate(counts)
-        self.size = len(self.parent)
-        self.depth = len(parents) - 1
-        self.starts = [0, *accumulate(map(len, parents))]
+    def __init__(self, alphabet: Ints, parent: Ints, code: Ints, link: Ints, count: Floats):
+        self.alphabet, self.parent, self.code, self.count = alphabet, parent, code, count
+        self.link = link  # the node without its first symbol
+        self.size = len(parent)
+        self.starts = [0, 1]
+        while self.starts[-1] < self.size:
+            self.starts.append(int(parent.searchsorted(self.starts[-1])))
+        self.depth = len(self.starts) - 2
         self.fanout: Ints = np.bincount(self.parent[1:], minlength=self.size)
         self.first: Ints = np.concatenate(([0], self.fanout)).cumsum() + 1
         self._states: dict[int, Ints] = {}
         # Memoryviews read single items several times faster than arrays do.
         self.views = self.first.data, alphabet.take(self.code).data, self.link.data
+
+    @classmethod
+    def of(cls, alphabet: Ints, text: Ints, weights: Floats, depth: int) -> "Trie":
+        """Index `text` (codes into `alphabet`, 0 for a break, ending in one) down to `depth`."""
+        columns = zip(*_sorted_levels(text, weights, len(alphabet), depth), strict=True)
+        return cls(alphabet, *map(np.concatenate, columns))
 
     def below(self, depth: int) -> int:
         """The number of nodes shallower than `depth`."""
@@ -90,17 +88,12 @@ class Trie:
 
 
 def _sorted_levels(
-    text: Ints, weights: Floats, letters: int, depth: int, deepest: int
+    text: Ints, weights: Floats, letters: int, depth: int
 ) -> list[tuple[Ints, Ints, Ints, Floats]]:
     """Parent, code, link and count by depth, from one sort of all the windows of `text`."""
     size = len(text)
-    padded = np.concatenate((text, np.zeros(deepest, np.int64)))
-    spelled = weights == 0
-    order = _sort_windows(
-        [padded[d : d + size] * spelled if d >= depth else padded[d : d + size]
-         for d in range(deepest)],
-        (letters - 1).bit_length(),
-    )  # fmt: skip
+    padded = np.concatenate((text, np.zeros(depth, np.int64)))
+    order = _sort_windows([padded[d : d + size] for d in range(depth)], (letters - 1).bit_length())
     rank = np.zeros(size + 1, np.int64)
     rank[order] = np.arange(size)
     following = rank.take(order + 1)
@@ -113,10 +106,8 @@ def _sorted_levels(
     differs[0] = True
     inside = np.ones(size, bool)
     made = 0
-    for d in range(deepest):
+    for d in range(depth):
         column = padded[d:].take(order)
-        if d >= depth:
-            column *= weights == 0
         differs[1:] |= column[1:] != column[:-1]
         np.logical_and(inside, column, out=inside)
         fresh = differs & inside
