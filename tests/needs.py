@@ -2,12 +2,14 @@
 
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("RISPOSTA_TEST_DATA", ROOT.parent / "shared" / "data"))
+RELEASE = "4eb0794"
 
 
 def program(*names):
@@ -22,6 +24,15 @@ def data(name):
     if not (DATA / name).exists():
         pytest.skip(f"{name} is other people's data; set RISPOSTA_TEST_DATA to its folder")
     return DATA / name
+
+
+def unpack_release(folder):
+    """The first release's tree, from this clone's history."""
+    archive = subprocess.run([program("git"), "archive", RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip(f"this copy has no git history back to {RELEASE}")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return Path(folder)
 
 
 def read_symbols(path):

@@ -9,7 +9,7 @@ from tests.needs import ROOT
 LAYERS = [
     ["errors"],
     ["music"],
-    ["control"],
+    ["control", "composer"],
     ["conversation"],
     ["io", "worker"],
     ["daemon"],

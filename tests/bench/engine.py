@@ -3,27 +3,19 @@
 python -m tests.bench.engine [SMALL LARGE]
 
 Each corpus is a MIDI file or a .txt file of integers. SMALL is one phrase; LARGE is cut into
-phrases of 24 and should hold 24,000 chords. Without them, both are generated.
+phrases of 24. Without them, both are generated.
 """
 
-import itertools
 import random
 import sys
 import time
-import tracemalloc
 from statistics import median
 
 import numpy as np
 
-from risposta.control.preset import Preset
-from risposta.conversation.controls import Controls
-from risposta.music.composer import compose
-from risposta.music.corpus import Corpus
-from risposta.music.request import Request
 from risposta_engine import Constraints, CountTable, prepare
 from tests.bench.corpora import cut, generated, symbols_in
 from tests.plain import PlainStack
-from tests.stage import phrase_of
 
 ENDING = {-1: set(range(0, 128, 12))}
 ROUNDS = 5
@@ -67,39 +59,14 @@ def compare(name, phrases, shifts, order):
         )
 
 
-def learn_and_answer(phrases, chords):
-    """The worker's whole job for one call, at default settings."""
-    memory = [phrase_of(phrase, key=i) for i, phrase in enumerate(phrases[: chords // 24])]
-    style, turns = Controls(lambda _: None, Preset()).style(120), itertools.count()
-
-    def answer(corpus):
-        turn = next(turns)
-        call = phrase_of(phrases[(len(memory) + turn) % len(phrases)], key=-1 - turn)
-        compose(corpus, Request((*memory[1:], call), call, style, (turn,)))
-
-    tracemalloc.start()
-    corpus = Corpus()
-    for _ in range(5):
-        answer(corpus)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    times = [timed(answer, corpus) for _ in range(40)]
-    print(f"{24 * len(memory):>7,}{median(times):11.1f}{max(times):10.1f}{peak / 1e6:9.1f}")
-
-
 def main(paths):
     if len(paths) not in (0, 2):
         sys.exit(__doc__)
-    small, large = (
-        map(symbols_in, paths) if paths else (generated(592, 1, 55, 79), generated(24_000))
-    )
+    small, large = map(symbols_in, paths) if paths else (generated(592, 1, 55, 79), generated(2400))
     print(f"{'n = 32, M = 5, ends on C':<36} plain ms engine ms  times  further ms")
     compare(f"small ({len(small)}), K = 6", [small], [0], 6)
     compare("small in 12 keys, K = 6", [small], range(-6, 6), 6)
     compare(f"large ({len(large[:2400]):,}), K = 4", cut(large[:2400]), [0], 4)
-    print("\nlearn one phrase, then answer\n chords  median ms  worst ms  peak MB")
-    for chords in (240, 2400, 24_000):
-        learn_and_answer(cut(large), chords)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ import random
 
 import pytest
 
+from risposta.composer.composer import compose
+from risposta.composer.corpus import Corpus
 from risposta.control.preset import read_preset
 from risposta.conversation.effects import (
     Answering,
@@ -15,8 +17,6 @@ from risposta.conversation.effects import (
     Panic,
     Store,
 )
-from risposta.music.composer import compose
-from risposta.music.corpus import Corpus
 from risposta.music.notes import moves, tops
 from tests.stage import OTHER_TUNE, TUNE, Stage, assert_playable, heard_tops, line, phrase_of, runs
 

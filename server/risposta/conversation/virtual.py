@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from ..composer.composer import compose
+from ..composer.corpus import Corpus
 from ..control.preset import Preset
-from ..music.composer import compose
-from ..music.corpus import Corpus
 from ..music.notes import Move
 from ..music.request import Request
 from .conversation import Conversation

@@ -1,1 +1,1 @@
-"""Music as pure functions and values: no clock, no I/O."""
+"""Notes, phrases, anchors and requests as plain values: no clock, no I/O and no numpy."""

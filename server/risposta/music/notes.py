@@ -8,6 +8,7 @@ CHORD_WINDOW = 0.040
 CHORD_SPREAD = 0.018
 CHORD_SPACING = 0.062
 PITCHES = range(128)
+LOWEST_KEY = 21  # of a piano; nothing is transposed below it
 
 _ROUNDING = 1e-9
 

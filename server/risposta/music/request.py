@@ -1,10 +1,20 @@
 """What the composer is asked for, and what it gives back."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .anchors import Anchors
 from .notes import Note
 from .phrase import Phrase
+
+
+class Step(NamedTuple):
+    """One chord of a walk."""
+
+    top: int
+    place: int  # among those that the answer's walk could choose from
+    shift: int  # semitones by which the notes under the top are moved
+    order: int
 
 
 @dataclass(frozen=True)

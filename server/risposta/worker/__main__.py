@@ -44,8 +44,8 @@ def main() -> None:
     _working.set()
     threading.Thread(target=_show_life, daemon=True).start()
     # numpy can take seconds to load from an SD card, so signs of life start first.
-    from ..music.composer import compose
-    from ..music.corpus import Corpus
+    from ..composer.composer import compose
+    from ..composer.corpus import Corpus
 
     corpus = Corpus()
     phrases: dict[int, Phrase] = {}

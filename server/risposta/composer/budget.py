@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .request import Style
+from ..music.request import Style
 
 # In table cells, each a few nanoseconds and at most 8 bytes.
 _CELLS = 48_000_000

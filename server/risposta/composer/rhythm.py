@@ -7,7 +7,7 @@ import numpy as np
 
 from risposta_engine import Constraints, CountTable, Dfa, Meter, Source, prepare
 
-from .notes import CHORD_SPACING
+from ..music.notes import CHORD_SPACING
 from .study import Study
 
 TICKS = 12  # in a beat: the coarsest grid with both sixteenths and triplets
@@ -85,7 +85,6 @@ def _choose_count(
 
 def _quantised(study: Study, tick: float, durations: list[int]) -> list[int]:
     """The last chord has no next one to be timed by, so it counts only if it stands alone."""
-    gestures = study.gestures[-_REMEMBERED_CHORDS:-1] or study.gestures
-    spans = np.array([gesture.span for gesture in gestures])
+    spans = study.spans[-_REMEMBERED_CHORDS:-1] if len(study.spans) > 1 else study.spans
     nearest = np.abs(np.log(spans[:, None] / tick / durations)).argmin(1)
     return [durations[i] for i in nearest]

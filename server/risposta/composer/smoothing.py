@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from .notes import PITCHES
+from ..music.notes import PITCHES
 from .traits import Traits
 
 _STRENGTH = 8.0  # the habit counts as this many heard continuations of each pitch
@@ -14,7 +14,9 @@ _MARGIN = 7
 def nearby_pitches(traits: Traits, anchors: Iterable[Collection[int]], last: int) -> range:
     """The call's compass, stretched to reach every anchor."""
     reach = [traits.lowest, traits.highest, last]
-    reach += [min(allowed, key=lambda p: (abs(p - traits.register), p)) for allowed in anchors]
+    reach += [
+        min(allowed, key=lambda p: (abs(p - traits.manner.register), p)) for allowed in anchors
+    ]
     return PITCHES[max(0, min(reach) - _MARGIN) : max(reach) + _MARGIN + 1]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .notes import Note, Pedal
+from ..music.notes import Note, Pedal
 
 # Seconds that a released note lasts, by the pedal's depth. Half-pedals damp slowly, and many
 # never return to 0.

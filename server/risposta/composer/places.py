@@ -1,0 +1,98 @@
+"""The places that one answer may go through: the passages of memory that are most like the call.
+
+A place is one chord as it was played. Its pitch classes are counted from its top note, so that
+one product scores it in every transposition.
+"""
+
+import numpy as np
+
+from . import weights
+from .corpus import Corpus
+from .study import LOOKING_BACK, SPAN, TOUCH, Floats, Ints, Manner, Passage, Study, unit
+from .traits import Traits
+
+_MOST_PLACES = 220
+_RECENT_PASSAGES, _REMEMBERED_ENDINGS = 20, 32
+_TURNS = (np.arange(12) + np.arange(12)[:, None]) % 12
+
+
+def from_top(classes: Floats, tops: Ints) -> Floats:
+    """Each row of pitch classes, turned so that it starts at that row's top note."""
+    return classes[np.arange(len(tops))[:, None], _TURNS[tops % 12]]
+
+
+class Places:
+    def __init__(self, corpus: Corpus, traits: Traits, follow: float, rng: np.random.Generator):
+        passages, summaries, unlike = _choose(corpus, traits, follow, rng)
+        self.chords = [(study, i) for study, cut in passages for i in range(cut.start, cut.stop)]
+        sizes = np.array([cut.stop - cut.start for _, cut in passages])
+        manners = Manner(*summaries[:, : len(Manner._fields)].repeat(sizes, 0).T)
+
+        def column(name: str) -> np.ndarray:
+            return np.concatenate([getattr(study, name)[cut] for study, cut in passages])
+
+        self.tops: Ints = column("tops")
+        self.lows: Ints = column("lows")
+        self.seconds: Ints = column("seconds")
+        self.steps: Ints = column("steps")
+        self.velocities: Floats = column("velocities")
+        self.before: Ints = np.array([i for _, i in self.chords])  # chords, in its phrase
+        self.left: Ints = np.array([len(study.line) - 1 - i for study, i in self.chords])
+        self.room: Ints = (
+            sizes.cumsum().repeat(sizes) - 1 - np.arange(sizes.sum())
+        )  # in its passage
+        self.unlike: Floats = unlike.repeat(sizes)
+
+        # Each passage is brought to the call's pulse and loudness before it is compared or played.
+        call = traits.manner
+        quickening = (call.pulse - np.asarray(manners.pulse)) * follow * traits.has_pace
+        self.stretch: Floats = 2**quickening
+        self.lift: Floats = (call.loudness - np.asarray(manners.loudness)) * follow
+        self.spans: Floats = column("spans") * self.stretch
+        feels = [_with_past(study, cut) for study, cut in passages]
+        self.feels: Floats = np.concatenate(feels)  # by place: itself, then each chord before it
+        self.feels[:, :, SPAN] += quickening[:, None]
+        self.feels[:, :, TOUCH] += self.lift[:, None] / 10
+
+        self.classes = from_top(column("classes"), self.tops)
+        self.ringing = from_top(unit(column("ringing")), self.tops)
+        self.keys = from_top(summaries[:, -12:].repeat(sizes, 0), self.tops)
+        endings = [study.line[-1] % 12 for study in corpus.studies[-_REMEMBERED_ENDINGS:]]
+        counts = np.bincount(endings, minlength=12)
+        self.last_notes: Floats = counts / counts.max()  # by pitch class
+
+    def __len__(self) -> int:
+        return len(self.tops)
+
+
+def _with_past(study: Study, cut: slice) -> Floats:
+    """Before a phrase's start there is nothing: those chords are NaN."""
+    chords = np.arange(cut.start, cut.stop)[:, None] - np.arange(LOOKING_BACK + 1)
+    return np.where(chords[:, :, None] >= 0, study.feel[np.maximum(chords, 0)], np.nan)
+
+
+def _choose(
+    corpus: Corpus, traits: Traits, follow: float, rng: np.random.Generator
+) -> tuple[list[Passage], Floats, Floats]:
+    """The passages, their summaries, and what it costs that each is unlike the call."""
+    passages, summaries, call = corpus.passages, corpus.summaries, traits.call
+    if follow and call not in corpus.studies:  # not learned, but it still lends its chords
+        passages = passages + [(call, cut) for cut in call.cuts]
+        summaries = np.concatenate((summaries, call.summaries))
+    apart = Manner(*np.abs(summaries[:, : len(Manner._fields)] - traits.manner).T)
+    unlike = follow * np.asarray(
+        weights.CALLS_PACE * apart.pace * traits.has_pace
+        + weights.CALLS_THICKNESS * apart.thickness
+        + weights.CALLS_REGISTER * apart.register
+        + weights.CALLS_MANNER * (2 * apart.unevenness + apart.leaping + apart.legato / 2)
+    )
+    keys = summaries[:, -12:] @ traits.key[_TURNS].T
+    keys[:, 1:] -= 2 * weights.ANOTHER_KEY / weights.CALLS_KEY
+    recent = np.exp((np.arange(len(passages)) - len(passages)) / _RECENT_PASSAGES)
+    merit = follow * weights.CALLS_KEY * keys.max(1) - unlike + recent
+    chosen, places = [], 0
+    for best in np.argsort(-merit - weights.WHIM * rng.gumbel(size=len(merit))).tolist():
+        chosen.append(best)
+        if (places := places + passages[best][1].stop - passages[best][1].start) >= _MOST_PLACES:
+            break
+    return [passages[i] for i in chosen], summaries[chosen], unlike[chosen]

@@ -1,0 +1,127 @@
+"""A phrase taken apart once, into what the walk compares and what it plays again."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..music.notes import chords
+from ..music.phrase import Phrase
+from .pedal import ringing_ends
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+# The columns of `Study.feel`, by which one chord is likened to another.
+SPAN, SIZE, SPACING, TOUCH, LEGATO, STEP = range(6)
+LOOKING_BACK = 3
+RINGING = 0.6  # the share of a pitch class that is still in the ear one chord later
+
+_LONGEST_SPAN = 4.0
+_LONGEST_PASSAGE = 32
+
+
+class Tone(NamedTuple):
+    pitch: int
+    delay: float  # seconds after the chord's first note
+    held: float  # seconds that the key was down
+    rings: float  # seconds that it sounded, with the pedal
+    velocity: int
+
+
+class Manner(NamedTuple):
+    """What some chords are like as a whole. Pace and thickness are in log₂."""
+
+    pace: float  # the mean span
+    pulse: float  # the middle one, which is a note value that was really played
+    thickness: float
+    register: float
+    loudness: float
+    unevenness: float
+    leaping: float
+    legato: float
+
+
+# A few bars of one phrase: the unit in which places are looked up.
+Passage = tuple["Study", slice]
+
+
+def felt_step(semitones: Ints) -> Floats:
+    """Two leaps are more alike than a step and a third."""
+    return np.sign(semitones) * np.sqrt(np.abs(semitones))
+
+
+def unit(rows: Floats) -> Floats:
+    lengths: Floats = np.sqrt((rows * rows).sum(-1, keepdims=True))
+    return rows / (lengths + 1e-9)
+
+
+class Study:
+    def __init__(self, phrase: Phrase) -> None:
+        notes = phrase.notes()
+        groups = chords(notes)
+        self.sizes: Ints = np.array([len(group) for group in groups])
+        self._firsts = firsts = self.sizes.cumsum() - self.sizes
+        owners = np.arange(len(groups)).repeat(self.sizes)
+        starts, ends, pitches, velocities = np.array(notes).T
+        self.onsets: Floats = starts[firsts]
+        rings = np.array(ringing_ends(notes, phrase.pedal())) - starts
+        self._tones = np.column_stack(
+            (pitches, starts - self.onsets[owners], ends - starts, rings, velocities)
+        )
+        pitches = pitches.astype(np.int64)
+        self.tops: Ints = np.maximum.reduceat(pitches, firsts)
+        self.line: list[int] = self.tops.tolist()
+        self.lows: Ints = np.minimum.reduceat(pitches, firsts)
+        below = np.where(pitches < self.tops[owners], pitches, -1000)
+        self.seconds: Ints = np.maximum.reduceat(below, firsts)  # the note under the top
+        self.velocities: Floats = np.add.reduceat(velocities, firsts) / self.sizes
+        self.held: Floats = np.maximum.reduceat(ends, firsts) - self.onsets
+        self.rings: Floats = np.maximum.reduceat(rings, firsts)
+
+        spans = np.minimum(np.diff(self.onsets), _LONGEST_SPAN)
+        usual = spans[-_LONGEST_PASSAGE:].mean() if len(spans) else min(max(self.held[0], 0.3), 0.8)
+        self.spans: Floats = np.append(spans, min(max(self.held[-1], usual), _LONGEST_SPAN))
+        self.steps: Ints = np.diff(self.tops, prepend=self.tops[0])
+        self.feel = np.column_stack((
+            np.log2(self.spans),
+            np.log2(self.sizes),
+            (self.tops - self.lows) / 12,
+            np.maximum.reduceat(velocities, firsts) / 10,
+            np.log2(np.maximum(self.held, 0.02) / self.spans),
+            felt_step(self.steps),
+        ))  # fmt: skip
+        self.classes = np.zeros((len(groups), 12))
+        np.add.at(self.classes, (owners, pitches % 12), 1)
+        self.ringing = np.zeros((len(groups) + 1, 12))  # before each chord, and after the last
+        for back in range(min(8, len(groups))):
+            self.ringing[back + 1 :] += self.classes[: len(groups) - back] * RINGING**back
+
+        edges = np.linspace(0, len(groups), -(-len(groups) // _LONGEST_PASSAGE) + 1).round()
+        self.cuts = [slice(int(a), int(b)) for a, b in pairwise(edges)]
+        # A row for each passage: its manner, and then its key.
+        self.summaries: Floats = np.array(
+            [[*self.manner(cut), *unit(self.classes[cut].sum(0))] for cut in self.cuts]
+        )
+
+    def manner(self, cut: slice) -> Manner:
+        timed = slice(cut.start, max(cut.start + 1, min(cut.stop, len(self.tops) - 1)))
+        spans, sizes = self.feel[timed, SPAN], self.sizes[cut]
+        return Manner(
+            pace=float(np.log2(self.spans[timed].mean())),
+            pulse=float(np.sort(spans)[(len(spans) - 1) // 2]),
+            thickness=float(np.log2(sizes.mean())),
+            register=float(self.tops[cut].mean()),
+            loudness=float(self.velocities[cut] @ sizes / sizes.sum()),
+            unevenness=float(np.minimum(np.abs(np.diff(spans)), 1).sum() / len(spans)),
+            leaping=float(np.abs(self.feel[cut, STEP]).mean()),
+            legato=float(self.feel[timed, LEGATO].mean()),
+        )
+
+    def tones(self, chord: int) -> list[Tone]:
+        """From the top down, each pitch once."""
+        first = self._firsts[chord]
+        rows = self._tones[first : first + self.sizes[chord]].tolist()
+        found = {p: Tone(int(p), delay, held, rings, int(v)) for p, delay, held, rings, v in rows}
+        return sorted(found.values(), reverse=True)

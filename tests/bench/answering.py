@@ -1,0 +1,81 @@
+"""Processor time for the worker's whole job on one call, beside the first release's.
+
+python -m tests.bench.answering [PERFORMANCE.mid]
+
+The job is to learn a phrase of 24 chords, drop the oldest, and answer at default settings. The
+release is taken from git, and the two take turns. Without a file, the music is generated.
+"""
+
+import importlib
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+from tests.needs import RELEASE, ROOT, unpack_release
+
+SIZES, CALLS, ROUNDS = (250, 2500, 25_000), 30, 3
+
+
+def milliseconds(package, size, paths):
+    """Runs in a process of its own, with either tree on its path."""
+    from risposta.control.preset import Preset
+    from risposta.conversation.effects import Compose
+    from risposta.conversation.virtual import VirtualStage
+    from risposta.music.notes import chords, moves
+    from risposta.music.phrase import Phrase
+    from tests.stage import line
+
+    if paths:
+        notes = importlib.import_module(package).read_performance(Path(paths[0])).notes
+    else:
+        rng, pitches = random.Random(0), [66]
+        while len(pitches) < 26_000:
+            pitches.append(round(pitches[-1] + rng.gauss((66 - pitches[-1]) / 12, 6)))
+        notes = line(pitches)
+    groups = chords(notes)
+    phrases = [
+        Phrase.of([note for chord in groups[i : i + 24] for note in chord])
+        for i in range(0, len(groups) - 24, 24)
+    ]
+    asked, times = [], []
+    stage = VirtualStage(asked.append, Preset(settings={"keep": size, "gap": 10.0}), 0)
+    stage.conversation.learn(phrases[: size // 24])
+    for call in phrases[-CALLS:]:
+        stage.composing = False
+        stage.play([move._replace(time=move.time + stage.now) for move in moves(call.notes())])
+        stage.run_until(stage.now + 11)
+        assert any(isinstance(effect, Compose) for effect in asked)
+        asked.clear()
+        stage.composing, began = True, time.process_time()
+        stage.run_until(stage.now)
+        times.append((time.process_time() - began) * 1000)
+        stage.run_until(stage.now + 100)
+    return median(times[1:])
+
+
+def main(paths):
+    with tempfile.TemporaryDirectory() as folder:
+        trees = [
+            (unpack_release(folder), "risposta.io.midi_reading"),
+            (ROOT, "risposta.io.midi_reading"),
+        ]
+        print(f" chords  {RELEASE} ms   now ms  ratio")
+        for size in SIZES:
+            rounds = [[run(*tree, size, paths) for tree in trees] for _ in range(ROUNDS)]
+            then, now = map(median, zip(*rounds, strict=True))
+            print(f"{size:>7,}{then:12.1f}{now:9.1f}{now / then:7.2f}", flush=True)
+
+
+def run(tree, package, size, paths):
+    code = f"from tests.bench.answering import *; print(milliseconds{package, size, paths})"
+    env = {"PYTHONPATH": f"{tree}/server:{tree}/engine", "OPENBLAS_NUM_THREADS": "1"}
+    return float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | env))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
