@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .notes import PITCHES, Note, Pedal, chords
 
@@ -12,8 +12,7 @@ _PEDAL = struct.Struct("<dB")
 LONGEST_SECONDS = 7 * 24 * 3600.0
 
 
-@dataclass(frozen=True)
-class Phrase:
+class Phrase(NamedTuple):
     """Times count from the first note. `key` names the phrase in the stored memory, if it is."""
 
     note_data: bytes
