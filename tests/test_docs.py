@@ -14,8 +14,8 @@ from risposta.control.commands import COMMANDS
 from risposta.control.preset import OPTIONS
 from risposta.control.settings import SETTINGS
 from risposta.daemon.options import read_options
-from risposta.io import sharing
-from tests.io.midi_forms import CLEAN
+from risposta.io.mqtt import sharing
+from tests.io.files.midi_forms import CLEAN
 from tests.needs import ROOT
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}

@@ -28,10 +28,12 @@ def imports(path):
 
 
 def test_each_package_imports_only_from_below_and_the_lower_ones_are_pure():
-    for path in (ROOT / "server" / "risposta").glob("*/*.py"):
-        height = HEIGHT[path.parent.name]
+    source = ROOT / "server" / "risposta"
+    for path in source.glob("*/**/*.py"):
+        parts = path.relative_to(source).parts
+        height = HEIGHT[parts[0]]
         for level, name in imports(path):
-            assert level < 2 or HEIGHT[name] < height, (path, name)
+            assert level < len(parts) or HEIGHT[name] < height, (path, name)
             assert level or height > HEIGHT["conversation"] or name not in IMPURE, (path, name)
 
 

@@ -25,6 +25,6 @@ def test_demo_presets_patches_daemon_and_page(serve, tmp_path):
         assert (tmp_path / "copied" / source.relative_to(ROOT / "presets")).is_file()
     station = serve("--preset", "only-here", "--web", 0, **installed)
     assert len(station.exchange(TUNE)) == 3
-    for source in (ROOT / "server" / "risposta" / "page").iterdir():
+    for source in (ROOT / "server" / "risposta" / "io" / "web" / "page").iterdir():
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         assert direct.open(station.page + source.name).read() == source.read_bytes()

@@ -19,6 +19,11 @@ def quoted(value: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
 
 
+def shown(text: object) -> str:
+    """A path or a name that is safe to print on one line."""
+    return "".join(c if c.isprintable() else "?" for c in str(text))
+
+
 def listed(names: Iterable[str]) -> str:
     return ", ".join(map(quoted, names)) or "none"
 

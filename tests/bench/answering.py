@@ -62,7 +62,7 @@ def main(paths):
     with tempfile.TemporaryDirectory() as folder:
         trees = [
             (unpack_release(folder), "risposta.io.midi_reading"),
-            (ROOT, "risposta.io.midi_reading"),
+            (ROOT, "risposta.io.files.midi_reading"),
         ]
         print(f" chords  {RELEASE} ms   now ms  ratio")
         for size in SIZES:

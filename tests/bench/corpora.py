@@ -3,7 +3,7 @@
 import random
 from pathlib import Path
 
-from risposta.io.midi_reading import read_performance
+from risposta.io.files.midi_reading import read_performance
 from risposta.music.notes import tops
 from tests.needs import read_symbols
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from risposta.cli.main import main
 from risposta.conversation.effects import Sound
-from risposta.io.midi import MidiEdge
+from risposta.io.midi.edge import MidiEdge
 
 if __name__ == "__main__":
     lateness, tell = [], MidiEdge.tell

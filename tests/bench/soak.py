@@ -19,8 +19,8 @@ from pathlib import Path
 from risposta.control.preset import Preset
 from risposta.conversation.effects import Answering
 from risposta.conversation.virtual import VirtualStage
-from risposta.io.memory_file import MemoryFile
-from risposta.io.osc_packets import build
+from risposta.io.osc.packets import build
+from risposta.io.store.memory_file import MemoryFile
 from risposta.music.notes import moves, tops
 from tests.bench.corpora import generated
 from tests.live import ON_JACK, Broker, Jack, Station, eventually

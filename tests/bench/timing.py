@@ -16,8 +16,8 @@ from pathlib import Path
 
 import numpy as np
 
-from risposta.io.midi_writing import Track, midi_bytes
-from risposta.io.osc_packets import build
+from risposta.io.files.midi_writing import Track, midi_bytes
+from risposta.io.osc.packets import build
 from risposta.music.notes import moves
 from tests.bench.corpora import generated
 from tests.live import ON_JACK, Jack, Station

@@ -13,7 +13,7 @@ from risposta.cli.setup import phrases_to_learn
 from risposta.control.preset import Preset
 from risposta.music.notes import Note
 from tests import needs
-from tests.io.midi_forms import CLEAN, FORMS, smf
+from tests.io.files.midi_forms import CLEAN, FORMS, smf
 from tests.live import QUIET, end, eventually, risposta
 from tests.stage import assert_playable, heard_tops
 

@@ -11,7 +11,7 @@ import mido
 import pytest
 
 from risposta.control.settings import SETTINGS
-from risposta.io.osc_packets import build
+from risposta.io.osc.packets import build
 from tests.io.test_wire_formats import bundle
 from tests.live import end, eventually, is_running, risposta
 from tests.stage import OTHER_TUNE, TUNE, runs

@@ -8,11 +8,11 @@ from functools import partial
 import pytest
 
 from risposta.errors import Refusal
-from risposta.io import sharing
-from risposta.io.broker import read_broker
 from risposta.io.inbox import Inbox
-from risposta.io.midi_system import choose, likely_keyboard, likely_synth
-from risposta.io.osc_packets import address_of, arguments_of, build, messages_in
+from risposta.io.midi.system import choose, likely_keyboard, likely_synth
+from risposta.io.mqtt import sharing
+from risposta.io.mqtt.broker import read_broker
+from risposta.io.osc.packets import address_of, arguments_of, build, messages_in
 from tests.stage import TUNE, phrase_of
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ..control.settings import SETTINGS
-from ..errors import Refusal
-from ..io.files import shown
+from ..errors import Refusal, shown
 
 _WIRING = {
     "midi-api": ("API", "auto, alsa, jack, coremidi, winmm or none (auto)"),

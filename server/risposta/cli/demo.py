@@ -10,12 +10,12 @@ from pathlib import Path
 from ..control.values import read_pitch
 from ..conversation.effects import Answering, Effect, Heard
 from ..conversation.narration import narrate
-from ..errors import Refusal, listed, quoted
-from ..io.files import check_output, shown
+from ..errors import Refusal, listed, quoted, shown
+from ..io.files.access import check_output
+from ..io.files.midi_reading import Performance
 from ..io.log import native_stderr_hushed
-from ..io.midi_ports import Output
-from ..io.midi_reading import Performance
-from ..io.midi_system import choose, foreign_ports
+from ..io.midi.ports import Output
+from ..io.midi.system import choose, foreign_ports
 from ..music.notes import Note, moves
 from .ports import required_api
 from .respond import inputs_of, write_duet

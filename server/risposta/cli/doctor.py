@@ -17,14 +17,13 @@ from ..control.preset import Preset
 from ..conversation.controls import Controls
 from ..daemon.loop import new_loop
 from ..daemon.options import Options, read_options
-from ..errors import Refusal, listed, quoted
+from ..errors import Refusal, listed, quoted, shown
 from ..io.addresses import Address
-from ..io.broker import PASSWORD_VARIABLE, Broker
-from ..io.files import shown
 from ..io.log import native_stderr_hushed
-from ..io.memory_file import MemoryFile, lock
-from ..io.midi_system import NO_SYSTEM, choose, find_api, likely_keyboard, list_ports
-from ..io.mqtt import client_for
+from ..io.midi.system import NO_SYSTEM, choose, find_api, likely_keyboard, list_ports
+from ..io.mqtt.broker import PASSWORD_VARIABLE, Broker
+from ..io.mqtt.edge import client_for
+from ..io.store.memory_file import MemoryFile, lock
 from ..music.notes import Note
 from ..music.phrase import Phrase
 from ..music.request import Request

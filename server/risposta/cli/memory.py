@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
-from ..errors import Refusal
-from ..io.files import check_output, shown, write_whole
-from ..io.memory_file import FORMAT_VERSION, MemoryFile, default_path
-from ..io.midi_writing import Track, midi_bytes
+from ..errors import Refusal, shown
+from ..io.files.access import check_output, write_whole
+from ..io.files.midi_writing import Track, midi_bytes
+from ..io.store.memory_file import FORMAT_VERSION, MemoryFile, default_path
 from ..music.notes import Move, moves
 from .setup import say, with_progress
 

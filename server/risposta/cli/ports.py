@@ -2,10 +2,9 @@
 
 import argparse
 
-from ..errors import Refusal
-from ..io.files import shown
+from ..errors import Refusal, shown
 from ..io.log import native_stderr_hushed
-from ..io.midi_system import NO_SYSTEM, find_api, list_ports, read_api
+from ..io.midi.system import NO_SYSTEM, find_api, list_ports, read_api
 
 
 def run(flags: argparse.Namespace) -> None:

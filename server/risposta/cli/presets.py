@@ -4,9 +4,8 @@ import argparse
 import shutil
 from pathlib import Path
 
-from ..errors import Refusal
-from ..io.files import shown
-from ..io.preset_files import load_file, preset_paths, shipped_folder, user_folder
+from ..errors import Refusal, shown
+from ..io.files.presets import load_file, preset_paths, shipped_folder, user_folder
 
 
 def run(flags: argparse.Namespace) -> None:

@@ -9,9 +9,10 @@ from ..conversation.effects import Answering, Effect, Heard, Problem
 from ..conversation.narration import narrate
 from ..conversation.recorder import Recorder
 from ..conversation.virtual import VirtualStage
-from ..io.files import check_output, shown, write_whole
-from ..io.midi_reading import Performance
-from ..io.midi_writing import duet_tracks, midi_bytes
+from ..errors import shown
+from ..io.files.access import check_output, write_whole
+from ..io.files.midi_reading import Performance
+from ..io.files.midi_writing import duet_tracks, midi_bytes
 from ..music.notes import Note, moves
 from .setup import (
     files_to_learn,

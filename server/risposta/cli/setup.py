@@ -14,10 +14,9 @@ from ..control.commands import read_message
 from ..control.preset import OPTIONS, Preset, changed_anchors, words
 from ..control.settings import SETTINGS
 from ..conversation.cutting import cut_into_phrases
-from ..errors import Refusal, quoted, unknown
-from ..io import preset_files
-from ..io.files import shown
-from ..io.midi_reading import Performance, midi_files_in, read_performance
+from ..errors import Refusal, quoted, shown, unknown
+from ..io.files import presets as preset_files
+from ..io.files.midi_reading import Performance, midi_files_in, read_performance
 from ..music.notes import moves
 from ..music.phrase import Phrase
 

@@ -14,15 +14,14 @@ from ..conversation.conversation import Conversation
 from ..conversation.effects import Answering, Changed, Compose, Effect, Problem, Remembering
 from ..conversation.live_input import LiveInput
 from ..conversation.recorder import Recorder
-from ..errors import Refusal
-from ..io import preset_files
-from ..io.files import shown
+from ..errors import Refusal, shown
+from ..io.files import presets as preset_files
+from ..io.files.midi_writing import duet_tracks, midi_bytes
 from ..io.inbox import Inbox, Job
-from ..io.midi import Ears, MidiEdge
-from ..io.midi_writing import duet_tracks, midi_bytes
+from ..io.midi.edge import Ears, MidiEdge
 from ..io.rate import Allowance
 from ..io.reports import anchors_report
-from ..io.store import MemoryStore
+from ..io.store.store import MemoryStore
 from ..music.phrase import Phrase
 from ..music.request import Answer, Request
 from ..worker.supervisor import Supervisor

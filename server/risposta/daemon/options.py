@@ -7,11 +7,11 @@ from pathlib import Path
 
 from ..control.values import Kind
 from ..io.addresses import LOOPBACK, Address, read_address
-from ..io.broker import Broker, read_broker
-from ..io.memory_file import default_path
-from ..io.midi_session import Wiring
-from ..io.midi_system import read_api
-from ..io.web_guard import TOKEN_VARIABLE
+from ..io.midi.session import Wiring
+from ..io.midi.system import read_api
+from ..io.mqtt.broker import Broker, read_broker
+from ..io.store.memory_file import default_path
+from ..io.web.guard import TOKEN_VARIABLE
 
 _DEFAULT_WEB = Address(LOOPBACK, 8765)
 _DEFAULT_MEMORY_MEGABYTES = 200

@@ -9,13 +9,12 @@ import sys
 from collections.abc import Callable, Coroutine, Sequence
 
 from ..control.preset import Preset
-from ..errors import Refusal
+from ..errors import Refusal, shown
 from ..io import systemd
-from ..io.files import shown
 from ..io.log import daemon_log, native_stderr_hushed
-from ..io.mqtt import MqttEdge
-from ..io.osc import OscEdge
-from ..io.web import WebEdge
+from ..io.mqtt.edge import MqttEdge
+from ..io.osc.edge import OscEdge
+from ..io.web.edge import WebEdge
 from ..music.phrase import Phrase
 from .daemon import Daemon
 from .journal import Journal

@@ -1,0 +1,48 @@
+"""Reading and writing users' files, with a plain refusal for whatever goes wrong."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from ...errors import Refusal, shown
+
+
+def read_bounded(path: Path, most_bytes: int) -> bytes:
+    try:
+        if path.is_dir():
+            raise Refusal("it is a folder; name a file")
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise Refusal(f"it cannot be read ({error.strerror}); check the path") from error
+    if len(data) > most_bytes:
+        raise Refusal(f"it is over the limit of {most_bytes / 2**20:g} MiB; use a smaller file")
+    return data
+
+
+def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse before the work is done, not after."""
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise Refusal(f"{shown(path)} is also an input; choose another name for the output")
+    if path.is_dir() or not path.parent.is_dir():
+        raise Refusal(f"{shown(path)} cannot be written; name a file in a folder that exists")
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """An earlier file of that name is replaced only by a complete new one."""
+    path = path.resolve() if path.is_file() else path
+    draft = path.with_name(f".risposta-{os.getpid()}.part")
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe
+            path.write_bytes(data)
+            return
+        try:
+            draft.write_bytes(data)
+            draft.replace(path)
+        finally:
+            if draft.exists():
+                draft.unlink()
+    except OSError as error:
+        raise Refusal(
+            f"{shown(path)} cannot be written ({error.strerror}); choose another place"
+        ) from error

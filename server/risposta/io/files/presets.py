@@ -1,0 +1,92 @@
+"""Finding and decoding preset files."""
+
+import codecs
+import re
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+from platformdirs import user_config_path
+
+from ...control.preset import Preset, read_preset
+from ...errors import Refusal, shown, unknown
+from .access import read_bounded
+
+_MOST_BYTES = 2**18
+_PATH_OPTIONS = ("memory", "mqtt-ca")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def shipped_folder() -> Path:
+    """In a checkout, its own `presets/`: an editable install holds only a copy of it."""
+    checkout = Path(__file__).parents[4]
+    if (checkout / "server" / "risposta").is_dir() and (checkout / "presets").is_dir():
+        return checkout / "presets"
+    return Path(__file__).parents[3] / "risposta_presets"
+
+
+def user_folder() -> Path:
+    return user_config_path("risposta", appauthor=False) / "presets"
+
+
+def preset_paths() -> dict[str, Path]:
+    """By name. The user's own presets hide shipped ones of the same name."""
+    return {
+        path.stem.lower(): path
+        for folder in (shipped_folder(), user_folder())
+        for path in sorted(folder.glob("[!.]*.[tT][oO][mM][lL]"))
+    }
+
+
+def load_named(name: str) -> Preset:
+    """The name is only ever looked up in the list, so it cannot reach another file."""
+    paths = preset_paths()
+    if name.strip().lower() not in paths:
+        raise unknown("preset", name, paths)
+    return load_file(paths[name.strip().lower()])
+
+
+def load(name_or_path: str) -> Preset:
+    path = Path(name_or_path).expanduser()
+    is_path = path.suffix or len(path.parts) > 1 or path.is_file()
+    return load_file(path) if is_path else load_named(name_or_path)
+
+
+def load_file(path: Path) -> Preset:
+    try:
+        preset = read_preset(path.stem, tomllib.loads(_decode(read_bounded(path, _MOST_BYTES))))
+    except Refusal as refusal:
+        raise Refusal(f"preset {shown(path)}: {refusal}") from None
+    except (ValueError, RecursionError) as error:
+        raise Refusal(
+            f"preset {shown(path)} is not TOML: {error}; "
+            "write UTF-8 with one key a line, as in maxorder = 5, and put text in 'single quotes'"
+        ) from None
+
+    def beside(text: str) -> str:
+        return str(path.parent / Path(text).expanduser())
+
+    options = {
+        key: beside(value) if key in _PATH_OPTIONS and value.lower() != "none" else value
+        for key, value in preset.options.items()
+    }
+    return replace(preset, options=options, learn=tuple(map(beside, preset.learn)))
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x1a")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page, and invisible
+    lines = re.split(r"\r+\n|\r|\n", text)
+    for number, line in enumerate(lines, 1):
+        # A legacy code page does no harm in prose, but a path or a port's name would be wrong.
+        if "\ufffd" in line.partition("#")[0] and not line.lower().startswith("description"):
+            raise Refusal(f"line {number} is not in UTF-8 or UTF-16; save the file as UTF-8")
+    return "\n".join(lines)

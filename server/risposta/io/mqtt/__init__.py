@@ -1,0 +1,1 @@
+"""MQTT, and calls shared between stations."""

@@ -1,0 +1,189 @@
+"""The MQTT edge. It reconnects for ever, and nothing else waits for it."""
+
+import asyncio
+import contextlib
+import json
+import logging
+import secrets
+import time
+from collections import deque
+from collections.abc import Collection
+from functools import partial
+from typing import Any
+
+import aiomqtt
+
+from ...control.commands import COMMANDS
+from ...control.preset import words
+from ...control.settings import SETTINGS
+from ...conversation.effects import Answering, Effect, Heard, Problem
+from ...errors import Refusal, unknown
+from ..host import Host
+from ..rate import Allowance
+from ..reports import answer_report, problem_report
+from . import sharing
+from .broker import Broker
+
+log = logging.getLogger(__name__)
+
+_NAMES: dict[str, Collection[str]] = {"set": SETTINGS, "do": COMMANDS}
+_MOST_PAYLOAD = 4096
+_MOST_WAITING = 128
+_KEEPALIVE, _TIMEOUT, _GOODBYE, _RETRY = 3, 3.0, 0.5, 0.5
+_STATE_EVERY = 0.2
+
+
+def client_for(broker: Broker, **options: Any) -> aiomqtt.Client:
+    return aiomqtt.Client(
+        *broker.address,
+        username=broker.user,
+        password=broker.password,
+        tls_context=broker.tls,
+        keepalive=_KEEPALIVE,
+        timeout=_TIMEOUT,
+        **options,
+    )
+
+
+class MqttEdge:
+    def __init__(self, host: Host, broker: Broker) -> None:
+        self._host, self._broker = host, broker
+        self._station = f"risposta-{secrets.token_hex(6)}"  # equal IDs would throw each other out
+        self._outbox: deque[tuple[str, str]] = deque(maxlen=_MOST_WAITING)
+        self._news = asyncio.Event()
+        self._last_payloads: dict[str, bytes] = {}
+        self._retained_commands: set[str] = set()
+        self._shared = Allowance(burst=20, per_second=2)
+        self._connected: bool | None = None
+
+    async def run(self) -> None:
+        while True:
+            try:
+                await self._converse()
+            except* (aiomqtt.MqttError, OSError, ValueError) as errors:
+                if self._connected is not False:
+                    cause = errors.exceptions[0]
+                    self._host.problem(
+                        "mqtt",
+                        f"no connection to {self._broker} ({cause}); playing on and trying "
+                        "again. Check the broker, the user name and the password",
+                    )
+                self._connected = False
+                self._host.source_gone("mqtt")
+            if (task := asyncio.current_task()) and task.cancelling():
+                raise asyncio.CancelledError  # an error while closing took its place
+            await asyncio.sleep(_RETRY)
+
+    def tell(self, effect: Effect) -> None:
+        prefix, share_topic = self._broker.prefix, self._broker.share_topic
+        match effect:
+            case Answering():
+                self._outbox.append((f"{prefix}/answer", json.dumps(answer_report(effect))))
+            case Problem() if effect.subject != "mqtt":
+                self._outbox.append((f"{prefix}/error", json.dumps(problem_report(effect))))
+            case Heard(phrase, True) if share_topic:  # only what was played here, so no echo
+                self._outbox.append((share_topic, sharing.encode(self._station, phrase)))
+            case _:
+                return
+        self._news.set()
+
+    async def _converse(self) -> None:
+        broker, status, receive = self._broker, f"{self._broker.prefix}/status", self._receive
+
+        class StraightThrough(asyncio.Queue[aiomqtt.Message]):
+            """A full aiomqtt queue drops the newest message; the inbox keeps that one."""
+
+            def put_nowait(self, item: aiomqtt.Message) -> None:
+                receive(item.topic.value, item.payload, item.retain)
+
+        will = aiomqtt.Will(status, "offline", qos=1, retain=True)
+        async with client_for(
+            broker, identifier=self._station, will=will, queue_type=StraightThrough
+        ) as client:
+            topics = [f"{broker.prefix}/{verb}/#" for verb in _NAMES]
+            topics += [broker.share_topic] if broker.share_topic else []
+            await client.subscribe([(topic, 0) for topic in topics])
+            await client.publish(status, "online", qos=1, retain=True)
+            if self._connected is False:
+                self._outbox.clear()  # old news
+            self._connected = True
+            log.info("MQTT connected: %s", broker)
+            try:
+                async with asyncio.TaskGroup() as tasks:
+                    tasks.create_task(self._publish(client))
+                    await anext(client.messages)  # nothing comes this way but the disconnection
+            except asyncio.CancelledError:
+                client.timeout = _GOODBYE
+                with contextlib.suppress(aiomqtt.MqttError):  # a clean exit sends no will
+                    await client.publish(status, "offline", qos=1, retain=True)
+                raise
+
+    async def _publish(self, client: aiomqtt.Client) -> None:
+        published = None
+        while True:
+            self._news.clear()
+            while self._outbox:
+                await client.publish(*self._outbox.popleft())
+            if (state := self._host.snapshot()) != published:
+                await client.publish(f"{self._broker.prefix}/state", json.dumps(state), retain=True)
+                published = state
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_STATE_EVERY):
+                    await self._news.wait()
+
+    def _receive(self, topic: str, payload: bytes, retained: bool) -> None:
+        if topic == self._broker.share_topic:
+            if not retained and payload and self._shared.take(time.monotonic()):
+                job = partial(self._learn, topic, payload[: sharing.MOST_BYTES + 1])
+                self._host.enqueue(object(), job)
+            return
+        verb, _, name = topic[len(self._broker.prefix) + 1 :].lower().partition("/")
+        payload, known = payload[: _MOST_PAYLOAD + 1], name in _NAMES.get(verb, ())
+        if known and self._is_leftover(verb, name, payload, retained):
+            return
+        if known or (payload and not (retained and verb == "do")):
+            key = (name, *payload.split()[:-1][:1]) if known else "unknown topic"
+            self._host.enqueue(key, partial(self._handle, topic[:200], verb, name[:200], payload))
+
+    def _is_leftover(self, verb: str, name: str, payload: bytes, retained: bool) -> bool:
+        """Retained messages come again with each subscription, and empty when they are cleared."""
+        if verb == "set":
+            # Applying an old one twice would undo what OSC or the page has set since.
+            seen = retained and self._last_payloads.get(name) == payload
+            self._last_payloads[name] = payload
+            return seen or not payload
+        if retained:
+            self._retained_commands.add(name)
+        elif name in self._retained_commands and not payload:
+            self._retained_commands.remove(name)
+            return True
+        return retained
+
+    def _handle(self, topic: str, verb: str, name: str, payload: bytes) -> None:
+        try:
+            if name not in (names := _NAMES.get(verb, ())):
+                raise unknown("setting" if verb == "set" else "command", name, names)
+            arguments = _arguments(payload)
+        except Refusal as refusal:
+            return self._host.problem(topic, str(refusal))
+        self._host.command("mqtt", topic, name, arguments)
+
+    def _learn(self, topic: str, payload: bytes) -> None:
+        try:
+            station, phrase = sharing.decode(payload)
+        except Refusal as refusal:
+            return self._host.problem(topic, str(refusal))
+        if station != self._station:
+            self._host.learn_shared(phrase)
+
+
+def _arguments(payload: bytes) -> list[object]:
+    if len(payload) > _MOST_PAYLOAD:
+        raise Refusal(f"the payload is over {_MOST_PAYLOAD} bytes; send the values alone")
+    try:
+        text = payload.decode("utf-8-sig").strip()
+        return words(json.loads(text)) if text.startswith(("[", '"')) else list(text.split())
+    except (ValueError, RecursionError):
+        raise Refusal(
+            "the payload is not readable; send UTF-8 text with spaces, or a JSON array"
+        ) from None

@@ -1,0 +1,125 @@
+"""The OSC edge: one UDP socket in, one out."""
+
+import asyncio
+import contextlib
+import socket
+import time
+from collections.abc import Iterator
+from functools import partial
+
+from ...control.commands import COMMANDS
+from ...control.settings import SETTINGS
+from ...conversation.effects import Answering, Changed, Effect, Problem, Sound
+from ...errors import Refusal
+from ..addresses import Address
+from ..host import Host
+from .packets import address_of, arguments_of, build, messages_in
+
+_PREFIX, _OUT = "/risposta/", "/risposta/out/"
+_KNOWN = {f"{_PREFIX}{name}".encode() for name in (*SETTINGS, *COMMANDS)}
+_SLIDERS = {f"{_PREFIX}{name}".encode() for name in SETTINGS}
+_RECEIVE_BUFFER = 4 * 2**20
+_READING_SECONDS = 0.0004
+
+
+class OscEdge:
+    def __init__(self, host: Host, listen: Address, reply: Address) -> None:
+        self._host = host
+        self._unread: Iterator[bytes] = iter(())  # the rest of a long bundle
+        self._resuming = False
+        with contextlib.ExitStack() as undo:
+            self._out, self._reply = _open("osc-reply", reply)
+            undo.callback(self._out.close)
+            self._in, place = _open("osc", listen)
+            undo.callback(self._in.close)
+            try:
+                self._in.bind(place)
+            except OSError as error:
+                raise Refusal(
+                    f"cannot listen for OSC on {listen} ({error.strerror}); close the program "
+                    "that has the port, or choose another with --osc PORT"
+                ) from error
+            undo.pop_all()
+        with contextlib.suppress(OSError):
+            self._in.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER)
+        self.address = Address(listen.host, self._in.getsockname()[1])
+
+    def start(self) -> None:
+        asyncio.get_running_loop().add_reader(self._in, self._read)
+
+    def close(self) -> None:
+        asyncio.get_running_loop().remove_reader(self._in)
+        self._in.close()
+        self._out.close()
+
+    def tell(self, effect: Effect) -> None:
+        match effect:
+            case Sound():
+                self._send("note", effect.pitch, effect.velocity)
+            case Changed():
+                self._send(effect.name, effect.value)
+            case Answering():
+                for step in effect.answer.relaxed:
+                    self._send("relaxed", step)
+                self._send("answer", *effect.answer.symbols)
+                self._send("orders", *effect.answer.orders)
+            case Problem():
+                self._send("error", effect.subject, effect.text)
+
+    def _send(self, name: str, *values: int | float | str) -> None:
+        with contextlib.suppress(OSError):  # nobody need be listening
+            self._out.sendto(build(_OUT + name, values), self._reply)
+
+    def _read(self) -> None:
+        """Only sort into the inbox here, fast enough that the kernel drops nothing."""
+        until = time.perf_counter() + _READING_SECONDS
+        while time.perf_counter() < until:
+            try:
+                if (message := next(self._unread, None)) is None:
+                    self._unread = messages_in(self._in.recv(65536))
+                else:
+                    self._host.enqueue(_flood_key(message), partial(self._handle, message))
+            except Refusal as refusal:
+                self._host.enqueue(None, partial(self._host.problem, "osc", str(refusal)))
+            except OSError:
+                return
+        # The socket may be empty now while a bundle is still unfinished.
+        if not self._resuming:
+            self._resuming = True
+            asyncio.get_running_loop().call_soon(self._resume)
+
+    def _resume(self) -> None:
+        self._resuming = False
+        self._read()
+
+    def _handle(self, message: bytes) -> None:
+        address = "osc"
+        try:
+            address = address_of(message)
+            if address.lower().startswith(_OUT):
+                return  # our own report, sent back: to answer it would start a loop
+            if not address.lower().startswith(_PREFIX):
+                raise Refusal(f"addresses start with {_PREFIX}, as in {_PREFIX}maxorder")
+            arguments = arguments_of(message)
+        except Refusal as refusal:
+            return self._host.problem(address, str(refusal))
+        self._host.command("osc", address, address[len(_PREFIX) :], arguments)
+
+
+def _flood_key(message: bytes) -> bytes | None:
+    """All but the last value, so that each slider, anchor and key has a place of its own."""
+    address = message[: message.find(b"\0")].lower()
+    if address in _SLIDERS:
+        return message[: len(address) // 4 * 4 + 8]
+    return message[:-4] if address in _KNOWN else None
+
+
+def _open(option: str, address: Address) -> tuple[socket.socket, tuple[str, int]]:
+    try:
+        found = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_DGRAM)
+        family, kind, _, _, place = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        opened = socket.socket(family, kind)
+    except (OSError, UnicodeError) as error:
+        raise Refusal(f"--{option}: cannot use {address} ({error}); give an IP address") from error
+    opened.setblocking(False)
+    return opened, (str(place[0]), address.port)

@@ -1,0 +1,199 @@
+"""The stored memory's format: calls as played, in SQLite."""
+
+import sqlite3
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from ...errors import Refusal, shown
+from ...music.phrase import Phrase
+
+FORMAT_VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"RISP")
+
+# Calls up to `archived_through` have been forgotten, and are kept only for export.
+_SCHEMA = f"""
+PRAGMA auto_vacuum = FULL;
+BEGIN;
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE calls (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    key INTEGER NOT NULL UNIQUE,
+    played_at REAL NOT NULL,
+    chords INTEGER NOT NULL,
+    checksum INTEGER NOT NULL,
+    notes BLOB NOT NULL,
+    pedal BLOB NOT NULL
+);
+CREATE TABLE marks (archived_through INTEGER NOT NULL);
+INSERT INTO marks VALUES (0);
+COMMIT;
+"""
+_REMEMBERED = "id > (SELECT archived_through FROM marks)"
+_ARCHIVED = "id <= (SELECT archived_through FROM marks)"
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+
+
+class Damaged(Exception):
+    """Some or all of the file cannot be read."""
+
+
+@dataclass(frozen=True)
+class Totals:
+    calls: int
+    chords: int
+    first: float | None
+    last: float | None
+
+
+def default_path() -> Path:
+    return user_data_path("risposta", appauthor=False) / "memory.db"
+
+
+def is_damage(error: Exception) -> bool:
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    return isinstance(error, Damaged | UnicodeError) or code in _DAMAGE_CODES
+
+
+class MemoryFile:
+    """Raises `Refusal` for a file that is not ours to touch, else `sqlite3.Error`."""
+
+    def __init__(self, path: Path, writable: bool) -> None:
+        self._db = sqlite3.connect(path, timeout=2) if writable else _open_to_read(path)
+        try:
+            self._blank = self._check(path)
+            if writable:
+                if self._blank:
+                    self._db.executescript(_SCHEMA)
+                    self._blank = False
+                self._db.execute("PRAGMA journal_mode = WAL")
+                self._db.execute("PRAGMA synchronous = FULL")  # installations lose power
+                self._db.execute("PRAGMA wal_autocheckpoint = 64")
+                self._db.execute(f"PRAGMA journal_size_limit = {2**18}")
+        except BaseException:
+            self._db.close()
+            raise
+
+    def close(self) -> None:
+        self._db.close()
+
+    def phrases(
+        self, on_bad: Callable[[Damaged], None], archived: bool = False, newest_first: bool = False
+    ) -> Iterator[Phrase]:
+        where = _ARCHIVED if archived else _REMEMBERED
+        order = "DESC" if newest_first else "ASC"
+        query = f"SELECT key, checksum, notes, pedal FROM calls WHERE {where} ORDER BY id {order}"
+        for key, checksum, notes, pedal in () if self._blank else self._db.execute(query):
+            try:
+                if checksum != zlib.crc32(notes + pedal):
+                    raise ValueError("its checksum is wrong")
+                phrase = Phrase.unpacked(notes, pedal, key)
+            except (TypeError, ValueError) as error:
+                on_bad(Damaged(f"a call cannot be read: {error}"))
+            else:
+                yield phrase
+
+    def totals(self, archived: bool) -> Totals:
+        if self._blank:
+            return Totals(0, 0, None, None)
+        where = _ARCHIVED if archived else _REMEMBERED
+        columns = "count(*), coalesce(sum(chords), 0), min(played_at), max(played_at)"
+        return Totals(*self._db.execute(f"SELECT {columns} FROM calls WHERE {where}").fetchone())
+
+    def write(self, phrase: Phrase) -> None:
+        data = phrase.note_data, phrase.pedal_data
+        with self._db:
+            self._db.execute(
+                "REPLACE INTO calls (key, played_at, chords, checksum, notes, pedal) "
+                "VALUES (?, ?, ?, ?, ?, ?)",
+                (phrase.key, time.time(), phrase.size, zlib.crc32(b"".join(data)), *data),
+            )
+
+    def erase(self, key: int) -> None:
+        with self._db:
+            self._db.execute("DELETE FROM calls WHERE key = ?", (key,))
+
+    def archive(self) -> None:
+        with self._db:
+            self._db.execute(
+                "UPDATE marks SET archived_through = "
+                "max(archived_through, (SELECT coalesce(max(id), 0) FROM calls))"
+            )
+
+    def trim(self, most_bytes: int) -> int:
+        """Delete the oldest calls, but never the newest, until the file fits; return how many."""
+        oldest = (
+            "DELETE FROM calls WHERE id = (SELECT min(id) FROM calls) "
+            "AND id < (SELECT max(id) FROM calls)"
+        )
+        deleted = 0
+        with self._db:
+            while self._bytes_used() > most_bytes and self._db.execute(oldest).rowcount:
+                deleted += 1
+        return deleted
+
+    def _bytes_used(self) -> int:
+        pages = self._pragma("page_count") - self._pragma("freelist_count")
+        return pages * self._pragma("page_size")
+
+    def _pragma(self, name: str) -> int:
+        return int(self._db.execute(f"PRAGMA {name}").fetchone()[0])
+
+    def _check(self, path: Path) -> bool:
+        """Whether the file is still blank."""
+        application, version = self._pragma("application_id"), self._pragma("user_version")
+        if application == _APPLICATION_ID and version > FORMAT_VERSION:
+            raise Refusal(
+                f"{shown(path)} has format version {version}, from a later Risposta; this one "
+                f"reads up to {FORMAT_VERSION}. Upgrade, or choose another file with --memory"
+            )
+        tables = self._db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
+        if application != _APPLICATION_ID and tables:
+            raise Refusal(
+                f"{shown(path)} is another program's database; choose another file with --memory"
+            )
+        return not tables
+
+
+def _open_to_read(path: Path) -> sqlite3.Connection:
+    uri = path.absolute().as_uri()
+    try:
+        with closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as trial:
+            trial.execute("PRAGMA schema_version")
+    except sqlite3.OperationalError:  # a read-only folder has no room for the log's index
+        return sqlite3.connect(f"{uri}?immutable=1", uri=True)
+    return sqlite3.connect(f"{uri}?mode=ro", uri=True)
+
+
+def lock(path: Path) -> sqlite3.Connection:
+    """Held until closed or the process ends. SQLite's own locking serves on every platform."""
+    holder = sqlite3.connect(f"{path}-lock", timeout=0.2, isolation_level=None)
+    try:
+        holder.execute("PRAGMA journal_mode = OFF")
+        holder.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        holder.close()
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise Refusal(
+                f"{shown(path)} is in use by another Risposta; stop that one, "
+                "or choose another file with --memory"
+            ) from None
+        raise
+    return holder
+
+
+def set_aside(path: Path) -> Path:
+    """Rename a damaged file, with its log, to a name that nothing has."""
+    stamp, count = time.strftime("%Y%m%d-%H%M%S"), 1
+    while (aside := path.with_name(f"{path.name}.damaged-{stamp}-{count}")).exists():
+        count += 1
+    for suffix in ("-wal", "-shm", ""):
+        if (part := Path(f"{path}{suffix}")).exists():
+            part.rename(f"{aside}{suffix}")
+    return aside

@@ -1,0 +1,175 @@
+"""The page's edge: its files, its WebSocket and the duet's download."""
+
+import asyncio
+import contextlib
+import itertools
+import json
+from dataclasses import asdict
+from functools import partial
+from importlib.resources import files
+from pathlib import PurePath
+from urllib.parse import quote
+
+from aiohttp import WSMsgType, web
+
+from ...control.settings import SETTINGS
+from ...conversation.effects import Answering, Effect, Key, Problem, Sound
+from ...errors import Refusal
+from ..addresses import Address
+from ..files.presets import preset_paths
+from ..host import Host
+from ..reports import answer_report, problem_report
+from .guard import Guard
+
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_MOST_PAGES = 16
+_MOST_WAITING = 2000
+_MOST_MESSAGE = 8192
+_HEARTBEAT = 2.0
+_STATE_EVERY = 0.05
+
+Report = dict[str, object]
+
+
+class _Page:
+    def __init__(self, request: web.Request) -> None:
+        self.waiting: list[Report] = []
+        self.news = asyncio.Event()
+        self._transport = request.transport
+
+    def post(self, report: Report) -> None:
+        if len(self.waiting) >= _MOST_WAITING:
+            return self.drop()  # too slow; it will reconnect and start from the present
+        self.waiting.append(report)
+        self.news.set()
+
+    def drop(self) -> None:
+        if self._transport:
+            self._transport.abort()
+
+
+class WebEdge:
+    def __init__(self, host: Host, address: Address, token: str) -> None:
+        self._host, self._address = host, address
+        self._guard = Guard(address, token)
+        self._pages: dict[str, _Page] = {}
+        self._numbers = itertools.count(1)
+        self._files = {
+            file.name: file.read_bytes()
+            for file in files(__package__).joinpath("page").iterdir()
+            if PurePath(file.name).suffix in _TYPES
+        }
+        app = web.Application(middlewares=[self._guard.check], client_max_size=_MOST_MESSAGE)
+        app.router.add_get("/ws", self._socket)
+        app.router.add_get("/duet.mid", self._duet)
+        app.router.add_get("/{name:.*}", self._file)
+        self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
+
+    async def open(self) -> str:
+        """Returns the page's address."""
+        await self._runner.setup()
+        try:
+            await web.TCPSite(self._runner, *self._address).start()
+        except (OSError, UnicodeError) as error:
+            await self._runner.cleanup()
+            raise Refusal(
+                f"cannot serve the page on {self._address} ({error}); close the program that "
+                "has the port, or choose another with --web PORT"
+            ) from error
+        address = self._address._replace(port=self._runner.addresses[0][1])
+        token = self._guard.token
+        return f"http://{address}/" + (f"?token={quote(token)}" if token else "")
+
+    async def close(self) -> None:
+        for page in self._pages.values():
+            page.drop()
+        await self._runner.cleanup()
+
+    def tell(self, effect: Effect) -> None:
+        if not self._pages:
+            return
+        match effect:
+            case Key(_, pitch, velocity, source):
+                report: Report = {
+                    "type": "key",
+                    "pitch": pitch,
+                    "velocity": velocity,
+                    "source": source,
+                }
+            case Sound(_, pitch, velocity, _, chord):
+                report = {"type": "sound", "pitch": pitch, "velocity": velocity, "chord": chord}
+            case Answering():
+                report = {"type": "answer"} | answer_report(effect)
+            case Problem():
+                report = {"type": "error"} | problem_report(effect)
+            case _:
+                return
+        for page in self._pages.values():
+            page.post(report)
+
+    async def _file(self, request: web.Request) -> web.Response:
+        name = request.match_info["name"] or "index.html"
+        if name not in self._files:
+            raise web.HTTPNotFound(text="There is no such file; the page is at /.")
+        kind = _TYPES[PurePath(name).suffix]
+        return web.Response(body=self._files[name], content_type=kind, charset="utf-8")
+
+    async def _duet(self, _: web.Request) -> web.Response:
+        return web.Response(
+            body=await self._host.duet(),
+            content_type="audio/midi",
+            headers={"Content-Disposition": 'attachment; filename="duet.mid"'},
+        )
+
+    async def _socket(self, request: web.Request) -> web.WebSocketResponse:
+        if len(self._pages) >= _MOST_PAGES:
+            raise web.HTTPServiceUnavailable(text=f"{_MOST_PAGES} pages are open; close one.")
+        socket = web.WebSocketResponse(
+            heartbeat=_HEARTBEAT, max_msg_size=_MOST_MESSAGE, compress=False, timeout=0.2
+        )
+        await socket.prepare(request)
+        source = f"page {next(self._numbers)}"
+        page = self._pages[source] = _Page(request)
+        sending = asyncio.create_task(self._send(socket, page, source))
+        try:
+            async for message in socket:
+                if message.type is WSMsgType.TEXT:
+                    job = partial(self._handle, source, message.data)
+                    self._host.enqueue((source, message.data.rpartition(",")[0][:40]), job)
+                await asyncio.sleep(0)  # buffered messages must not keep the loop to themselves
+        finally:
+            sending.cancel()
+            del self._pages[source]
+            # Behind its own notes, which may still be queued.
+            self._host.enqueue(source, partial(self._host.source_gone, source))
+        return socket
+
+    async def _send(self, socket: web.WebSocketResponse, page: _Page, source: str) -> None:
+        table = {name: {"meaning": s.meaning} | asdict(s.kind) for name, s in SETTINGS.items()}
+        presets = list(await asyncio.to_thread(preset_paths))
+        page.waiting.insert(
+            0, {"type": "hello", "you": source, "settings": table, "presets": presets}
+        )
+        shown = None
+        with contextlib.suppress(ConnectionError):
+            while True:
+                if (state := self._host.snapshot()) != shown:
+                    page.post({"type": "state"} | (shown := state))
+                reports, page.waiting = page.waiting, []
+                page.news.clear()
+                if reports:
+                    await socket.send_json(reports)
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(_STATE_EVERY):
+                        await page.news.wait()
+
+    def _handle(self, source: str, text: str) -> None:
+        try:
+            message = json.loads(text)
+        except (ValueError, RecursionError):
+            message = None
+        match message:
+            case [str(name), *arguments]:
+                self._host.command(source, name, name, arguments)
+            case _:
+                self._host.problem("page", 'send a JSON array, such as ["maxorder", 5]')

@@ -1,0 +1,237 @@
+"""The daemon between a keyboard and a synthesizer on a real JACK server."""
+
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from tests import needs
+from tests.live import KEYS_NEVER_STICK, NOTES_NEVER_END, ON_JACK, eventually, patched, risposta
+from tests.stage import TUNE, runs
+
+COUNTING_TRIES = patched("""
+from risposta.io.midi import edge as midi
+apis = midi.apis_to_try
+midi.apis_to_try = lambda api: midi.log.info("trying") or apis(api)
+""")
+TELLING_OF_CLOSING = patched("""
+import rtmidi
+from risposta.io.midi import edge as midi
+
+def telling(kind):
+    def told(name):
+        return lambda self: midi.log.info("closing a port") or getattr(kind, name)(self)
+    return type("Telling", (kind,), {name: told(name) for name in ("close_port", "delete")})
+
+rtmidi.MidiIn, rtmidi.MidiOut = telling(rtmidi.MidiIn), telling(rtmidi.MidiOut)
+""")
+
+
+def exchange(station, jack, pitches=TUNE):
+    """The pitches that reached the synthesizer; they must be the ones reported."""
+    jack.heard.clear()
+    answer = station.exchange(pitches, jack.key)
+    eventually(lambda: len(jack.onsets()) >= len(answer) and not jack.sounding())
+    assert [pitch for _, pitch in jack.onsets()] == answer
+    return answer
+
+
+def await_connections(station, jack, keyboards, synths):
+    eventually(lambda: station.log.count("keyboard connected: ") >= keyboards)
+    eventually(lambda: station.log.count("synthesizer connected: ") >= synths)
+    jack.await_joined("Risposta listener:in", "Risposta player:out")
+
+
+def test_a_call_gets_a_constrained_answer_on_the_chosen_channel(jack, serve):
+    station = serve(*ON_JACK, "--set", "channel=3")
+    station.send("maxorder", 3.0)
+    station.send("anchor", 3.0, 66.0)
+    answer = exchange(station, jack)
+    assert (len(answer), answer[3]) == (12, 66) and not runs(answer, 3) & runs(TUNE, 3)
+    assert {message[0] & 15 for _, message in jack.heard} == {2}
+
+
+def test_with_no_wiring_it_finds_the_keyboard_and_offers_ports(jack, serve):
+    station = serve("--midi-api", "jack")
+    assert len(station.exchange(TUNE, jack.key)) == 12
+    assert {"Risposta answer:out", "Risposta call:in"} <= set(jack.connections())
+    listing = risposta("ports", "--midi-api", "jack").stdout
+    assert "keyboard:port" in listing and "synth:port" in listing
+
+
+@pytest.mark.parametrize("cause", ["player", "stop", "panic", signal.SIGINT, signal.SIGTERM])
+def test_no_note_is_left_sounding(jack, serve, cause):
+    station = serve(*ON_JACK, program=NOTES_NEVER_END)
+    station.play([60], jack.key)
+    eventually(jack.sounding)
+    if cause == "player":
+        jack.key(30, 90)
+    elif isinstance(cause, str):
+        station.send(cause)
+    else:
+        station.process.send_signal(cause)
+        assert station.process.wait(20) == 0
+    eventually(lambda: not jack.sounding())
+    if cause == "panic":
+        eventually(lambda: all([0xB0 + c, 123, 0] in [m for _, m in jack.heard] for c in range(16)))
+
+
+def test_notes_left_by_a_killed_run_are_released_at_start(jack, serve):
+    jack.heard.append((0, [0x90, 61, 80]))
+    serve(*ON_JACK)
+    eventually(lambda: not jack.sounding())
+
+
+def test_midi_thru_does_not_feed_back(jack, serve):
+    station = serve(*ON_JACK)
+    jack.thru = True
+    assert len(exchange(station, jack)) == len(exchange(station, jack)) == 12
+    assert station.log.count("heard") == 2
+
+
+def test_devices_absent_unplugged_in_mid_note_and_replugged(jack, serve):
+    jack.unplug("keyboard")
+    jack.unplug("synth")
+    station = serve(*ON_JACK, program=KEYS_NEVER_STICK)
+    eventually(lambda: "no keyboard port matches 'KEYBOARD'" in station.log)
+    jack.plug("keyboard")
+    jack.plug("synth")
+    await_connections(station, jack, 1, 1)
+    jack.key(60, 80)
+    eventually(lambda: station.reports("state"))
+    jack.unplug("keyboard")
+    eventually(jack.onsets)
+    jack.unplug("synth")
+    station.answer()
+    jack.plug("keyboard-01")
+    jack.plug("synth-01")
+    await_connections(station, jack, 2, 2)
+    assert len(exchange(station, jack)) == 12
+
+
+@pytest.mark.parametrize("device", ["keyboard", "synth"])
+def test_a_device_that_restarts_at_once_under_the_same_name(jack, serve, device):
+    station = serve(*ON_JACK)
+    own = {"keyboard": "Risposta listener:in", "synth": "Risposta player:out"}[device]
+    # All that a scan may see of so quick a restart is that the connection has gone.
+    subprocess.run([needs.program("jack_disconnect"), f"{device}:port", own], check=True)
+    await_connections(station, jack, 1 + (device == "keyboard"), 1 + (device == "synth"))
+    assert len(exchange(station, jack)) == 12
+
+
+def test_no_port_is_closed_while_the_daemon_and_the_server_run(jack, serve):
+    """Closing one races with libjack's own thread, and now and then crashes."""
+    station = serve(*ON_JACK, program=TELLING_OF_CLOSING)
+    for name in ("keyboard", "synth"):
+        jack.unplug(name)
+        jack.plug(f"{name}-01")
+    await_connections(station, jack, 2, 2)
+    assert "closing a port" not in station.log
+    for port, others in jack.connections().items():  # a patchbay's "disconnect all"
+        for other in others if port.startswith("Risposta") and port.endswith(":in") else ():
+            subprocess.run([needs.program("jack_disconnect"), other, port], check=True)
+    await_connections(station, jack, 3, 2)
+    jack.await_joined("Risposta watch:in")
+    assert len(exchange(station, jack)) == 12
+    assert "closing a port" not in station.log
+    station.process.terminate()
+    eventually(lambda: "closing a port" in station.log)
+
+
+def test_choosing_another_synthesizer_releases_the_notes_of_the_first(jack, serve):
+    second = []
+    jack.plug("synth 2", hear=lambda _, message: second.append(message))
+    station = serve(*ON_JACK, "--out", "synth:port", program=NOTES_NEVER_END)
+    station.play([60], jack.key)
+    eventually(jack.sounding)
+    station.send("out", "synth 2")
+    await_connections(station, jack, 1, 2)
+    eventually(lambda: second and not jack.sounding())
+    eventually(lambda: jack.connections()["Risposta player:out"] == {"synth 2:port"})
+
+
+def test_two_daemons_on_one_server_each_join_their_own_ports(jack, serve):
+    jack.plug("sequencer")
+    serve(*ON_JACK)
+    serve("--midi-api", "jack", "--in", "sequencer", "--out", "none")
+    eventually(lambda: jack.connections()["Risposta listener-01:in"] == {"sequencer:port"})
+    assert jack.connections()["Risposta listener:in"] == {"keyboard:port"}
+
+
+def test_jackd_dies_under_heavy_sending_and_returns(jack, serve):
+    station = serve(*ON_JACK)
+    station.send("mode", "continuous")
+    for step in range(8):  # clusters, to fill rtmidi's buffer within seconds
+        for velocity in (80, 0):
+            for pitch in range(step, 100 + step):
+                jack.key(pitch, velocity)
+            time.sleep(0.035)
+    eventually(jack.onsets)
+    jack.process.kill()
+    jack.process.wait()
+    station.forget_reports()
+    eventually(lambda: len(station.reports("note")) > 4000)
+    station.send("mode", "answer")
+    station.send("forget", "all")
+    station.send("stop")
+    jack.stop()
+    jack.start()
+    await_connections(station, jack, 2, 2)
+    assert len(exchange(station, jack)) == 12
+    assert "JACK server has stopped" in station.log
+
+
+def test_a_wait_inside_a_c_library_is_cut_short():
+    code = """
+import ctypes
+from risposta.io.midi.jack_watch import waits_cut_short
+with waits_cut_short():
+    print(ctypes.PyDLL(None).pause())
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], timeout=60) == b"-1\n"
+
+
+def test_it_stops_trying_an_absent_jackd_and_still_notices_it_start(jack, serve):
+    jack.stop()
+    station = serve(*ON_JACK, program=COUNTING_TRIES)
+    eventually(lambda: station.log.count("trying") == 9)
+    station.exchange(TUNE)
+    assert station.log.count("trying") == 9  # each try leaks, and it may wait for months
+    jack.start()
+    await_connections(station, jack, 1, 1)
+    assert len(exchange(station, jack)) == 12
+
+
+def test_a_frozen_jackd_does_not_freeze_the_daemon(jack, serve):
+    station = serve(*ON_JACK)
+    jack.process.send_signal(signal.SIGSTOP)
+    eventually(lambda: "JACK server has stopped" in station.log)
+    assert len(station.exchange(TUNE)) == 12
+    jack.process.send_signal(signal.SIGCONT)
+    eventually(lambda: "is back" in station.log or station.log.count("MIDI through") == 2)
+    await_connections(station, jack, 1, 1)
+    assert len(exchange(station, jack)) == 12
+
+
+def test_a_flood_of_controllers_loses_no_call(jack, serve):
+    station = serve(*ON_JACK)
+
+    def noisy_key(pitch, velocity):
+        for value in range(300):
+            jack.send([0xB0, 1, value % 128])
+        jack.key(pitch, velocity)
+
+    assert len(station.exchange(TUNE, noisy_key)) == 12
+
+
+def test_clock_comes_from_another_port(jack, serve):
+    jack.plug("sequencer")
+    station = serve(*ON_JACK, "--clock-in", "SEQ", "--set", "tempo=clock")
+    jack.await_joined("Risposta clock:in")
+    for _ in range(72):
+        jack.send([0xF8], "sequencer")
+        time.sleep(1 / 36)
+    eventually(lambda: any("clock has stopped" in text for _, text in station.reports("error")))
+    assert not station.reports("state")

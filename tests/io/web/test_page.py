@@ -1,0 +1,182 @@
+"""The page in real Chromium, and its guards."""
+
+import asyncio
+import contextlib
+import http.client
+import json
+import os
+import socket
+from urllib.parse import urlsplit
+
+import aiohttp
+import mido
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from risposta.control.settings import SETTINGS
+from risposta.io.addresses import Address
+from risposta.io.web.guard import Guard
+from tests import needs
+from tests.live import KEYS_NEVER_STICK, ON_JACK, end, eventually, free_port
+from tests.stage import TUNE
+
+COUNT_TONES = """
+window.tones = 0;
+const start = OscillatorNode.prototype.start;
+OscillatorNode.prototype.start = function () { window.tones += 1; start.call(this); };
+"""
+ANSWER_PIXELS = """() => {
+  const roll = document.getElementById("roll");
+  const data = roll.getContext("2d").getImageData(0, 0, roll.width, roll.height).data;
+  return data.filter((red, i) => i % 4 === 0 && red > 200 && data[i + 2] < 120).length;
+}"""
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture
+def visit():
+    chromium, faults = needs.program("chromium", "chromium-browser", "google-chrome"), []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+
+        def opening(station, **device):
+            page = browser.new_page(**device)
+            page.on("pageerror", faults.append)
+            origin = station.page.partition("?")[0]
+            page.on("request", lambda r: r.url.startswith(origin) or faults.append(r.url))
+            page.add_init_script(COUNT_TONES)
+            page.goto(station.page)
+            expect(page.locator("#state")).to_have_text("idle")
+            return page
+
+        yield opening
+        browser.close()
+    assert not faults
+
+
+def test_a_duet_from_the_computers_keys(serve, visit, tmp_path):
+    station = serve("--web", 0, "--set", "gap=3")
+    page = visit(station)
+    page.get_by_label("F# at -1").click()
+    expect(page.get_by_label("F# at -1")).to_have_attribute("aria-pressed", "true")
+    for key in "asdfgdsa":
+        page.keyboard.press(key, delay=200)
+    answer = station.answer()
+    assert len(answer) == 8 and answer[-1] % 12 == 6
+    expect(page.locator("#caption")).to_contain_text("Answer (transposed)")
+    expect(page.locator("#memory")).to_have_text("8 chords")
+    expect(page.locator("#latency")).to_contain_text("ms")
+    assert page.evaluate(ANSWER_PIXELS) > 200 and page.evaluate("tones") >= 15
+    with page.expect_download() as download:
+        page.click("#download")
+    tracks = mido.MidiFile(download.value.path()).tracks
+    pitches = {t.name: [m.note for m in t if m.type == "note_on"] for t in tracks}
+    assert pitches == {"player": [60, 62, 64, 65, 67, 64, 62, 60], "answer": answer}
+    page.click("#forget-all")
+    page.click("#forget-all")
+    expect(page.locator("#memory")).to_have_text("0 chords")
+
+
+def test_settings_keep_step_and_text_stays_text(serve, visit):
+    station = serve("--web", 0)
+    page = visit(station)
+    assert all(page.locator(f"#set-{name}").count() == 1 for name in SETTINGS)
+    station.send("maxorder", 9)
+    expect(page.locator("#set-maxorder")).to_have_value("9")
+    page.select_option("#preset", "restless")
+    expect(page.locator("#set-policy")).to_have_value("blend")
+    page.get_by_label("order slider", exact=True).fill("7")
+    eventually(lambda: station.ask("order") == 7)
+    page.fill("#set-gap", "<img src=x>")
+    page.keyboard.press("Enter")
+    expect(page.locator("#error")).to_contain_text("<img src=x>")
+    expect(page.locator("#set-gap")).to_have_value("0.6")
+    assert page.locator("img").count() == 0
+
+
+def test_on_a_phone_it_fits_and_plays_by_touch(serve, visit):
+    station = serve("--web", 0)
+    page = visit(station, viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    page.tap('[data-pitch="61"]')
+    station.answer()
+    assert "heard    1 chord: C#4" in station.log
+
+
+def test_a_closed_page_leaves_no_key_down_and_an_open_one_reconnects(serve, visit):
+    flags = ("--web", free_port())
+    station = serve(*flags, program=KEYS_NEVER_STICK)
+    staying, leaving = visit(station), visit(station)
+    leaving.hover('[data-pitch="60"]', position={"x": 10, "y": 120})
+    leaving.mouse.down()
+    expect(staying.locator("#state")).to_have_text("listening")
+    leaving.close()
+    eventually(lambda: station.reports("answer"))
+    end(station.process)
+    expect(staying.locator("#state")).to_have_text("reconnecting")
+    serve(*flags, "--set", "order=8")
+    expect(staying.locator("#set-order")).to_have_value("8")
+
+
+def test_choosing_a_port(jack, serve, visit):
+    station = serve(*ON_JACK, "--in", "none", "--web", 0)
+    visit(station).select_option("#port-in", "keyboard:port")
+    eventually(lambda: "keyboard connected: " in station.log)
+    jack.await_joined("Risposta listener:in")
+    assert len(station.exchange(TUNE, jack.key)) == 12
+
+
+def status(station, path="/", **headers):
+    connection = http.client.HTTPConnection(urlsplit(station.page).netloc)
+    connection.request("GET", path, headers=headers)
+    code = connection.getresponse().status
+    connection.close()
+    return code
+
+
+def test_another_site_cannot_drive_it(serve):
+    station = serve("--web", 0)
+    assert status(station) == status(station, Host="localhost:1") == 200
+    for path in ("/", "/ws", "/duet.mid"):
+        for headers in ({"Host": "other.example"}, {"Origin": "http://other.example"}):
+            assert status(station, path, **headers) == 403
+        assert status(station, path, Origin="null") == 403
+    assert status(station, "/../errors.py") == 404
+
+
+def test_beyond_loopback_there_is_always_a_token_and_it_is_required(serve, visit):
+    assert len(Guard(Address("0.0.0.0", 8765), "").token) >= 16
+    station = serve("--web", 0, env=os.environ | {"RISPOSTA_WEB_TOKEN": "sesame"})
+    assert [status(station, p) for p in ("/", "/ws", "/duet.mid", "/?token=%C3%A9")] == [401] * 4
+    assert station.page.endswith("?token=sesame")
+    visit(station)
+
+
+def test_a_page_that_stops_reading_is_dropped_and_its_key_released(serve):
+    station = serve("--web", 0, program=KEYS_NEVER_STICK)
+
+    async def hang():
+        async with aiohttp.ClientSession() as http, http.ws_connect(f"{station.page}ws") as link:
+            for junk in ("{", "5", "[[]]", json.dumps(["note", 60, 80])):
+                await link.send_str(junk)
+            eventually(lambda: station.reports("answer"))  # blocks, so no ping is answered
+
+    asyncio.run(hang())
+    assert len(station.reports("error")) == 3
+
+
+def test_a_busy_web_port_that_was_asked_for_is_refused(serve):
+    with (
+        socket.create_server(("127.0.0.1", 0)) as squatter,
+        pytest.raises(AssertionError, match="--web"),
+    ):
+        serve("--web", squatter.getsockname()[1])
+
+
+def test_a_busy_default_web_port_is_only_a_warning(serve):
+    with contextlib.ExitStack() as held:
+        with contextlib.suppress(OSError):  # busy already serves as well
+            held.enter_context(socket.create_server(("127.0.0.1", 8765)))
+        station = serve(page=True)
+        eventually(lambda: "Going on without the page" in station.log)
+    assert len(station.exchange(TUNE)) == 12
