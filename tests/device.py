@@ -7,24 +7,25 @@ import select
 import sys
 import time
 
-import rtmidi
+from risposta.io.midi import binding
 
 
 def keyboard(port):
     for line in sys.stdin:
-        port.send_message(bytes.fromhex(line))
+        port.send([bytes.fromhex(line)])
 
 
 def synth(port):
     while not select.select([sys.stdin], [], [], 0.0003)[0]:
-        while event := port.get_message():
+        while event := port.receive():
             print(time.perf_counter(), bytes(event[0]).hex(), flush=True)
 
 
 def main(name):
-    kind, run = (rtmidi.MidiIn, synth) if name.startswith("synth") else (rtmidi.MidiOut, keyboard)
-    port = kind(rtmidi.API_UNIX_JACK, name=name)
-    port.open_virtual_port("port")
+    run = synth if name.startswith("synth") else keyboard
+    binding.CLIENT, _, role = name.partition(" ")
+    port = binding.Client("jack", run is synth, role)
+    port.offer("port")
     print("ready", flush=True)
     run(port)
     time.sleep(0.02)  # for the last messages to leave

@@ -1,5 +1,6 @@
 """What some tests need from outside the repository."""
 
+import importlib.util
 import os
 import shutil
 import subprocess
@@ -17,7 +18,16 @@ def program(*names):
     for name in names:
         if path := shutil.which(name) or shutil.which(name, path="/usr/sbin"):
             return path
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+    _lacking(names[0])
+
+
+def module(name):
+    if not importlib.util.find_spec(name):
+        _lacking(name)
+
+
+def _lacking(name):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
 
 
 def data(name):

@@ -11,7 +11,7 @@ from risposta.cli.arguments import parse
 from risposta.cli.main import main
 from risposta.cli.setup import phrases_to_learn, preset_from
 from risposta.control.commands import COMMANDS
-from risposta.control.preset import OPTIONS
+from risposta.control.options import OPTIONS
 from risposta.control.settings import SETTINGS
 from risposta.daemon.options import read_options
 from risposta.io.mqtt import sharing

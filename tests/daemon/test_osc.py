@@ -12,7 +12,7 @@ import pytest
 
 from risposta.control.settings import SETTINGS
 from risposta.io.osc.packets import build
-from tests.io.test_wire_formats import bundle
+from tests.io.osc.test_packets import bundle
 from tests.live import end, eventually, is_running, risposta
 from tests.stage import OTHER_TUNE, TUNE, runs
 
@@ -181,6 +181,14 @@ def test_a_memory_that_cannot_be_written_is_reported_and_the_music_goes_on(serve
     station = serve("--memory", tmp_path / "file" / "m.db")
     assert len(station.exchange(TUNE)) == 12
     assert "cannot store calls" in station.log
+
+
+def test_replies_can_go_to_a_broadcast_address(serve):
+    with socket.socket(type=socket.SOCK_DGRAM) as tablet:
+        tablet.bind(("127.255.255.255", 0))  # the loopback network's own
+        tablet.settimeout(20)
+        serve("--osc-reply", f"127.255.255.255:{tablet.getsockname()[1]}").send("order", 3)
+        assert tablet.recv(99) == build("/risposta/out/order", [3])
 
 
 def test_systemd_hears_ready_watchdog_and_stopping(serve, tmp_path):

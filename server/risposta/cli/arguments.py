@@ -7,23 +7,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
+from ..control.options import OPTIONS
 from ..control.settings import SETTINGS
 from ..errors import Refusal, shown
 
-_WIRING = {
-    "midi-api": ("API", "auto, alsa, jack, coremidi, winmm or none (auto)"),
-    "in": ("TEXT", "the keyboard: part of a port's name, or none (the first that it finds)"),
-    "out": ("TEXT", "the synthesizer: part of a port's name, or none (the keyboard's own sound)"),
-    "clock-in": ("TEXT", "the port that sends MIDI clock (the keyboard's)"),
-    "osc": ("[HOST:]PORT", "listen for OSC here (127.0.0.1:9000)"),
-    "osc-reply": ("[HOST:]PORT", "send OSC here (127.0.0.1:9001)"),
-    "memory": ("PATH|none", "the stored memory (a file in your data folder)"),
-    "memory-limit": ("MB", "delete the oldest stored calls past this size (200)"),
-    "mqtt": ("URL", "mqtt[s]://[USER@]HOST[:PORT][/PREFIX]; password in RISPOSTA_MQTT_PASSWORD"),
-    "mqtt-ca": ("FILE", "trust this certificate authority for mqtts://"),
-    "mqtt-share": ("NAME", "share calls with the stations that give the same name"),
-    "web": ("[HOST:]PORT|none", "serve the page here (127.0.0.1:8765)"),
-}
+_MUSICAL = ("seed",)
+_WIRING = [name for name in OPTIONS if name not in _MUSICAL]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -64,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
             _add_music(added)
         return added
 
-    _add_wiring(command("serve", "run the daemon", musical=True), *_WIRING)
+    _add_options(command("serve", "run the daemon", musical=True), *_WIRING)
     respond = command("respond", "answer the calls in a MIDI file", musical=True)
     respond.add_argument("input", type=Path, metavar="IN.mid")
     respond.add_argument("-o", "--output", type=Path, metavar="OUT.mid", required=True)
@@ -73,19 +62,21 @@ def _parser() -> argparse.ArgumentParser:
     demo.add_argument(
         "--out", metavar="TEXT", help="also play it, on the port with this in its name"
     )
-    _add_wiring(demo, "midi-api")
-    _add_wiring(command("ports", "list MIDI ports"), "midi-api")
+    _add_options(demo, "midi-api")
+    _add_options(command("ports", "list MIDI ports"), "midi-api")
     command("presets", "list presets").add_argument(
         "--copy", type=Path, metavar="FOLDER", help="copy presets, patches and the systemd unit"
     )
-    _add_wiring(command("doctor", "check the set-up, given serve's flags", musical=True), *_WIRING)
+    doctor = command("doctor", "check the set-up, given serve's flags", musical=True)
+    doctor.add_argument("--service", action="store_true", help="take the systemd service's flags")
+    _add_options(doctor, *_WIRING)
     actions = command("memory", "inspect or export a stored memory").add_subparsers(
         dest="action", required=True
     )
-    _add_wiring(actions.add_parser("info", help="count what it holds"), "memory")
+    _add_options(actions.add_parser("info", help="count what it holds"), "memory")
     export = actions.add_parser("export", help="write all of it as MIDI")
     export.add_argument("output", type=Path, metavar="OUT.mid")
-    _add_wiring(export, "memory")
+    _add_options(export, "memory")
     return parser
 
 
@@ -97,13 +88,14 @@ def _add_music(parser: argparse.ArgumentParser) -> None:
         ("--learn", "FILE|FOLDER", "learn MIDI files first"),
     ):
         parser.add_argument(flag, metavar=metavar, action="append", default=[], help=does)
-    parser.add_argument("--seed", metavar="N", help="one seed gives one duet")
+    _add_options(parser, *_MUSICAL)
 
 
-def _add_wiring(parser: argparse.ArgumentParser, *names: str) -> None:
+def _add_options(parser: argparse.ArgumentParser, *names: str) -> None:
     for name in names:
-        metavar, does = _WIRING[name]
-        parser.add_argument(f"--{name}", dest=name, metavar=metavar, help=does)
+        form, meaning, default = OPTIONS[name]
+        does = f"{meaning} ({default})" if default else meaning
+        parser.add_argument(f"--{name}", dest=name, metavar=form, help=does)
 
 
 def _settings_help() -> str:

@@ -13,11 +13,12 @@ from ..conversation.narration import narrate
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output
 from ..io.files.midi_reading import Performance
-from ..io.log import native_stderr_hushed
-from ..io.midi.ports import Output
-from ..io.midi.system import choose, foreign_ports
+from ..io.midi.choosing import Wiring, choose
+from ..io.midi.system import System
+from ..io.midi.systems import read_api
+from ..io.midi.windows import millisecond_timers
 from ..music.notes import Note, moves
-from .ports import required_api
+from .ports import midi_system
 from .respond import inputs_of, write_duet
 from .setup import preset_from
 
@@ -44,8 +45,8 @@ def run(flags: argparse.Namespace) -> None:
     answer = write_duet(Performance(player), preset, output, show)
     print(f"\n{_roll(player, answer)}\n\nwrote {shown(output)}")
     if flags.out:
-        with native_stderr_hushed():
-            _play([*player, *answer], required_api(preset.options.get("midi-api")), flags.out)
+        with midi_system(read_api(preset.options.get("midi-api"))) as system, millisecond_timers():
+            _play([*player, *answer], system, flags.out)
 
 
 def _calls() -> list[Note]:
@@ -79,19 +80,17 @@ def _roll(player: Sequence[Note], answer: Sequence[Note]) -> str:
     return "\n".join([*("".join(row).rstrip() for row in rows.values()), "o player   # answer"])
 
 
-def _play(notes: Sequence[Note], api: str, wanted: str) -> None:
-    port = Output(api, "demo")
+def _play(notes: Sequence[Note], system: System, wanted: str) -> None:
+    choice = choose(system, Wiring(synth=wanted))
+    if not (choice.synth and (port := system.join("demo", False, choice.synth))):
+        names = listed(device.name for device in choice.destinations)
+        raise Refusal(f"--out: no usable port matches {quoted(wanted)}; ports: {names}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # to release the notes, as on Ctrl-C
     try:
-        names = list(foreign_ports(port.client))
-        port.connect(choose(wanted, names))
-        if not port.connected:
-            raise Refusal(f"--out: no usable port matches {quoted(wanted)}; ports: {listed(names)}")
-        print(f"playing on {shown(port.connected)}", flush=True)
+        print(f"playing on {shown(choice.synth.name)}", flush=True)
         origin = time.perf_counter() + 0.1
         for when, pitch, velocity in moves(notes):
             time.sleep(max(0.0, origin + when - time.perf_counter()))
             port.send([[0x90 if velocity else 0x80, pitch or 0, velocity]])
     finally:
         port.send([[0x80, pitch, 0] for pitch in {note.pitch for note in notes}])
-        port.delete()

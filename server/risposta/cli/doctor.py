@@ -11,23 +11,25 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-import aiomqtt
-
 from ..control.preset import Preset
+from ..control.values import is_none
 from ..conversation.controls import Controls
 from ..daemon.loop import new_loop
 from ..daemon.options import Options, read_options
 from ..errors import Refusal, listed, quoted, shown
+from ..io import systemd
 from ..io.addresses import Address
-from ..io.log import native_stderr_hushed
-from ..io.midi.system import NO_SYSTEM, choose, find_api, likely_keyboard, list_ports
-from ..io.mqtt.broker import PASSWORD_VARIABLE, Broker
-from ..io.mqtt.edge import client_for
-from ..io.store.memory_file import MemoryFile, lock
+from ..io.midi.choosing import choose
+from ..io.midi.patchbay import own_sound_advice
+from ..io.mqtt.broker import Broker
+from ..io.mqtt.client import FAULTS, client_for, explain, subscribe
+from ..io.store.memory_file import MemoryFile, cure_for_access, is_damage, lock, strangers
 from ..music.notes import Note
 from ..music.phrase import Phrase
 from ..music.request import Request
 from ..worker.process import WorkerFault, WorkerProcess
+from .arguments import parse
+from .ports import midi_system
 from .setup import phrases_to_learn, preset_from
 
 _LEAST_FREE_BYTES = 20e6
@@ -38,17 +40,27 @@ class _Advice(Refusal):
 
 
 def run(flags: argparse.Namespace) -> int:
+    as_service, running = flags.service, False
+    if as_service:
+        words, variables = systemd.service_command()
+        os.environ.update(variables)
+        flags, running = parse(words), systemd.service_is("active")
     preset = preset_from(flags)
     options = read_options(preset.options)
     checks: dict[str, Callable[[], str]] = {
         "composer": partial(_composer, preset),
         "MIDI": partial(_midi, options),
-        "OSC": partial(_port, "--osc", options.osc, socket.SOCK_DGRAM),
     }
-    if options.web:
-        checks["page"] = partial(_port, "--web", options.web, socket.SOCK_STREAM)
+    if running:  # and so it holds its ports
+        checks["service"] = lambda: "running"
+    else:
+        checks["OSC"] = partial(_port, "--osc", options.osc, socket.SOCK_DGRAM)
+        if options.web:
+            checks["page"] = partial(_port, "--web", options.web, socket.SOCK_STREAM)
+    if not as_service and systemd.service_is("enabled"):
+        checks["service"] = _other_service
     if options.memory:
-        checks["memory"] = partial(_memory, options.memory.resolve())
+        checks["memory"] = partial(_memory, options.memory, as_service, running)
     if options.broker:
         checks["MQTT"] = partial(_broker, options.broker)
     if preset.learn:
@@ -82,30 +94,36 @@ def _composer(preset: Preset) -> str:
         raise Refusal(f"it does not run ({fault}); install Risposta again") from fault
 
 
+def _other_service() -> str:
+    raise _Advice("it has flags and a memory of its own; check those with sudo and --service")
+
+
 def _midi(options: Options) -> str:
     wiring = options.wiring
     if options.midi_api == "none":
         return "switched off"
-    with native_stderr_hushed():
-        if not (api := find_api(options.midi_api)):
-            asked = options.midi_api != "auto" or wiring.keyboard or wiring.synth
-            raise (Refusal if asked else _Advice)(NO_SYSTEM)
-        sources, destinations = list_ports(api)
-    found = [api]
-    for flag, wanted, names in (
-        ("--in", wiring.keyboard, sources),
-        ("--out", wiring.synth, destinations),
-        ("--clock-in", wiring.clock, sources),
+    try:
+        with midi_system(options.midi_api) as system:
+            choice = choose(system, wiring)
+    except Refusal as refusal:
+        asked = options.midi_api != "auto" or wiring.keyboard or wiring.synth
+        raise (Refusal if asked else _Advice)(str(refusal)) from None
+    found = [system.api]
+    for flag, wanted, chosen, devices in (
+        ("--in", wiring.keyboard, choice.keyboards, choice.sources),
+        ("--out", wiring.synth, [choice.synth], choice.destinations),
+        ("--clock-in", wiring.clock, [choice.clock], choice.sources),
     ):
-        if wanted and wanted.lower() != "none":
-            if not (name := choose(wanted, names)):
-                raise Refusal(
-                    f"no port matches {flag} {quoted(wanted)}; plug it in, or use: {listed(names)}"
-                )
-            found.append(f"{flag} {quoted(name)}")
-    if not wiring.keyboard and not likely_keyboard(sources):
-        raise _Advice(f"{api} works, but there is no keyboard; plug one in")
-    return ", ".join(found)
+        if names := [device.name for device in chosen if device]:
+            found.append(f"{flag} {listed(names)}")
+        elif wanted and not is_none(wanted):
+            ports = listed(device.name for device in devices)
+            raise Refusal(f"no port matches {flag} {quoted(wanted)}; plug it in, or use: {ports}")
+    if not wiring.keyboard and not choice.keyboards:
+        raise _Advice(f"{system.api} works, but there is no keyboard; plug one in")
+    if not wiring.keyboard and not choice.keyboards[0].is_hardware:
+        raise _Advice(f"{'; '.join(found)}; a program, heard until a keyboard is plugged in")
+    return "; ".join(filter(None, [*found, "" if wiring.synth else own_sound_advice(choice)]))
 
 
 def _port(flag: str, address: Address, kind: int) -> str:
@@ -122,23 +140,31 @@ def _port(flag: str, address: Address, kind: int) -> str:
     return f"{address} is free"
 
 
-def _memory(path: Path) -> str:
-    folder = next(parent for parent in path.parents if parent.exists())
-    places = [folder, path] if path.exists() else [folder]
-    if path.is_dir() or not folder.is_dir() or not all(os.access(p, os.W_OK) for p in places):
-        raise Refusal(f"{shown(path)} cannot be written; choose another file with --memory")
+def _memory(path: Path, as_service: bool, running: bool) -> str:
+    path = Path(os.path.realpath(path))
+    folder, exists = next(filter(os.path.exists, path.parents)), os.path.exists(path)
+    usable = os.access(folder, os.W_OK | os.X_OK) and folder.is_dir() and not path.is_dir()
+    # root may use any file, so for the service it is the owner that counts.
+    if (
+        not usable
+        or (exists and not os.access(path, os.R_OK | os.W_OK))
+        or (as_service and strangers(path))
+    ):
+        raise Refusal(f"{shown(path)} cannot be read and written. {cure_for_access(path)}")
     if shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
         raise Refusal(f"the disk of {shown(path)} is nearly full; free some space")
-    if not path.exists():
+    if not exists:
         return f"{shown(path)} will be created"
     faults: list[Exception] = []
     try:
         with closing(MemoryFile(path, writable=False)) as file:
             calls = sum(1 for _ in file.phrases(faults.append))
-        if Path(f"{path}-lock").exists():
+        if not running and Path(f"{path}-lock").exists():
             lock(path).close()
     except sqlite3.Error as error:
         faults.append(error)
+    if faults and not is_damage(faults[0]):
+        raise Refusal(f"{shown(path)} cannot be used ({faults[0]}). {cure_for_access(path)}")
     if faults:
         raise Refusal(
             f"{shown(path)} is damaged ({faults[0]}); restore a backup, or let the daemon "
@@ -148,16 +174,17 @@ def _memory(path: Path) -> str:
 
 
 def _broker(broker: Broker) -> str:
-    async def visit() -> None:
-        async with client_for(broker):
-            pass
+    async def visit() -> str:
+        async with client_for(broker) as client:
+            return await subscribe(client, broker)
 
     try:
         with asyncio.Runner(loop_factory=new_loop) as runner:
-            runner.run(visit())
-    except (aiomqtt.MqttError, OSError, ValueError) as error:
-        raise Refusal(
-            f"no connection to {broker} ({error}); start the broker, and check the user name, "
-            f"{PASSWORD_VARIABLE} and --mqtt-ca"
-        ) from error
+            refusal = runner.run(visit())
+    except FAULTS as error:
+        refusal = explain(broker, error)
+    if refusal:
+        raise Refusal(refusal)
+    if broker.warning:
+        raise _Advice(broker.warning)
     return f"{broker} lets us in"

@@ -6,7 +6,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from ..errors import Refusal
+from ..errors import Refusal, shown
 from .arguments import parse
 
 _REFUSED, _INTERRUPTED = 2, 130
@@ -30,3 +30,8 @@ def main(words: Sequence[str] | None = None) -> int:
         with contextlib.suppress(OSError):
             sys.stdout.close()
         return 0
+    except OSError as error:  # most often a folder on the way to a file is closed to this user
+        place = f" {shown(error.filename)}" if error.filename else ""
+        cure = "check the path, and that this user may use it"
+        print(f"risposta: cannot use{place} ({error.strerror}); {cure}", file=sys.stderr)
+        return _REFUSED

@@ -10,7 +10,13 @@ from pathlib import Path
 from ..errors import Refusal, shown
 from ..io.files.access import check_output, write_whole
 from ..io.files.midi_writing import Track, midi_bytes
-from ..io.store.memory_file import FORMAT_VERSION, MemoryFile, default_path
+from ..io.store.memory_file import (
+    FORMAT_VERSION,
+    MemoryFile,
+    cure_for_access,
+    default_path,
+    is_damage,
+)
 from ..music.notes import Move, moves
 from .setup import say, with_progress
 
@@ -28,9 +34,8 @@ def run(flags: argparse.Namespace) -> None:
             check_output(flags.output, [path, Path(f"{path}-wal"), Path(f"{path}-shm")])
             _export(file, flags.output)
     except sqlite3.Error as error:
-        raise Refusal(
-            f"{shown(path)} cannot be read as a memory ({error}); name another with --memory"
-        ) from error
+        cure = "Name another with --memory" if is_damage(error) else cure_for_access(path)
+        raise Refusal(f"{shown(path)} cannot be read as a memory ({error}). {cure}") from error
 
 
 def _describe(path: Path, file: MemoryFile) -> None:

@@ -1,22 +1,31 @@
 """`risposta ports`"""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 
 from ..errors import Refusal, shown
 from ..io.log import native_stderr_hushed
-from ..io.midi.system import NO_SYSTEM, find_api, list_ports, read_api
+from ..io.midi.system import System
+from ..io.midi.systems import open_system, read_api, why_no_system
 
 
 def run(flags: argparse.Namespace) -> None:
+    api = read_api(getattr(flags, "midi-api"))
+    try:
+        with midi_system(api) as system:
+            found = [system.devices(receives) for receives in (True, False)]
+    except Refusal as refusal:
+        return print(refusal)
+    for title, devices in zip(("--in (keyboards)", "--out (synthesizers)"), found, strict=True):
+        names = [", also ".join(dict.fromkeys((d.name, *d.aliases[:1]))) for d in devices]
+        print(f"{system.api} ports for {title}:", *map(shown, names or ["none"]), sep="\n  ")
+
+
+@contextmanager
+def midi_system(api: str) -> Iterator[System]:
     with native_stderr_hushed():
-        if not (api := find_api(read_api(getattr(flags, "midi-api")))):
-            return print(NO_SYSTEM)
-        sources, destinations = list_ports(api)
-    for title, names in (("--in (keyboards)", sources), ("--out (synthesizers)", destinations)):
-        print(f"{api} ports for {title}:", *map(shown, names or ["none"]), sep="\n  ")
-
-
-def required_api(wanted: str | None) -> str:
-    if not (api := find_api(read_api(wanted))):
-        raise Refusal(NO_SYSTEM)
-    return api
+        if not (system := open_system(api)):
+            raise Refusal(why_no_system(api))
+        with closing(system):
+            yield system

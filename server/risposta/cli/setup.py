@@ -1,6 +1,7 @@
 """What a conversation starts with: flags beat the preset, which beats the defaults."""
 
 import argparse
+import os
 import secrets
 import sys
 from collections.abc import Iterable, Sized
@@ -11,7 +12,8 @@ from typing import TypeVar
 from tqdm import tqdm
 
 from ..control.commands import read_message
-from ..control.preset import OPTIONS, Preset, changed_anchors, words
+from ..control.options import OPTIONS
+from ..control.preset import Preset, changed_anchors, words
 from ..control.settings import SETTINGS
 from ..conversation.cutting import cut_into_phrases
 from ..errors import Refusal, quoted, shown, unknown
@@ -75,14 +77,14 @@ def seed_from(preset: Preset) -> int:
 def files_to_learn(preset: Preset) -> list[tuple[Path, list[Path]]]:
     """Each place that was named, with the file that it is or the files that it holds."""
     places = (Path(text).expanduser() for text in preset.learn)
-    return [(place, midi_files_in(place) if place.is_dir() else [place]) for place in places]
+    return [(place, midi_files_in(place) if os.path.isdir(place) else [place]) for place in places]
 
 
 def phrases_to_learn(preset: Preset) -> list[Phrase]:
     gap, phrases, found = preset.settings.get("gap", SETTINGS["gap"].default), [], []
     for place, files in files_to_learn(preset):
         if not files:
-            say(f"{shown(place)} holds no MIDI files (.mid); nothing is learned from it")
+            say(f"{shown(place)} holds no MIDI files (.mid) that can be read; nothing is learned")
         found += [(path, path == place) for path in files]
     for path, named in with_progress(found, "learning"):
         try:

@@ -7,14 +7,10 @@ from typing import Any
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import Anchors
 from .commands import MOST_RUNS, Message, read_message
+from .options import OPTIONS
 from .settings import SETTINGS
 from .values import Value
 
-# The command-line options that a preset can hold. `learn` is a switch too; a path tells them apart.
-OPTIONS = (
-    "midi-api", "in", "out", "clock-in", "osc", "osc-reply", "memory", "memory-limit",
-    "mqtt", "mqtt-ca", "mqtt-share", "web", "seed",
-)  # fmt: skip
 _ANCHOR_KEYS = ("anchors", "anchor", "forbid")
 
 
@@ -46,7 +42,7 @@ def read_preset(name: str, table: Mapping[str, Any]) -> Preset:
     if strays := [key for key in entries if key not in known]:
         raise unknown("key", strays[0], known)
     learn: tuple[str, ...] = ()
-    if _names_files(entries.get("learn")):
+    if _names_files(entries.get("learn")):  # it is a switch too; a path tells them apart
         paths = entries.pop("learn")
         learn = tuple(map(str, paths if isinstance(paths, list) else [paths]))
     options = {key: entries[key] for key in OPTIONS if key in entries}

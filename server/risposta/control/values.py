@@ -20,6 +20,11 @@ def word(raw: object) -> str:
     return raw.strip().lower().replace("\N{MINUS SIGN}", "-") if isinstance(raw, str) else ""
 
 
+def is_none(text: str) -> bool:
+    """The word that switches off a port, a file or a service."""
+    return word(text) == "none"
+
+
 def number(raw: object) -> float | None:
     """A finite number, or None."""
     text = word(raw)

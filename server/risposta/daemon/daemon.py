@@ -46,7 +46,9 @@ class Daemon:
         self._input = LiveInput(
             self.conversation, ("keyboard", "virtual", "osc"), bool(options.wiring.clock)
         )
-        ears = Ears(self.now, self._input.midi, self.advance, self._is_deadline_near)
+        ears = Ears(
+            self.now, self._input.midi, self.advance, self._is_deadline_near, self._is_resting
+        )
         channel = self.conversation.settings.channel
         self.midi = MidiEdge(self, ears, options.midi_api, options.wiring, channel)
         self.worker = Supervisor(
@@ -147,6 +149,9 @@ class Daemon:
 
     def _is_deadline_near(self) -> bool:
         return self._deadline is not None and self._deadline - self.now() < 2 * _LEAD
+
+    def _is_resting(self) -> bool:
+        return self.conversation.state == "idle"
 
     def _wake(self, deadline: float) -> None:
         if self.now() < deadline:

@@ -4,6 +4,7 @@ import asyncio
 import select
 import selectors
 import sys
+import time
 
 if sys.platform == "linux":
 
@@ -19,6 +20,17 @@ else:
     _Selector = selectors.DefaultSelector
 
 
-def new_loop() -> asyncio.AbstractEventLoop:
+class _Loop(asyncio.SelectorEventLoop):
     """A selector loop on Windows too, where aiomqtt and the OSC reader need one."""
-    return asyncio.SelectorEventLoop(_Selector())
+
+    def __init__(self) -> None:
+        super().__init__(_Selector())
+        self._clock_resolution = time.get_clock_info("perf_counter").resolution
+
+    def time(self) -> float:
+        """Before Python 3.13, the usual clock moves in steps of 15.6 ms on Windows."""
+        return time.perf_counter()
+
+
+def new_loop() -> asyncio.AbstractEventLoop:
+    return _Loop()

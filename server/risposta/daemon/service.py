@@ -12,6 +12,7 @@ from ..control.preset import Preset
 from ..errors import Refusal, shown
 from ..io import systemd
 from ..io.log import daemon_log, native_stderr_hushed
+from ..io.midi.windows import millisecond_timers
 from ..io.mqtt.edge import MqttEdge
 from ..io.osc.edge import OscEdge
 from ..io.web.edge import WebEdge
@@ -32,7 +33,12 @@ Duty = Callable[[], Coroutine[None, None, None]]
 
 def serve(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]) -> None:
     sys.setswitchinterval(_THREAD_TURN)
-    with native_stderr_hushed(), daemon_log(), asyncio.Runner(loop_factory=new_loop) as runner:
+    with (
+        native_stderr_hushed(),
+        daemon_log(),
+        millisecond_timers(),
+        asyncio.Runner(loop_factory=new_loop) as runner,
+    ):
         runner.run(_live(options, preset, seed, learned))
 
 

@@ -1,9 +1,16 @@
-"""Readiness and watchdog datagrams for systemd; nothing happens under any other parent."""
+"""systemd: readiness and watchdog datagrams, and how the installed service is started."""
 
 import asyncio
 import contextlib
 import os
+import shlex
 import socket
+import subprocess
+from pathlib import Path
+
+from ..errors import Refusal
+
+UNIT = "risposta.service"
 
 
 def notify(state: str) -> None:
@@ -20,3 +27,48 @@ async def feed_watchdog() -> None:
     while ours and period.isdecimal() and int(period):
         notify("WATCHDOG=1")
         await asyncio.sleep(int(period) / 2e6)
+
+
+def service_is(state: str) -> bool:
+    """`active` or `enabled`."""
+    return _systemctl(f"is-{state}").strip() == state
+
+
+def service_command() -> tuple[list[str], dict[str, str]]:
+    """The service's words after `risposta`, and its environment."""
+    words: list[str] = []
+    variables: dict[str, str] = {}
+    for line in _systemctl("cat").replace("\\\n", " ").splitlines():
+        key, _, value = line.strip().partition("=")
+        if key == "ExecStart":
+            words = shlex.split(value)[1:]
+        elif key == "Environment":
+            variables |= dict(pair.partition("=")[::2] for pair in shlex.split(value))
+        elif key == "EnvironmentFile" and (path := Path(value.lstrip("-"))).exists():
+            variables |= _read_variables(path)
+    if not words:
+        raise Refusal(f"{UNIT} is not installed; see docs/installations.md, or leave out --service")
+    return [
+        word
+        for raw in words
+        for word in (shlex.split(variables.get(raw[1:], "")) if raw.startswith("$") else [raw])
+    ], variables
+
+
+def _read_variables(path: Path) -> dict[str, str]:
+    try:
+        rows = [line.strip().partition("=") for line in path.read_text("utf-8").splitlines()]
+    except (OSError, UnicodeError) as error:
+        raise Refusal(f"{path} cannot be read ({error}); run this with sudo") from error
+    return {
+        name.strip(): value[1:-1] if value[:1] in ("'", '"') and value[-1] == value[0] else value
+        for name, equals, value in rows
+        if equals and not name.startswith(("#", ";"))
+    }
+
+
+def _systemctl(verb: str) -> str:
+    try:
+        return subprocess.run(["systemctl", verb, UNIT], capture_output=True, text=True).stdout
+    except OSError:
+        return ""

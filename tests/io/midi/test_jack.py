@@ -4,17 +4,26 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
 from tests import needs
-from tests.live import KEYS_NEVER_STICK, NOTES_NEVER_END, ON_JACK, eventually, patched, risposta
+from tests.live import (
+    KEYS_NEVER_STICK,
+    NOTES_NEVER_END,
+    ON_JACK,
+    end,
+    eventually,
+    patched,
+    risposta,
+)
 from tests.stage import TUNE, runs
 
 COUNTING_TRIES = patched("""
 from risposta.io.midi import edge as midi
-apis = midi.apis_to_try
-midi.apis_to_try = lambda api: midi.log.info("trying") or apis(api)
+opening = midi.open_system
+midi.open_system = lambda api: midi.log.info("trying") or opening(api)
 """)
 TELLING_OF_CLOSING = patched("""
 import rtmidi
@@ -133,7 +142,6 @@ def test_no_port_is_closed_while_the_daemon_and_the_server_run(jack, serve):
         for other in others if port.startswith("Risposta") and port.endswith(":in") else ():
             subprocess.run([needs.program("jack_disconnect"), other, port], check=True)
     await_connections(station, jack, 3, 2)
-    jack.await_joined("Risposta watch:in")
     assert len(exchange(station, jack)) == 12
     assert "closing a port" not in station.log
     station.process.terminate()
@@ -235,3 +243,54 @@ def test_clock_comes_from_another_port(jack, serve):
         time.sleep(1 / 36)
     eventually(lambda: any("clock has stopped" in text for _, text in station.reports("error")))
     assert not station.reports("state")
+
+
+def test_a_device_that_is_both_patched_and_named_counts_once(jack, serve):
+    station = serve(*ON_JACK)
+    for ends in (("keyboard:port", "Risposta call:in"), ("Risposta answer:out", "synth:port")):
+        subprocess.run([needs.program("jack_connect"), *ends], check=True)
+    jack.plug("keyboard 2")  # once it is joined, a scan has seen the patches too
+    await_connections(station, jack, 2, 1)
+    assert len(exchange(station, jack)) == 12 and "heard    12 chords" in station.log
+
+
+def test_the_keyboard_is_heard_behind_an_empty_socket_and_by_its_alias(jack, serve):
+    jack.plug("piano")
+    alias = "alsa_pcm:Clavier-Numérique/midi_playback_1"
+    subprocess.run([needs.program("jack_alias"), "piano:port", alias], check=True)
+    for flags, listeners in (((), 2), (("--in", "numérique"), 1)):
+        station = serve("--midi-api", "jack", *flags)
+        eventually(lambda: station.log.count("keyboard connected: ") == listeners)  # noqa: B023
+        jack.await_joined("piano:port")
+        assert len(station.exchange(TUNE, lambda *key: jack.send([0x90, *key], "piano"))) == 12
+        end(station.process)
+
+
+@pytest.mark.parametrize("package", ["rtmidi", "supriya_midi"])
+def test_each_real_binding_with_no_server_then_a_duet_then_a_restart(jack, serve, package):
+    needs.module(package)
+    only = patched("import sys; sys.modules['rtmidi'] = None" * (package != "rtmidi"))
+    jack.stop()
+    station = serve(*ON_JACK, program=only)
+    assert "no jack MIDI system found" in station.log
+    for count in (1, 2):
+        jack.start()
+        await_connections(station, jack, count, count)
+        assert len(exchange(station, jack)) == 12
+        jack.process.kill()
+        jack.process.wait()
+        jack.stop()
+    jack.start()
+    assert package in Path(f"/proc/{station.process.pid}/maps").read_text()
+
+
+def test_doctor_says_when_this_build_cannot_reach_a_running_server(jack):
+    needs.module("supriya_midi")
+    with_its_own_libjack = patched(
+        "import sys; sys.modules['rtmidi'] = None\n"
+        "from risposta.io.midi import binding; binding.SYSTEM_LIBJACK = 'absent'"
+    )
+    command = [*with_its_own_libjack, "doctor", "--midi-api", "jack", "--osc", "0", "--web", "0"]
+    said = subprocess.run(command, capture_output=True, text=True).stdout
+    assert "FAULT MIDI      JACK is running, but this build of supriya-midi" in said
+    assert "--no-binary python-rtmidi" in said

@@ -1,12 +1,18 @@
 """The daemon and a real mosquitto."""
 
+import asyncio
 import json
 import os
 import signal
+import ssl
 import subprocess
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from risposta.io.mqtt import edge
+from risposta.io.mqtt.broker import read_broker
 from tests import needs
 from tests.live import QUIET, eventually, free_port, risposta
 from tests.stage import TUNE
@@ -110,6 +116,7 @@ def test_password_and_tls(broker, serve, tmp_path):
     right, wrong = (os.environ | {"RISPOSTA_MQTT_PASSWORD": p} for p in ("hush-hush", "hush"))
     refused = [serve(*flags, env=wrong), serve(*flags[:2], env=right)]
     eventually(lambda: all("no connection" in station.log for station in refused))
+    assert "RISPOSTA_MQTT_PASSWORD" in refused[0].log and "give --mqtt-ca" in refused[1].log
     assert "FAULT MQTT" in risposta("doctor", "--osc", 0, "--web", 0, *flags, env=wrong).stdout
     assert not broker.on("risposta/status")
     station = serve(*flags, env=right)
@@ -134,3 +141,46 @@ def test_stations_share_calls_without_echo(broker, serve):
     assert "learned" not in here.log + apart.log
     broker.publish("risposta-share/x", "x" * 100_000)
     eventually(lambda: "over 64 KiB" in here.log)
+
+
+def test_a_refused_subscription_is_reported_and_cannot_pass_for_connected(broker, serve, tmp_path):
+    plugin = next(Path("/usr/lib").glob("**/mosquitto_dynamic_security.so"))
+    access = {"publishClientSend": True, "publishClientReceive": True, "subscribe": False}
+    (rules := tmp_path / "rules.json").write_text(json.dumps({"defaultACLAccess": access}))
+    broker.stop()
+    broker.start(
+        f"listener {(port := free_port())} 127.0.0.1\nallow_anonymous true\n"
+        f"plugin {plugin}\nplugin_opt_config_file {rules}\n"
+    )
+    flags = ("--mqtt", f"mqtt://127.0.0.1:{port}")
+    station = serve(*flags)
+    eventually(lambda: "refused the subscription to 'risposta/set/#'" in station.log)
+    assert state(broker) and "MQTT connected" not in station.log
+    assert "access list" in risposta("doctor", "--osc", 0, "--web", 0, *flags).stdout
+
+
+def test_a_refused_login_is_tried_ever_more_slowly(broker, monkeypatch):
+    broker.stop()
+    broker.start(f"listener {(port := free_port())} 127.0.0.1\nallow_anonymous false\n")
+    monkeypatch.setenv("RISPOSTA_MQTT_PASSWORD", "hush")
+    pauses, problems = [], []
+    host = SimpleNamespace(problem=lambda _, text: problems.append(text), source_gone=print)
+
+    async def pause(seconds):
+        pauses.append(seconds)
+        if len(pauses) == 8:
+            raise InterruptedError
+
+    monkeypatch.setattr(edge, "asyncio", SimpleNamespace(**vars(asyncio) | {"sleep": pause}))
+    with pytest.raises(InterruptedError):
+        asyncio.run(edge.MqttEdge(host, read_broker(f"127.0.0.1:{port}")).run())
+    assert pauses == [1, 2, 4, 8, 16, 32, 60, 60]
+    assert len(problems) == 2 and all("without a user name" in text for text in problems)
+
+
+def test_a_named_authority_is_not_held_to_the_strict_profile(monkeypatch):
+    strict = ssl.create_default_context()
+    strict.verify_flags |= ssl.VERIFY_X509_STRICT  # as from Python 3.13
+    monkeypatch.setattr(ssl, "create_default_context", lambda cafile: strict)
+    assert read_broker("mqtts://hall").tls.verify_flags & ssl.VERIFY_X509_STRICT
+    assert not read_broker("mqtts://hall", "ours.pem").tls.verify_flags & ssl.VERIFY_X509_STRICT

@@ -5,12 +5,13 @@ import random
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 
 from risposta.conversation.effects import Archive, Erase, Store
 from risposta.errors import Refusal
-from risposta.io.store.memory_file import MemoryFile
+from risposta.io.store.memory_file import MemoryFile, sqlite_uri
 from risposta.io.store.store import MemoryStore
 from risposta.music.notes import Note, Pedal
 from tests import needs
@@ -138,3 +139,15 @@ def test_a_version_1_file_opens_whole(path):
     ]
     assert (phrase.pedal(), reports) == ([Pedal(0, 127), Pedal(1.25, 30)], [])
     assert [old.notes() for old in stored(path, archived=True)] == [[Note(0, 0.5, 72, 1)]]
+
+
+def test_a_network_path_has_no_host_part(path):
+    assert sqlite_uri(PureWindowsPath(r"\\nas\my music\m.db")) == "file:////nas/my%20music/m.db"
+    assert sqlite_uri(PureWindowsPath(r"C:\Users\Zoë\m.db")) == "file:///C:/Users/Zo%C3%AB/m.db"
+    visit(path, [Store(PHRASES[0])])
+    assert stored(type(path)(f"/{path}")) == PHRASES[:1]  # two slashes, as a network path has
+
+
+def test_writes_ask_to_reach_the_disk_itself(path):
+    with closing(MemoryFile(path, writable=True)) as file:
+        assert (file._pragma("fullfsync"), file._pragma("synchronous")) == (1, 2)

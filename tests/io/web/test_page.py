@@ -165,6 +165,22 @@ def test_a_page_that_stops_reading_is_dropped_and_its_key_released(serve):
     assert len(station.reports("error")) == 3
 
 
+def test_a_phone_may_take_five_seconds_over_its_pong(serve):
+    async def dawdle():
+        async with (
+            aiohttp.ClientSession() as http,
+            http.ws_connect(f"{serve('--web', 0).page}ws", autoping=False) as link,
+        ):
+            while (ping := await link.receive()).type is not aiohttp.WSMsgType.PING:
+                pass
+            await asyncio.sleep(3)
+            await link.pong(ping.data)
+            await link.send_json(["order", 7])
+            return await link.receive_json()
+
+    assert asyncio.run(dawdle())[-1]["settings"]["order"] == 7
+
+
 def test_a_busy_web_port_that_was_asked_for_is_refused(serve):
     with (
         socket.create_server(("127.0.0.1", 0)) as squatter,

@@ -1,5 +1,6 @@
 """A MIDI file as one performance: its melodic notes and sustain pedal, in seconds."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -31,7 +32,9 @@ def midi_files_in(folder: Path) -> list[Path]:
     return sorted(
         path
         for path in folder.rglob("*")
-        if path.suffix.lower() in _SUFFIXES and not path.name.startswith(".") and path.is_file()
+        if path.suffix.lower() in _SUFFIXES
+        and not path.name.startswith(".")
+        and os.path.isfile(path)
     )
 
 

@@ -1,6 +1,7 @@
 """Finding and decoding preset files."""
 
 import codecs
+import os
 import re
 import tomllib
 from dataclasses import replace
@@ -9,6 +10,7 @@ from pathlib import Path
 from platformdirs import user_config_path
 
 from ...control.preset import Preset, read_preset
+from ...control.values import is_none
 from ...errors import Refusal, shown, unknown
 from .access import read_bounded
 
@@ -39,6 +41,7 @@ def preset_paths() -> dict[str, Path]:
     return {
         path.stem.lower(): path
         for folder in (shipped_folder(), user_folder())
+        if os.path.isdir(folder)  # false too if a folder above it is closed to us
         for path in sorted(folder.glob("[!.]*.[tT][oO][mM][lL]"))
     }
 
@@ -53,7 +56,7 @@ def load_named(name: str) -> Preset:
 
 def load(name_or_path: str) -> Preset:
     path = Path(name_or_path).expanduser()
-    is_path = path.suffix or len(path.parts) > 1 or path.is_file()
+    is_path = path.suffix or len(path.parts) > 1 or os.path.isfile(path)
     return load_file(path) if is_path else load_named(name_or_path)
 
 
@@ -72,7 +75,7 @@ def load_file(path: Path) -> Preset:
         return str(path.parent / Path(text).expanduser())
 
     options = {
-        key: beside(value) if key in _PATH_OPTIONS and value.lower() != "none" else value
+        key: beside(value) if key in _PATH_OPTIONS and not is_none(value) else value
         for key, value in preset.options.items()
     }
     return replace(preset, options=options, learn=tuple(map(beside, preset.learn)))

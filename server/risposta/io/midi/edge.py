@@ -1,4 +1,4 @@
-"""The MIDI edge: keeps a session alive and connected, polls it, and plays into it."""
+"""The MIDI edge: keeps a system open and its devices joined, polls them, and plays into them."""
 
 import asyncio
 import logging
@@ -6,22 +6,24 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...conversation.effects import Changed, Effect, Panic, Sound
+from ...conversation.effects import Changed, Effect, Key, Panic, Sound
 from ..host import Host
-from .jack_watch import server_is_frozen, waits_cut_short
+from .binding import MidiFault
+from .choosing import Wiring
 from .patchbay import Patchbay
 from .ports import releases
-from .session import Session, Wiring
-from .system import apis_to_try, rtmidi, signs_of_systems
+from .systems import open_system, signs_of_systems
 
 log = logging.getLogger(__name__)
 
-_BUSY_POLL, _QUIET_POLL, _QUIET_AFTER = 0.001, 0.004, 5.0
-_SCAN = 0.15
+# Messages wait in RtMidi's queue with their times, so a slow poll loses none.
+_BUSY_POLL, _QUIET_POLL, _RESTING_POLL, _QUIET_AFTER = 0.001, 0.004, 0.02, 5.0
+_SCAN, _RESTING_SCAN = 0.15, 0.3
 _RETRY_SYSTEM, _RETRY_UNPROMPTED = 0.3, 3600.0
 _TRIES_PER_SIGN = 8
 _SETTLING = 0.03  # for a new connection to carry messages
 _SWEEP_EVERY = 0.1
+_NO_PORTS = {"api": None, "in": None, "out": None, "keyboards": (), "inputs": (), "outputs": ()}
 
 
 @dataclass(frozen=True)
@@ -32,13 +34,13 @@ class Ears:
     hear: Callable[[float, list[int], str], None]
     heard_all: Callable[[], None]
     note_is_near: Callable[[], bool]
+    is_resting: Callable[[], bool]  # nothing hangs on hearing the next key at once
 
 
 class MidiEdge:
     def __init__(self, host: Host, ears: Ears, api: str, wiring: Wiring, channel: int) -> None:
         self.wiring = wiring
         self._host, self._ears, self._api, self._channel = host, ears, api, channel
-        self._session: Session | None = None
         self._patchbay: Patchbay | None = None
         self._responding = True
         self._last_input = self._last_sweep = -math.inf
@@ -48,59 +50,53 @@ class MidiEdge:
     def open(self) -> None:
         if self._api == "none":
             log.info("MIDI is off; taking notes over OSC and from the page")
-        elif not self._open_session():
+        elif not self._open_system():
             kind = "no MIDI system" if self._api == "auto" else f"no {self._api} MIDI system"
-            log.warning("%s found; taking notes over OSC and from the page until one starts", kind)
+            log.warning(
+                "%s found; taking notes over OSC and from the page until one starts. "
+                "risposta doctor says why",
+                kind,
+            )
 
     async def run(self) -> None:
         while self._api != "none":
-            if not (session := self._session):
+            if not (patchbay := self._patchbay):
                 await self._await_system()
                 continue
-            await self._serve(session)
+            await self._serve(patchbay)
             self._responding = False
             self._host.problem("midi", "the JACK server has stopped; waiting for it to return")
-            for name in session.inputs:
-                self._host.source_gone(name)
-            while await server_is_frozen() and not self._alive(session):
-                pass
-            if not self._alive(session):
-                self._session = None
-                with waits_cut_short():
-                    session.close(at_once=True)
-                self._open_session()
-            else:
+            for source in patchbay.sources:
+                self._host.source_gone(source)
+            if await patchbay.system.returns():
                 log.info("the JACK server is back")
+            else:
+                self._patchbay = None
+                self._open_system()
             self._responding = True
             self._sweep_soon(_SETTLING)
 
     def close(self) -> None:
-        session, self._session = self._session, None
-        if session and self._responding:
-            session.close()
+        patchbay, self._patchbay = self._patchbay, None
+        if patchbay and self._responding:
+            patchbay.system.close()
 
     def ports(self) -> dict[str, object]:
-        session = self._session if self._responding else None
-        return {
-            "api": session and session.api,
-            "in": session and session.keyboard.connected,
-            "out": session and session.synth.connected,
-            "inputs": session.sources if session else [],
-            "outputs": session.destinations if session else [],
-        }
+        return self._patchbay.report() if self._patchbay and self._responding else dict(_NO_PORTS)
 
     def poll(self) -> bool:
         now, heard = self._ears.now(), False
-        for name, port in self._session.inputs.items() if self._session else ():
-            for stamp, message in port.poll(now):
-                self._ears.hear(stamp, message, name)
-                self._last_input, heard = now, True
+        for stamp, message, source in self._patchbay.poll(now) if self._patchbay else ():
+            self._ears.hear(stamp, message, source)
+            self._last_input, heard = now, True
         return heard
 
     def tell(self, effect: Effect) -> None:
         match effect:
             case Sound(_, pitch, velocity, channel):
                 self._send([[(0x90 if velocity else 0x80) + channel - 1, pitch, velocity]])
+            case Key(_, _, velocity, source) if velocity and self._patchbay:
+                self._patchbay.note_playing(source)
             case Changed("channel", int(channel)):
                 self._channel = channel
             case Panic():
@@ -110,55 +106,52 @@ class MidiEdge:
     async def _await_system(self) -> None:
         """Each failed try leaks some 16 kB inside the MIDI libraries, so tries need a reason."""
         signs, tries, tried_at = signs_of_systems(), _TRIES_PER_SIGN, self._ears.now()
-        while not self._session:
+        while not self._patchbay:
             await asyncio.sleep(_RETRY_SYSTEM)
             before, signs = signs, signs_of_systems()
             tries = _TRIES_PER_SIGN if signs - before else tries
             if tries or self._ears.now() - tried_at > _RETRY_UNPROMPTED:
                 tries, tried_at = max(0, tries - 1), self._ears.now()
-                self._open_session()
+                self._open_system()
 
-    def _open_session(self) -> bool:
-        for api in apis_to_try(self._api):
-            try:
-                self._session = session = Session(api, bool(self.wiring.clock))
-            except rtmidi().RtMidiError as error:
-                log.debug("%s could not be opened: %s", api, error)
-                continue
-            offered = ", with virtual ports to patch" if session.has_virtual_ports else ""
-            log.info("MIDI through %s%s", api, offered)
-            self._patchbay = Patchbay(self._host, session)
-            self._connect()
-            self._sweep_soon(_SETTLING)  # a run that was killed may have left notes on
-            return True
-        return False
+    def _open_system(self) -> bool:
+        if not (system := open_system(self._api)):
+            return False
+        try:
+            self._patchbay = patchbay = Patchbay(self._host, system)
+        except MidiFault:
+            system.close()
+            return False
+        offered = ", with virtual ports to patch" if system.has_virtual_ports else ""
+        log.info("MIDI through %s%s", system.api, offered)
+        self._mend(patchbay)
+        self._sweep_soon(_SETTLING)  # a run that was killed may have left notes on
+        return True
 
-    def _alive(self, session: Session) -> bool:
-        return not session.watch or session.watch.alive(self._ears.now())
-
-    async def _serve(self, session: Session) -> None:
+    async def _serve(self, patchbay: Patchbay) -> None:
         """Until the system stops."""
-        next_scan = 0.0
+        ears, scanned = self._ears, -math.inf
         while True:
             if self.poll():
-                self._ears.heard_all()
-            if not self._alive(session):
+                ears.heard_all()
+            if not patchbay.system.is_alive(now := ears.now()):
                 return
-            # A scan takes a millisecond or two, so it lets a note that is due go first.
-            if (now := self._ears.now()) >= next_scan and not self._ears.note_is_near():
-                next_scan = now + _SCAN
-                self._connect()
+            quiet = now - self._last_input > _QUIET_AFTER
+            resting = quiet and ears.is_resting()
+            due = patchbay.is_stale or now - scanned > (_RESTING_SCAN if resting else _SCAN)
+            # A scan can take a millisecond or two, so it lets a note that is due go first.
+            if due and not ears.note_is_near():
+                scanned = now
+                self._mend(patchbay)
             self._sweep_if_due()
-            await asyncio.sleep(
-                _BUSY_POLL if now - self._last_input < _QUIET_AFTER else _QUIET_POLL
-            )
+            await asyncio.sleep(_RESTING_POLL if resting else _QUIET_POLL if quiet else _BUSY_POLL)
 
-    def _connect(self) -> None:
-        if self._patchbay and self._patchbay.mend(self._ears.now(), self.wiring, self._channel):
+    def _mend(self, patchbay: Patchbay) -> None:
+        if patchbay.mend(self._ears.now(), self.wiring, lambda: releases(self._channel)):
             self._sweep_soon(_SETTLING)
 
     def _send(self, messages: list[list[int]]) -> None:
-        if self._session and not (self._responding and self._session.send(messages)):
+        if self._patchbay and not (self._responding and self._patchbay.send(messages)):
             self._sweep_at = self._ears.now() + _SWEEP_EVERY  # a release may be among the lost
 
     def _sweep_soon(self, delay: float) -> None:

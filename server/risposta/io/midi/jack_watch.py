@@ -1,7 +1,7 @@
 """Notices that jackd has stopped, which rtmidi never says.
 
 Sends then seem to succeed until a buffer fills, and the next one spins for ever with the GIL.
-So a byte goes round through the server, and only so much is sent between two of its returns.
+So the server's count of frames is watched, and only so much is sent between two of its cycles.
 """
 
 import asyncio
@@ -9,48 +9,37 @@ import contextlib
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from .jack_graph import JackGraph
-from .ports import Input, Output
-
-_TUNE_REQUEST = [0xF6]
 _EVERY, _PATIENCE = 0.03, 10
-_MOST_UNCONFIRMED = 900  # messages; twice this still fits rtmidi's buffer of about 2,300
-_ASK_SERVER = "from risposta.io.midi.jack_graph import JackGraph; JackGraph().close()"
+_MOST_UNCONFIRMED = 900  # messages; twice this still fits RtMidi's buffer of about 2,300
+_ASK_SERVER = "from risposta.io.midi.jack import Jack; Jack().close()"
 _ASKING_SECONDS = 3.0
 _LONGEST_WAIT = 0.005
 
 
 class JackWatch:
-    def __init__(self, graph: JackGraph, out: Output, back: Input) -> None:
-        self._graph, self._out, self._back = graph, out, back
-        graph.adopt(out, back)
-        graph.adopt(back, out)
-        graph.connect(back, graph.name(out))
-        self._unanswered, self._due, self._unconfirmed = 0, 0.0, 0
-        self._has_rejoined = False
+    def __init__(self, frames: Callable[[], int]) -> None:
+        self._frames, self._last = frames, frames()
+        self._still, self._due, self._unconfirmed = 0, 0.0, 0
 
-    def alive(self, now: float) -> bool:
-        """Patience is counted in bytes sent, so a stall of our own is not held against JACK."""
-        if list(self._back.poll(now)):
-            self._unanswered, self._unconfirmed, self._has_rejoined = 0, 0, False
-        if now >= self._due and self._unanswered < _PATIENCE:
-            self._out.send([_TUNE_REQUEST])
-            self._due, self._unanswered = now + _EVERY, self._unanswered + 1
-            if self._unanswered == _PATIENCE:
-                self._rejoin()
-        return self._unanswered < _PATIENCE
+    def has_moved(self) -> bool:
+        frames = self._frames()
+        # PipeWire's stand-in for libjack may keep no count for a client that does no work.
+        if moved := frames != self._last or not frames:
+            self._last, self._still, self._unconfirmed = frames, 0, 0
+        return moved
+
+    def is_alive(self, now: float) -> bool:
+        """Patience is counted in looks, so a stall of our own is not held against JACK."""
+        if now >= self._due:
+            self._due, self._still = now + _EVERY, self._still + 1
+            self.has_moved()
+        return self._still < _PATIENCE
 
     def may_send(self, messages: int) -> bool:
         self._unconfirmed += messages
         return self._unconfirmed <= _MOST_UNCONFIRMED
-
-    def _rejoin(self) -> None:
-        """A patchbay's "disconnect all" is no dead server. Once only, or the buffer would fill."""
-        if not self._has_rejoined and self._graph.is_cut_off(self._back):
-            self._graph.connect(self._back, self._graph.name(self._out))
-            self._unanswered, self._has_rejoined = 0, True
 
 
 async def server_is_frozen() -> bool:

@@ -1,12 +1,15 @@
-"""Keeps a session's ports joined to the devices that are wanted, and says what changes."""
+"""Keeps our ports joined to the devices that are wanted, as they come and go, and says so."""
 
 import logging
-from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
+from ...control.values import is_none
 from ...errors import listed, quoted
 from ..host import Host
-from .ports import releases
-from .session import Link, Session, Wiring
+from .choosing import MOST_KEYBOARDS, Choice, Wiring, choose
+from .ports import Device, Port
+from .system import System
 
 log = logging.getLogger(__name__)
 
@@ -14,68 +17,181 @@ _QUICK_TRIES = 4  # a program that is starting or leaving lists a port that cann
 _RETRY = 1.0
 
 
+@dataclass
+class _Link:
+    kind: str  # as the log calls it
+    source: str  # as the conversation does
+    role: str  # and the MIDI system
+    device: Device | None = None
+    port: Port | None = None
+    is_doubled: bool = False  # the user has patched its device to our virtual port as well
+    is_leaving: bool = False  # its device has had its last message
+    failures: int = 0
+    retry_at: float = 0.0
+
+    @property
+    def receives(self) -> bool:
+        return self.kind != "synthesizer"
+
+
 class Patchbay:
-    def __init__(self, host: Host, session: Session) -> None:
-        self._host, self._session = host, session
-        self._failures: Counter[str] = Counter()
-        self._retry_at: dict[str, float] = {}
-        self._said: dict[str, object] = {}
+    """Raises `MidiFault` if the virtual ports cannot be made."""
 
-    def mend(self, now: float, wiring: Wiring, channel: int) -> bool:
-        """Returns whether a synthesizer has just been connected."""
-        session, synth = self._session, self._session.synth
-        session.scan()
-        joined = []
-        for link in session.wanted_links(wiring):
-            is_leaving = link.port is synth and synth.is_leaving
-            if is_leaving or self._is_stale(link):
-                if link.port is synth and not is_leaving:
-                    synth.send(releases(channel))
-                    synth.is_leaving = True
-                    continue  # parted now, it would never get them
-                self._part(link)
-            if self._join(now, link):
-                joined.append(link.port)
-            if not 0 < self._failures[link.role] < _QUICK_TRIES:
-                self._say(link)
-        return synth in joined
+    def __init__(self, host: Host, system: System) -> None:
+        self._host, self.system = host, system
+        self._keyboards = [
+            _Link("keyboard", f"keyboard{suffix}", f"listener{suffix}")
+            for suffix in ["", *(f" {n + 1}" for n in range(1, MOST_KEYBOARDS))]
+        ]
+        self._synth = _Link("synthesizer", "synthesizer", "player")
+        self._clock = _Link("clock", "clock", "clock")
+        self._links = [*self._keyboards, self._synth, self._clock]
+        self._virtual: dict[bool, Port] = {}
+        if system.has_virtual_ports:
+            self._virtual = {True: system.offer("call", True), False: system.offer("answer", False)}
+        self._played: list[str] = []  # instruments, the latest first
+        self._choice = Choice([], None, None, [], [])
+        self._missing: dict[str, str] = {}
+        self.is_stale = True  # it has a reason not to wait for the next scan
 
-    def _is_stale(self, link: Link) -> bool:
-        device = link.port.connected
-        return bool(device) and (device != link.device or self._session.is_cut_off(link.port))
+    @property
+    def sources(self) -> list[str]:
+        return ["virtual", *(link.source for link in self._links if link.receives)]
 
-    def _part(self, link: Link) -> None:
-        self._session.connect(link.port, None)
-        if link.port is self._session.synth:
-            self._session.synth.is_leaving = False
-        self._said.pop(link.role, None)
-        self._host.source_gone(link.role)
+    def report(self) -> dict[str, object]:
+        joined = {link.device for link in self._keyboards if link.port}
+        keyboards = [device.name for device in self._choice.keyboards if device in joined]
+        return {
+            "api": self.system.api,
+            "in": next(iter(keyboards), None),
+            "out": self._synth.port and self._synth.device and self._synth.device.name,
+            "keyboards": keyboards,
+            "inputs": [device.name for device in self._choice.sources],
+            "outputs": [device.name for device in self._choice.destinations],
+        }
 
-    def _join(self, now: float, link: Link) -> bool:
-        role, port, _, device, _ = link
-        if port.connected or not device:
-            self._failures[role] = 0
+    def poll(self, now: float) -> Iterator[tuple[float, list[int], str]]:
+        for link in self._links:
+            for stamp, message in link.port.poll(now) if link.port and link.receives else ():
+                if not link.is_doubled:
+                    yield stamp, message, link.source
+        for stamp, message in self._virtual[True].poll(now) if self._virtual else ():
+            yield stamp, message, "virtual"
+
+    def note_playing(self, source: str) -> None:
+        """The answer goes to the own sound of whichever instrument is being played."""
+        device = next((link.device for link in self._keyboards if link.source == source), None)
+        if device and self._played[:1] != [device.instrument]:
+            self._played = list(dict.fromkeys([device.instrument, *self._played]))[:MOST_KEYBOARDS]
+            self.is_stale = True
+
+    def send(self, messages: Sequence[Sequence[int]]) -> bool:
+        if not self.system.may_send(len(messages)):
             return False
-        if self._failures[role] >= _QUICK_TRIES and now < self._retry_at[role]:
-            return False
-        self._session.connect(port, device)
-        self._failures[role] = 0 if port.connected else self._failures[role] + 1
-        self._retry_at[role] = now + _RETRY
-        return bool(port.connected)
+        synth = self._synth
+        if synth.port and not (synth.is_doubled or synth.is_leaving):
+            synth.port.send(messages)
+        if self._virtual:
+            self._virtual[False].has_failed = False  # one bad listener must not end it for all
+            self._virtual[False].send(messages)
+        return True
 
-    def _say(self, link: Link) -> None:
-        role, port, asked, device, names = link
-        if (news := (asked, device, port.connected)) == self._said.get(role):
-            return
-        self._said[role] = news
-        if port.connected:
-            log.info("%s connected: %s", role, quoted(port.connected))
-        elif device:
-            text = f"cannot open the {role} {quoted(device)}; close the program that has it"
+    def mend(self, now: float, wiring: Wiring, releases: Callable[[], list[list[int]]]) -> bool:
+        """Returns whether a synthesizer has just been joined. One that leaves gets `releases`."""
+        joined = [link.device.name for link in self._links if link.device and link.port]
+        self._choice = choice = choose(self.system, wiring, joined, self._played)
+        self.is_stale, synth = False, self._synth
+        failed = synth.port and synth.port.has_failed and not synth.is_leaving and synth.device
+        if failed and failed in choice.destinations:
+            text = f"sending to {quoted(failed.name)} failed; joining it afresh"
             self._host.problem("midi", text)
-        elif not asked:
-            flag = "--in" if role == "keyboard" else "--out"
-            log.info("no %s connected; plug one in, patch the virtual port or use %s", role, flag)
-        elif asked.lower() != "none":
-            text = f"no {role} port matches {quoted(asked)}; waiting for it"
-            self._host.problem("midi", f"{text}. Ports now: {listed(names)}")
+        for link, device in zip(self._keyboards, self._seated(choice.keyboards), strict=True):
+            # Where a replug between two scans leaves no other sign, its input is dead too.
+            replugged = bool(failed and device and failed.instrument == device.instrument)
+            self._connect(now, link, device, replugged)
+        self._connect(now, self._clock, choice.clock)
+        self._say_if_missing("keyboard", wiring.keyboard, bool(choice.keyboards), choice.sources)
+        self._say_if_missing("synthesizer", wiring.synth, bool(choice.synth), choice.destinations)
+        if wiring.clock:
+            self._say_if_missing("clock", wiring.clock, bool(choice.clock), choice.sources)
+        if synth.port and not synth.is_leaving and self._must_part(synth, choice.synth):
+            synth.port.send(releases())
+            synth.is_leaving = True  # parted now, it would never get them
+            return False
+        if (
+            fresh := self._connect(now, synth, choice.synth, synth.is_leaving)
+        ) and not wiring.synth:
+            self._say_if_guessed()
+        return fresh
+
+    def _seated(self, keyboards: list[Device]) -> list[Device | None]:
+        """Each keyboard keeps its link, and new ones take those that are free."""
+        staying = {device.name: device for device in keyboards}
+        seats = [link.device and staying.pop(link.device.name, None) for link in self._keyboards]
+        newcomers = iter(staying.values())
+        return [seat or next(newcomers, None) for seat in seats]
+
+    def _must_part(self, link: _Link, device: Device | None) -> bool:
+        if not (link.port and link.device):
+            return False
+        moved = not device or device.name != link.device.name
+        return moved or self.system.is_cut_off(link.port, link.device)
+
+    def _connect(
+        self, now: float, link: _Link, device: Device | None, afresh: bool = False
+    ) -> bool:
+        if link.port and link.device and (afresh or self._must_part(link, device)):
+            self.system.part(link.port, link.device)
+            link.port, link.is_leaving = None, False
+            self._host.source_gone(link.source)
+        if device != link.device:
+            link.device, link.failures = device, 0
+        if not device:
+            return False
+        virtual = self._virtual.get(link.receives) if link is not self._clock else None
+        doubled = bool(virtual and self.system.is_patched(virtual, device))
+        if doubled != link.is_doubled:
+            self._host.source_gone(link.source if doubled or not link.receives else "virtual")
+            link.is_doubled = doubled
+        if link.port or (link.failures >= _QUICK_TRIES and now < link.retry_at):
+            return False
+        link.port = self.system.join(link.role, link.receives, device)
+        link.failures, link.retry_at = 0 if link.port else link.failures + 1, now + _RETRY
+        if link.port:
+            log.info("%s connected: %s", link.kind, quoted(device.name))
+        elif link.failures == _QUICK_TRIES:
+            text = f"cannot open the {link.kind} {quoted(device.name)}"
+            self._host.problem("midi", f"{text}; close the program that has it")
+        return bool(link.port)
+
+    def _say_if_missing(self, kind: str, asked: str, found: bool, devices: list[Device]) -> None:
+        if found or is_none(asked):
+            self._missing.pop(kind, None)
+        elif self._missing.get(kind) != asked:
+            self._missing[kind] = asked
+            if asked:
+                text = f"no {kind} port matches {quoted(asked)}; waiting for it"
+                self._host.problem("midi", f"{text}. Ports now: {listed(d.name for d in devices)}")
+            else:
+                patch = ", patch the virtual port" * bool(self._virtual)
+                flag = "--in" if kind == "keyboard" else "--out"
+                log.info("no %s connected; plug one in%s or use %s", kind, patch, flag)
+
+    def _say_if_guessed(self) -> None:
+        if advice := own_sound_advice(self._choice):
+            if self._virtual:
+                log.info("%s", advice)
+            else:  # nothing else can be sounding the answer
+                self._host.problem("midi", advice)
+
+
+def own_sound_advice(choice: Choice) -> str:
+    """Many controllers list an output though they make no sound."""
+    synth = choice.synth
+    if not synth or all(keyboard.instrument != synth.instrument for keyboard in choice.keyboards):
+        return ""
+    others = [device.name for device in choice.destinations if device != synth and not device.loops]
+    return (
+        "the answer goes to the keyboard's own sound; if it is silent, name a synthesizer with "
+        f"--out and set thru to 1. Other outputs: {listed(others)}"
+    )

@@ -1,15 +1,22 @@
-"""One rtmidi client each, with what must be remembered to use it safely."""
+"""Other programs' ports, and our own."""
 
-import contextlib
 import time
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ...music.controllers import NOTES_OFF, SOUND_OFF, SUSTAIN
-from .system import foreign_ports, new_client, rtmidi
+from .binding import Client, MidiFault
 
 _POLLING_SECONDS = 0.0004
-# For the last messages to leave, and for JACK to finish with the port closed before (jack_graph).
-_BEFORE_DELETING = 0.02
+
+
+class Device(NamedTuple):
+    name: str  # it has this alone, for as long as it stays plugged in
+    instrument: str  # the same for its input and its output, and after a replug
+    is_hardware: bool = True
+    loops: bool = False  # it sends on whatever it is sent
+    aliases: tuple[str, ...] = ()
+    program: str = ""  # that it belongs to, where the system says
 
 
 def releases(channel: int, panic: bool = False) -> list[list[int]]:
@@ -21,59 +28,30 @@ def releases(channel: int, panic: bool = False) -> list[list[int]]:
 
 
 class Port:
+    """Polled: with a callback, RtMidi loses messages under a held GIL and hangs on closing."""
+
     def __init__(self, api: str, receives: bool, role: str) -> None:
-        self.client = new_client(api, receives, role)
-        self.receives, self.own_name = receives, "in" if receives else "out"
-        self.is_open = False
-        self.connected: str | None = None  # the device that we joined it to
-
-    def offer(self, name: str | None = None) -> None:
-        self.client.open_virtual_port(name or self.own_name)
-        self.is_open = True
-
-    def connect(self, device: str | None) -> None:
-        """If the device has gone meanwhile or is busy, `connected` stays None."""
-        if self.is_open:
-            self.connected, self.is_open = None, False
-            self.client.close_port()
-        if device and (number := foreign_ports(self.client).get(device)) is not None:
-            with contextlib.suppress(rtmidi().RtMidiError):
-                self.client.open_port(number, self.own_name)
-                self.connected, self.is_open = device, True
-
-    def delete(self, at_once: bool = False) -> None:
-        client, self.client = self.client, None  # any later call would crash
-        self.connected, self.is_open = None, False
-        time.sleep(0 if at_once else _BEFORE_DELETING)
-        client.delete()
-
-
-class Input(Port):
-    """Polled: with a callback, rtmidi loses messages under a held GIL and hangs on closing."""
-
-    def __init__(self, api: str, role: str) -> None:
-        super().__init__(api, True, role)
-        self.client.ignore_types(sysex=True, timing=False, active_sense=True)
+        self.client = Client(api, receives, role)
+        self.receives, self.role = receives, role
+        self.own_name = "in" if receives else "out"
+        self.has_failed = False
         self._stamp = self._emptied = float("-inf")
 
     def poll(self, now: float) -> Iterator[tuple[float, list[int]]]:
-        """Messages timed by rtmidi's deltas, held between the last poll and this one."""
+        """Messages timed by RtMidi's deltas, held between the last poll and this one."""
         until = time.perf_counter() + _POLLING_SECONDS
-        while self.is_open and (event := self.client.get_message()):
+        while event := self.client.receive():
             message, delta = event
-            self._stamp = min(now, max(self._stamp + delta, self._emptied))
+            earliest = self._emptied if self._emptied > float("-inf") else now
+            self._stamp = min(now, max(self._stamp + delta, earliest))
             yield self._stamp, message
             if time.perf_counter() > until:
                 return
         self._emptied = now
 
-
-class Output(Port):
-    def __init__(self, api: str, role: str) -> None:
-        super().__init__(api, False, role)
-        self.is_leaving = False  # its device has had its last message
-
     def send(self, messages: Sequence[Sequence[int]]) -> None:
-        with contextlib.suppress(rtmidi().RtMidiError):  # unplugged; the next scan will see it
-            for message in messages if self.is_open and not self.is_leaving else ():
-                self.client.send_message(message)
+        try:
+            if not self.has_failed:
+                self.client.send(messages)
+        except MidiFault:
+            self.has_failed = True  # the next scan joins it afresh, if it is still there

@@ -1,128 +1,113 @@
-"""Finding a MIDI system that works, and naming its ports."""
+"""What every MIDI system does, with the behaviour that most of them share."""
 
 import contextlib
-import glob
-import os
 import re
-from typing import Any
+import time
+from collections import Counter
 
-from ...control.values import Kind
+from .binding import CLIENT, Client, MidiFault
+from .ports import Device, Port
 
-CLIENT = "Risposta"
-NO_SYSTEM = (
-    "no MIDI system found; on Linux load ALSA's sequencer (sudo modprobe snd-seq) or start JACK. "
-    "OSC and the page work without one"
-)
-
-_RTMIDI_NAMES = {
-    "alsa": "API_LINUX_ALSA",
-    "coremidi": "API_MACOSX_CORE",
-    "winmm": "API_WINDOWS_MM",
-    "jack": "API_UNIX_JACK",
-}
-_NOT_KEYBOARDS = re.compile(r"through|thru|risposta|loopmidi|iac driver|^system:(timer|announce)")
-_QUEUE = 8192
-_SIGNS = (
-    "/dev/snd/seq",
-    "/dev/shm/jack_*_0",
-    "/dev/shm/jack-*/*/jack_0",
-    "/tmp/jack_*_0",
-    "/run/user/*/pipewire-0",
-)
+LOOPING = re.compile(r"through|thru|loopmidi|loopbe|loopback|virmidi|virtual raw midi", re.I)
+# For the last messages to leave, and for JACK to finish with the port closed before.
+_BEFORE_DELETING = 0.02
 
 
-def rtmidi() -> Any:
-    """Imported late: on a Linux without ALSA's library it fails, and OSC must still work."""
-    import rtmidi
+class System:
+    """Its constructor and `offer` raise `MidiFault` if the system is absent, or goes meanwhile."""
 
-    return rtmidi
+    api: str
+    has_virtual_ports = True
+    is_exclusive = False  # a port that we hold is closed to other programs
 
+    def __init__(self) -> None:
+        self._ports: list[Port] = []
+        self._scanners: dict[bool, Client] = {}
+        with contextlib.ExitStack() as undo:
+            undo.callback(self.close)
+            self._start()
+            undo.pop_all()
 
-def compiled_apis() -> list[str]:
-    try:
-        compiled = rtmidi().get_compiled_api()
-    except (ImportError, OSError):
-        return []
-    return [api for api, name in _RTMIDI_NAMES.items() if getattr(rtmidi(), name) in compiled]
+    def devices(self, receives: bool) -> list[Device]:
+        """Other programs' ports that we could listen to, or else play."""
+        return [device for device in self._numbered(self._scanners[receives], receives) if device]
 
+    def instrument(self, name: str) -> str:
+        """A name as it was once listed, without whatever changes at a replug."""
+        return name.casefold()
 
-def read_api(text: str | None) -> str:
-    return str(Kind(words=("auto", *_RTMIDI_NAMES, "none")).read("--midi-api", text or "auto"))
+    def offer(self, role: str, receives: bool) -> Port:
+        """A virtual port, for users to patch."""
+        self._ports.append(port := Port(self.api, receives, role))
+        port.client.offer(port.own_name)
+        return port
 
+    def join(self, role: str, receives: bool, device: Device) -> Port | None:
+        """None if the device has gone meanwhile, or is busy."""
+        port = None
+        try:
+            self._ports.append(port := Port(self.api, receives, role))
+            names = [d and d.name for d in self._numbered(port.client, receives)]
+            port.client.open(names.index(device.name), port.own_name)
+        except (MidiFault, ValueError):
+            if port:
+                self.part(port, device)
+            return None
+        return port
 
-def new_client(api: str, receives: bool, role: str = "") -> Any:
-    """The caller must `delete()` it, once. Raises `rtmidi().RtMidiError`."""
-    code, name = getattr(rtmidi(), _RTMIDI_NAMES[api]), f"{CLIENT} {role}".strip()
-    return rtmidi().MidiIn(code, name, _QUEUE) if receives else rtmidi().MidiOut(code, name)
+    def part(self, port: Port, device: Device) -> None:
+        self._ports.remove(port)
+        self._delete(port)
 
+    def is_cut_off(self, port: Port, device: Device) -> bool:
+        return port.has_failed
 
-def _works(api: str) -> bool:
-    try:
-        client = new_client(api, receives=False, role="probe")
-    except rtmidi().RtMidiError:
+    def is_patched(self, virtual: Port, device: Device) -> bool:
+        """Whether the user has joined the device to this virtual port."""
         return False
-    client.delete()
-    return True
 
+    def is_alive(self, now: float) -> bool:
+        return True
 
-def signs_of_systems() -> set[tuple[str, int]]:
-    """The device and sockets that MIDI systems make as they start; a new one is worth a try."""
-    found = set()
-    for path in (path for pattern in _SIGNS for path in glob.glob(pattern)):
-        with contextlib.suppress(OSError):
-            found.add((path, os.stat(path).st_ctime_ns))
-    return found
+    async def returns(self) -> bool:
+        """After it has stopped: whether it goes on again. If not, it has been closed."""
+        return True
 
+    def may_send(self, messages: int) -> bool:
+        return True
 
-def apis_to_try(wanted: str) -> list[str]:
-    """rtmidi's own default gives up without trying JACK."""
-    os.environ.setdefault("JACK_NO_START_SERVER", "1")
-    return [api for api in compiled_apis() if wanted in ("auto", api)]
+    def close(self, at_once: bool = False) -> None:
+        while self._ports:
+            time.sleep(0 if at_once else _BEFORE_DELETING)
+            self._delete(self._ports.pop())
+        while self._scanners:
+            self._scanners.popitem()[1].delete()
 
+    def _start(self) -> None:
+        for receives in (True, False):
+            self._scanners[receives] = Client(self.api, receives, "list")
 
-def find_api(wanted: str) -> str | None:
-    return next(filter(_works, apis_to_try(wanted)), None)
+    def _delete(self, port: Port) -> None:
+        port.client.delete()
 
+    def _describe(self, name: str, receives: bool) -> Device | None:
+        """None for a port of Risposta's own."""
+        return Device(name, self.instrument(name), loops=bool(LOOPING.search(name)))
 
-def foreign_ports(client: Any) -> dict[str, int]:
-    """Other programs' ports, by name, with their present numbers."""
-    try:
-        names = client.get_ports()
-    except (rtmidi().RtMidiError, UnicodeError):  # one vanished while they were being listed
-        return {}
-    return {name: i for i, name in enumerate(names) if name and not name.startswith(CLIENT)}
-
-
-def list_ports(api: str) -> tuple[list[str], list[str]]:
-    """Those that can be listened to, and those that can be played."""
-    found = []
-    for receives in (True, False):
-        client = new_client(api, receives, "list")
-        found.append(list(foreign_ports(client)))
-        client.delete()
-    return found[0], found[1]
-
-
-def stable_name(name: str) -> str:
-    """Without the numbers that change at replug: ALSA's 20:0, a Windows index, JACK's -01."""
-    name = re.sub(r" \d+:\d+$| \d+$", "", name)
-    return re.sub(r"-\d\d(?=:)|^\d+- |(?<=\()\d+- ", "", name).casefold()
-
-
-def choose(wanted: str, names: list[str]) -> str | None:
-    """The port whose name holds `wanted`, in any letter case and under any number."""
-    text = wanted.casefold()
-    matches = [name for name in names if text == name.casefold()]
-    matches += [name for name in names if text in name.casefold()]
-    matches += [name for name in names if stable_name(wanted) == stable_name(name)]
-    return next(iter(matches), None)
-
-
-def likely_keyboard(names: list[str]) -> str | None:
-    return next((name for name in names if not _NOT_KEYBOARDS.search(name.casefold())), None)
-
-
-def likely_synth(names: list[str], keyboard: str | None, has_virtual_ports: bool) -> str | None:
-    """The keyboard's own sound; or any, where no virtual port is there to patch."""
-    own = [name for name in names if keyboard and stable_name(name) == stable_name(keyboard)]
-    return likely_keyboard(own or ([] if has_virtual_ports else names))
+    def _numbered(self, client: Client, receives: bool) -> list[Device | None]:
+        try:
+            names = client.names()
+        except MidiFault:
+            return []
+        found = [
+            self._describe(name, receives) if name and not name.startswith(CLIENT) else None
+            for name in names
+        ]
+        # When one of two twins leaves, the other's name changes too, and so it is joined afresh.
+        twins, seen = Counter(device.name for device in found if device), Counter[str]()
+        for i, device in enumerate(found):
+            if device and twins[device.name] > 1:
+                seen[device.name] += 1
+                name = f"{device.name} ({seen[device.name]} of {twins[device.name]})"
+                found[i] = device._replace(name=name)
+        return found

@@ -27,6 +27,20 @@ class Broker:
     def __str__(self) -> str:
         return f"{'mqtts' if self.tls else 'mqtt'}://{self.address}/{self.prefix}"
 
+    @property
+    def topics(self) -> list[str]:
+        """Those that the daemon listens to."""
+        return [f"{self.prefix}/set/#", f"{self.prefix}/do/#", *filter(None, [self.share_topic])]
+
+    @property
+    def warning(self) -> str:
+        if self.password and not self.user:
+            return (
+                "the password is not sent, since MQTT takes none without a user name; "
+                "put one before the host, as in mqtt://USER@HOST"
+            )
+        return ""
+
 
 def read_broker(url: str, ca_file: str = "", ensemble: str = "") -> Broker:
     try:
@@ -59,6 +73,9 @@ def read_broker(url: str, ca_file: str = "", ensemble: str = "") -> Broker:
         raise Refusal(
             f"--mqtt-ca: cannot use {shown(ca_file)} ({error}); name a PEM file"
         ) from None
+    if tls and ca_file:
+        # From Python 3.13 this refuses most home-made authorities, though the user has named one.
+        tls.verify_flags &= ~ssl.VERIFY_X509_STRICT
     password = unquote(parts.password) if parts.password else os.environ.get(PASSWORD_VARIABLE)
     return Broker(
         Address(parts.hostname, port),

@@ -9,7 +9,6 @@ import time
 from collections import deque
 from collections.abc import Collection
 from functools import partial
-from typing import Any
 
 import aiomqtt
 
@@ -23,26 +22,15 @@ from ..rate import Allowance
 from ..reports import answer_report, problem_report
 from . import sharing
 from .broker import Broker
+from .client import FAULTS, client_for, explain, is_turned_away, subscribe
 
 log = logging.getLogger(__name__)
 
 _NAMES: dict[str, Collection[str]] = {"set": SETTINGS, "do": COMMANDS}
 _MOST_PAYLOAD = 4096
 _MOST_WAITING = 128
-_KEEPALIVE, _TIMEOUT, _GOODBYE, _RETRY = 3, 3.0, 0.5, 0.5
+_GOODBYE, _RETRY, _LONGEST_RETRY = 0.5, 0.5, 60.0
 _STATE_EVERY = 0.2
-
-
-def client_for(broker: Broker, **options: Any) -> aiomqtt.Client:
-    return aiomqtt.Client(
-        *broker.address,
-        username=broker.user,
-        password=broker.password,
-        tls_context=broker.tls,
-        keepalive=_KEEPALIVE,
-        timeout=_TIMEOUT,
-        **options,
-    )
 
 
 class MqttEdge:
@@ -57,22 +45,23 @@ class MqttEdge:
         self._connected: bool | None = None
 
     async def run(self) -> None:
+        if self._broker.warning:
+            self._host.problem("mqtt", self._broker.warning)
+        pause = _RETRY
         while True:
             try:
                 await self._converse()
-            except* (aiomqtt.MqttError, OSError, ValueError) as errors:
-                if self._connected is not False:
-                    cause = errors.exceptions[0]
-                    self._host.problem(
-                        "mqtt",
-                        f"no connection to {self._broker} ({cause}); playing on and trying "
-                        "again. Check the broker, the user name and the password",
-                    )
+            except* FAULTS as errors:
+                turned_away = is_turned_away(cause := errors.exceptions[0])
+                if self._connected is not False or (turned_away and pause == _RETRY):
+                    advice = explain(self._broker, cause)
+                    self._host.problem("mqtt", f"{advice}. Playing on, and trying again")
+                pause = min(2 * pause, _LONGEST_RETRY) if turned_away else _RETRY
                 self._connected = False
                 self._host.source_gone("mqtt")
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError  # an error while closing took its place
-            await asyncio.sleep(_RETRY)
+            await asyncio.sleep(pause)
 
     def tell(self, effect: Effect) -> None:
         prefix, share_topic = self._broker.prefix, self._broker.share_topic
@@ -100,23 +89,36 @@ class MqttEdge:
         async with client_for(
             broker, identifier=self._station, will=will, queue_type=StraightThrough
         ) as client:
-            topics = [f"{broker.prefix}/{verb}/#" for verb in _NAMES]
-            topics += [broker.share_topic] if broker.share_topic else []
-            await client.subscribe([(topic, 0) for topic in topics])
+            refusal = await subscribe(client, broker)
             await client.publish(status, "online", qos=1, retain=True)
             if self._connected is False:
                 self._outbox.clear()  # old news
             self._connected = True
-            log.info("MQTT connected: %s", broker)
             try:
                 async with asyncio.TaskGroup() as tasks:
                     tasks.create_task(self._publish(client))
+                    tasks.create_task(self._insist(client, refusal))
                     await anext(client.messages)  # nothing comes this way but the disconnection
             except asyncio.CancelledError:
                 client.timeout = _GOODBYE
                 with contextlib.suppress(aiomqtt.MqttError):  # a clean exit sends no will
                     await client.publish(status, "offline", qos=1, retain=True)
                 raise
+
+    async def _insist(self, client: aiomqtt.Client, refusal: str) -> None:
+        """Reports still go out while a subscription is refused, and it is asked for again."""
+        if refusal:
+            self._host.problem("mqtt", refusal)
+            self._outbox.append(
+                (
+                    f"{self._broker.prefix}/error",
+                    json.dumps(problem_report(Problem("mqtt", refusal))),
+                )
+            )
+        while refusal:
+            await asyncio.sleep(_LONGEST_RETRY)
+            refusal = await subscribe(client, self._broker)
+        log.info("MQTT connected: %s", self._broker)
 
     async def _publish(self, client: aiomqtt.Client) -> None:
         published = None

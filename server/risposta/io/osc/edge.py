@@ -30,6 +30,7 @@ class OscEdge:
         with contextlib.ExitStack() as undo:
             self._out, self._reply = _open("osc-reply", reply)
             undo.callback(self._out.close)
+            self._out.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
             self._in, place = _open("osc", listen)
             undo.callback(self._in.close)
             try:

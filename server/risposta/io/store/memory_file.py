@@ -1,12 +1,16 @@
 """The stored memory's format: calls as played, in SQLite."""
 
+import contextlib
+import glob
+import os
+import shlex
 import sqlite3
 import time
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from platformdirs import user_data_path
 
@@ -56,6 +60,23 @@ def default_path() -> Path:
     return user_data_path("risposta", appauthor=False) / "memory.db"
 
 
+def strangers(path: Path) -> list[str]:
+    """The memory's files that are root's, in a folder that is another user's."""
+    with contextlib.suppress(OSError):
+        if path.parent.stat().st_uid:
+            parts = sorted(path.parent.glob(f"{glob.escape(path.name)}*"))
+            return [str(part) for part in parts if not part.stat().st_uid]
+    return []
+
+
+def cure_for_access(path: Path) -> str:
+    """What to do about a memory that cannot be read or written."""
+    if not (files := strangers(path)):
+        return "Free some space, or let this user read and write it and its folder, or use --memory"
+    chown = shlex.join(["sudo", "chown", f"--reference={path.parent}", *files])
+    return f"It is root's, as a copied backup would be; run {shown(chown)} and restart Risposta"
+
+
 def is_damage(error: Exception) -> bool:
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     return isinstance(error, Damaged | UnicodeError) or code in _DAMAGE_CODES
@@ -69,6 +90,7 @@ class MemoryFile:
         try:
             self._blank = self._check(path)
             if writable:
+                self._db.execute("PRAGMA fullfsync = ON")  # on macOS, fsync stops short of the disk
                 if self._blank:
                     self._db.executescript(_SCHEMA)
                     self._blank = False
@@ -161,10 +183,16 @@ class MemoryFile:
         return not tables
 
 
+def sqlite_uri(path: PurePath) -> str:
+    """With no host part, which SQLite refuses: a network path's server goes in the path."""
+    text = path.as_posix()
+    return "file://" + quote(os.fsencode(text if text.startswith("/") else f"/{text}"), safe="/:")
+
+
 def _open_to_read(path: Path) -> sqlite3.Connection:
-    uri = path.absolute().as_uri()
+    uri = sqlite_uri(path.absolute())
     try:
-        with closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as trial:
+        with contextlib.closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as trial:
             trial.execute("PRAGMA schema_version")
     except sqlite3.OperationalError:  # a read-only folder has no room for the log's index
         return sqlite3.connect(f"{uri}?immutable=1", uri=True)

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import os
 import sqlite3
 import threading
 import time
@@ -15,7 +16,7 @@ from ...conversation.effects import Archive, Effect, Erase, Store
 from ...errors import Refusal, shown
 from ...music.phrase import Phrase
 from ..rate import Allowance
-from .memory_file import MemoryFile, is_damage, lock, set_aside
+from .memory_file import MemoryFile, cure_for_access, is_damage, lock, set_aside
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +27,7 @@ _FAULTS = (sqlite3.Error, OSError, UnicodeError)
 
 class MemoryStore:
     def __init__(self, path: Path, most_bytes: int, report: Callable[[str], None]) -> None:
-        self.path = path.resolve()
+        self.path = Path(os.path.realpath(path))
         self._most_bytes = most_bytes
         loop = asyncio.get_running_loop()
         self._report: Callable[[str], object] = lambda text: loop.call_soon_threadsafe(report, text)
@@ -74,7 +75,7 @@ class MemoryStore:
             self._flush = self._thread.submit(self._write_waiting)
 
     def _recall(self) -> list[Phrase]:
-        if self.path.is_dir():
+        if os.path.isdir(self.path):
             raise Refusal(
                 f"{shown(self.path)} is a folder; give --memory a file, such as memory.db"
             )
@@ -84,7 +85,7 @@ class MemoryStore:
         if fault and is_damage(fault):
             self._start_afresh(fault, phrases)
         elif fault:
-            self._report(f"cannot read {shown(self.path)} ({fault}); check its permissions")
+            self._complain("read", fault)
         self._write_waiting()
         return phrases
 
@@ -153,12 +154,16 @@ class MemoryStore:
         if is_damage(error) and self._lock and not self._failing:
             with contextlib.suppress(Refusal):
                 self._start_afresh(error, self._read_newest()[0])
-        elif self._complaints.take(time.monotonic()):
+        else:
+            self._complain("store calls in", error)
+        self._failing = not is_damage(error) or os.path.exists(self.path)
+
+    def _complain(self, doing: str, error: Exception) -> None:
+        if self._complaints.take(time.monotonic()):
             self._report(
-                f"cannot store calls in {shown(self.path)} ({error}); playing on. Free some "
-                "space or make the folder writable, and they will be stored"
+                f"cannot {doing} {shown(self.path)} ({getattr(error, 'strerror', error)}); playing "
+                f"on, with new calls kept until they can be stored. {cure_for_access(self.path)}"
             )
-        self._failing = not is_damage(error) or self.path.exists()
 
     def _take_lock(self) -> None:
         if not self._lock:

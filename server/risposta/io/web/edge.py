@@ -25,7 +25,7 @@ _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _MOST_PAGES = 16
 _MOST_WAITING = 2000
 _MOST_MESSAGE = 8192
-_HEARTBEAT = 2.0
+_HEARTBEAT = 12.0  # a pong is awaited for half of this, and a phone on a busy network needs it
 _STATE_EVERY = 0.05
 
 Report = dict[str, object]

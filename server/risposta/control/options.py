@@ -1,0 +1,28 @@
+"""The table of flags that take one piece of text. A preset can hold each of them."""
+
+from typing import NamedTuple
+
+
+class Option(NamedTuple):
+    form: str
+    meaning: str
+    default: str = ""
+
+
+OPTIONS = {
+    "midi-api": Option("API", "auto, alsa, jack, coremidi, winmm or none", "auto"),
+    "in": Option("TEXT", "the keyboard: part of a port's name, or none (every likely one)"),
+    "out": Option("TEXT", "the synthesizer: part of a port's name, or none (the keyboard's own)"),
+    "clock-in": Option("TEXT", "the port that sends MIDI clock (the keyboard's)"),
+    "osc": Option("[HOST:]PORT", "listen for OSC here", "127.0.0.1:9000"),
+    "osc-reply": Option("[HOST:]PORT", "send OSC here", "127.0.0.1:9001"),
+    "memory": Option("PATH|none", "the stored memory (a file in your data folder)"),
+    "memory-limit": Option("MB", "delete the oldest stored calls past this size", "200"),
+    "mqtt": Option(
+        "URL", "mqtt[s]://[USER@]HOST[:PORT][/PREFIX]; password in RISPOSTA_MQTT_PASSWORD"
+    ),
+    "mqtt-ca": Option("FILE", "trust this certificate authority for mqtts://"),
+    "mqtt-share": Option("NAME", "share calls with the stations that give the same name"),
+    "web": Option("[HOST:]PORT|none", "serve the page here", "127.0.0.1:8765"),
+    "seed": Option("N", "one seed gives one duet"),
+}
