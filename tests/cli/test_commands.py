@@ -77,8 +77,8 @@ def test_one_bad_file_in_a_folder_does_not_stop_the_rest(capsys):
     Path("songs/more").mkdir(parents=True)
     Path("songs/a.mid").write_text("not music")
     Path("songs/more/B.MID").write_bytes(smf(bytes.fromhex("00902850 50902950 50902a")))
-    answer = respond("--learn", "songs", "--set", "learn=0")
-    assert set(heard_tops(answer)) <= {40, 41}
+    (phrase,) = phrases_to_learn(Preset(learn=("songs",)))
+    assert heard_tops(phrase.notes()) == [40, 41]
     said = capsys.readouterr().err
     assert "skipped songs/a.mid" in said and "B.MID is truncated" in said
 

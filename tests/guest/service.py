@@ -47,7 +47,8 @@ def case_install():
     piano = Usb("Keystation")
     piano.plug()
     follow("As a service")
-    check("the service starts and answers", count("ready: ") == 1 and answers(piano))
+    assert count("ready: ") == 1, sh("journalctl -b -u risposta -o cat | tail -n 30", True)
+    check("the service starts and answers", answers(piano))
     said = follow("Check it")
     check("doctor checks its memory", "risposta/memory.db holds" in said and "FAULT" not in said)
 

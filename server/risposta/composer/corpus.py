@@ -81,6 +81,6 @@ class Corpus:
         for study in reversed(self.studies):
             pitches.update(study.line)
             steps.update(zip(study.line, study.line[1:], strict=False))
-            if len(steps) > len(pitches) + 2:
+            if len(steps) > len(pitches) + 1:
                 return True
         return False

@@ -122,6 +122,7 @@ class Joins:
         wishes[:, 0] = weights.SAME_HARMONY * ringing
         wishes[:, 1] = follow * weights.CALLS_KEY * traits.key
         wishes[:, 2] = weights.BLENDING * ringing @ _BLEND
+        wishes[:, 2] -= weights.MOVING_ON * (unit(trails.classes) - ringing)
         wishes[:, 2] -= follow * weights.FOREIGN_NOTE * traits.foreign
         wishes[:, 3] = -follow * weights.CALLS_PALETTE * ~used * surplus[:, None]
         return wishes

@@ -18,7 +18,6 @@ _LEGATO = 0.03
 _RESTRIKE = 0.012  # a synthesizer needs the release before the next attack
 _SEMITONES = {1, 11}
 _DISSONANCES = {1, 2, 6, 10, 11}
-_SWELL, _SWELL_FADES = 3, 0.85  # chords that show a swell; and what each leaves of it
 
 
 class Phrasing:
@@ -88,17 +87,17 @@ class Phrasing:
 
     def _lifts(self) -> list[float]:
         """What is added to each chord's velocities, so that a swell goes on across a jump."""
-        places, lifts, carried = self._places, [], 0.0
-        played: list[float] = []
+        places, lifts, carried, touch, swell = self._places, [], 0.0, 0.0, 0.0
         for step, jump in zip(self._steps, self._jumps, strict=True):
             study, chord = places.chords[step.place]
-            lift, carried = float(places.lift[step.place]), carried * _SWELL_FADES
+            lift = float(places.lift[step.place])
             lift += self._follow * self._traits.tilt * (step.top - int(places.tops[step.place]))
             if jump:
-                before = study.velocities[max(0, chord - _SWELL) : max(1, chord)].mean() + lift
-                carried = weights.SWELL_CARRIED * (fmean(played[-_SWELL:]) - float(before))
-            lifts.append(lift + carried)
-            played.append(float(study.velocities[chord]) + lifts[-1])
+                before = max(0, chord - 1)
+                carried = weights.TOUCH_CARRIED * (touch - study.velocities[before] - lift)
+                carried += weights.SWELL_CARRIED * (swell - study.swell[before] - lift)
+            lifts.append(lift := lift + float(carried))
+            touch, swell = study.velocities[chord] + lift, study.swell[chord] + lift
         pairs = zip(self._chords, lifts, strict=True)
         mean = fmean(tone.velocity + lift for tones, lift in pairs for tone in tones)
         pull = self._follow * weights.SECOND_PULL * (self._traits.manner.loudness - mean)

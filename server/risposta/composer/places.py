@@ -13,6 +13,7 @@ from .traits import Traits
 
 _MOST_PLACES = 220
 _RECENT_PASSAGES, _REMEMBERED_ENDINGS = 20, 32
+_TEMPOS, _SAME_VALUE = np.linspace(-0.8, 0.8, 81), 0.08  # in log₂
 _TURNS = (np.arange(12) + np.arange(12)[:, None]) % 12
 
 
@@ -45,10 +46,11 @@ class Places:
 
         # Each passage is brought to the call's pulse and loudness before it is compared or played.
         call = traits.manner
-        quickening = (call.pulse - np.asarray(manners.pulse)) * follow * traits.has_pace
-        self.stretch: Floats = 2**quickening
+        spans: Floats = column("spans")
+        quickening = _to_pulse(np.log2(spans), sizes, call.pace - np.asarray(manners.pace), traits)
+        quickening *= follow * traits.has_pace
         self.lift: Floats = (call.loudness - np.asarray(manners.loudness)) * follow
-        self.spans: Floats = column("spans") * self.stretch
+        self.spans: Floats = spans * 2**quickening
         feels = [_with_past(study, cut) for study, cut in passages]
         self.feels: Floats = np.concatenate(feels)  # by place: itself, then each chord before it
         self.feels[:, :, SPAN] += quickening[:, None]
@@ -63,6 +65,18 @@ class Places:
 
     def __len__(self) -> int:
         return len(self.tops)
+
+
+def _to_pulse(spans: Floats, sizes: Ints, to_pace: Floats, traits: Traits) -> Floats:
+    """By place, in log₂: the change of tempo, near that to the call's pace, at which most of its
+    passage's spans are ones that the call has. A jump then keeps the pulse."""
+    called = traits.call.feel[traits.cut, SPAN][: max(1, len(traits.line) - 1)]
+    grid = np.arange(-6, 4, 0.01)
+    heard = np.exp(-(((grid[:, None] - called) / _SAME_VALUE) ** 2) / 2).mean(1) ** 0.5
+    at = ((spans + to_pace)[:, None] + _TEMPOS - grid[0]) / 0.01
+    fits = np.add.reduceat(heard.take(at.round().astype(int), mode="clip"), sizes.cumsum() - sizes)
+    best = (weights.ONE_PULSE * fits / sizes[:, None] - _TEMPOS**2 / 2).argmax(1)
+    return to_pace + _TEMPOS[best].repeat(sizes)
 
 
 def _with_past(study: Study, cut: slice) -> Floats:

@@ -62,6 +62,7 @@ class Shape:
         astray = np.where(fresh, -1, 1) * lacking[walks]
         scores -= self._follow * weights.CALLS_VARIETY * np.minimum(np.maximum(astray, 0), 3)
         scores -= weights.OVERREACHING * np.maximum(np.abs(steps) - self._widest, 0)
+        scores += weights.BY_STEP * ((steps != 0) & (np.abs(steps) < 3))
         scores += weights.CARRYING_ON * np.sign(steps * trails.feels[walks, 0, STEP])
 
         five = np.sort(np.concatenate((recent, tops[:, None]), 1), 1)

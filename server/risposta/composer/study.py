@@ -20,6 +20,7 @@ RINGING = 0.6  # the share of a pitch class that is still in the ear one chord l
 
 _LONGEST_SPAN = 4.0
 _LONGEST_PASSAGE = 32
+_SWELL = np.hanning(11)[1:-1]  # over these many chords, loudness is a swell and no longer an accent
 
 
 class Tone(NamedTuple):
@@ -57,6 +58,11 @@ def unit(rows: Floats) -> Floats:
     return rows / (lengths + 1e-9)
 
 
+def _smoothed(values: Floats) -> Floats:
+    sums, shares = (np.convolve(row, _SWELL) for row in (values, np.ones(len(values))))
+    return np.divide(sums, shares, dtype=np.float64)[len(_SWELL) // 2 :][: len(values)]
+
+
 class Study:
     def __init__(self, phrase: Phrase) -> None:
         notes = phrase.notes()
@@ -77,6 +83,7 @@ class Study:
         below = np.where(pitches < self.tops[owners], pitches, -1000)
         self.seconds: Ints = np.maximum.reduceat(below, firsts)  # the note under the top
         self.velocities: Floats = np.add.reduceat(velocities, firsts) / self.sizes
+        self.swell = _smoothed(self.velocities)
         self.held: Floats = np.maximum.reduceat(ends, firsts) - self.onsets
         self.rings: Floats = np.maximum.reduceat(rings, firsts)
 

@@ -288,7 +288,7 @@ def test_doctor_says_when_this_build_cannot_reach_a_running_server(jack):
     needs.module("supriya_midi")
     with_its_own_libjack = patched(
         "import sys; sys.modules['rtmidi'] = None\n"
-        "from risposta.io.midi import binding; binding.SYSTEM_LIBJACK = 'absent'"
+        "from risposta.io.midi import binding, jack; binding.SYSTEM_LIBJACK = 'absent'"
     )
     command = [*with_its_own_libjack, "doctor", "--midi-api", "jack", "--osc", "0", "--web", "0"]
     said = subprocess.run(command, capture_output=True, text=True).stdout
