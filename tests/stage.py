@@ -4,7 +4,8 @@ import itertools
 
 from risposta.control.commands import read_message
 from risposta.control.preset import read_preset
-from risposta.conversation.effects import Answering, Problem, Sound
+from risposta.conversation.effects import Answering, Heard, Problem, Sound
+from risposta.conversation.live_input import LiveInput
 from risposta.conversation.virtual import VirtualStage
 from risposta.music.notes import Note, moves
 from risposta.music.phrase import Phrase
@@ -56,12 +57,18 @@ def assert_playable(notes):
 
 class Stage(VirtualStage):
     def __init__(self, seed=0, **preset):
-        self.effects, self.notes, self.sounding = [], [], {}
+        self.effects, self.notes, self.sounding, self.wire = [], [], {}, None
         super().__init__(self._record, read_preset("test", preset), seed)
-        self.conversation.drafting = True  # as in the daemon
+        self.conversation.floor.drafting = True  # as in the daemon
+        self.wire = LiveInput(self.conversation, self._record, self._act)
+
+    def _act(self, message):
+        self.wire.command(self.now, message, "map")
 
     def _record(self, effect):
         self.effects.append(effect)
+        if self.wire:
+            self.wire.watch(effect, self.now)
         if isinstance(effect, Sound):
             key = effect.channel, effect.pitch
             if effect.velocity:
@@ -83,8 +90,23 @@ class Stage(VirtualStage):
         return [effect.text for effect in self.of(Problem)]
 
     def send(self, name, *arguments):
-        self.conversation.command(self.now, read_message(name, arguments))
+        self.wire.command(self.now, read_message(name, arguments), "osc")
         self.wait(0)
+
+    def midi(self, *message, source="keyboard"):
+        self.wire.midi(self.now, message, source)
+        self.wait(0)
+
+    def perform(self, *parts, source="keyboard"):
+        """Each part is a list of notes and its MIDI channel."""
+        played = [(*move, channel) for notes, channel in parts for move in moves(notes)]
+        for time, pitch, velocity, channel in sorted(played, key=lambda move: move[0]):
+            self.run_until(time)
+            self.midi(0x8F + channel, pitch, velocity, source=source)
+
+    @property
+    def calls(self):
+        return [[note.pitch for note in heard.phrase.notes()] for heard in self.of(Heard)]
 
     def wait(self, seconds):
         self.run_until(self.now + seconds)

@@ -74,7 +74,11 @@ def test_a_figure_comes_back_and_also_a_step_away():
             answer = heard_tops(stage.exchange([60, 62, 64, 60, 62, 64, 65, 62]))
             for a, b in itertools.combinations(range(10), 2):
                 shifts = [answer[b + i] - answer[a + i] for i in range(3)]
-                if b - a >= 3 and set(shifts) in ({0}, {1, 2}, {-1, -2}, {2}, {-2}):
+                if (
+                    b - a >= 3
+                    and max(shifts) - min(shifts) <= bool(min(map(abs, shifts)))
+                    and abs(shifts[0]) < 5
+                ):
                     found.append((seed, bool(shifts[0])))
         return set(found)
 
@@ -132,7 +136,7 @@ def test_singleton_avoidance_keeps_contexts_shorter_than_longest_does():
 
 def test_an_answer_studies_only_the_new_phrase(monkeypatch):
     stage, studied, make = practised(), [], study.Study.__init__
-    stage.conversation.drafting = False
+    stage.conversation.floor.drafting = False
     stage.exchange(TUNE)
     monkeypatch.setattr(study.Study, "__init__", lambda *a: studied.append(a[1]) or make(*a))
     stage.exchange(OTHER_TUNE)
@@ -150,3 +154,7 @@ def test_what_the_composer_keeps_between_calls_changes_no_answer():
         return notes
 
     assert last_answer(True) == last_answer(False)
+
+
+def test_one_call_gets_many_different_answers():
+    assert len({tuple(heard_tops(Stage(seed).exchange(TUNE))) for seed in range(20)}) >= 16

@@ -47,7 +47,7 @@ def test_a_buttons_release_is_ignored(button):
         ("stop", ["later"], "1 or bang"),
         ("maxodrer", [4], "did you mean maxorder"),
         ("policy", [1], "singleton, longest or blend"),
-        ("gap", ["0,6"], "0.1 to 10 s or auto"),
+        ("gap", ["0,6"], "0.1 to 10 s, auto or manual"),
         ("anchor", [], "POS VALUE"),
         ("anchor", [0, "H"], "pitch class such as F#"),
         ("anchor", [0, "G#9"], "0 to 127"),

@@ -5,15 +5,16 @@ import random
 import numpy as np
 import pytest
 
+from risposta.control.commands import Message
 from risposta.conversation.effects import Heard, Sound
-from risposta.conversation.live_input import LiveInput
 from risposta.conversation.pulse import Pulse
 from tests.stage import TUNE, Stage, assert_playable, heard_chords, heard_tops
 
 
 def wired(clock_port=False, **preset):
     stage = Stage(**preset)
-    return stage, LiveInput(stage.conversation, ["keyboard"], clock_port)
+    stage.wire._clock_port = clock_port
+    return stage, stage.wire
 
 
 @pytest.mark.parametrize(("delay", "velocity"), [(0.002, None), (0.12, None), (0.01, 100)])
@@ -24,7 +25,6 @@ def test_an_echo_is_neither_learned_nor_taken_for_the_player(delay, velocity):
     for _ in range(3000):
         stage.wait(0.001)
         for effect in stage.effects[seen:]:
-            live.watch(effect, stage.now)
             if isinstance(effect, Sound):
                 back = effect.velocity and (velocity or effect.velocity)
                 echoes.append((stage.now + delay, [0x90, effect.pitch, back]))
@@ -39,11 +39,11 @@ def test_a_player_who_comes_in_on_the_sounding_pitch_is_heard():
     stage, live = wired()
     stage.call(TUNE)
     stage.wait(0.6)
-    live.watch(sound := stage.of(Sound)[0], stage.now)
+    sound = stage.of(Sound)[0]
     stage.wait(0.1)
     live.midi(stage.now, [0x90, sound.pitch, sound.velocity + 9], "keyboard")
     stage.wait(0)
-    assert (stage.conversation.state, stage.sounding) == ("listening", {})
+    assert stage.conversation.state == "listening"
 
 
 def test_what_is_not_playing_does_not_count_as_playing():
@@ -60,10 +60,10 @@ def test_what_is_not_playing_does_not_count_as_playing():
 
 def test_an_unplugged_keyboard_releases_only_its_own_keys():
     stage, live = wired()
-    live.note(0, 60, 80, "keyboard")
-    live.note(0, 64, 80, "page")
+    live.midi(0, [0x90, 60, 80], "keyboard")
+    live.command(0, Message("note", (64, 80)), "page")
     live.gone(1, "keyboard")
-    live.note(2, 64, 0, "page")
+    live.command(2, Message("note", (64, 0)), "page")
     stage.wait(3)
     assert [note.end for note in stage.of(Heard)[0].phrase.notes()] == [1, 2]
 
@@ -111,7 +111,10 @@ def test_only_one_port_gives_the_clock():
         live.midi(time + 0.01, [0xF8], "keyboard")
         live.midi(time, [0x90, 60, 80], "clock")
     stage.wait(0)
-    assert (stage.conversation.pulse.tempo, stage.conversation.state) == (pytest.approx(90), "idle")
+    assert (stage.conversation.floor.pulse.tempo, stage.conversation.state) == (
+        pytest.approx(90),
+        "idle",
+    )
 
 
 @pytest.mark.parametrize(("sixteenths", "phase"), [(None, 0.25), (8, 0), (7, 0.75)])
@@ -137,5 +140,5 @@ def test_a_patch_marks_the_beat(tempo, beat):
     for i in range(4):
         stage.run_until(0.13 + 0.75 * i)
         stage.send("beat")
-    pulse = stage.conversation.pulse
+    pulse = stage.conversation.floor.pulse
     assert pulse.time_of(pulse.next_beat(stage.now + 0.01)) == pytest.approx(stage.now + beat)

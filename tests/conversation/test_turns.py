@@ -77,7 +77,7 @@ def test_a_late_worker_makes_a_late_answer_not_a_lost_one():
 def test_drafts_leave_no_trace_and_one_seed_gives_one_duet():
     def duet(seed, fidget):
         stage = Stage(seed)
-        stage.conversation.drafting = fidget
+        stage.conversation.floor.drafting = fidget
         for tune in (TUNE, OTHER_TUNE):
             stage.call(tune, step=0.5, held=0.3)  # each breath starts a draft
             if fidget:

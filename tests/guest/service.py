@@ -27,8 +27,11 @@ def link_install():
     Path("/opt/risposta").symlink_to(sys.prefix)
     Path("/etc/systemd/system/risposta.service.d").mkdir()
     Path("/etc/systemd/system/risposta.service.d/checkout.conf").write_text(
-        f"[Service]\nBindReadOnlyPaths={ROOT} {sys.prefix}\nExecStartPre=+chmod a+rx {ROOT}\n"
+        f"[Service]\nBindReadOnlyPaths={ROOT} {sys.prefix}\n"
     )
+    Path("/etc/tmpfiles.d").mkdir(exist_ok=True)
+    Path("/etc/tmpfiles.d/checkout.conf").write_text(f"z {ROOT} 0755\n")
+    ROOT.chmod(0o755)
 
 
 def count(text):

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
+from ..control.mapping import FORMS
 from ..control.options import OPTIONS
 from ..control.settings import SETTINGS
 from ..errors import Refusal, shown
@@ -86,8 +87,10 @@ def _add_music(parser: argparse.ArgumentParser) -> None:
         ("--set", "NAME=VALUE", "change a setting"),
         ("--anchor", "POS=VALUE", "allow only this at a position: --anchor=-1=C ends on C"),
         ("--learn", "FILE|FOLDER", "learn MIDI files first"),
+        ("--map", "CONTROL=ACTION", f"tie a control to a command or setting: {FORMS}"),
     ):
         parser.add_argument(flag, metavar=metavar, action="append", default=[], help=does)
+    parser.add_argument("--chart", metavar="TEXT|FILE", help="chords by the bar: Dm7 G7 | Cmaj7")
     _add_options(parser, *_MUSICAL)
 
 

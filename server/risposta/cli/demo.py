@@ -7,7 +7,9 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..control.settings import Settings
 from ..control.values import read_pitch
+from ..conversation.controls import Controls
 from ..conversation.effects import Answering, Effect, Heard
 from ..conversation.narration import narrate
 from ..errors import Refusal, listed, quoted, shown
@@ -22,19 +24,21 @@ from .ports import midi_system
 from .respond import inputs_of, write_duet
 from .setup import preset_from
 
-# Chords joined by +, each with its length in eighths.
+# Two bars each. Chords are joined by +, and each has its length in eighths.
 _CALLS = (
-    "D3+A3+F4:2 G4:1 A4:1 D5:2 C5:1 A4:1 Bb2+F3+Bb4:2 A4:1 G4:1 F4:1 G4:1 A2+E3+A4:4",
-    "F3+C4+A4:1 C5:1 F5:2 E5:1 D5:1 C3+G3+E5:2 C5:1 G4:1 A4:1 Bb4:1 F3+C4+A4:4",
-    "G3+D4+Bb4:1 A4:1 G4:1 A4:1 Bb4:1 D5:1 D3+A3+F5:3 E5:1 D5:1 A4:1 A2+E3+E5:4",
+    "D3+A3+F4:2 G4:1 A4:1 D5:2 C5:1 A4:1 Bb2+F3+Bb4:1 A4:1 G4:1 F4:1 A2+E3+A4:4",
+    "F3+A3+A4:1 C5:1 F5:2 E5:1 D5:1 C3+G3+E5:2 C5:1 G4:1 A4:1 Bb4:1 F3+A3+A4:4",
+    "G3+Bb3+Bb4:1 A4:1 G4:1 A4:1 Bb4:1 D5:1 D3+A3+F5:3 E5:1 D5:1 A4:1 A2+E3+E5:4",
     "Bb2+F3+D5:2 C5:1 Bb4:1 A4:1 F4:1 C3+G3+G4:2 E4:1 G4:1 A4:1 E4:1 D3+A3+D4:4",
 )
-_EIGHTH, _TURN_SECONDS = 0.21, 10.0
+_LEFT_HAND = ("D3+F3+A3:8", "Bb2+D3+F3:8", "F3+A3+C3:8", "C3+E3+G3:8")
+_EIGHTH, _TURN_SECONDS = 0.25, 12.0
 _ROLL_COLUMNS = 100
 
 
 def run(flags: argparse.Namespace) -> None:
-    preset, player = preset_from(flags), _calls()
+    preset = preset_from(flags)
+    player = _player(Controls(lambda _: None, preset).settings)
     output = flags.output or _unused_name()
     check_output(output, inputs_of(flags, preset))
 
@@ -49,17 +53,33 @@ def run(flags: argparse.Namespace) -> None:
             _play([*player, *answer], system, flags.out)
 
 
-def _calls() -> list[Note]:
+def _player(settings: Settings) -> list[Note]:
+    """Whatever the way of playing asks of the player."""
+    eighth, turn = _EIGHTH, _TURN_SECONDS
+    if settings.mode == "trade":
+        eighth = eighth if isinstance(settings.tempo, str) else 30 / settings.tempo
+        bars = -(-(settings.beats or 2 * settings.bar) // settings.bar)
+        turn = 4 * bars * settings.bar * eighth
+    elif settings.mode == "along":
+        turn = 16 * eighth  # the calls once through, and then only chords
+    notes = [n for i, call in enumerate(_CALLS) for n in _played(call.split(), i * turn, eighth)]
+    if settings.split:
+        chords = _LEFT_HAND * round((2 if settings.mode == "along" else 1) * turn / (8 * eighth))
+        notes = [n for n in notes if n.pitch >= 60] + _played(chords, 0, eighth)
+    elif settings.mode == "along":
+        notes += _played(_LEFT_HAND * 3, len(_CALLS) * turn, eighth)
+    return sorted(notes)
+
+
+def _played(chords: Sequence[str], start: float, eighth: float) -> list[Note]:
     notes = []
-    for turn, call in enumerate(_CALLS):
-        start, chords = turn * _TURN_SECONDS, call.split()
-        for i, chord in enumerate(chords):
-            names, eighths = chord.split(":")
-            *under, top = (read_pitch("a demo note", name) for name in names.split("+"))
-            span, swell = int(eighths) * _EIGHTH, 4 * min(i, len(chords) - i)
-            notes += [Note(start, start + 4 * _EIGHTH, pitch, 50 + swell) for pitch in under]
-            notes.append(Note(start, start + 0.92 * span, top, 68 + swell))
-            start += span
+    for i, chord in enumerate(chords):
+        names, eighths = chord.split(":")
+        *under, top = (read_pitch("a demo note", name) for name in names.split("+"))
+        span, swell = int(eighths) * eighth, 4 * min(i, len(chords) - i, 6)
+        notes += [Note(start, start + max(4 * eighth, span), pitch, 50 + swell) for pitch in under]
+        notes.append(Note(start, start + 0.92 * span, top, (68 if top >= 60 else 50) + swell))
+        start += span
     return notes
 
 

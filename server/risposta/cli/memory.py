@@ -11,7 +11,6 @@ from ..errors import Refusal, shown
 from ..io.files.access import check_output, write_whole
 from ..io.files.midi_writing import Track, midi_bytes
 from ..io.store.memory_file import (
-    FORMAT_VERSION,
     MemoryFile,
     cure_for_access,
     default_path,
@@ -40,7 +39,7 @@ def run(flags: argparse.Namespace) -> None:
 
 def _describe(path: Path, file: MemoryFile) -> None:
     size = sum(part.stat().st_size for part in (path, Path(f"{path}-wal")) if part.exists())
-    print(f"file:    {shown(path)} ({size / 1e6:.2f} MB, format version {FORMAT_VERSION})")
+    print(f"file:    {shown(path)} ({size / 1e6:.2f} MB, format version {file.version})")
     for title, archived in (("memory: ", False), ("archive:", True)):
         totals = file.totals(archived)
         days = [

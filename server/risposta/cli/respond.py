@@ -2,17 +2,25 @@
 
 import argparse
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from operator import itemgetter
 from pathlib import Path
 
+from ..control.commands import Message
 from ..control.preset import Preset
+from ..control.settings import SETTINGS, Settings
 from ..conversation.effects import Answering, Effect, Heard, Problem
+from ..conversation.live_input import LiveInput
 from ..conversation.narration import narrate
 from ..conversation.recorder import Recorder
-from ..conversation.virtual import VirtualStage
+from ..conversation.virtual import Cue, VirtualStage
 from ..errors import shown
+from ..io.files import presets as preset_files
 from ..io.files.access import check_output, write_whole
 from ..io.files.midi_reading import Performance
-from ..io.files.midi_writing import duet_tracks, midi_bytes
+from ..io.files.midi_writing import Track, duet_tracks, midi_bytes
+from ..music.controllers import DRUM_CHANNEL, SUSTAIN
 from ..music.notes import Note, moves
 from .setup import (
     files_to_learn,
@@ -33,12 +41,21 @@ def run(flags: argparse.Namespace) -> None:
             counts[type(effect)] += 1
 
     check_output(flags.output, [flags.input, *inputs_of(flags, preset)])
-    write_duet(read_with_warning(flags.input), preset, flags.output, on_effect)
+    write_duet(
+        read_with_warning(flags.input, int(preset.settings.get("listen", 0))),
+        preset,
+        flags.output,
+        on_effect,
+    )
     print(f"wrote {shown(flags.output)}: calls {counts[Heard]}, answers {counts[Answering]}")
 
 
 def inputs_of(flags: argparse.Namespace, preset: Preset) -> list[Path]:
-    return [Path(flags.preset), *(path for _, files in files_to_learn(preset) for path in files)]
+    return [
+        Path(flags.preset),
+        Path(flags.chart or ""),
+        *(path for _, files in files_to_learn(preset) for path in files),
+    ]
 
 
 def write_duet(
@@ -55,13 +72,62 @@ def write_duet(
             said.add(effect)
             say(f"warning: {narrate(effect)}")
 
-    stage = VirtualStage(emit, preset, seed_from(preset))
-    conversation = stage.conversation
+    def act(message: Message) -> None:
+        if message.name == "preset":
+            conversation.switch(stage.now, preset_files.load_named(*message.values))
+        else:
+            wire.command(stage.now, message, "file")
+
+    tempos, meters, bar, beats_per_quarter = _time_of(player, preset)
+    settings = {**preset.settings, "bar": bar, "tempo": tempos[0][1] * beats_per_quarter}
+    stage = VirtualStage(emit, replace(preset, settings=settings), seed_from(preset))
+    conversation, pulse = stage.conversation, stage.conversation.floor.pulse
+    wire = LiveInput(conversation, emit, act)
     conversation.controls.report_misfits()
     conversation.learn(phrases_to_learn(preset))
-    stage.play(with_progress(moves(player.notes, player.pedal), "answering"))
+    conversation.command(0, Message("downbeat"))
+
+    channel = max(0, conversation.settings.listen - 1)
+    messages = player.controls * bool(preset.mappings) + [
+        (
+            time,
+            bytes(
+                [0xB0 + channel, SUSTAIN, value]
+                if pitch is None
+                else [0x90 + channel, pitch, value]
+            ),
+        )
+        for time, pitch, value in moves(player.notes, player.pedal)
+    ]
+    cues: list[Cue] = [(time, partial(wire.midi, time, data, "file")) for time, data in messages]
+    if conversation.settings.mode != "along" or preset.chart or conversation.settings.click:
+        cues += [(at, partial(pulse.set_tempo, at, bpm * beats_per_quarter)) for at, bpm in tempos]
+    cues.append((max(time for time, _ in messages), stage.close))
+    stage.run(with_progress(sorted(cues, key=itemgetter(0)), "answering"))
     stage.finish()
+
     answer = recorder.answer.notes(stage.now)
     tracks = duet_tracks(player.notes, player.pedal, answer, conversation.settings.channel)
-    write_whole(output, midi_bytes(tracks, conversation.pulse.tempo))
+    if clicks := recorder.click.notes(stage.now):
+        tracks.append(Track("click", DRUM_CHANNEL, moves(clicks)))
+    write_whole(output, midi_bytes(tracks, tempos, meters))
     return answer
+
+
+def _time_of(
+    player: Performance, preset: Preset
+) -> tuple[list[tuple[float, float]], list[tuple[float, int, int]], int, float]:
+    """Tempos, meters, beats in a bar and in a quarter note: the file's, unless they were set."""
+    meters = list({at: (at, n, d) for at, n, d in [(0.0, 4, 4), *player.meters]}.values())
+    if "bar" in preset.settings:
+        meters = [(0.0, int(preset.settings["bar"]), 4)]
+    # The meter of the first notes counts. A beat is a quarter note, where the bar holds whole ones.
+    _, count, value = [meter for meter in meters if meter[0] <= player.notes[0].start][-1]
+    per_quarter = value / 4 if count * 4 % value else 1
+    bar = min(round(count * 4 / value * per_quarter), int(SETTINGS["bar"].kind.high or 0))
+    if len({meter[1:] for meter in meters}) > 1 and preset.settings.get("mode") == "trade":
+        say(f"warning: the meter changes, but each bar counts as {bar} beats; set bar to choose")
+    tempos = list(dict([(0.0, float(Settings.tempo)), *player.tempos]).items())
+    if not isinstance(tempo := preset.settings.get("tempo", "the file's"), str):
+        tempos = [(0.0, tempo / per_quarter)]
+    return tempos, meters, bar, per_quarter

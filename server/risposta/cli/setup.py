@@ -6,18 +6,21 @@ import secrets
 import sys
 from collections.abc import Iterable, Sized
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import TypeVar
 
 from tqdm import tqdm
 
 from ..control.commands import read_message
+from ..control.mapping import with_mapping
 from ..control.options import OPTIONS
 from ..control.preset import Preset, changed_anchors, words
 from ..control.settings import SETTINGS
 from ..conversation.cutting import cut_into_phrases
 from ..errors import Refusal, quoted, shown, unknown
 from ..io.files import presets as preset_files
+from ..io.files.charts import load_chart
 from ..io.files.midi_reading import Performance, midi_files_in, read_performance
 from ..music.notes import moves
 from ..music.phrase import Phrase
@@ -55,6 +58,10 @@ def preset_from(flags: argparse.Namespace) -> Preset:
         position, value = _split("--anchor", pair, "POS=VALUE, such as --anchor=-1=C")
         if message := read_message("anchor", [position, *words(value)]):
             anchors = changed_anchors(anchors, message)
+    mappings = reduce(with_mapping, flags.map, preset.mappings)
+    for action in mappings.values():
+        if action.message.name == "preset":  # better refused now than on stage
+            preset_files.load_named(*action.message.values)
     given = {
         name: text for name, text in vars(flags).items() if name in OPTIONS and text is not None
     }
@@ -63,6 +70,8 @@ def preset_from(flags: argparse.Namespace) -> Preset:
         settings=settings,
         anchors=anchors,
         options={**preset.options, **given},
+        mappings=mappings,
+        chart=preset.chart if flags.chart is None else load_chart(flags.chart),
         learn=tuple(flags.learn) or preset.learn,
     )
 
@@ -98,8 +107,8 @@ def phrases_to_learn(preset: Preset) -> list[Phrase]:
     return phrases
 
 
-def read_with_warning(path: Path) -> Performance:
-    performance = read_performance(path)
+def read_with_warning(path: Path, listen: int = 0) -> Performance:
+    performance = read_performance(path, listen)
     if performance.warning:
         say(f"warning: {performance.warning}")
     return performance

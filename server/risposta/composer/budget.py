@@ -12,6 +12,7 @@ _MOST_WRITTEN_CHORDS = 300_000
 _FEWEST_TRANSPOSED = 200
 _EASY_MAXORDER, _EASY_ORDER = 6, 2
 SECTION, LOOK_AHEAD = 48, 16
+OVER_CHORDS = 1200  # chords in twelve keys, for an answer that must keep up with a harmony
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,13 @@ class Budget:
             cuts.append(f"composed {SECTION} chords at a time")
         advice = "lower keep, length, order or maxorder to avoid it"
         return [f"to answer in time it {' and '.join(cuts)}; {advice}"] if cuts else []
+
+    def transposing_notices(self, chords: int) -> list[str]:
+        text = (
+            f"to answer in time it transposed only the newest {self.transposed_chords:,} of "
+            f"{chords:,} chords; lower keep to avoid it"
+        )
+        return [text] * (self.transposed_chords < chords)
 
 
 def plan_work(style: Style, chords: int, length: int) -> Budget:

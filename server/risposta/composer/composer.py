@@ -1,13 +1,15 @@
-"""From a request to an answer: its length, its walk through memory, and its notes."""
+"""From a request to an answer: its length and rhythm, its walk through memory, and its notes."""
 
 import numpy as np
 
 from ..music.request import Answer, Request
+from .changes import Changes
 from .corpus import Corpus
-from .fallback import MelodyWriter
+from .fallback import Melody, MelodyWriter
+from .models import choose_model, tuneful
 from .phrasing import Phrasing
 from .places import Places
-from .rhythm import TICKS, sample_rhythm
+from .rhythm import Rhythm
 from .shape import Shape
 from .traits import Traits
 from .walk import Walk
@@ -18,39 +20,51 @@ _SHORTEST, _LONGEST = 4, 64  # chords, when the call sets the length
 def compose(corpus: Corpus, request: Request) -> Answer:
     """`corpus` is only a cache: it is brought in line with the request's memory first."""
     corpus.become(request.memory)
-    style, call = request.style, corpus.study(request.call)
-    traits, follow, rng = Traits(call), style.follow, np.random.default_rng(request.seed)
+    style, backing, call = request.style, request.backing, corpus.study(request.call)
+    # A revision must find the same places and the same shape, so each has a stream of its own.
+    choosing, timing, shaping, walking = np.random.SeedSequence(request.seed).spawn(4)
+    rng = np.random.default_rng(choosing)
+    tunes = tuneful(corpus) if backing.is_along else None
+    traits = Traits(call) if tunes is None else Traits(*choose_model(corpus, tunes, rng))
+    follow = 1.0 if backing.is_along else style.follow
+    places = Places(corpus, traits, follow, rng, tunes)
 
-    notices, rhythm = [], []
-    if style.beats:
+    unit, notices = 60 / style.tempo if style.beats else 1.0, []
+    settled = list(request.revising.spans if request.revising else ())
+    if style.beats and not settled:
         fewest = style.anchors.roomy_length(1)
-        rhythm = sample_rhythm(corpus.studies, call, style.beats, style.tempo, fewest, follow, rng)
-        notices += style.anchors.misfits(len(rhythm))
+        settled = Rhythm(places, style, backing).spans(fewest, np.random.default_rng(timing))
+        notices += style.anchors.misfits(len(settled))
     natural = min(max(len(call.line), _SHORTEST), _LONGEST)
-    length = len(rhythm) or style.length or style.anchors.roomy_length(natural)
+    length = len(settled) or style.length or style.anchors.roomy_length(natural)
     anchors, clashes = style.anchors.lay_out(length, call.line)
+    writer = MelodyWriter(corpus, request, traits, length, anchors, tunes is None or len(tunes) > 0)
 
-    unit = 60 / style.tempo if rhythm else 1.0
-    spans = [ticks / TICKS * unit for ticks in rhythm]
-    places = Places(corpus, traits, follow, rng)
-    shape = Shape(places, traits, length, anchors, follow, rng)
-    walk = Walk(places, traits, shape, follow, spans)
-    prefix = [*call.line[-style.order :], *request.joins]
-    writer = MelodyWriter(corpus, style, traits, length)
-    melody = writer.write(walk, prefix, len(request.joins), anchors, rng)
+    def walk(spans: list[float], changes: Changes | None) -> tuple[Melody, Phrasing]:
+        rng = np.random.default_rng(shaping)
+        shape = Shape(places, traits, length, anchors, follow, backing, changes, rng)
+        melody = writer.write(
+            Walk(places, traits, shape, follow, spans), np.random.default_rng(walking)
+        )
+        return melody, Phrasing(places, melody.steps, traits, follow, backing, changes)
 
-    phrasing = Phrasing(places, melody.steps, traits, follow)
+    spans, changes = [span * unit for span in settled], None
+    if any(chord for _, chord in backing.changes):
+        # Which chord a note meets depends on when it comes, so a first walk settles the timing.
+        spans = spans or walk([], None)[1].free_spans()
+        changes = Changes(backing, spans, unit, style.bar * bool(style.beats), traits.key)
+    melody, phrasing = walk(spans, changes)
     spans = spans or phrasing.free_spans()
-    chords = phrasing.notes(spans, on_grid=bool(rhythm))
     return Answer(
         chords=tuple(
             tuple(note._replace(start=note.start / unit, end=note.end / unit) for note in chord)
-            for chord in chords
+            for chord in phrasing.notes(spans, on_grid=bool(style.beats))
         ),
         span=style.beats or sum(spans),
-        in_beats=bool(rhythm),
-        symbols=tuple(melody.line),
-        orders=tuple(step.order for step in melody.steps),
+        in_beats=bool(style.beats),
+        steps=tuple(melody.steps),
+        spans=tuple(settled or spans),
+        spares=tuple(melody.spares),
         anchored=tuple(sorted(anchors)),
         relaxed=tuple(melody.relaxed),
         notices=(*notices, *clashes, *melody.notices),

@@ -1,17 +1,18 @@
 """The composer's view of working memory. Each phrase is studied, counted and indexed once."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from risposta_engine import CountTable
+from risposta_engine import CountTable, OrderStack
 
 from ..music.notes import PITCHES
 from ..music.phrase import Phrase
 from .study import Floats, Passage, Study
 
 _TWELVE_KEYS = range(-6, 6)
+_KEPT_STACKS = 2
 
 _Entry = tuple[Study, int, bool]  # a line from some chord on, and whether in twelve keys
 
@@ -45,11 +46,13 @@ class Corpus:
         self._known: dict[Phrase, Study] = {}
         self._as_played, self._transposed = _Counted([0]), _Counted(_TWELVE_KEYS)
         self.table = self._as_played.holding(())
+        self._stacks: list[tuple[object, OrderStack]] = []
 
     def become(self, memory: tuple[Phrase, ...]) -> None:
         """Take in what is new and drop what has gone, such as a draft of the last call."""
         if memory == self._memory:
             return
+        self._stacks = []
         known, self._known, self._memory, self.studies = self._known, {}, memory, []
         for phrase in memory:
             study = self._known.setdefault(phrase, known.get(phrase) or Study(phrase))
@@ -62,6 +65,13 @@ class Corpus:
 
     def study(self, phrase: Phrase) -> Study:
         return self._known.get(phrase) or Study(phrase)
+
+    def stack(self, recipe: object, prepared: Callable[[], OrderStack]) -> OrderStack:
+        """The last few are kept while memory stays as it is: a new chord needs only a new walk."""
+        stack = next((stack for made, stack in self._stacks if made == recipe), None) or prepared()
+        others = [entry for entry in self._stacks if entry[1] is not stack]
+        self._stacks = [(recipe, stack), *others][:_KEPT_STACKS]
+        return stack
 
     def transposed(self, chords: int) -> CountTable:
         """All of memory, with its newest `chords` in twelve keys."""

@@ -1,20 +1,20 @@
 """What the walk is offered. Style is given up a step at a time, and always before a constraint."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
-from risposta_engine import Constraints, CountTable, Cursor, prepare
+from risposta_engine import Constraints, CountTable, Cursor, OrderStack, prepare
 
 from ..music.notes import PITCHES
-from ..music.request import Step, Style
-from .budget import LOOK_AHEAD, SECTION, plan_work
+from ..music.request import Request, Step
+from .budget import LOOK_AHEAD, OVER_CHORDS, SECTION, plan_work
 from .corpus import Corpus
 from .smoothing import nearby_pitches, stepwise_prior
 from .traits import Traits
-from .walk import Walk
+from .walk import VANISHING, Walk
 
 _SMOOTHED_ORDER = 2
 _HOVERING = 5  # notes on two pitches
@@ -26,6 +26,7 @@ _LAST_RESORT = 1e-14
 @dataclass
 class Melody:
     steps: list[Step] = field(default_factory=list)
+    spares: list[bytes] = field(default_factory=list)
     relaxed: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
@@ -43,43 +44,70 @@ class _Source:
 
 
 class MelodyWriter:
-    def __init__(self, corpus: Corpus, style: Style, traits: Traits, length: int) -> None:
-        self._corpus, self._style, self._traits, self._length = corpus, style, traits, length
-        self._budget = plan_work(style, corpus.size, length)
-        self._melody = Melody(notices=self._budget.notices(style))
-
-    def write(
+    def __init__(
         self,
-        walk: Walk,
-        prefix: Sequence[int],
-        overlap: int,
+        corpus: Corpus,
+        request: Request,
+        traits: Traits,
+        length: int,
         anchors: Mapping[int, frozenset[int]],
-        rng: np.random.Generator,
-    ) -> Melody:
-        """`overlap` symbols of `prefix` count toward copied and forbidden runs."""
-        melody = self._melody
+        has_tunes: bool,
+    ) -> None:
+        self._corpus, self._request, self._style = corpus, request, request.style
+        self._traits, self._length, self._anchors = traits, length, anchors
+        self._has_tunes, backing = has_tunes, request.backing
+        self._budget = plan_work(request.style, corpus.size, length)
+        self._is_over_chords = any(chord for _, chord in backing.changes)
+        self._transposed_chords = self._budget.transposed_chords
+        if self._is_over_chords:
+            self._transposed_chords = min(self._transposed_chords, OVER_CHORDS)
+        lead_in = traits.call.line[-request.style.order :]
+        if backing.is_along:
+            lead_in = [(backing.lowest + backing.highest) // 2]
+        self._prefix = [*lead_in, *request.joins]
+
+    def write(self, walk: Walk, rng: np.random.Generator) -> Melody:
+        revising, joins = self._request.revising, self._request.joins
+        melody = Melody(list(revising.played if revising else ()))
+        melody.spares = [b""] * len(melody.steps)
         while (done := len(melody.steps)) < self._length:
-            size = kept = self._length - done
-            if self._budget.in_sections and size > SECTION + LOOK_AHEAD:
-                size, kept = SECTION + LOOK_AHEAD, SECTION
+            # Unless it goes in sections, a revision has the constraints of the whole answer,
+            # and so the backward pass that was made for that.
+            start, stop, kept = done * self._budget.in_sections, self._length, self._length
+            if self._budget.in_sections and stop - start > SECTION + LOOK_AHEAD:
+                stop, kept = start + SECTION + LOOK_AHEAD, start + SECTION
             wanted = Constraints(
-                size,
-                {t - done: allowed for t, allowed in anchors.items() if 0 <= t - done < size},
+                stop - start,
+                {t - start: allowed for t, allowed in self._anchors.items() if start <= t < stop},
                 self._budget.maxorder,
                 self._style.anchors.forbidden,
-                overlap=overlap + done,
+                overlap=len(joins) + start,
             )
-            history = [*prefix, *melody.line]
+            history, trapped = [*self._prefix, *melody.line[:start]], False
             for source in self._sources(wanted, history[-1]):
-                if cursor := self._cursor(source, history, wanted):
-                    steps = walk.go(cursor, prefix[-1], melody.steps, done + size, rng)
-                    if source.pitches or not self._is_trapped(steps[done:], wanted):
+                # A simple tune gets out of a trap along its scale, not through other keys.
+                if trapped and self._traits.is_plain and not source.pitches:
+                    continue
+                if cursor := self._cursor(source, history, melody.line[start:], wanted):
+                    steps = walk.go(cursor, self._prefix[-1], melody.steps, stop, rng)
+                    free = source.pitches or self._is_over_chords
+                    if free or not (trapped := self._is_trapped(steps[start:], wanted)):
                         break
-            melody.steps = steps[: done + kept]
+            assert cursor, "the last source gives every sequence some mass"
+            for step in steps[done:kept]:
+                offered = cursor.widest_offer().weights
+                least = VANISHING * max(offered.values())
+                melody.spares.append(bytes(top for top, w in offered.items() if w > least))
+                melody.steps.append(step)
+                cursor = cursor.after(step.top)
             given_up = [source.name] if source.name else []
             if source.penalty:
-                given_up += self._broken([*prefix[len(prefix) - overlap :], *melody.line], overlap)
+                given_up += self._broken([*joins, *melody.line], len(joins))
             melody.relaxed += [name for name in given_up if name not in melody.relaxed]
+        melody.notices = self._budget.notices(self._style)
+        transposed = "transposed" in melody.relaxed or self._style.transpose == "always"
+        if transposed and not self._is_over_chords:
+            melody.notices += self._budget.transposing_notices(self._corpus.size)
         return melody
 
     def _is_trapped(self, steps: list[Step], wanted: Constraints) -> bool:
@@ -94,37 +122,54 @@ class MelodyWriter:
             for t in range(len(line) - size + 1)
         )
 
-    def _cursor(self, source: _Source, history: list[int], wanted: Constraints) -> Cursor | None:
-        order, policy, prior = self._budget.order, self._style.policy, None
+    def _cursor(
+        self, source: _Source, history: list[int], played: list[int], wanted: Constraints
+    ) -> Cursor | None:
+        """After the `played` start of the answer, if the rest can be finished from there."""
+        order, policy = self._budget.order, self._style.policy
         if source.pitches:
             order, policy = min(order, _SMOOTHED_ORDER), "blend"
-            prior = stepwise_prior(self._traits, source.pitches)
-        stack = prepare(source.table, replace(wanted, penalty=source.penalty), order, prior=prior)
-        return stack.cursor(history, policy) if stack.success_mass(history, policy) else None
+        wanted = replace(wanted, penalty=source.penalty)
+
+        def prepared() -> OrderStack:
+            prior = stepwise_prior(self._traits, source.pitches) if source.pitches else None
+            return prepare(source.table, wanted, order, prior=prior)
+
+        habit = source.pitches and (source.pitches, self._traits.scale)
+        stack = self._corpus.stack(
+            (source.table, wanted, order, habit, self._transposed_chords), prepared
+        )
+        if not stack.success_mass(history, policy):
+            return None
+        cursor = reduce(Cursor.after, played, stack.cursor(history, policy))
+        return cursor if cursor.widest_offer().weights else None
 
     def _sources(self, wanted: Constraints, last: int) -> Iterator[_Source]:
-        corpus, style = self._corpus, self._style
-        table = self._transposed if style.transpose == "always" else corpus.table
+        corpus, style, backing = self._corpus, self._style, self._request.backing
+        always = style.transpose == "always"
+        table = self._transposed if always else corpus.table
         # Lone notes could only be shuffled, and a line with no forks only be played again.
-        literal = style.transpose == "off" or style.policy == "longest"
-        if corpus.size > len(corpus.studies) and (literal or corpus.has_forks()):
-            yield _Source(None, table)
+        literal = style.transpose == "off" or (
+            style.policy == "longest" and not self._is_over_chords
+        )
+        if (
+            self._has_tunes
+            and corpus.size > len(corpus.studies)
+            and (literal or corpus.has_forks())
+        ):
+            if style.transpose != "auto" or not self._is_over_chords:
+                yield _Source(None, table)
             if style.transpose == "auto":
                 yield _Source("transposed", self._transposed)
-        nearby = nearby_pitches(self._traits, wanted.anchors.values(), last)
+        reach = [backing.lowest, backing.highest] if backing.is_along else [backing.lowest or last]
+        nearby = nearby_pitches(self._traits, wanted.anchors.values(), [last, *reach])
         yield _Source("smoothed", table, nearby)
         yield _Source("smoothed", corpus.table, PITCHES)
-        yield _Source("smoothed", corpus.table, PITCHES, _LAST_RESORT)  # this one always fits
+        yield _Source("smoothed", corpus.table, PITCHES, _LAST_RESORT)
 
     @cached_property
     def _transposed(self) -> CountTable:
-        chords = self._budget.transposed_chords
-        if chords < self._corpus.size:
-            self._melody.notices.append(
-                f"to answer in time it transposed only the newest {chords:,} of "
-                f"{self._corpus.size:,} chords; lower keep to avoid it"
-            )
-        return self._corpus.transposed(chords)
+        return self._corpus.transposed(self._transposed_chords)
 
     def _broken(self, line: list[int], start: int) -> list[str]:
         """The rules that a run ending at or after `start` breaks."""

@@ -45,7 +45,9 @@ class Joins:
         )
         self._merit = self._boldness() - places.unlike - weights.STARTING_AFRESH * unknown.sum(1)
         shares = places.classes / places.classes.sum(1, keepdims=True)
-        self._harmonies = np.hstack((places.ringing, places.keys, shares, places.classes > 0))
+        self._harmonies = np.hstack(
+            (places.ringing, places.keys, shares, places.classes > 0, places.played_over)
+        )
         self._by_pitch, self._by_interval = self._moving_costs(), self._interval_costs()
 
     def feel(self, chosen: Ints, t: int) -> Floats:
@@ -62,8 +64,8 @@ class Joins:
         going = (trails.place >= 0) & (places.room[trails.place] > 0)
         onward = (trails.place + 1) * going
         context = self._context(trails, going, onward, t)
-        context += weights.WHIM * rng.gumbel(size=len(places))
-        wishes = self._harmonic_wishes(trails)[walks]
+        context += places.whim * rng.gumbel(size=len(places))
+        wishes = self._harmonic_wishes(trails, t)[walks]
 
         scores = _from_tops(wishes, tops) @ self._harmonies.T
         scores += context[walks]
@@ -111,14 +113,19 @@ class Joins:
         if t in shape.reprise:
             stated = trails.path[:, t - shape.figure, 1]
             scores[rows, stated] += weights.FIGURE_RETURNS + weights.WORN_OUT
+            scores[rows, stated] += weights.FIGURE_SETS_OUT * (t == shape.reprise.start)
         return scores
 
-    def _harmonic_wishes(self, trails: Trails) -> Floats:
-        """By walk: what each pitch class is worth in each of the four parts of `_harmonies`."""
+    def _harmonic_wishes(self, trails: Trails, t: int) -> Floats:
+        """By walk: what each pitch class is worth in each of the five parts of `_harmonies`."""
         traits, follow = self._traits, self._follow
-        ringing, used = unit(trails.ringing), trails.classes > 0
+        ringing, used, changes = unit(trails.ringing), trails.classes > 0, self._shape.changes
         surplus = np.clip(used.sum(1) + 1 - max(traits.palette, 5), 0, 2)
-        wishes = np.empty((len(used), 4, 12))
+        wishes = np.zeros((len(used), 5, 12))
+        if changes and changes.is_known[t]:
+            wishes[:, 2] = weights.CHORD_FITS * changes.tones[t]
+            wishes[:, 4] = weights.PLAYED_OVER_A_LIKE_CHORD * unit(changes.tones[t])
+            return wishes
         wishes[:, 0] = weights.SAME_HARMONY * ringing
         wishes[:, 1] = follow * weights.CALLS_KEY * traits.key
         wishes[:, 2] = weights.BLENDING * ringing @ _BLEND
@@ -145,6 +152,7 @@ class Joins:
         places = self._places
         costs = weights.ANOTHER_KEY * (_INTERVALS % 12 > 0)
         costs += weights.ANOTHER_OCTAVE * np.abs(_INTERVALS) / 12
+        costs *= not self._shape.changes  # over chords, any key is as good as the one played
         costs[127] = weights.NOTHING_NEW * max(0, 1 - len(places) / _FEW_PLACES)
         shifts = np.array(PITCHES)[:, None] - places.tops
         too_low = shifts < np.minimum(LOWEST_KEY - places.lows, 0)

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from statistics import fmean
 
+from ..music.harmony import Chord
 from ..music.notes import CHORD_SPACING, CHORD_SPREAD, LOWEST_KEY, Note
-from ..music.request import Step
+from ..music.request import Backing, Step
 from . import weights
+from .changes import Changes
 from .places import Places
 from .study import Tone
 from .traits import Traits
@@ -16,14 +18,25 @@ _LONGEST_REST = 0.5  # unless the call had longer: more would sound like the end
 _SHORTEST_NOTE = 0.025
 _LEGATO = 0.03
 _RESTRIKE = 0.012  # a synthesizer needs the release before the next attack
+_NEAREST_FIRST = (0, -1, 1, -2, 2)
 _SEMITONES = {1, 11}
 _DISSONANCES = {1, 2, 6, 10, 11}
 
 
 class Phrasing:
-    def __init__(self, places: Places, steps: Sequence[Step], traits: Traits, follow: float):
+    def __init__(
+        self,
+        places: Places,
+        steps: Sequence[Step],
+        traits: Traits,
+        follow: float,
+        backing: Backing,
+        changes: Changes | None,
+    ) -> None:
         self._places, self._steps, self._traits, self._follow = places, steps, traits, follow
-        self._chords = [self._voiced(step) for step in steps]
+        self._backing, self._changes = backing, changes
+        harmonies = changes.chords if changes else [None] * len(steps)
+        self._chords = list(map(self._voiced, steps, harmonies))
         # Whether each chord is reached in another way than it was played.
         self._jumps = [False] + [
             (b.place, b.shift) != (a.place + 1, a.shift) or not places.room[a.place]
@@ -63,22 +76,30 @@ class Phrasing:
                 if tone is tones[0]:
                     least = max(least, onsets[i + 1] - rest)
                 end = self._end(tone, i, stretch, least, onsets)
+                if self._changes:
+                    end = min(end, self._changes.first_clash(tone.pitch, start))
+                if self._backing.is_along:
+                    end = min(end, onsets[i + 1])
                 velocity = round(min(max(tone.velocity + lifts[i], 1), 127))
                 notes.append(Note(start, end, tone.pitch, velocity))
             chords.append(sorted(notes))
         return chords
 
-    def _voiced(self, step: Step) -> list[Tone]:
-        """The place's chord under its new top: in the scale, and about as thick as the call."""
+    def _voiced(self, step: Step, harmony: Chord | None) -> list[Tone]:
+        """The place's chord under its new top: in the harmony or scale, and not too thick."""
         study, chord = self._places.chords[step.place]
         top, *under = study.tones(chord)
         traits, follow = self._traits, self._follow
         tones = {step.top: top._replace(pitch=step.top)}
-        for tone in under:
+        for tone in () if self._backing.is_along else under:
             pitch = tone.pitch + step.shift
-            nearby = (pitch, pitch - 1, pitch + 1) if step.shift % 12 and follow else ()
-            pitch = next((p for p in nearby if p % 12 in traits.scale), pitch)
-            if min(LOWEST_KEY, tone.pitch) <= pitch < step.top:
+            if harmony:
+                nearby = (pitch + away for away in _NEAREST_FIRST if harmony.has(pitch + away))
+                pitch = next((p for p in nearby if (step.top - p) % 12 != 1), step.top)
+            elif step.shift % 12 and follow:
+                nearby = (pitch + away for away in _NEAREST_FIRST[:3])
+                pitch = next((p for p in nearby if p % 12 in traits.scale), pitch)
+            if max(self._backing.lowest, min(LOWEST_KEY, tone.pitch)) <= pitch < step.top:
                 tones.setdefault(pitch, tone._replace(pitch=pitch))
         kept = sorted(tones.values(), reverse=True)
         for _ in range(round(follow * (len(kept) + 1 - 2 * traits.thickest))):

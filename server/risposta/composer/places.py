@@ -8,10 +8,10 @@ import numpy as np
 
 from . import weights
 from .corpus import Corpus
-from .study import LOOKING_BACK, SPAN, TOUCH, Floats, Ints, Manner, Passage, Study, unit
+from .study import LOOKING_BACK, SPAN, TOUCH, Floats, Ints, Manner, Passage, Study, classes_of, unit
 from .traits import Traits
 
-_MOST_PLACES = 220
+_MOST_PLACES, _FEW_PLACES = 220, 24
 _RECENT_PASSAGES, _REMEMBERED_ENDINGS = 20, 32
 _TEMPOS, _SAME_VALUE = np.linspace(-0.8, 0.8, 81), 0.08  # in log₂
 _TURNS = (np.arange(12) + np.arange(12)[:, None]) % 12
@@ -23,8 +23,17 @@ def from_top(classes: Floats, tops: Ints) -> Floats:
 
 
 class Places:
-    def __init__(self, corpus: Corpus, traits: Traits, follow: float, rng: np.random.Generator):
-        passages, summaries, unlike = _choose(corpus, traits, follow, rng)
+    def __init__(
+        self,
+        corpus: Corpus,
+        traits: Traits,
+        follow: float,
+        rng: np.random.Generator,
+        among: Ints | None,
+    ) -> None:
+        """`among` lists the passages of memory that may be used, if not all."""
+        passages, summaries, unlike = _choose(corpus, traits, follow, rng, among)
+        self.passages = passages
         self.chords = [(study, i) for study, cut in passages for i in range(cut.start, cut.stop)]
         sizes = np.array([cut.stop - cut.start for _, cut in passages])
         manners = Manner(*summaries[:, : len(Manner._fields)].repeat(sizes, 0).T)
@@ -36,13 +45,18 @@ class Places:
         self.lows: Ints = column("lows")
         self.seconds: Ints = column("seconds")
         self.steps: Ints = column("steps")
-        self.velocities: Floats = column("velocities")
         self.before: Ints = np.array([i for _, i in self.chords])  # chords, in its phrase
         self.left: Ints = np.array([len(study.line) - 1 - i for study, i in self.chords])
         self.room: Ints = (
             sizes.cumsum().repeat(sizes) - 1 - np.arange(sizes.sum())
         )  # in its passage
+        # With few places to choose from, the best walk would be the same every time.
+        self.whim = weights.WHIM * (1 + min(_FEW_PLACES / len(self.chords), 2))
         self.unlike: Floats = unlike.repeat(sizes)
+        # For rhythm, `follow` makes the call count for as much as all the rest.
+        called = np.array([study is traits.call for study, _ in passages])
+        share = np.log(sizes.sum() / max(1, sizes[called].sum()))
+        self.rhythm_merits: list[float] = (follow * share * called - unlike).tolist()
 
         # Each passage is brought to the call's pulse and loudness before it is compared or played.
         call = traits.manner
@@ -58,6 +72,7 @@ class Places:
 
         self.classes = from_top(column("classes"), self.tops)
         self.ringing = from_top(unit(column("ringing")), self.tops)
+        self.played_over = from_top(unit(classes_of(column("harmonies"))), self.tops)
         self.keys = from_top(summaries[:, -12:].repeat(sizes, 0), self.tops)
         endings = [study.line[-1] % 12 for study in corpus.studies[-_REMEMBERED_ENDINGS:]]
         counts = np.bincount(endings, minlength=12)
@@ -76,7 +91,8 @@ def _to_pulse(spans: Floats, sizes: Ints, to_pace: Floats, traits: Traits) -> Fl
     at = ((spans + to_pace)[:, None] + _TEMPOS - grid[0]) / 0.01
     fits = np.add.reduceat(heard.take(at.round().astype(int), mode="clip"), sizes.cumsum() - sizes)
     best = (weights.ONE_PULSE * fits / sizes[:, None] - _TEMPOS**2 / 2).argmax(1)
-    return to_pace + _TEMPOS[best].repeat(sizes)
+    quickening: Floats = to_pace + _TEMPOS[best].repeat(sizes)
+    return quickening
 
 
 def _with_past(study: Study, cut: slice) -> Floats:
@@ -86,10 +102,16 @@ def _with_past(study: Study, cut: slice) -> Floats:
 
 
 def _choose(
-    corpus: Corpus, traits: Traits, follow: float, rng: np.random.Generator
+    corpus: Corpus,
+    traits: Traits,
+    follow: float,
+    rng: np.random.Generator,
+    among: Ints | None,
 ) -> tuple[list[Passage], Floats, Floats]:
     """The passages, their summaries, and what it costs that each is unlike the call."""
     passages, summaries, call = corpus.passages, corpus.summaries, traits.call
+    if among is not None:
+        passages, summaries = [passages[i] for i in among.tolist()], summaries[among]
     if follow and call not in corpus.studies:  # not learned, but it still lends its chords
         passages = passages + [(call, cut) for cut in call.cuts]
         summaries = np.concatenate((summaries, call.summaries))

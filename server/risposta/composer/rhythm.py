@@ -1,90 +1,147 @@
-"""A rhythm that fills its beats, sampled from the player's own under the meter constraint."""
+"""A rhythm that fills its beats: a walk in which each note keeps its place in the beat."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
-from risposta_engine import Constraints, CountTable, Dfa, Meter, Source, prepare
-
 from ..music.notes import CHORD_SPACING
-from .study import Study
+from ..music.request import Backing, Style
+from . import weights
+from .places import Places
+from .study import Floats, Study
 
-TICKS = 12  # in a beat: the coarsest grid with both sixteenths and triplets
-
-_DURATIONS = (3, 4, 6, 8, 9, 12, 16, 18, 24, 36, 48)
-_PLACES = (0, 3, 4, 6, 8, 9)  # in a beat, where a chord may start
-_MOVES = {(a, d): (a + d) % TICKS for a in _PLACES for d in _DURATIONS}
-_ON_GRID = Dfa(0, {move: place for move, place in _MOVES.items() if place in _PLACES}, {0})
-_ORDER = 2
-_REMEMBERED_CHORDS = 1000
-_SECTION_BEATS = 16  # the work grows with the square of the beats, so long answers go in parts
-_BORROWED = 0.02  # the count of a duration that the player has not used, when one is needed
-
-
-def sample_rhythm(
-    studies: Sequence[Study],
-    call: Study,
-    beats: int,
-    tempo: float,
-    fewest: int,
-    follow: float,
-    rng: np.random.Generator,
-) -> list[int]:
-    """Durations in ticks that add up to `beats`: at least `fewest`, if so many can fit."""
-    tick = 60 / tempo / TICKS
-    durations = [ticks for ticks in _DURATIONS if ticks * tick >= CHORD_SPACING]
-    table, heard = CountTable(), []
-    for study in reversed(studies):
-        line = _quantised(study, tick, durations)
-        table.add(line)
-        heard += line
-        if len(heard) >= _REMEMBERED_CHORDS:
-            break
-    history = _quantised(call, tick, durations)
-    if follow:
-        table.add(history, follow * len(heard) / len(history))  # as much as all the rest
-    typical = np.mean(history) ** follow * np.mean(heard) ** (1 - follow)
-    rhythm: list[int] = []
-    for done in range(0, beats, _SECTION_BEATS):
-        part = min(_SECTION_BEATS, beats - done)
-        least = math.ceil((fewest - len(rhythm)) * part / (beats - done))
-        prefix = history + rhythm
-        source = _choose_count(table, durations, prefix, part * TICKS, float(typical), least, rng)
-        rhythm += source.sample(prefix, rng).symbols
-    return rhythm
+_TICKS = 12  # in a beat: the coarsest grid with both sixteenths and triplets
+# Where in a beat a chord may start, and by how many ticks a nearer place must beat it.
+_PLACES = {0: 0.0, 6: 0.0, 3: 0.25, 9: 0.25, 4: 0.3, 8: 0.3}
+_GRID = np.array([*_PLACES, _TICKS])
+_RELUCTANCE = np.array([*_PLACES.values(), 0.0])
+_DURATIONS = np.array([3, 4, 6, 8, 9, 12, 15, 18, 24, 30, 36, 48])
+_LONGEST = 4 * _TICKS
+_TEMPOS = 2 ** np.linspace(-0.5, 0.5, 41)
+_SINGING, _SPARSE = 0.3, 0.55  # seconds a note, in a line that is played along
+_TRIES = 6
 
 
-def _choose_count(
-    table: CountTable,
-    durations: list[int],
-    prefix: list[int],
-    total: int,
-    typical: float,
-    least: int,
-    rng: np.random.Generator,
-) -> Source:
-    """The source for one number of chords near the player's pace, drawn by its exact mass."""
-    most = total // durations[0]
-    least = min(max(least, math.ceil(total / durations[-1])), most)
-    centre = min(max(round(total / typical), least), most)
-    meter = Meter({ticks: ticks for ticks in durations}, total)
-    borrowing = dict.fromkeys(durations, dict.fromkeys(durations, _BORROWED))
-    for prior in (None, borrowing):
-        sources = [
-            prepare(table, Constraints(n, meter=meter, dfa=_ON_GRID), _ORDER, prior=prior).source(
-                blend=True
-            )
-            for n in range(max(least, centre - 1), min(most, centre + 1) + 1)
+class _Note(NamedTuple):
+    place: int  # in the beat
+    ticks: int
+    in_bar: int | None  # where that is known
+    is_first: bool  # of its passage
+    merit: float
+
+
+class Rhythm:
+    def __init__(self, places: Places, style: Style, backing: Backing) -> None:
+        self._total, self._bar = style.beats * _TICKS, style.bar * _TICKS
+        self._tick, self._backing = 60 / style.tempo / _TICKS, backing
+        self._shortest = max(3, math.ceil(CHORD_SPACING / self._tick - 1e-9))
+        self._leans: defaultdict[int, list[float]] = defaultdict(list)
+        notes: list[_Note] = []
+        # With `follow`, the call counts for as much as all the rest.
+        for (study, cut), merit in zip(places.passages, places.rhythm_merits, strict=True):
+            counted = not np.isnan(study.beats[cut]).any()
+            ticks = self._counted(study, cut) if counted else self._guessed(study, cut)
+            notes += [
+                _Note(a % _TICKS, min(b - a, _LONGEST + (b - a - 1) % _TICKS + 1 - _TICKS),
+                      a % self._bar if counted else None, not i, merit)
+                for i, (a, b) in enumerate(pairwise(ticks))
+            ]  # fmt: skip
+        self._notes = notes
+
+    def spans(self, fewest: int, rng: np.random.Generator) -> list[float]:
+        """Beats from each chord to the next: at least `fewest`, if so many can fit."""
+        chances = np.exp([note.merit for note in self._notes])
+        usual = np.average([note.ticks for note in self._notes], weights=chances)
+
+        def fault(onsets: list[int]) -> float:
+            return 3 * abs(math.log(len(onsets) * usual / self._total)) + (onsets[-1] % _TICKS > 0)
+
+        onsets = min((self._walk(rng) for _ in range(_TRIES)), key=fault)
+        if self._total >= _LONGEST:  # the last note gets most of a beat, or it sounds cut off
+            onsets = [tick for tick in onsets if tick <= self._total - _TICKS * 2 // 3]
+        leans = {place: median(found) for place, found in self._leans.items()}
+        times = [
+            tick + (leans.get(tick % _TICKS, 0) - leans.get(0, 0)) * bool(tick % _TICKS)
+            for tick in self._filled(onsets, fewest)
         ]
-        masses = np.array([source.log_mass(prefix) for source in sources])
-        if masses.max() > -np.inf:
-            break
-    return sources[int(np.argmax(masses + rng.gumbel(size=len(masses))))]
+        for i in range(1, len(times)):
+            times[i] = max(times[i], times[i - 1] + CHORD_SPACING / self._tick)
+        return [span / _TICKS for span in np.diff([*times, self._total]).tolist()]
 
+    def _walk(self, rng: np.random.Generator) -> list[int]:
+        notes, onsets, last = self._notes, [0], None
+        while True:
+            at = onsets[-1]
+            options = [i for i, note in enumerate(notes) if note.place == at % _TICKS]
+            scores = [self._suits(i, last, at) for i in options] + rng.gumbel(size=len(options))
+            last = options[int(scores.argmax())] if options else None
+            at += notes[last].ticks if last is not None else self._to_next_beat(at)
+            if at > self._total - self._shortest:
+                return onsets
+            onsets.append(at)
 
-def _quantised(study: Study, tick: float, durations: list[int]) -> list[int]:
-    """The last chord has no next one to be timed by, so it counts only if it stands alone."""
-    spans = study.spans[-_REMEMBERED_CHORDS:-1] if len(study.spans) > 1 else study.spans
-    nearest = np.abs(np.log(spans[:, None] / tick / durations)).argmin(1)
-    return [durations[i] for i in nearest]
+    def _suits(self, index: int, last: int | None, at: int) -> float:
+        note, score = self._notes[index], self._notes[index].merit
+        if self._backing.is_on_a_downbeat and note.in_bar == at % self._bar:
+            score += weights.SAME_PLACE_IN_THE_BAR
+        if last is not None and not note.is_first:
+            before = self._notes[index - 1].ticks / self._notes[last].ticks
+            score += weights.RHYTHM_GOES_ON * (index == last + 1)
+            score += weights.SAME_RHYTHM * (1 - abs(math.log2(before)))
+        return score
+
+    def _to_next_beat(self, at: int) -> int:
+        ticks = _TICKS - at % _TICKS
+        return ticks + _TICKS * (ticks < self._shortest)
+
+    def _filled(self, onsets: list[int], fewest: int) -> list[int]:
+        """With more notes where the anchors need them: on beats first, then between."""
+        for place in _PLACES:
+            for tick in range(place, self._total - self._shortest + 1, _TICKS):
+                if len(onsets) < fewest and all(abs(tick - t) >= self._shortest for t in onsets):
+                    onsets = sorted([*onsets, tick])
+        if len(onsets) < fewest:
+            even = list(range(0, self._total, next(n for n in (3, 4, 6) if n >= self._shortest)))
+            return max(onsets, even, key=len)
+        return onsets
+
+    def _counted(self, study: Study, cut: slice) -> list[int]:
+        """The ticks of a passage that was played to the beat, and of what follows it."""
+        whole, within = np.divmod(study.beats[cut] * _TICKS, _TICKS)
+        nearest = _GRID[(np.abs(within[:, None] - _GRID) + _RELUCTANCE).argmin(1)]
+        ticks: list[int] = []
+        for beat, place, played in zip(whole, nearest.tolist(), within.tolist(), strict=True):
+            if not ticks or int(beat) * _TICKS + place - ticks[-1] >= self._shortest:
+                ticks.append(int(beat) * _TICKS + place)
+                self._leans[place % _TICKS].append(played - place)
+        return [*ticks, ticks[-1] + self._to_next_beat(ticks[-1])]
+
+    def _guessed(self, study: Study, cut: slice) -> list[int]:
+        """The ticks of a passage that was played freely, with its long notes on the beats."""
+        spans: Floats = study.spans[cut.start : max(1, min(cut.stop, len(study.line) - 1))]
+        spans = (spans if len(spans) else study.spans[cut]) / self._tick
+        if self._backing.is_along:  # twice or half as fast, if that sings better
+            wanted = (_SPARSE if self._backing.is_sparse else _SINGING) / self._tick
+            spans = spans * 2 ** round(math.log2(wanted / float(np.median(spans))))
+        durations = _DURATIONS[self._shortest <= _DURATIONS]
+        errors = np.abs(np.log(spans[:, None, None] * _TEMPOS[:, None] / durations))
+        misfit = (errors + 0.04 * (durations % 6 > 0)).min(2).mean(0)
+        spans = spans * _TEMPOS[(misfit + 0.25 * np.abs(np.log(_TEMPOS))).argmin()]
+        choices = durations[np.abs(np.log(spans[:, None] / durations)).argsort(1)]
+
+        nearest = choices[:, 0]
+        starts = (np.array(list(_PLACES))[:, None] + nearest.cumsum() - nearest) % _TICKS
+        fits = np.isin(starts, _GRID) @ nearest * 4 + (starts == 0) @ nearest**2 / nearest.mean()
+        return list(self._on_the_grid(list(_PLACES)[int(fits.argmax())], choices.tolist()))
+
+    @staticmethod
+    def _on_the_grid(tick: int, choices: list[list[int]]) -> Iterator[int]:
+        yield tick
+        for durations in choices:
+            tick += next(ticks for ticks in durations if (tick + ticks) % _TICKS in _PLACES)
+            yield tick

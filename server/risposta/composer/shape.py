@@ -5,7 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..music.notes import PITCHES
+from ..music.request import Backing
 from . import weights
+from .changes import Changes
 from .places import Places
 from .study import SIZE, SPAN, STEP, Floats, Ints
 from .trails import Trails
@@ -25,9 +27,12 @@ class Shape:
         length: int,
         anchors: Mapping[int, frozenset[int]],
         follow: float,
+        backing: Backing,
+        changes: Changes | None,
         rng: np.random.Generator,
     ) -> None:
-        self.length, self._follow = length, follow
+        self.length, self._follow, self.changes = length, follow, changes
+        self.is_a_line = backing.is_along
         self._variety = traits.variety(length)
         self._widest = max(int(np.abs(places.steps).max()), _THIRD)
         self.figure = traits.figure(length)
@@ -37,11 +42,17 @@ class Shape:
 
         self._worth: Floats = np.zeros((length, len(PITCHES)))
         arc, below, above = traits.arc(length, rng.random() < _BACKWARDS)
+        register = traits.manner.register
+        if backing.is_along:
+            register = (backing.lowest + backing.highest) / 2
+            arc += register - arc.mean()
+        outside = np.abs(_PITCHES - np.clip(_PITCHES, backing.lowest, backing.highest))
+        self._worth -= weights.IN_THE_PLAYERS_WAY * np.sqrt(outside)
         arc += self._approach(anchors, arc, max(_LEAST_STRIDE, traits.manner.leaping**2))
         heights = _PITCHES - arc[:, None]
         strays = np.abs(heights - np.clip(heights, below - _LEEWAY, above + _LEEWAY))
         self._worth -= follow * weights.CALLS_ARC * strays
-        height = np.clip((_PITCHES - traits.manner.register) / (traits.line.std() + _LEEWAY), -2, 2)
+        height = np.clip((_PITCHES - register) / (traits.line.std() + _LEEWAY), -2, 2)
         rising = np.sign(arc[-1] - arc[0]) * np.linspace(-1, 1, length)
         self._worth += weights.BOLD_LINE * np.abs(height)
         self._worth += weights.DIRECTION * rising[:, None] * height
@@ -50,8 +61,11 @@ class Shape:
         by_class = -follow * (weights.FOREIGN_NOTE * traits.foreign + weights.NEVER_PLAYED * never)
         ending = weights.PLAYERS_LAST_NOTE * places.last_notes
         ending -= follow * weights.ENDING_ASTRAY * (traits.key == 0)
-        self._worth += by_class[_PITCHES % 12]
-        self._worth[-1] += ending[_PITCHES % 12]
+        classes = np.tile(by_class, (length, 1))
+        classes[-1] += ending
+        if changes:  # where there is a chord, it takes the place of the call's key
+            classes = classes * ~changes.is_known[:, None] - changes.costs
+        self._worth += classes[:, _PITCHES % 12]
 
     def score(self, trails: Trails, walks: Ints, tops: Ints, t: int) -> Floats:
         """Of each of `tops`, as the next pitch of one of `walks`."""
@@ -62,12 +76,19 @@ class Shape:
         astray = np.where(fresh, -1, 1) * lacking[walks]
         scores -= self._follow * weights.CALLS_VARIETY * np.minimum(np.maximum(astray, 0), 3)
         scores -= weights.OVERREACHING * np.maximum(np.abs(steps) - self._widest, 0)
-        scores += weights.BY_STEP * ((steps != 0) & (np.abs(steps) < 3))
+        by_step = (steps != 0) & (np.abs(steps) < 3)
+        scores += weights.BY_STEP * by_step
+        if changes := self.changes:
+            # Chord tones alone would make an arpeggio, and a passing note must pass.
+            scores += weights.BY_STEP_OVER_CHORDS * by_step
+            if t and changes.is_known[t - 1]:
+                passing = 1 - changes.tones[t - 1, recent[:, 0] % 12]
+                scores -= weights.UNRESOLVED * passing * ~by_step
         scores += weights.CARRYING_ON * np.sign(steps * trails.feels[walks, 0, STEP])
 
         five = np.sort(np.concatenate((recent, tops[:, None]), 1), 1)
         widest = trails.feels.max(1)
-        plain = (widest[:, SIZE] == 0) & (widest[:, SPAN] > TRILL)
+        plain = self.is_a_line | ((widest[:, SIZE] == 0) & (widest[:, SPAN] > TRILL))
         scores -= weights.HOVERING * (((five[:, 1:] != five[:, :-1]).sum(1) < 2) & plain[walks])
         return scores
 

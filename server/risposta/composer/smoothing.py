@@ -8,12 +8,12 @@ from .traits import Traits
 _STRENGTH = 8.0  # the habit counts as this many heard continuations of each pitch
 _BY_INTERVAL = {0: 0.15, 1: 1.0, 2: 1.0, 3: 0.45, 4: 0.45, 5: 0.2, 7: 0.12}
 _OUT_OF_SCALE = 0.02
-_MARGIN = 7
+_MARGIN = 10
 
 
-def nearby_pitches(traits: Traits, anchors: Iterable[Collection[int]], last: int) -> range:
-    """The call's compass, stretched to reach every anchor."""
-    reach = [traits.lowest, traits.highest, last]
+def nearby_pitches(traits: Traits, anchors: Iterable[Collection[int]], also: list[int]) -> range:
+    """The call's compass, stretched to reach every anchor, and `also`."""
+    reach = [traits.lowest, traits.highest, *also]
     reach += [
         min(allowed, key=lambda p: (abs(p - traits.manner.register), p)) for allowed in anchors
     ]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..music.notes import chords
-from ..music.phrase import Phrase
+from ..music.phrase import Context, Phrase
 from .pedal import ringing_ends
 
 Ints = NDArray[np.int64]
@@ -18,7 +18,7 @@ SPAN, SIZE, SPACING, TOUCH, LEGATO, STEP = range(6)
 LOOKING_BACK = 3
 RINGING = 0.6  # the share of a pitch class that is still in the ear one chord later
 
-_LONGEST_SPAN = 4.0
+_LONGEST_SPAN, _LONGEST_HELD = 4.0, 12.0  # seconds; the second while its keys stay down
 _LONGEST_PASSAGE = 32
 _SWELL = np.hanning(11)[1:-1]  # over these many chords, loudness is a swell and no longer an accent
 
@@ -51,6 +51,11 @@ Passage = tuple["Study", slice]
 def felt_step(semitones: Ints) -> Floats:
     """Two leaps are more alike than a step and a third."""
     return np.sign(semitones) * np.sqrt(np.abs(semitones))
+
+
+def classes_of(masks: int | Ints) -> Floats:
+    """From a bit for each pitch class to a column for each."""
+    return np.array(np.asarray(masks)[..., None] >> np.arange(12) & 1, np.float64)
 
 
 def unit(rows: Floats) -> Floats:
@@ -87,9 +92,14 @@ class Study:
         self.held: Floats = np.maximum.reduceat(ends, firsts) - self.onsets
         self.rings: Floats = np.maximum.reduceat(rings, firsts)
 
-        spans = np.minimum(np.diff(self.onsets), _LONGEST_SPAN)
+        beats, masks = np.array(phrase.contexts() or [Context()] * len(groups)).T
+        self.beats: Floats = beats
+        self.harmonies: Ints = masks.astype(np.int64)
+
+        longest = np.clip(self.held, _LONGEST_SPAN, _LONGEST_HELD)
+        spans = np.minimum(np.diff(self.onsets), longest[:-1])
         usual = spans[-_LONGEST_PASSAGE:].mean() if len(spans) else min(max(self.held[0], 0.3), 0.8)
-        self.spans: Floats = np.append(spans, min(max(self.held[-1], usual), _LONGEST_SPAN))
+        self.spans: Floats = np.append(spans, min(max(self.held[-1], usual), longest[-1]))
         self.steps: Ints = np.diff(self.tops, prepend=self.tops[0])
         self.feel = np.column_stack((
             np.log2(self.spans),

@@ -2,31 +2,28 @@
 
 import numpy as np
 
+from ..music.harmony import MAJOR_SCALE, major_key
 from .study import Floats, Study, unit
 
 TRILL = np.log2(0.13)  # seconds a note
 
 _RECENT_CHORDS = 48  # of a long call, the part that is still in the ear
-_MAJOR = (0, 2, 4, 5, 7, 9, 11)
 _LEVEL_LINE = 100  # a line narrower than this, in squared semitones, says little about tilt
 _FIGURES = range(2, 9)  # chords
 
 
 class Traits:
-    def __init__(self, call: Study) -> None:
+    def __init__(self, call: Study, cut: slice | None = None) -> None:
         self.call = call
-        self.cut = cut = slice(max(0, len(call.line) - _RECENT_CHORDS), len(call.line))
+        self.cut = cut = cut or slice(max(0, len(call.line) - _RECENT_CHORDS), len(call.line))
         self.line = line = call.tops[cut]
         self.manner = call.manner(cut)
         self.has_pace = len(line) > 1
         counts = call.classes[cut].sum(0)
-        tonic = max(
-            range(12),
-            key=lambda root: (sum(counts[(root + step) % 12] for step in _MAJOR), counts[root]),
-        )
-        diatonic = {(tonic + step) % 12 for step in _MAJOR}
+        tonic = major_key(counts.tolist())
+        diatonic = {(tonic + step) % 12 for step in MAJOR_SCALE}
         heard = {c for c in range(12) if counts[c]}
-        self.scale = heard if len(heard) >= len(_MAJOR) else heard | diatonic
+        self.scale = heard if len(heard) >= len(MAJOR_SCALE) else heard | diatonic
         self.key = unit(counts)
         self.palette = len(heard)
         # A few notes say little about the key, so the rest of their scale is nearly as welcome.
@@ -40,7 +37,7 @@ class Traits:
         # Velocity for each semitone: most players bring out the top of the keyboard.
         heights = line - line.mean()
         self.tilt = float(heights @ call.velocities[cut] / (heights @ heights + _LEVEL_LINE))
-        self.last_length = float(call.rings[-1])
+        self.last_length = float(call.rings[cut][-1])
         self.longest_rest = float((call.spans[cut] - call.rings[cut]).max())
 
     def arc(self, length: int, backwards: bool) -> tuple[Floats, float, float]:

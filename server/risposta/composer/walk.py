@@ -21,7 +21,7 @@ from .traits import Traits
 
 _WALKS, _MOST_OFFERS = 8, 64
 # As a last resort the stack offers even what breaks a rule, but with next to no weight.
-_VANISHING = np.log(1e-8)
+VANISHING = 1e-8
 
 
 class Walk:
@@ -63,17 +63,26 @@ class Walk:
         """
         roll = rng.random()
         offers = [cursor.offer(roll) for cursor in cursors]
+        owners = list(range(len(offers)))
+        if self._shape.changes:  # a long context may offer nothing that fits the chord
+            offers += [cursor.widest_offer() for cursor in cursors]
+            owners *= 2
         counts = np.array([len(offer.weights) for offer in offers])
-        walks = np.arange(len(offers)).repeat(counts)
+        rows = np.arange(len(offers)).repeat(counts)
+        walks = np.array(owners)[rows]
         tops = np.array([top for offer in offers for top in offer.weights])
         habit = np.log([share for offer in offers for share in offer.weights.values()])
-        habit -= np.maximum.reduceat(habit, counts.cumsum() - counts)[walks]
+        habit -= np.maximum.reduceat(habit, counts.cumsum() - counts)[rows]
         scores = self._shape.score(trails, walks, tops, t) + trails.score[walks]
-        scores += weights.HABIT * habit + weights.WHIM * rng.gumbel(size=len(PITCHES))[tops]
-        likely = np.flatnonzero(habit > _VANISHING)
+        scores += weights.HABIT * habit + self._places.whim * rng.gumbel(size=len(PITCHES))[tops]
+        is_shorter = rows >= len(cursors)
+        scores -= weights.SHORTER_CONTEXT * is_shorter
+        likely = np.flatnonzero(habit > np.log(VANISHING))
+        # A pitch that both offers hold counts once, with its longer context.
+        likely = likely[np.unique((walks * len(PITCHES) + tops)[likely], return_index=True)[1]]
         best = likely[np.argsort(-scores[likely], kind="stable")[:_MOST_OFFERS]]
         orders = np.array([offer.order for offer in offers])
-        return walks[best], tops[best], orders[walks[best]], scores[best]
+        return walks[best], tops[best], orders[rows[best]], scores[best]
 
     def _extend(self, trails: Trails, t: int, steps: Ints) -> None:
         trails.extend(t, steps, self._places, self._joins.feel(steps[:, 1], t))

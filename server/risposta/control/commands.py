@@ -5,14 +5,19 @@ from typing import Any, NamedTuple
 
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import FARTHEST
+from .charts import read_chart
+from .chords import read_live_chord
 from .settings import SETTINGS
 from .values import SWITCH_WORDS, Kind, number, read_anchor_value, read_pitch, word
 
 LONGEST_RUN = 16
 MOST_RUNS = 64
+MOST_WORDS = 4096
 _MOST_ARGUMENTS = FARTHEST
 _POSITION = Kind(-FARTHEST, FARTHEST - 1, whole=True)
 _VELOCITY = Kind(0, 127, whole=True)
+_PRESSES = ("bang", "press")  # Pd's and Max's, and Home Assistant's
+_PORT = Kind(1, 65535, whole=True)
 _FORGET = Kind(words=("last", "all"))
 
 Arguments = Sequence[object]
@@ -35,7 +40,7 @@ class Command(NamedTuple):
 def _button(arguments: Arguments) -> Values | None:
     """A button sends 1 or a bang when pressed, and 0 when let go."""
     raw = arguments[0] if arguments else None
-    level = 1 if raw is None or word(raw) == "bang" else SWITCH_WORDS.get(word(raw), number(raw))
+    level = 1 if raw is None or word(raw) in _PRESSES else SWITCH_WORDS.get(word(raw), number(raw))
     if level is None:
         raise Refusal(f"a button takes no value, 1 or bang, not {quoted(raw)}")
     return () if level else None
@@ -54,8 +59,21 @@ def _run(arguments: Arguments) -> Values:
     return tuple(read_pitch("a forbidden pitch", raw) for raw in arguments)
 
 
+def _level(name: str, raw: object) -> int | float:
+    """A whole number up to 127; or as a tablet sends it, a float up to 1."""
+    if (value := number(raw)) and 0 < value <= 1 and (isinstance(raw, float) or "." in word(raw)):
+        return value
+    return int(_VELOCITY.read(name, raw))
+
+
+def _subscribe(arguments: Arguments) -> Values | None:
+    if arguments and number(arguments[0]) not in (None, 0, 1):
+        return (_PORT.read("subscribe's port", arguments[0]),)
+    return _button(arguments)
+
+
 def _note(arguments: Arguments) -> Values:
-    return read_pitch("a note's pitch", arguments[0]), _VELOCITY.read("velocity", arguments[1])
+    return read_pitch("a note's pitch", arguments[0]), _level("velocity", arguments[1])
 
 
 def _text(arguments: Arguments) -> Values:
@@ -69,14 +87,20 @@ COMMANDS = {
     "anchors": Command("VALUE...", range(_MOST_ARGUMENTS + 1), _plan),
     "forbid": Command("PITCH...", range(LONGEST_RUN + 1), _run),
     "note": Command("PITCH VELOCITY", range(2, 3), _note),
-    "pedal": Command("VALUE", range(1, 2), lambda raw: (_VELOCITY.read("pedal", raw[0]),)),
+    "pedal": Command("VALUE", range(1, 2), lambda raw: (_level("pedal", raw[0]),)),
+    "chord": Command("NAME or PITCH...", range(17), lambda raw: (read_live_chord(raw),)),
+    "chart": Command("TEXT", range(MOST_WORDS), lambda raw: (read_chart(_text(raw)[0]),)),
     "beat": _BUTTON,
+    "downbeat": _BUTTON,
     "answer": _BUTTON,
+    "again": _BUTTON,
     "stop": _BUTTON,
     "panic": _BUTTON,
     "forget": Command("last or all", range(1, 2), lambda raw: (_FORGET.read("forget", raw[0]),)),
     "preset": Command("NAME", range(1, 9), _text),
     "status": _BUTTON,
+    "subscribe": Command("[PORT]", range(2), _subscribe),
+    "map": Command("CONTROL=ACTION", range(1, 33), _text),
     "in": Command("TEXT", range(17), _text),
     "out": Command("TEXT", range(17), _text),
 }

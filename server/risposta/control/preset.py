@@ -1,12 +1,16 @@
 """A preset, read from the table that its file holds."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any
 
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import Anchors
+from ..music.harmony import Chart
+from .charts import read_chart
 from .commands import MOST_RUNS, Message, read_message
+from .mapping import Mappings, with_mapping
 from .options import OPTIONS
 from .settings import SETTINGS
 from .values import Value
@@ -22,6 +26,8 @@ class Preset:
     anchors: Anchors = Anchors()  # noqa: RUF009
     options: Mapping[str, str] = field(default_factory=dict)
     learn: tuple[str, ...] = ()
+    mappings: Mappings = field(default_factory=dict)
+    chart: Chart | None = None
 
 
 def changed_anchors(anchors: Anchors, message: Message) -> Anchors:
@@ -36,9 +42,12 @@ def changed_anchors(anchors: Anchors, message: Message) -> Anchors:
     return replace(anchors, forbidden=runs)
 
 
-def read_preset(name: str, table: Mapping[str, Any]) -> Preset:
+def read_preset(
+    name: str, table: Mapping[str, Any], chart_from: Callable[[str], Chart | None] = read_chart
+) -> Preset:
+    """`chart_from` may also take the name of a file."""
     entries = _folded(table)
-    known = ["description", *SETTINGS, *_ANCHOR_KEYS, *OPTIONS]
+    known = ["description", *SETTINGS, *_ANCHOR_KEYS, "map", "chart", *OPTIONS]
     if strays := [key for key in entries if key not in known]:
         raise unknown("key", strays[0], known)
     learn: tuple[str, ...] = ()
@@ -56,7 +65,19 @@ def read_preset(name: str, table: Mapping[str, Any]) -> Preset:
         _read_anchors(entries),
         {key: str(value) for key, value in options.items()},
         learn,
+        reduce(with_mapping, _mapping_texts(entries.get("map", [])), Mappings()),
+        chart_from(_chart_text(entries.get("chart", ""))),
     )
+
+
+def _mapping_texts(entry: object) -> list[str]:
+    if isinstance(entry, dict):
+        return [f"{control}={action}" for control, action in entry.items()]
+    return list(map(str, entry if isinstance(entry, list) else [entry]))
+
+
+def _chart_text(entry: object) -> str:
+    return "\n".join(map(str, entry)) if isinstance(entry, list) else str(entry)
 
 
 def _folded(table: Mapping[str, Any]) -> dict[str, Any]:

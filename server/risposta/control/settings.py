@@ -6,51 +6,112 @@ from typing import Any, NamedTuple
 from .values import SWITCH, Kind, Value
 
 
-def _setting(default: Value, kind: Kind, meaning: str, *, stays: bool = False) -> Any:
-    return field(default=default, metadata={"kind": kind, "meaning": meaning, "stays": stays})
+def _setting(
+    default: Value, kind: Kind, meaning: str, group: str, modes: str = "", *, stays: bool = False
+) -> Any:
+    about = {"meaning": meaning, "group": group, "modes": tuple(modes.split()), "stays": stays}
+    return field(default=default, metadata={"kind": kind, **about})
+
+
+_WAITING = "answer continuous"
 
 
 @dataclass(frozen=True)
 class Settings:
+    mode: str = _setting(
+        "answer",
+        Kind(words=("answer", "continuous", "trade", "along")),
+        "Answer once, go on until you come in, trade bars, or play at the same time",
+        "Play",
+    )
     maxorder: int = _setting(
-        6, Kind(2, 16, whole=True, zero="off"), "Never copy this many chords in a row from memory"
+        6,
+        Kind(2, 16, whole=True, zero="off"),
+        "Never copy this many chords in a row from memory",
+        "Play",
     )
-    order: int = _setting(4, Kind(1, 8, whole=True), "The longest context behind a chord")
-    policy: str = _setting(
-        "singleton", Kind(words=("singleton", "longest", "blend")), "How the context is chosen"
-    )
-    length: int = _setting(0, Kind(1, 256, whole=True, zero="auto"), "Chords in an answer")
     gap: float | str = _setting(
-        0.6, Kind(0.1, 10, unit="s", words=("auto",)), "The silence that ends a call"
+        0.6,
+        Kind(0.1, 10, unit="s", words=("auto", "manual")),
+        "The silence that ends a call",
+        "Turns",
+        _WAITING,
+    )
+    length: int = _setting(
+        0, Kind(1, 256, whole=True, zero="auto"), "Chords in an answer", "Turns", _WAITING
+    )
+    split: int = _setting(
+        0,
+        Kind(1, 127, whole=True, zero="off", is_pitch=True),
+        "Keys below this give the harmony, and are no part of a call",
+        "Turns",
+    )
+    mute: int = _setting(0, SWITCH, "Listen without answering", "Turns", stays=True)
+    idle: float = _setting(
+        0.0,
+        Kind(5, 3600, zero="off", unit="s"),
+        "Play an invitation after this much silence",
+        "Turns",
+    )
+    beats: int = _setting(
+        0, Kind(1, 64, whole=True, zero="free"), "Beats that an answer lasts", "Time"
+    )
+    tempo: float | str = _setting(
+        120.0,
+        Kind(20, 300, words=("clock",)),
+        "Beats a minute, or follow a clock",
+        "Time",
+        stays=True,
+    )
+    bar: int = _setting(4, Kind(1, 16, whole=True), "Beats in a bar", "Time", stays=True)
+    click: int = _setting(0, SWITCH, "Sound the beats", "Time")
+    follow: float = _setting(
+        1.0,
+        Kind(0, 1),
+        "Pull toward the call's key, register, pace and loudness",
+        "Style",
+        f"{_WAITING} trade",
+    )
+    order: int = _setting(4, Kind(1, 8, whole=True), "The longest context behind a chord", "Style")
+    policy: str = _setting(
+        "singleton",
+        Kind(words=("singleton", "longest", "blend")),
+        "How the context is chosen",
+        "Style",
     )
     transpose: str = _setting(
-        "auto", Kind(words=("off", "auto", "always")), "When to use memory in twelve keys"
+        "auto", Kind(words=("off", "auto", "always")), "When to use memory in twelve keys", "Style"
     )
-    follow: float = _setting(
-        1.0, Kind(0, 1), "Pull toward the call's key, register, pace and loudness"
-    )
-    learn: int = _setting(1, SWITCH, "Learn each call", stays=True)
-    mute: int = _setting(0, SWITCH, "Listen without answering", stays=True)
+    learn: int = _setting(1, SWITCH, "Learn each call", "Memory", stays=True)
     keep: int = _setting(
-        5000, Kind(100, 100_000, whole=True), "Chords in working memory", stays=True
+        5000, Kind(100, 100_000, whole=True), "Chords in working memory", "Memory", stays=True
     )
-    mode: str = _setting(
-        "answer", Kind(words=("answer", "continuous")), "One answer, or go on until you come in"
+    listen: int = _setting(
+        0,
+        Kind(1, 16, whole=True, zero="all"),
+        "The player's MIDI channel; all leaves out the drums on 10",
+        "MIDI",
+        stays=True,
     )
-    idle: float = _setting(
-        0.0, Kind(5, 3600, zero="off", unit="s"), "Play an invitation after this much silence"
+    channel: int = _setting(
+        1, Kind(1, 16, whole=True), "The answer's MIDI channel", "MIDI", stays=True
     )
-    beats: int = _setting(0, Kind(1, 64, whole=True, zero="free"), "Beats that an answer lasts")
-    tempo: float | str = _setting(
-        120.0, Kind(20, 300, words=("clock",)), "Beats a minute, or follow a clock", stays=True
+    thru: int = _setting(0, SWITCH, "Pass the player on to the synthesizer", "MIDI", stays=True)
+    ahead: float = _setting(
+        0.0,
+        Kind(0, 1, unit="s"),
+        "Send notes this much early where a beat is kept, for a slow instrument",
+        "MIDI",
+        stays=True,
     )
-    channel: int = _setting(1, Kind(1, 16, whole=True), "The answer's MIDI channel", stays=True)
 
 
 class Setting(NamedTuple):
     default: Value
     kind: Kind
     meaning: str
+    group: str  # on the page, which puts the first group first
+    modes: tuple[str, ...]  # in which it has any effect, if not in all
     stays: bool  # belongs to the show, not the style: a switch of preset leaves it unless named
 
 

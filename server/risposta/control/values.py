@@ -45,6 +45,7 @@ class Kind:
     zero: str = ""  # what 0 means, where it is accepted as well
     unit: str = ""
     words: tuple[str, ...] = ()
+    is_pitch: bool = False  # so a note's name will do
 
     def accepted(self) -> str:
         parts = [f"0 ({self.zero})"] if self.zero else []
@@ -64,6 +65,8 @@ class Kind:
         if self.zero and (text in (self.zero, "off") or raw is False):
             return 0
         value = None if isinstance(raw, bool) and self != SWITCH else number(raw)
+        if self.is_pitch and read_name(text):
+            value = read_pitch(name, raw)
         if value is not None and self.low is not None and self.high is not None:
             # OSC floats have 32 bits, so 0.1 arrives as 0.10000000149.
             value = math.floor(value + 0.5) if self.whole else float(f"{value:.{_FLOAT32_DIGITS}g}")

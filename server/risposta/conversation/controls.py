@@ -4,10 +4,12 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from ..control.commands import Message
+from ..control.mapping import with_mapping
 from ..control.preset import Preset, changed_anchors
 from ..control.settings import SETTINGS, Settings
 from ..control.values import Value
 from ..music.anchors import Anchors
+from ..music.harmony import Chart, Chord
 from ..music.request import Style
 from .effects import AnchorsChanged, Changed, Emit, Problem
 
@@ -17,6 +19,8 @@ class Controls:
         self._emit, self.preset = emit, preset
         given: dict[str, Any] = dict(preset.settings)
         self.settings, self.anchors = Settings(**given), preset.anchors
+        self.mappings, self.chart = preset.mappings, preset.chart
+        self.chord: Chord | None = None
 
     def set(self, name: str, value: Value) -> None:
         change: dict[str, Any] = {name: value}
@@ -27,17 +31,32 @@ class Controls:
         if name in ("length", "beats"):
             self.report_misfits()
 
-    def change_anchors(self, message: Message) -> None:
-        self._use(changed_anchors(self.anchors, message))
+    def change(self, message: Message) -> None:
+        """Raises `Refusal`, with nothing changed."""
+        match message:
+            case Message("anchor" | "anchors" | "forbid"):
+                self._use(changed_anchors(self.anchors, message))
+            case Message("chord", (chord,)):
+                self.chord = chord
+            case Message("chart", (chart,)):
+                self._use_chart(chart)
+            case Message("map", (text,)):
+                self.mappings = with_mapping(self.mappings, text)
+            case Message(name, (value,)) if name in SETTINGS:
+                self.set(name, value)
 
     def switch(self, preset: Preset) -> None:
-        """The style is the new preset's alone; anchors set by hand stay unless it has its own."""
+        """The style is the new preset's alone; anchors and a chart that were set by hand stay
+        unless it has its own. Mappings stay, since one of them may be how to switch back.
+        """
         for name, setting in SETTINGS.items():
             current = getattr(self.settings, name)
             self.set(name, preset.settings.get(name, current if setting.stays else setting.default))
         if preset.anchors != Anchors() or self.anchors == self.preset.anchors:
             self._use(preset.anchors)
-        self.preset = preset
+        if preset.chart or (self.chart and self.chart is self.preset.chart):
+            self._use_chart(preset.chart)
+        self.preset, self.mappings = preset, self.mappings | preset.mappings
         self._emit(Changed("preset", preset.name))
 
     def report(self, name: str) -> None:
@@ -47,6 +66,7 @@ class Controls:
         for name, value in asdict(self.settings).items():
             self._emit(Changed(name, value))
         self._emit(Changed("preset", self.preset.name))
+        self._emit(Changed("chart", str(self.chart or "none")))
         self._emit(AnchorsChanged(self.anchors))
 
     def report_misfits(self) -> None:
@@ -54,12 +74,17 @@ class Controls:
             for text in self.anchors.misfits(self.settings.length):
                 self._emit(Problem("anchor", text))
 
-    def style(self, tempo: float) -> Style:
+    def style(self, tempo: float, beats: int = 0) -> Style:
         s = self.settings
+        beats = beats or s.beats
         return Style(
-            s.maxorder, s.order, s.policy, s.transpose, s.follow, s.length, s.beats,
-            tempo if s.beats else 0, self.anchors,
+            s.maxorder, s.order, s.policy, s.transpose, s.follow, s.length, beats,
+            tempo if beats else 0, s.bar, self.anchors,
         )  # fmt: skip
+
+    def _use_chart(self, chart: Chart | None) -> None:
+        self.chart, self.chord = chart, None if chart else self.chord
+        self._emit(Changed("chart", str(chart or "none")))
 
     def _use(self, anchors: Anchors) -> None:
         self.anchors = anchors

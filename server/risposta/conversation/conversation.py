@@ -1,69 +1,71 @@
-"""Taking turns: when a call ends, what is composed during the gap, and when it is played."""
+"""One exchange: keys come in, a call forms, an answer is prepared and played.
 
+`ways` says when each of these happens, and `floor` holds what they share.
+"""
+
+import math
 from collections.abc import Iterable
 
-from ..control.commands import LONGEST_RUN, Message
+from ..control.commands import Message
 from ..control.preset import Preset
 from ..control.settings import SETTINGS, Settings
-from ..music.phrase import Phrase
+from ..errors import Refusal
+from ..music.phrase import Context, Phrase
 from ..music.request import Answer, Request
 from .controls import Controls
-from .effects import Changed, Compose, Emit, Heard, Panic, Problem
-from .listener import Listener
-from .memory import Memory
-from .performer import Performer
-from .pulse import Pulse
-from .turn import Turn
+from .effects import Changed, Emit, Key, Panic, Problem
+from .floor import Floor
+from .keys import Holder
+from .listener import MOST_NOTES
+from .metronome import Metronome
+from .ways import WAYS
 
-# Composing starts this far into the gap, so that the breaths of staccato playing cost no work.
-_SETTLE_SHARE, _SETTLE_MOST = 0.15, 0.08
-_NOTHING_TO_PLAY = "nothing to play from: memory is empty; play a phrase with learn set to 1"
+_ANTICIPATION = 1 / 8  # of a beat: a note this early is played over the chord that is coming
 
 
 class Conversation:
     """The host calls `advance` after any event, and again at `deadline`."""
 
     def __init__(self, emit: Emit, preset: Preset, seed: int, first_key: int = 0) -> None:
-        self._emit, self._seed = emit, seed
-        self.controls = Controls(emit, preset)
-        self.memory = Memory(emit, first_key)
-        self.pulse = Pulse(float(Settings.tempo))
-        self.pulse.set_tempo(0.0, self.settings.tempo)
+        self._emit, self.controls = emit, Controls(emit, preset)
+        self.floor = floor = Floor(emit, self.controls, seed, first_key)
+        self.memory = floor.memory
+        self.metronome = Metronome(emit, self.controls, floor.pulse, floor.harmony)
+        self._way = WAYS[self.settings.mode](floor, 0.0)
         self.state = "idle"
-        self.drafting = True  # compose during the gap; it changes no answer, only when it is ready
-        self.closing = False  # the input has ended: answer what is open, and start nothing more
-        self._listener = Listener(emit)
-        self._performer = Performer(emit, self.pulse)
-        self._turn: Turn | None = None
-        self._cued: Turn | None = None  # with the performer, perhaps waiting for its beat
-        self._playing: Turn | None = None
-        self._last_call: Phrase | None = None
-        self._hushed = False  # the open call is not to be answered
-        self._calls = self._answers = 0  # the second counts within a call
-        self._last_sound = 0.0
-        self._said_no_clock = False
+        self._said_of_clock = ""
 
     @property
     def settings(self) -> Settings:
         return self.controls.settings
 
-    def note(self, time: float, pitch: int, velocity: int, source: str = "") -> None:
+    def note(
+        self, time: float, pitch: int, velocity: int, holder: Holder = ("", 0), doubt: bool = False
+    ) -> None:
+        """With `doubt`, it may be the first note of an echo."""
+        floor = self.floor
         if not velocity:
-            self._listener.release(time, pitch)
-            return
-        if (end := self._listener.end_before_key(time, self.settings.gap)) is not None:
-            self._end_call(end)  # the host was late, or the call is full
-        self._listener.press(time, pitch, velocity, source)
-        self._hushed = False
-        if self._turn and self._turn.due is None:
-            self._turn = None
+            if floor.keys.release(time, pitch, holder):
+                floor.listener.release(time, pitch)
+                floor.harmony.ear.release(time, pitch)
+                floor.voice.key_up(time, pitch)
+                self._emit(Key(time, pitch, 0, holder[0]))
+        elif floor.keys.press(time, pitch, holder):
+            self._way.hear(time, pitch, velocity)
+            self._take_in(time, pitch, velocity)
+            if doubt:
+                floor.voice.doubt(time, pitch)
+            self._emit(Key(time, pitch, velocity, holder[0]))
 
     def pedal(self, time: float, depth: int) -> None:
-        self._listener.move_pedal(time, depth)
+        self.floor.listener.move_pedal(time, depth)
+        self.floor.harmony.ear.pedal(depth)
 
-    def release_keys(self, time: float, source: str | None = None) -> None:
+    def release_keys(self, time: float, source: str | None = None, channel: int = 0) -> None:
         """A keyboard or a page has gone, or has said that all its notes are off."""
-        self._listener.release_all(time, source)
+        for pitch, holder in self.floor.keys.holdings():
+            if source in (None, holder[0]) and channel in (0, holder[1]):
+                self.note(time, pitch, 0, holder)
 
     def learn(self, phrases: Iterable[Phrase], older: bool = False) -> None:
         """Add phrases that were not played here and now."""
@@ -71,10 +73,11 @@ class Conversation:
 
     def hang_up(self, now: float) -> None:
         """Fall silent, and learn the call that is still open."""
-        self.closing = self._hushed = True
-        self._fall_silent(now)
-        if self._listener.notes:
-            self._end_call(now)
+        self.floor.closing = True
+        self.release_keys(now)
+        self._way.stop(now)
+        self.floor.finish_call(now)
+        self.metronome.advance(now, counting=False, running=False)
 
     def switch(self, now: float, preset: Preset) -> None:
         before = self.settings
@@ -83,218 +86,167 @@ class Conversation:
 
     def command(self, now: float, message: Message) -> None:
         """Raises `Refusal`, with nothing changed."""
-        before = self.settings
+        before, floor = self.settings, self.floor
         match message:
-            case Message("beat"):
-                return self.pulse.mark(now)
+            case Message(name, ()) if name in SETTINGS:
+                return self.controls.report(name)
             case Message("status"):
                 self.controls.report_all()
                 self.memory.report()
+                self._emit(Changed("chord", self.metronome.chord))
                 return self._emit(Changed("state", self.state))
-            case Message(name, ()) if name in SETTINGS:
-                return self.controls.report(name)
-            case Message(name, (value,)) if name in SETTINGS:
-                self.controls.set(name, value)
-            case Message("anchor" | "anchors" | "forbid"):
-                self.controls.change_anchors(message)
+            case Message("beat"):
+                floor.pulse.mark(now)
+            case Message("downbeat"):
+                floor.pulse.downbeat(now)
             case Message("answer"):
-                return self._answer_now(now)
-            case Message("stop" | "panic" as name):
-                self._hushed, self._turn = True, None
-                self._fall_silent(now)
-                if name == "panic":
-                    self._listener.release_all(now)
-                    self._listener.move_pedal(now, 0)
-                    self._emit(Panic())
+                self._way.answer_now(now)
+            case Message("again"):
+                self._way.again(now)
+            case Message("stop"):
+                self._way.stop(now)
+            case Message("panic"):
+                self.release_keys(now)
+                self.pedal(now, 0)
+                self._way.stop(now)
+                self._emit(Panic())
             case Message("forget", (what,)):
                 self._forget(now, what)
+            case Message("subscribe"):
+                raise Refusal("subscribe is for OSC; MQTT and the page get every report as it is")
+            case _:
+                self.controls.change(message)
         self._settle(now, before)
 
     def composed(self, request: Request, answer: Answer) -> None:
-        if self._turn:
-            self._turn.receive(request, answer)
+        self.floor.composed(request, answer)
 
     def deadline(self) -> float | None:
         """When `advance` next has something to do, if no event comes first."""
-        drafting = None if self._turn and self._turn.due is None else self._draft_time()
-        times = [
-            self._performer.due(),
-            self._listener.next_stuck(),
-            self._listener.deliberate_at() if self._has_the_floor() else None,
-            drafting,
-            self._gap_end(),
+        floor, stuck = self.floor, self.floor.keys.next_stuck(self.settings.split)
+        time = min(
+            stuck[0] if stuck else math.inf,
+            math.inf if floor.pulse.lost_at is None else floor.pulse.lost_at,
+            floor.harmony.ear.deadline,
+            self._way.deadline(),
             self._invitation_time(),
-            self.pulse.lost_at,
-        ]
-        return min((time for time in times if time is not None), default=None)
+            floor.performer.deadline(),
+            floor.voice.deadline(),
+            self.metronome.deadline(),
+        )
+        return None if time == math.inf else time
 
     def advance(self, now: float) -> None:
-        self._listener.release_stuck(now)
-        if self._has_the_floor() and _has_come(self._listener.deliberate_at(), now):
-            self._fall_silent(now)
-        if _has_come(self.pulse.lost_at, now):
-            self.pulse.lose_clock(now)
-            self._say_no_clock("the clock has stopped")
-        if (end := self._gap_end()) is not None and end <= now:
-            self._end_call(end)
-        elif not self._turn and _has_come(self._draft_time(), now):
-            self._open(Turn(self._call_so_far(), None))
-        if _has_come(self._invitation_time(), now):
-            self._open(Turn(self.memory.phrases[-1], now, invitation=True))
-        self._perform(now)
-        self._perform(now)  # the answer that joins on may be due already
-        listening = self._listener.notes or self._performer.busy or self._turn
-        self._enter("answering" if self._playing else "listening" if listening else "idle")
+        floor = self.floor
+        self._give_up_on_stuck_keys(now)
+        self._watch_the_clock(now)
+        self._listen_for_harmony(now)
+        if self._invitation_time() <= now:
+            floor.prepare(self.memory.phrases[-1], now, invitation=True)
+        for _ in range(2):  # the end of one answer may bring the next at once
+            self._way.advance(now)
+            floor.advance(now)
+        floor.voice.advance(now)
+        self.metronome.advance(now, self._way.is_counting, floor.is_ours or not floor.closing)
+        self._enter_state()
 
-    def _perform(self, now: float) -> None:
-        turn, performer = self._turn, self._performer
-        if turn and turn.due is not None and not performer.busy and (answer := turn.settle()):
-            performer.start(answer, turn.due, now, turn.invitation, bool(turn.joins))
-            self._turn, self._cued = None, turn
-        if performer.announce(now):
-            self._playing, self._answers = self._cued, self._answers + 1
-            self._enter("answering")
-            self._carry_on(now)
-        if performer.busy:
-            self._last_sound = now
-            performer.play_due(now, self.settings.channel)
-        if not performer.busy and not (self._turn and self._turn.joins):
-            self._playing = None
+    def _take_in(self, time: float, pitch: int, velocity: int) -> None:
+        """A key is part of the harmony, or of the call, or when playing along of both."""
+        floor, settings = self.floor, self.settings
+        floor.last_sound = time
+        if pitch < settings.split or (settings.mode == "along" and not settings.split):
+            floor.harmony.ear.press(time, pitch)
+        if pitch >= settings.split:
+            if len(floor.listener.notes) >= MOST_NOTES:
+                floor.finish_call(time)
+            beat, placed = floor.pulse.beat_at(time), self._way.knows_the_beat
+            chord = floor.harmony.at(beat + _ANTICIPATION)
+            in_bar = beat - floor.pulse.origin if placed else math.nan
+            context = Context(in_bar, chord.mask if chord else 0) if chord or placed else None
+            floor.listener.press(time, pitch, velocity, context)
 
-    def _carry_on(self, now: float) -> None:
-        """In continuous mode, prepare the next answer while this one plays."""
-        turn = self._playing
-        if not turn or not turn.answer or turn.invitation or self._turn:
-            return
-        if self.settings.mode == "continuous" and not self.closing and not self.settings.mute:
-            self._open(
-                Turn(turn.call, now, joins=(turn.joins + turn.answer.symbols)[-LONGEST_RUN:])
+    def _give_up_on_stuck_keys(self, now: float) -> None:
+        keys = self.floor.keys
+        while (stuck := keys.next_stuck(self.settings.split)) and stuck[0] <= now:
+            for pitch, holder in keys.holdings():
+                if pitch == stuck[1]:
+                    self.note(stuck[0], pitch, 0, holder)
+
+    def _listen_for_harmony(self, now: float) -> None:
+        ear, before = self.floor.harmony.ear, self.floor.harmony.ear.chord
+        ear.advance(now)
+        if ear.chord and ear.chord != before and self.floor.harmony.is_by_ear:
+            self.floor.listener.hear_chord(now, ear.chord.mask)
+
+    def _watch_the_clock(self, now: float) -> None:
+        floor, pulse, settings = self.floor, self.floor.pulse, self.settings
+        keeping = f"keeping {pulse.tempo:.0f} beats a minute"
+        if pulse.lost_at is not None and pulse.lost_at <= now:
+            pulse.lose_clock(now)
+            self._said_of_clock = ""
+            return self._say_of_clock(f"the clock has stopped; {keeping}")
+        in_bars = settings.mode in ("trade", "along") or settings.click or self.controls.chart
+        in_beats = floor.is_ours and (settings.beats or settings.mode == "trade")
+        if pulse.is_adrift and (in_bars or in_beats):
+            self._say_of_clock(
+                "the clock was running already, and without a Start it does not say where the "
+                "beat is; stop and start the sequencer, or send downbeat"
             )
+        elif in_beats and pulse.following and pulse.lost_at is None and not self._said_of_clock:
+            self._say_of_clock(f"no clock is arriving; {keeping}")
 
-    def _open(self, turn: Turn) -> None:
-        self._turn = turn
-        self._redraft()
+    def _say_of_clock(self, text: str) -> None:
+        if text != self._said_of_clock:
+            self._said_of_clock = text
+            self._emit(Problem("tempo", text))
 
-    def _redraft(self) -> None:
-        """Ask again for the answer in preparation, if anything that it depends on has changed."""
-        if not (turn := self._turn) or (turn.request and turn.due is not None and not turn.joins):
-            return  # an answer that is overdue is not put off again
-        phrases, settings = self.memory.phrases, self.settings
-        if turn.due is None:
-            phrases = self.memory.draft(turn.call if settings.learn else None, settings.keep)
-        if not phrases or (turn.due is None and (settings.mute or self._hushed)):
-            turn.ask(None)
-            if turn.due is not None:
-                self._turn = None
-                self._emit(Problem("answer", _NOTHING_TO_PLAY))
-            return
-        seed = (self._calls + 1, 0) if turn.due is None else (self._calls, self._answers)
-        style = self.controls.style(self.pulse.tempo)
-        request = Request(phrases, turn.call, style, (self._seed, *seed), turn.joins)
-        if turn.ask(request):
-            self._emit(Compose(request))
-
-    def _end_call(self, time: float, asked: bool = False) -> None:
-        listener, settings = self._listener, self.settings
-        listener.release_all(time)
-        if listener.deliberate_at() is None:
-            return listener.clear()
-        self._fall_silent(time)
-        wanted = asked or not (settings.mute or self._hushed)
-        turn = self._turn or Turn(self._call_so_far(), None)
-        if not self._turn:
-            self._open(turn)
-        self._last_call = listener.phrase(self.memory.next_key, time)
-        listener.clear()
-        self.memory.finish(self._last_call if settings.learn else None, settings.keep)
-        self._calls, self._answers, self._last_sound = self._calls + 1, 0, time
-        self._emit(Heard(self._last_call, bool(settings.learn)))
-        turn.due = time
-        if not wanted:
-            self._turn = None
-        self._redraft()
-        no_clock = self.pulse.following and self.pulse.lost_at is None
-        if wanted and settings.beats and no_clock and not self._said_no_clock:
-            self._say_no_clock("no clock is arriving")
-
-    def _answer_now(self, now: float) -> None:
-        self._listener.release_all(now)
-        if self._listener.deliberate_at() is not None:
-            return self._end_call(now, asked=True)
-        self._fall_silent(now)
-        if call := self._last_call or next(reversed(self.memory.phrases), None):
-            return self._open(Turn(call, now))
-        self._emit(Problem("answer", _NOTHING_TO_PLAY))
+    def _invitation_time(self) -> float:
+        floor, settings = self.floor, self.settings
+        busy = floor.keys or floor.listener.notes or floor.is_ours or self._way.is_counting
+        if busy or not (settings.idle and self.memory.phrases) or settings.mute or floor.closing:
+            return math.inf
+        return max(floor.last_sound, floor.keys.last_move) + settings.idle
 
     def _forget(self, now: float, what: str) -> None:
+        floor = self.floor
         if what == "all":
             self.memory.forget_all()
-        elif self._listener.deliberate_at() is not None:  # the last call is the one still open
-            self._listener.release_all(now)
-            self._listener.clear()
-            self.memory.finish(None, self.settings.keep)
-            self._turn = None
+        elif floor.listener.notes:  # the last call is the one still open
+            floor.drop_call(now)
         else:
             self.memory.forget_last()
-        self._last_call = None
-        if self._turn and self._turn.due is not None:
-            self._turn = None  # it would answer what has been forgotten
+        floor.last_call = None
+        if floor.turn and floor.turn.heard is None:
+            floor.turn = None  # it would answer what has been forgotten
 
     def _settle(self, now: float, before: Settings) -> None:
         """Make a change of settings, anchors or memory take effect."""
-        settings = self.settings
+        floor, settings = self.floor, self.settings
+        if settings.mode != before.mode:
+            self._way.leave(now)
+            self._way = WAYS[settings.mode](floor, now)
         if settings.tempo != before.tempo:
-            self.pulse.set_tempo(now, settings.tempo)
-            self._said_no_clock = False
+            floor.pulse.set_tempo(now, settings.tempo)
+            self._said_of_clock = ""
         if settings.keep < before.keep:
             self.memory.extend((), settings.keep)
         if settings.mute and not before.mute:
-            self._fall_silent(now)
+            floor.fall_silent(now)
         if settings.idle != before.idle:
-            self._last_sound = max(self._last_sound, now)
-        if self._turn and self._turn.joins and settings.mode != "continuous":
-            self._turn = None
-        self._redraft()
-        self._carry_on(now)
+            floor.last_sound = max(floor.last_sound, now)
+        floor.redraft()
 
-    def _fall_silent(self, now: float) -> None:
-        self._performer.stop(now)
-        self._playing, self._last_sound = None, now
-        if self._turn and self._turn.due is not None:
-            self._turn = None
-
-    def _has_the_floor(self) -> bool:
-        return self._performer.busy or bool(self._turn and self._turn.due is not None)
-
-    def _call_so_far(self) -> Phrase:
-        return self._listener.phrase(self.memory.next_key, self._listener.quiet_since)
-
-    def _gap_end(self) -> float | None:
-        return self._listener.gap_end(self.settings.gap)
-
-    def _draft_time(self) -> float | None:
-        end = self._gap_end()
-        if end is None or not self.drafting or self._listener.deliberate_at() is None:
-            return None
-        start = self._listener.quiet_since
-        return start + min(_SETTLE_SHARE * (end - start), _SETTLE_MOST)
-
-    def _invitation_time(self) -> float | None:
-        settings = self.settings
-        silent = not (self._listener.notes or self._has_the_floor())
-        if silent and settings.idle and self.memory.phrases and not (settings.mute or self.closing):
-            return self._last_sound + settings.idle
-        return None
-
-    def _say_no_clock(self, cause: str) -> None:
-        self._said_no_clock = True
-        self._emit(Problem("tempo", f"{cause}; keeping {self.pulse.tempo:.0f} beats a minute"))
-
-    def _enter(self, state: str) -> None:
+    def _enter_state(self) -> None:
+        floor = self.floor
+        performance, turn = floor.performer.current, floor.turn
+        upcoming = floor.playing or turn
+        joined = self.state == "answering" and self.settings.mode == "continuous"
+        if (performance and performance.played) or (joined and upcoming and upcoming.joins):
+            state = "answering"
+        elif floor.listener.notes or floor.is_ours or self._way.is_counting:
+            state = "listening"
+        else:
+            state = "idle"
         if state != self.state:
             self.state = state
             self._emit(Changed("state", state))
-
-
-def _has_come(time: float | None, now: float) -> bool:
-    return time is not None and time <= now

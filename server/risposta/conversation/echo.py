@@ -1,58 +1,140 @@
-"""Tells a synthesizer's echo of the answer (MIDI thru) from the player coming in."""
+"""Tells an instrument's echo of what it was sent from the player coming in.
 
-from collections import Counter, deque
+A prompt echo of the very note is known at once. A late or transposed one is known by its record:
+the notes sent before came back too, each as late and as far away.
+"""
+
+import itertools
+from collections import Counter, defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-_WINDOW = 0.25
-# Until an echo has been seen, a note must be a closer match, so that a player who joins in
-# unison is not taken for one.
-_SAME_NOTE_WINDOW, _SAME_PITCH_WINDOW = 0.15, 0.03
+_LATEST = 0.58
+_SAME_PITCH, _SAME_NOTE = (
+    0.03,
+    0.15,
+)  # so soon, the same pitch or the same velocity too is no player
+_STEADY, _KNOWN = 0.025, 0.08  # how far the delay may vary, before and after it is known
+_RECORD = 4  # notes
+_PAUSE = 0.3
 
 
-class _Sent(NamedTuple):
+class _Echo(NamedTuple):
+    delay: float
+    shift: int
+
+
+@dataclass
+class _Sent:
     time: float
     pitch: int
     velocity: int
+    channel: int
+    is_ours: bool  # a note of an answer, and not the player's own or a click
+    is_held: bool = True
+    echoes: dict[str, _Echo] = field(
+        default_factory=dict
+    )  # by the source that it came back through
 
 
-class EchoFilter:
-    """One for each input."""
-
+class Echoes:
     def __init__(self) -> None:
-        self.echoing = False
-        self._awaited: deque[_Sent] = deque()
-        self._ringing: Counter[int] = Counter()  # echoes whose release has yet to come back
+        self._sent: deque[_Sent] = deque(maxlen=256)
+        self._controls: deque[tuple[float, bytes]] = deque(maxlen=256)
+        self._arrived: defaultdict[str, deque[tuple[float, int]]] = defaultdict(
+            lambda: deque(maxlen=128)
+        )
+        self._ringing = Counter[tuple[str, int, int]]()  # echoes whose release is still to come
 
-    def sent(self, time: float, pitch: int, velocity: int) -> None:
-        self._expire(time)
-        if velocity:
-            self._awaited.append(_Sent(time, pitch, velocity))
+    def sent(self, time: float, message: Sequence[int], is_ours: bool) -> None:
+        kind, channel = message[0] >> 4, (message[0] & 15) + 1
+        if kind == 0x9 and message[2]:
+            self._sent.append(_Sent(time, message[1], message[2], channel, is_ours))
+        elif kind in (0x8, 0x9):
+            for sent in self._window(time)[0]:
+                sent.is_held &= (sent.pitch, sent.channel) != (message[1], channel)
+        else:
+            self._controls.append((time, bytes(message)))
 
-    def is_echo(self, time: float, pitch: int, velocity: int) -> bool:
+    def forget(self, source: str) -> None:
+        self._arrived.pop(source, None)
+        self._ringing = Counter({k: n for k, n in self._ringing.items() if k[0] != source})
+
+    def is_echo(self, time: float, pitch: int, velocity: int, source: str, channel: int) -> bool:
+        key = source, channel, pitch
         if not velocity:
-            if not self._ringing[pitch]:
-                return False
-            self._ringing[pitch] -= 1
-            return True
-        self._expire(time)
-        for sent in self._awaited:
-            if sent.pitch == pitch and self._could_echo(sent, time, velocity):
-                self._awaited.remove(sent)
-                self._ringing[pitch] += 1
-                self.echoing = True
+            if ringing := self._ringing[key]:
+                self._ringing[key] -= 1
+            return bool(ringing)
+        awaited, record = self._window(time)
+        known = [s.echoes[source] for s in (*record, *awaited) if source in s.echoes][-1:]
+        awaited = [sent for sent in awaited if source not in sent.echoes]
+        in_turn = next((sent for sent in awaited if sent.is_ours), None)
+        for sent in awaited:
+            echo = _Echo(time - sent.time, pitch - sent.pitch)
+            twin = not echo.shift and sent.velocity == velocity
+            if known:
+                found = echo.shift == known[0].shift and abs(echo.delay - known[0].delay) < _KNOWN
+            elif not sent.is_ours:  # a key that is down cannot go down again
+                found = twin and sent.is_held and channel in (0, sent.channel)
+            else:
+                found = not echo.shift and echo.delay <= _SAME_PITCH
+                found |= twin and sent is in_turn and echo.delay <= _SAME_NOTE
+            if found or (sent.is_ours and self._has_a_record(sent, echo, source)):
+                sent.echoes[source] = echo
+                self._ringing[key] += 1
                 return True
-        if not self.echoing:
-            del self._ringing[pitch]  # its release was lost; do not swallow the player's
+        if not known:
+            del self._ringing[key]  # its release was lost; do not swallow the player's
+        self._arrived[source].append((time, pitch))
         return False
 
-    def _could_echo(self, sent: _Sent, time: float, velocity: int) -> bool:
-        if self.echoing or time - sent.time <= _SAME_PITCH_WINDOW:
-            return True
-        # An echo keeps the order of the notes.
-        in_turn = sent is self._awaited[0]
-        return in_turn and velocity == sent.velocity and time - sent.time <= _SAME_NOTE_WINDOW
+    def is_control_echo(self, time: float, message: Sequence[int], source: str) -> bool:
+        """Of a pedal or a wheel that was passed through."""
+        awaited, record = self._window(time)
+        delays = [s.echoes[source].delay for s in (*record, *awaited) if source in s.echoes]
+        delay, slack = (delays[-1], _KNOWN) if delays else (0, _SAME_PITCH)
+        for entry in itertools.takewhile(
+            lambda e: time - e[0] < delay + slack, reversed(self._controls)
+        ):
+            if entry[1] == bytes(message) and time - entry[0] > delay - slack:
+                self._controls.remove(entry)
+                return True
+        return False
 
-    def _expire(self, now: float) -> None:
-        while self._awaited and now - self._awaited[0].time > _WINDOW:
-            self._awaited.popleft()
-            self.echoing = False
+    def may_be_echo(self, time: float, pitch: int) -> bool:
+        """Whether it is too soon to know that this is not the first note of one."""
+        awaited, record = self._window(time)
+        return not record and any(sent.pitch == pitch and sent.is_ours for sent in awaited)
+
+    def _window(self, time: float) -> tuple[list[_Sent], list[_Sent]]:
+        """The notes that could come back now, and our last few before those; oldest first."""
+        awaited: list[_Sent] = []
+        record: list[_Sent] = []
+        for sent in reversed(self._sent):
+            if time - sent.time <= _LATEST:
+                awaited.append(sent)
+            elif sent.is_ours or sent.echoes:
+                record.append(sent)
+                if len(record) == _RECORD:
+                    break
+        return awaited[::-1], record[::-1]
+
+    def _has_a_record(self, sent: _Sent, echo: _Echo, source: str) -> bool:
+        """Whether the notes before came back like this, and were taken for the player's."""
+        arrived, before = self._arrived[source], list[_Sent]()
+        for earlier in reversed(self._sent):
+            if earlier.is_ours and earlier.time < sent.time - _STEADY:
+                due, pitch = earlier.time + echo.delay, earlier.pitch + echo.shift
+                if not any(p == pitch and abs(t - due) < _STEADY for t, p in arrived):
+                    break
+                before.append(earlier)
+                if len({round(note.time, 1) for note in before}) >= _RECORD:
+                    return True
+        # Fewer will do if they stopped an earlier answer, and the player added nothing to them.
+        if not before or sent.time - before[0].time < echo.delay + 0.1:
+            return False
+        first, last = (before[i].time + echo.delay for i in (-1, 0))
+        around = sum(first - _PAUSE <= t <= last + max(_PAUSE, echo.delay) for t, _ in arrived)
+        return around == len(before)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..music.anchors import Anchors
+from ..music.controllers import DRUM_CHANNEL
 from ..music.phrase import Phrase
 from ..music.request import Answer, Request
 
@@ -17,6 +18,47 @@ class Sound:
     velocity: int
     channel: int
     chord: int | None = None  # its position in the answer, on a chord's top note
+
+    @property
+    def message(self) -> bytes:
+        return _note_message(self.pitch, self.velocity, self.channel)
+
+
+@dataclass(frozen=True)
+class Click:
+    pitch: int
+    velocity: int
+
+    @property
+    def message(self) -> bytes:
+        return _note_message(self.pitch, self.velocity, DRUM_CHANNEL)
+
+
+@dataclass(frozen=True)
+class Pass:
+    """Send the player's own MIDI message on to the synthesizer."""
+
+    message: bytes
+
+
+def _note_message(pitch: int, velocity: int, channel: int) -> bytes:
+    return bytes([(0x90 if velocity else 0x80) + channel - 1, pitch, velocity])
+
+
+@dataclass(frozen=True)
+class Moved:
+    """A control that could be mapped has moved."""
+
+    control: str
+
+
+@dataclass(frozen=True)
+class Position:
+    """A beat falls now. Both count from 1, and with a chart the bar is the chart's."""
+
+    bar: int
+    beat: int
+    chord: str
 
 
 @dataclass(frozen=True)
@@ -36,7 +78,8 @@ class Panic:
 
 @dataclass(frozen=True)
 class Compose:
-    """Give the result to `Conversation.composed`. Any earlier request is no longer wanted."""
+    """Give the result to `Conversation.composed`. An earlier request is no longer wanted,
+    unless just one of the two is a revision."""
 
     request: Request
 
@@ -74,8 +117,15 @@ class Answering:
 
 
 @dataclass(frozen=True)
+class Revised:
+    """The answer that is being played goes on as this one does."""
+
+    answer: Answer
+
+
+@dataclass(frozen=True)
 class Changed:
-    """A setting, `state` or `preset` has this value."""
+    """A setting, `state`, `preset`, `chart` or `chord` has this value."""
 
     name: str
     value: int | float | str
@@ -103,7 +153,7 @@ class Problem:
 
 
 Effect = (
-    Sound | Key | Panic | Compose | Store | Erase | Archive
-    | Heard | Answering | Changed | AnchorsChanged | Remembering | Problem
+    Sound | Click | Pass | Key | Moved | Panic | Compose | Store | Erase | Archive
+    | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering | Problem
 )  # fmt: skip
 Emit = Callable[[Effect], None]

@@ -1,64 +1,63 @@
-"""The player's keys and pedal, gathered into one call at a time."""
+"""The player's notes and pedal, gathered into one call at a time."""
 
+import math
 from collections import deque
+from itertools import pairwise
 from statistics import median
 
-from ..music.notes import CHORD_WINDOW, Note, Pedal
-from ..music.phrase import Phrase
-from .effects import Emit, Key
+from ..control.settings import Settings
+from ..music.notes import CHORD_WINDOW, Note, Pedal, chords
+from ..music.phrase import Context, Phrase
 
-STUCK_AFTER = 6.0  # a key down this long counts as released
 MOST_NOTES = 20_000  # in one phrase; playing that goes on is learned as another
 
-_BRUSH_VELOCITY, _BRUSH_SECONDS = 25, 0.08
+# A ghost is softer and shorter than this. So many in an unbroken run are soft playing after all.
+_GHOST_VELOCITY, _GHOST_SECONDS, _RUN, _RUN_BREAKS = 25, 0.08, 10, 0.15
 _MOST_PEDAL_MOVES = 100_000
 _AUTO_GAP_SPANS, _AUTO_GAP_FIRST, _AUTO_GAP_LEAST, _AUTO_GAP_MOST = 2.0, 1.0, 0.3, 3.0
+_ENOUGH_SPANS = 3
+_HANDS_APART = 0.1  # seconds by which a chord may follow the note that it goes with
+_LIKELY_LENGTH = 0.25
 
 
 class Listener:
-    def __init__(self, emit: Emit) -> None:
-        self._emit = emit
-        self.notes: list[Note] = []
+    def __init__(self) -> None:
+        self.notes: list[Note] = []  # one that is still down ends at infinity
+        self.version = 0  # rises with each change to them
         self.quiet_since = 0.0  # when the last key came up
-        self._held: dict[int, tuple[int, str]] = {}  # pitch: its note's index, and its source
+        self._open: dict[int, int] = {}  # pitch: its note's index
+        self._contexts: dict[float, Context] = {}  # by a note's start
+        self._ghosts: list[Note] = []
         self._pedal: list[Pedal] = []
         self._depth = 0
-        self._last_chord: float | None = None
-        self._spans: deque[float] = deque(maxlen=16)
+        self._earlier: deque[float] = deque(maxlen=_ENOUGH_SPANS)  # the onsets of tiny calls
 
-    def press(self, time: float, pitch: int, velocity: int, source: str) -> None:
+    @property
+    def is_holding(self) -> bool:
+        return bool(self._open)
+
+    def press(self, time: float, pitch: int, velocity: int, context: Context | None = None) -> None:
+        self.release(time, pitch)
         if self.notes:
             time = max(time, self.notes[-1].start)  # two sources may report out of order
         else:
             self._pedal = [Pedal(time, self._depth)] if self._depth else []
-        self.release(time, pitch)
-        self._held[pitch] = len(self.notes), source
-        self.notes.append(Note(time, time + STUCK_AFTER, pitch, velocity))
-        self._emit(Key(time, pitch, velocity, source))
-        if self._last_chord is None or time - self._last_chord >= CHORD_WINDOW:
-            if self._last_chord is not None and time - self._last_chord < _AUTO_GAP_MOST:
-                self._spans.append(time - self._last_chord)
-            self._last_chord = time
+        self._open[pitch] = len(self.notes)
+        self.notes.append(Note(time, math.inf, pitch, velocity))
+        self.version += 1
+        if context:
+            self._contexts[time] = context
 
     def release(self, time: float, pitch: int) -> None:
-        if held := self._held.pop(pitch, None):
-            note = self.notes[held[0]]
-            time = min(max(time, note.start), note.end)
-            self.notes[held[0]] = note._replace(end=time)
-            self.quiet_since = max(self.quiet_since, time)
-            self._emit(Key(time, pitch, 0, held[1]))
-
-    def release_all(self, time: float, source: str | None = None) -> None:
-        for pitch, (_, origin) in list(self._held.items()):
-            if source in (None, origin):
-                self.release(time, pitch)
-
-    def release_stuck(self, now: float) -> None:
-        while (due := self.next_stuck()) is not None and due <= now:
-            self.release(due, next(iter(self._held)))
-
-    def next_stuck(self) -> float | None:
-        return next((self.notes[index].end for index, _ in self._held.values()), None)
+        if (index := self._open.pop(pitch, None)) is None:
+            return
+        note = self.notes[index] = self.notes[index]._replace(
+            end=max(time, self.notes[index].start)
+        )
+        self.version += 1
+        is_faint = note.velocity < _GHOST_VELOCITY and note.end - note.start < _GHOST_SECONDS
+        if not is_faint or self._completes_a_run(index):
+            self.quiet_since = max(self.quiet_since, note.end)
 
     def move_pedal(self, time: float, depth: int) -> None:
         self._depth = depth
@@ -66,36 +65,84 @@ class Listener:
         if self.notes and depth != last.value and len(self._pedal) < _MOST_PEDAL_MOVES:
             self._pedal.append(Pedal(max(time, last.time), depth))
 
+    def hear_chord(self, time: float, mask: int) -> None:
+        """The notes that came just before it were played over it too."""
+        for note in reversed(self.notes):
+            if note.start < time - _HANDS_APART:
+                return
+            self._contexts[note.start] = self._contexts.get(note.start, Context())._replace(
+                mask=mask
+            )
+
     def deliberate_at(self) -> float | None:
-        """When the playing so far stops being a brushed key; None if it never will."""
+        """When the playing so far is more than a ghost, if its keys stay down."""
         if not self.notes:
             return None
-        first, *more = self.notes[:2]
-        if more or first.velocity >= _BRUSH_VELOCITY:
-            return first.start
-        return first.start + _BRUSH_SECONDS if first.end >= first.start + _BRUSH_SECONDS else None
+        latest = self.notes[0].start + _GHOST_SECONDS
+        firm = (n.start for n in self.notes[:_RUN] if n.velocity >= _GHOST_VELOCITY)
+        return min(latest, next(firm, latest))
 
     def gap_end(self, gap: float | str) -> float | None:
         """When the call ends, unless the player goes on; None while a key is down."""
-        if not self.notes or self._held:
+        if not self.notes or self._open or gap == "manual":
             return None
         return self.quiet_since + (self._automatic_gap() if isinstance(gap, str) else gap)
 
-    def end_before_key(self, time: float, gap: float | str) -> float | None:
-        """When the call ended, if a key that goes down at `time` begins another."""
-        if (end := self.gap_end(gap)) is not None and end <= time:
-            return end
-        return time if len(self.notes) >= MOST_NOTES else None
-
-    def _automatic_gap(self) -> float:
-        if not self._spans:
-            return _AUTO_GAP_FIRST
-        return min(max(_AUTO_GAP_SPANS * median(self._spans), _AUTO_GAP_LEAST), _AUTO_GAP_MOST)
-
     def phrase(self, key: int | None, until: float) -> Phrase:
-        """The call so far, with the pedal as far as `until`."""
-        return Phrase.of(self.notes, (move for move in self._pedal if move.time <= until), key)
+        """The call so far, with the pedal as far as `until`. Held keys get a likely length."""
+        notes = list(self.notes)
+        for index in self._open.values():
+            notes[index] = notes[index]._replace(
+                end=max(until, notes[index].start + _LIKELY_LENGTH)
+            )
+        groups = chords(notes) if self._contexts else ()
+        contexts = [self._contexts.get(group[0].start, Context()) for group in groups]
+        return Phrase.of(notes, (move for move in self._pedal if move.time <= until), key, contexts)
+
+    def release_all(self, time: float) -> None:
+        for pitch in list(self._open):
+            self.release(time, pitch)
 
     def clear(self) -> None:
-        self.notes, self._pedal = [], []
-        self._held.clear()
+        if len(onsets := self._onsets()) > _ENOUGH_SPANS:
+            self._earlier.clear()  # the next may be another player
+        else:
+            self._earlier += onsets
+        self.notes, self._pedal, self._contexts, self._open = [], [], {}, {}
+        self.version += 1
+
+    def _completes_a_run(self, index: int) -> bool:
+        """Take a faint note out of the call; put it back with those before it if they are many."""
+        ghost = self.notes.pop(index)
+        if self._ghosts and ghost.start - self._ghosts[-1].start > _RUN_BREAKS:
+            self._ghosts = []
+        self._ghosts = [*self._ghosts[-4 * _RUN :], ghost]
+        if is_run := len(chords(sorted(self._ghosts))) >= _RUN:
+            self.notes = sorted({*self.notes, *self._ghosts})
+        first = 0 if is_run else min(self._open.values(), default=index + 1) - 1
+        down = (i for i in range(max(0, first), len(self.notes)) if self.notes[i].end == math.inf)
+        self._open = {self.notes[i].pitch: i for i in down}
+        if not self.notes:
+            self._contexts.clear()
+        return is_run
+
+    def _onsets(self) -> list[float]:
+        """Of the call's last few chords, oldest first."""
+        onsets: list[float] = []
+        for note in reversed(self.notes[-128:]):
+            if not onsets or onsets[-1] - note.start >= CHORD_WINDOW:
+                onsets.append(note.start)
+        return onsets[12::-1]
+
+    def _automatic_gap(self) -> float:
+        """By this call's own pace. First notes that were each taken for a call count too."""
+        if len(onsets := self._onsets()) <= _ENOUGH_SPANS:
+            onsets = [*self._earlier, *onsets]
+        spans = [b - a for a, b in pairwise(onsets) if b - a < 2 * _AUTO_GAP_MOST]
+        least = _AUTO_GAP_LEAST if len(spans) >= _ENOUGH_SPANS else _AUTO_GAP_FIRST
+        return min(max(_AUTO_GAP_SPANS * median(spans or [0]), least), _AUTO_GAP_MOST)
+
+
+def timed_gap(gap: float | str) -> float | str:
+    """For where nobody can hand over the turn."""
+    return Settings.gap if gap == "manual" else gap

@@ -25,12 +25,12 @@ class Memory:
         else:
             self._hold(_newest((*self.phrases, *phrases), keep))
 
-    def draft(self, call: Phrase | None, keep: int) -> tuple[Phrase, ...]:
+    def draft(self, call: Phrase | None, keep: int, store: bool = True) -> tuple[Phrase, ...]:
         """Memory as it will be if the call ends here.
 
         The call is stored at once, so that it is safe by the time that its answer starts.
         """
-        if call != self._drafted:
+        if store and call != self._drafted:
             self._emit(Store(call) if call else Erase(self.next_key))
             self._drafted = call
         return _newest((*self.phrases, call), keep) if call else self.phrases

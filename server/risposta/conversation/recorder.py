@@ -3,7 +3,7 @@
 from collections import deque
 
 from ..music.notes import Note
-from .effects import Effect, Key, Sound
+from .effects import Click, Effect, Key, Sound
 
 
 class Part:
@@ -25,10 +25,12 @@ class Part:
 
 class Recorder:
     def __init__(self, most_notes: int | None = None) -> None:
-        self.player, self.answer = Part(most_notes), Part(most_notes)
+        self.player, self.answer, self.click = (Part(most_notes) for _ in range(3))
 
     def record(self, effect: Effect, now: float) -> None:
         if isinstance(effect, Key):
             self.player.hear(effect.time, effect.pitch, effect.velocity)
+        elif isinstance(effect, Click):
+            self.click.hear(now, effect.pitch, effect.velocity)
         elif isinstance(effect, Sound):
             self.answer.hear(now, effect.pitch, effect.velocity)

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from ..music.notes import tops
 from ..music.phrase import Phrase
-from ..music.request import Answer, Request
+from ..music.request import Answer, Backing, Request
 
 _STREAM = 8  # more changes than this in one turn are a moving slider, not a decision
 
@@ -11,9 +12,17 @@ _STREAM = 8  # more changes than this in one turn are a moving slider, not a dec
 @dataclass
 class Turn:
     call: Phrase
-    due: float | None  # None while the gap runs, and the call may still go on
+    seed: tuple[int, int]
+    time: float  # when it is expected to start
+    is_due: bool = True  # otherwise it is a draft, and may yet be dropped
+    heard: int | None = None  # while its call is open: the listener's version of it
+    is_hurried: bool = False  # it starts too soon after the call's last note to wait for that
+    beat: int | None = None  # on which it starts, where turns are counted
+    beats: int = 0  # that it lasts, in place of the setting
+    lag: float = 0.0  # seconds behind the beat
     invitation: bool = False
     joins: tuple[int, ...] = ()
+    backing: Backing = Backing()  # noqa: RUF009
     request: Request | None = None
     answer: Answer | None = None
     _drafts: int = 0
@@ -23,7 +32,12 @@ class Turn:
         """Whether this is a new request."""
         if request == self.request:
             return False
-        self.request, self.answer, self._drafts = request, None, self._drafts + 1
+        same_call = request and self.request and request.call == self.request.call
+        self.request, self.answer, self._drafts = (
+            request,
+            None,
+            self._drafts + 1 if same_call else 1,
+        )
         return True
 
     def receive(self, request: Request, answer: Answer) -> None:
@@ -32,9 +46,33 @@ class Turn:
             self.answer = answer
 
     def settle(self) -> Answer | None:
-        """The answer to play now. A slider that never rests gets its latest composed value."""
-        if not self.answer and self.request and self._outdated and self._drafts > _STREAM:
-            request, answer = self._outdated
-            if replace(request, style=self.request.style) == self.request:
-                self.answer = answer
+        """The answer to play now. Rather than be late, an earlier draft serves if it can."""
+        if (
+            not self.answer
+            and self.request
+            and self._outdated
+            and self._serves(*self._outdated, self.request)
+        ):
+            self.request, self.answer = self._outdated
         return self.answer
+
+    def _serves(self, draft: Request, answer: Answer, wanted: Request) -> bool:
+        draft = replace(draft, backing=wanted.backing)  # it turns to the harmony as it is played
+        if self._drafts > _STREAM:
+            draft = replace(draft, style=wanted.style)
+        if self.is_hurried:
+            # A clock's tempo never rests, and an answer in beats follows it anyway.
+            draft = replace(draft, style=replace(draft.style, tempo=wanted.style.tempo))
+            if set(wanted.memory) - set(draft.memory) <= {wanted.call} and _suits(answer, wanted):
+                draft = replace(draft, memory=wanted.memory, call=wanted.call)
+        return draft == wanted
+
+
+def _suits(answer: Answer, request: Request) -> bool:
+    """Whether an answer to the start of a call keeps the rules for the whole of it."""
+    call, line, style = tops(request.call.notes()), answer.symbols, request.style
+    anchors, _ = style.anchors.lay_out(len(line), call)
+    size = style.maxorder or len(line) + 1
+    return all(line[t] in allowed for t, allowed in anchors.items()) and not any(
+        bytes(line[t : t + size]) in bytes(call) for t in range(len(line) - size + 1)
+    )

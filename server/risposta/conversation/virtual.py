@@ -1,14 +1,18 @@
 """The conversation on a virtual clock, with a composer that takes no time."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from ..composer.composer import compose
 from ..composer.corpus import Corpus
+from ..control.commands import Message
 from ..control.preset import Preset
 from ..music.notes import Move
 from ..music.request import Request
 from .conversation import Conversation
 from .effects import Compose, Effect, Emit
+
+Cue = tuple[float, Callable[[], None]]
 
 
 class VirtualStage:
@@ -16,9 +20,9 @@ class VirtualStage:
         self.now = 0.0
         self.composing = True  # False plays the part of a worker that is late
         self._emit, self._corpus = emit, Corpus()
-        self._request: Request | None = None
+        self._requests: dict[bool, Request] = {}
         self.conversation = Conversation(self._on_effect, preset, seed)
-        self.conversation.drafting = False
+        self.conversation.floor.drafting = False
 
     def run_until(self, time: float) -> None:
         self._step()
@@ -27,30 +31,45 @@ class VirtualStage:
             self._step()
         self.now = max(self.now, time)
 
-    def play(self, moves: Iterable[Move]) -> None:
-        for time, pitch, value in moves:
+    def run(self, cues: Iterable[Cue]) -> None:
+        for time, act in cues:
             self.run_until(time)
-            if pitch is None:
-                self.conversation.pedal(time, value)
-            else:
-                self.conversation.note(time, pitch, value)
+            act()
         self._step()
+
+    def play(self, moves: Iterable[Move]) -> None:
+        note, pedal = self.conversation.note, self.conversation.pedal
+        self.run(
+            (
+                time,
+                partial(pedal, time, value) if pitch is None else partial(note, time, pitch, value),
+            )
+            for time, pitch, value in moves
+        )
+
+    def close(self) -> None:
+        """The player has played their last."""
+        self.conversation.floor.closing = True
 
     def finish(self) -> None:
         """Let the open call be answered and the answer end."""
-        self.conversation.closing = True
+        conversation = self.conversation
+        self.close()
         self._step()
-        while (deadline := self.conversation.deadline()) is not None:
+        while (deadline := conversation.deadline()) is not None:
             self.run_until(deadline)
+        if conversation.floor.listener.notes:  # with gap manual, nobody is left to hand over
+            conversation.command(self.now, Message("answer"))
+            self.finish()
 
     def _step(self) -> None:
         self.conversation.advance(self.now)
-        while self.composing and (request := self._request):
-            self._request = None
+        while self.composing and self._requests:
+            request = self._requests.pop(max(self._requests))
             self.conversation.composed(request, compose(self._corpus, request))
             self.conversation.advance(self.now)
 
     def _on_effect(self, effect: Effect) -> None:
         if isinstance(effect, Compose):
-            self._request = effect.request
+            self._requests[bool(effect.request.revising)] = effect.request
         self._emit(effect)

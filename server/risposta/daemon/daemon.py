@@ -44,7 +44,7 @@ class Daemon:
         # Keys need only differ from those of earlier runs, and a clock may be wrong at boot.
         self.conversation = Conversation(self._emit, preset, seed, secrets.randbits(62))
         self._input = LiveInput(
-            self.conversation, ("keyboard", "virtual", "osc"), bool(options.wiring.clock)
+            self.conversation, self._emit, self._act_on_mapped, bool(options.wiring.clock)
         )
         ears = Ears(
             self.now, self._input.midi, self.advance, self._is_deadline_near, self._is_resting
@@ -89,6 +89,7 @@ class Daemon:
             self._timer = self._loop.call_later(deadline - self.now() - _LEAD, self._wake, deadline)
 
     def hang_up(self) -> None:
+        self._input.thru.let_go()
         self.conversation.hang_up(self.now())
         self._closed = True
 
@@ -97,19 +98,8 @@ class Daemon:
 
     def command(self, source: str, subject: str, name: str, arguments: Sequence[object]) -> None:
         try:
-            match read_message(name, arguments):
-                case Message("note", (pitch, velocity)):
-                    self._input.note(self.now(), pitch, velocity, source)
-                case Message("pedal", (depth,)):
-                    self._input.pedal(self.now(), depth, source)
-                case Message("preset", (preset,)):
-                    self.conversation.switch(self.now(), preset_files.load_named(preset))
-                case Message("in", (text,)):
-                    self.midi.wiring.keyboard = text
-                case Message("out", (text,)):
-                    self.midi.wiring.synth = text
-                case Message() as message:
-                    self.conversation.command(self.now(), message)
+            if message := read_message(name, arguments):
+                self._carry_out(message, source)
         except Refusal as refusal:
             return self.problem(subject, str(refusal))
         self.advance()
@@ -134,6 +124,9 @@ class Daemon:
             "preset": controls.preset.name,
             "settings": dict(vars(controls.settings)),
             **anchors_report(controls.anchors),
+            "chart": controls.chart.spelled() if controls.chart else [],
+            "chord": self.conversation.metronome.chord,
+            "map": {str(control): action.text for control, action in controls.mappings.items()},
             "ports": self.midi.ports(),
             "memory": asdict(self._remembering),
             "latency_ms": self._latency,
@@ -147,11 +140,28 @@ class Daemon:
             origin = min(player + answer, default=(now,))[0]
             return await asyncio.to_thread(midi_bytes, tracks, origin=origin)
 
+    def _carry_out(self, message: Message, source: str) -> None:
+        match message:
+            case Message("preset", (preset,)):
+                self.conversation.switch(self.now(), preset_files.load_named(preset))
+            case Message("in", (text,)):
+                self.midi.wiring.keyboard = text
+            case Message("out", (text,)):
+                self.midi.wiring.synth = text
+            case _:
+                self._input.command(self.now(), message, source)
+
+    def _act_on_mapped(self, message: Message) -> None:
+        try:
+            self._carry_out(message, "map")
+        except Refusal as refusal:
+            self.problem("map", str(refusal))
+
     def _is_deadline_near(self) -> bool:
         return self._deadline is not None and self._deadline - self.now() < 2 * _LEAD
 
     def _is_resting(self) -> bool:
-        return self.conversation.state == "idle"
+        return self.conversation.state == "idle" and not self.conversation.settings.thru
 
     def _wake(self, deadline: float) -> None:
         if self.now() < deadline:
@@ -161,7 +171,7 @@ class Daemon:
         self.advance()
 
     async def _deliver(self, request: Request, answer: Answer) -> None:
-        if self.store:
+        if self.store and not request.revising:
             await self.store.written(_DISK_PATIENCE)
         self.conversation.composed(request, answer)
         self.advance()

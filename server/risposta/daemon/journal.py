@@ -23,6 +23,7 @@ class Journal:
         self._changes: dict[str, object] = {}
         self._logged = asdict(controls.settings)
         self._logged |= {"preset": controls.preset.name, "anchors": controls.anchors}
+        self._logged["chart"] = str(controls.chart or "none")
         self._allowances = {part: Allowance(10, 0.2) for part in PARTS}
         self._others = Allowance(30, 1)
         self._skipped = 0
@@ -37,7 +38,7 @@ class Journal:
 
     def tell(self, effect: Effect) -> None:
         if isinstance(effect, Changed):
-            if effect.name != "state":
+            if effect.name not in ("state", "chord"):
                 self._changes[effect.name] = effect.value
         elif isinstance(effect, AnchorsChanged):
             self._changes["anchors"] = effect.anchors

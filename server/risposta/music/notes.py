@@ -34,11 +34,17 @@ class Move(NamedTuple):
 
 
 def moves(notes: Iterable[Note], pedal: Iterable[Pedal] = ()) -> list[Move]:
-    """Notes as a keyboard would send them: a pitch that is struck again comes up first."""
+    """Notes as a keyboard would send them: a pitch that is struck again comes up first.
+
+    One that is doubled, as by a layered sound, is one note.
+    """
     found = [Move(time, None, value) for time, value in pedal]
     releases: dict[int, int] = {}
     for start, end, pitch, velocity in sorted(notes):
         if pitch in releases and (earlier := found[releases[pitch]].time) > start:
+            if start - found[releases[pitch] - 1].time < CHORD_WINDOW:
+                found[releases[pitch]] = Move(max(end, earlier), pitch, 0)
+                continue
             found[releases[pitch]], end = Move(start, pitch, 0), max(end, earlier)
         found += Move(start, pitch, velocity), Move(end, pitch, 0)
         releases[pitch] = len(found) - 1

@@ -1,5 +1,6 @@
 """A phrase as it was played, packed: cheap to hold, send and store in any number."""
 
+import math
 import struct
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -9,7 +10,15 @@ from .notes import PITCHES, Note, Pedal, chords
 # The stored memory holds these bytes, so the layouts are part of its format.
 _NOTE = struct.Struct("<ddBB")
 _PEDAL = struct.Struct("<dB")
+_CONTEXT = struct.Struct("<dH")
 LONGEST_SECONDS = 7 * 24 * 3600.0
+
+
+class Context(NamedTuple):
+    """What a chord was played to."""
+
+    beat: float = math.nan  # from the first downbeat
+    mask: int = 0  # the harmony's pitch classes
 
 
 class Phrase(NamedTuple):
@@ -19,10 +28,15 @@ class Phrase(NamedTuple):
     pedal_data: bytes
     size: int  # in chords
     key: int | None = None
+    context_data: bytes = b""  # a `Context` for each chord, or none
 
     @classmethod
     def of(
-        cls, notes: Sequence[Note], pedal: Iterable[Pedal] = (), key: int | None = None
+        cls,
+        notes: Sequence[Note],
+        pedal: Iterable[Pedal] = (),
+        key: int | None = None,
+        contexts: Iterable[Context] = (),
     ) -> "Phrase":
         origin = notes[0].start
         return cls(
@@ -30,6 +44,7 @@ class Phrase(NamedTuple):
             b"".join([_PEDAL.pack(max(0.0, time - origin), value) for time, value in pedal]),
             len(chords(notes)),
             key,
+            b"".join([_CONTEXT.pack(*context) for context in contexts]),
         )
 
     @classmethod
@@ -54,15 +69,23 @@ class Phrase(NamedTuple):
         return cls.of(notes, pedal, key)
 
     @classmethod
-    def unpacked(cls, note_data: bytes, pedal_data: bytes, key: int) -> "Phrase":
+    def unpacked(
+        cls, note_data: bytes, pedal_data: bytes, context_data: bytes, key: int
+    ) -> "Phrase":
         raw = cls(note_data, pedal_data, 0)
         try:
-            return cls.checked(raw.notes(), raw.pedal(), key)
+            phrase = cls.checked(raw.notes(), raw.pedal(), key)
         except (struct.error, TypeError) as error:
             raise ValueError("its data is cut short") from error
+        if len(context_data) not in (0, phrase.size * _CONTEXT.size):
+            raise ValueError("its beats and harmony are cut short")
+        return phrase._replace(context_data=context_data)
 
     def notes(self) -> list[Note]:
         return list(map(Note._make, _NOTE.iter_unpack(self.note_data)))
 
     def pedal(self) -> list[Pedal]:
         return list(map(Pedal._make, _PEDAL.iter_unpack(self.pedal_data)))
+
+    def contexts(self) -> list[Context]:
+        return list(map(Context._make, _CONTEXT.iter_unpack(self.context_data)))

@@ -1,9 +1,12 @@
 """What the composer is asked for, and what it gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import fmean
 from typing import NamedTuple
 
 from .anchors import Anchors
+from .harmony import Change, Chord
 from .notes import Note
 from .phrase import Phrase
 
@@ -27,7 +30,31 @@ class Style:
     length: int
     beats: int
     tempo: float  # 0 unless the answer has beats
+    bar: int
     anchors: Anchors
+
+
+@dataclass(frozen=True)
+class Backing:
+    """What the answer is played over."""
+
+    lowest: int = 0
+    highest: int = 127
+    changes: tuple[Change, ...] = ()  # at positions in the answer
+    tonic: int | None = None  # of the major scale that the player is heard to be in
+    is_on_a_downbeat: bool = False
+    is_along: bool = False  # a single line, at the same time as the player
+    is_sparse: bool = False
+
+    def chord_at(self, position: float) -> Chord | None:
+        return next((chord for start, chord in reversed(self.changes) if start <= position), None)
+
+
+class Revision(NamedTuple):
+    """Of an answer that is being played: the rest is walked again, to the same rhythm."""
+
+    played: tuple[Step, ...]
+    spans: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -39,6 +66,8 @@ class Request:
     style: Style
     seed: tuple[int, ...]
     joins: tuple[int, ...] = ()  # the last symbols of an answer that this one carries on
+    backing: Backing = Backing()
+    revising: Revision | None = None
 
 
 @dataclass(frozen=True)
@@ -48,8 +77,28 @@ class Answer:
     chords: tuple[tuple[Note, ...], ...]
     span: float  # where an answer that carries on would start
     in_beats: bool
-    symbols: tuple[int, ...]
-    orders: tuple[int, ...]
+    steps: tuple[Step, ...]
+    spans: tuple[float, ...]
+    spares: tuple[bytes, ...]  # at each position, every top pitch that the rules would allow
     anchored: tuple[int, ...]
     relaxed: tuple[str, ...]
     notices: tuple[str, ...]
+
+    @cached_property
+    def symbols(self) -> tuple[int, ...]:
+        return tuple(step.top for step in self.steps)
+
+    @property
+    def orders(self) -> tuple[int, ...]:
+        return tuple(step.order for step in self.steps)
+
+    @cached_property
+    def loudness(self) -> float:
+        return fmean(note.velocity for chord in self.chords for note in chord)
+
+    def spare_order(self, position: int) -> int:
+        """The context that any of the spares there is sure to have."""
+        return 0 if "smoothed" in self.relaxed else min(1, self.steps[position].order)
+
+    def cut(self, length: int) -> "Answer":
+        return replace(self, chords=self.chords[:length], steps=self.steps[:length])

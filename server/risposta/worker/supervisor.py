@@ -24,13 +24,13 @@ class Supervisor:
     ) -> None:
         self._memory, self._deliver, self._report = memory, deliver, report
         self._worker: WorkerProcess | None = None
-        self._request: Request | None = None
+        self._requests: dict[bool, Request] = {}  # by whether it revises what is being played
         self._asked = asyncio.Event()
         self.ready = asyncio.Event()
 
     def ask(self, request: Request) -> None:
-        """The newest request wins; stale ones never queue."""
-        self._request = request
+        """The newest request of each kind wins, so stale ones never queue; revisions go first."""
+        self._requests[bool(request.revising)] = request
         self._asked.set()
 
     async def run(self) -> None:
@@ -54,24 +54,27 @@ class Supervisor:
             self._worker = WorkerProcess()
             await self._worker.work(() if simply else self._memory(), None, _FILLING_SECONDS)
             self.ready.set()
-        if not self._request:
+        if not self._requests:
             self._asked.clear()
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_IDLE_CHECK):
                     await self._asked.wait()
-        if not (request := self._request):
+        if not (request := self._requests.get(True) or self._requests.get(False)):
             if not self._worker.running:
                 raise WorkerFault("it died")
             return
-        asked = request
+        asked, kind = request, bool(request.revising)
+        if simply and kind:  # the places that it has played are not in a smaller memory
+            del self._requests[kind]
+            return
         if simply:  # it keeps failing, perhaps for lack of time or memory
             self._report(
                 "for this answer, memory and maxorder cover only the last few calls; lower keep"
             )
             asked = replace(request, memory=request.memory[-_SIMPLE_PHRASES:])
         answer = await self._worker.work(asked.memory, asked, _COMPOSING_SECONDS)
-        if self._request is request:
-            self._request = None
+        if self._requests[kind] is request:
+            del self._requests[kind]
         if answer:
             await self._deliver(request, answer)
 

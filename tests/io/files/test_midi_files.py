@@ -95,7 +95,7 @@ def test_what_is_written_reads_back_even_across_hours(read):
         [Note(0.5, 1, 60, 80), Note(1, 2, 60, 1), Note(50000, 50001, 0, 127)],
         [Pedal(1, 53)],
     )
-    data = midi_bytes([Track("player", 1, moves(notes, pedal))], tempo=100)
+    data = midi_bytes([Track("player", 1, moves(notes, pedal))], [(0, 100), (1, 77.7), (5000, 140)])
     assert mido.MidiFile(file=io.BytesIO(data)).length == pytest.approx(50001)
     assert read(data).notes == [pytest.approx(note) for note in notes]
     assert read(data).pedal == [pytest.approx(pedal[0])]

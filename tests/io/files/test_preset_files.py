@@ -84,8 +84,9 @@ def test_each_shipped_preset_says_what_it_is_for_and_plays_differently():
         stage = Stage()
         stage.conversation.switch(0, preset := load_named(name))
         for tune in (TUNE, OTHER_TUNE):
-            stage.call(tune)
+            stage.call([(48, pitch) for pitch in tune])
+            stage.wire.midi(stage.now, [0xB0, 67, 127 * (tune is TUNE)], "keyboard")
             stage.wait(12)
         assert preset.description and stage.notes and not stage.problems
         duets.add(tuple(stage.notes))
-    assert len(duets) == len(preset_paths()) == 7
+    assert len(duets) == len(preset_paths()) == 11

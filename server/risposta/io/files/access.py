@@ -1,10 +1,31 @@
 """Reading and writing users' files, with a plain refusal for whatever goes wrong."""
 
+import codecs
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from ...errors import Refusal, shown
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def lines_of(data: bytes, legacy: str = "utf-8") -> list[str]:
+    """Text as any editor saved it. What is not Unicode is read by the `legacy` code page."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    if "\ufffd" in (text := data.decode(encoding, "replace")) and encoding == "utf-8":
+        text = data.decode(legacy, "replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page, and invisible
+    return re.split(r"\r+\n|\r|\n", text)
 
 
 def read_bounded(path: Path, most_bytes: int) -> bytes:

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import Refusal, shown
-from ...music.controllers import RELEASING_KEYS, SUSTAIN
+from ...music.controllers import DRUM_CHANNEL, RELEASING_KEYS, RESET, SUSTAIN
 from ...music.notes import Note, Pedal
 from .access import read_bounded
-from .smf import META, SYSEX, TEMPO, Event, Smf, parse
+from .smf import META, METER, SYSEX, TEMPO, Event, Smf, parse
 
 MOST_BYTES = 8 * 2**20
 MOST_HOURS = 24
 
 _SUFFIXES = {".mid", ".midi", ".rmi", ".smf", ".kar"}
-_DRUM_CHANNEL = 9
+_DRUM_CHANNEL = DRUM_CHANNEL - 1
 _UNRELEASED_SECONDS = 0.5, 2.0  # the least and most that a note with no release lasts
 _XG_ON, _GS_PART = b"\x4c\x00\x00\x7e", b"\x42\x12\x40"
 
@@ -25,6 +25,11 @@ class Performance:
     notes: list[Note] = field(default_factory=list)
     pedal: list[Pedal] = field(default_factory=list)
     warning: str = ""
+    controls: list[tuple[float, bytes]] = field(
+        default_factory=list
+    )  # others, that could be mapped
+    tempos: list[tuple[float, float]] = field(default_factory=list)  # quarter notes a minute
+    meters: list[tuple[float, int, int]] = field(default_factory=list)
 
 
 def midi_files_in(folder: Path) -> list[Path]:
@@ -38,10 +43,13 @@ def midi_files_in(folder: Path) -> list[Path]:
     )
 
 
-def read_performance(path: Path) -> Performance:
+def read_performance(path: Path, listen: int = 0) -> Performance:
+    """With `listen`, only the notes and pedal on that channel."""
     try:
         smf = parse(read_bounded(path, MOST_BYTES))
-        performance = _perform(smf)
+        performance = _perform(smf, listen)
+        if not performance.notes and listen:
+            raise Refusal(f"it holds no notes on channel {listen}; change listen")
         if not performance.notes:
             cause = "it is cut short or damaged before its first note" if smf.damaged else ""
             raise Refusal(cause or "it holds no notes (drums are left out); use another file")
@@ -73,7 +81,8 @@ def _timed(smf: Smf) -> Iterator[tuple[float, Event]]:
                 if len(event.data) > 3 and (microseconds := int.from_bytes(event.data[1:4])):
                     origin, origin_tick = time, event.tick
                     tick_seconds = microseconds / 1e6 / smf.division
-            else:
+                    yield time, event
+            elif (event.status, event.data[:1]) != (META, bytes([TEMPO])):
                 yield time, event
 
 
@@ -99,7 +108,7 @@ class _Drums:
         (self.channels.add if drums else self.channels.discard)(channel)
 
 
-def _perform(smf: Smf) -> Performance:
+def _perform(smf: Smf, listen: int) -> Performance:
     performance, drums, time = Performance(), _Drums(), 0.0
     notes = performance.notes
     held: dict[tuple[int, int], list[int]] = {}  # by channel and pitch, oldest first
@@ -111,7 +120,14 @@ def _perform(smf: Smf) -> Performance:
     for time, (_, status, data) in _timed(smf):
         drums.watch(status, data)
         kind, channel = divmod(status, 16)
-        if kind not in (0x8, 0x9, 0xB) or channel in drums.channels or data[0] > 127:
+        if status == META and data[0] == TEMPO:
+            performance.tempos.append((time, 60e6 / int.from_bytes(data[1:4])))
+        elif status == META and data[0] == METER and len(data) > 2 and data[1] and data[2] < 7:
+            performance.meters.append((time, data[1], 2 ** data[2]))
+        elif kind == 0xC or (kind == 0xB and data[0] not in (SUSTAIN, RESET, *RELEASING_KEYS)):
+            performance.controls.append((time, bytes([status, *data])))
+        unheard = channel + 1 != listen if listen else channel in drums.channels
+        if kind not in (0x8, 0x9, 0xB) or unheard or data[0] > 127:
             continue
         number, value = data[0], min(data[1], 127)
         if kind == 0x9 and value:

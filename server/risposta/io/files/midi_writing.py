@@ -1,7 +1,11 @@
 """Notes and pedal as a Standard MIDI File."""
 
+import heapq
 import io
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import mido
@@ -27,27 +31,61 @@ def duet_tracks(
     return [Track("player", other, moves(player, pedal)), Track("answer", channel, moves(answer))]
 
 
-def midi_bytes(tracks: Sequence[Track], tempo: float = 120.0, origin: float = 0.0) -> bytes:
-    """Moves are encoded as they come, so months of them are never in memory at once."""
-    microseconds, buffer = mido.bpm2tempo(tempo), io.BytesIO()
-    streams = [_messages(track, microseconds, origin, track is tracks[0]) for track in tracks]
+def midi_bytes(
+    tracks: Sequence[Track],
+    tempos: Sequence[tuple[float, float]] = ((0.0, 120.0),),
+    meters: Sequence[tuple[float, int, int]] = (),
+    origin: float = 0.0,
+) -> bytes:
+    """`tempos` start at time 0. Moves are encoded as they come, so months of them are never in
+    memory at once."""
+    marks = [(at, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(bpm))) for at, bpm in tempos]
+    clock = _Clock([(at, message.tempo) for at, message in marks])
+    marks += [
+        (at, mido.MetaMessage("time_signature", numerator=n, denominator=d)) for at, n, d in meters
+    ]
+    marks.sort(key=itemgetter(0))
+    streams = [
+        _in_ticks(
+            heapq.merge(marks[: len(marks) * (not i)], _messages(t, origin), key=itemgetter(0)),
+            clock,
+            t.name,
+        )
+        for i, t in enumerate(tracks)
+    ]
+    buffer = io.BytesIO()
     mido.MidiFile(ticks_per_beat=_TICKS_PER_BEAT, tracks=streams).save(file=buffer)
     return buffer.getvalue()
 
 
-def _messages(track: Track, microseconds: int, origin: float, first: bool) -> Iterator[Any]:
-    yield mido.MetaMessage("track_name", name=track.name)
-    if first:
-        yield mido.MetaMessage("set_tempo", tempo=microseconds)
-    ticks_per_second, last = _TICKS_PER_BEAT * 1e6 / microseconds, 0
+class _Clock:
+    def __init__(self, tempos: list[tuple[float, int]]) -> None:
+        self._times = [time for time, _ in tempos]
+        self._rates = [_TICKS_PER_BEAT * 1e6 / microseconds for _, microseconds in tempos]
+        stretches = zip(self._times, self._times[1:], self._rates, strict=False)
+        self._ticks = [0, *accumulate(round((b - a) * rate) for a, b, rate in stretches)]
+
+    def tick(self, time: float) -> int:
+        i = max(0, bisect_right(self._times, time) - 1)
+        return self._ticks[i] + round((time - self._times[i]) * self._rates[i])
+
+
+def _messages(track: Track, origin: float) -> Iterator[tuple[float, Any]]:
     for time, pitch, value in track.moves:
-        tick = max(last, round((time - origin) * ticks_per_second))
-        while tick - last > _LONGEST_DELTA:
-            yield mido.MetaMessage("marker", time=_LONGEST_DELTA)
-            last += _LONGEST_DELTA
         if pitch is None:
             kind, fields = "control_change", {"control": SUSTAIN, "value": value}
         else:
             kind, fields = "note_on" if value else "note_off", {"note": pitch, "velocity": value}
-        yield mido.Message(kind, channel=track.channel - 1, time=tick - last, **fields)
-        last = tick
+        yield time - origin, mido.Message(kind, channel=track.channel - 1, **fields)
+
+
+def _in_ticks(messages: Iterable[tuple[float, Any]], clock: _Clock, name: str) -> Iterator[Any]:
+    yield mido.MetaMessage("track_name", name=name)
+    last = 0
+    for time, message in messages:
+        tick = max(last, clock.tick(time))
+        while tick - last > _LONGEST_DELTA:
+            yield mido.MetaMessage("marker", time=_LONGEST_DELTA)
+            last += _LONGEST_DELTA
+        message.time, last = tick - last, tick
+        yield message

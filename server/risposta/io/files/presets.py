@@ -1,8 +1,6 @@
 """Finding and decoding preset files."""
 
-import codecs
 import os
-import re
 import tomllib
 from dataclasses import replace
 from pathlib import Path
@@ -12,16 +10,11 @@ from platformdirs import user_config_path
 from ...control.preset import Preset, read_preset
 from ...control.values import is_none
 from ...errors import Refusal, shown, unknown
-from .access import read_bounded
+from .access import lines_of, read_bounded
+from .charts import load_chart
 
 _MOST_BYTES = 2**18
 _PATH_OPTIONS = ("memory", "mqtt-ca")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def shipped_folder() -> Path:
@@ -62,7 +55,8 @@ def load(name_or_path: str) -> Preset:
 
 def load_file(path: Path) -> Preset:
     try:
-        preset = read_preset(path.stem, tomllib.loads(_decode(read_bounded(path, _MOST_BYTES))))
+        table = tomllib.loads(_decode(read_bounded(path, _MOST_BYTES)))
+        preset = read_preset(path.stem, table, lambda text: load_chart(text, path.parent))
     except Refusal as refusal:
         raise Refusal(f"preset {shown(path)}: {refusal}") from None
     except (ValueError, RecursionError) as error:
@@ -82,12 +76,7 @@ def load_file(path: Path) -> Preset:
 
 
 def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x1a")
-    text = text.replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page, and invisible
-    lines = re.split(r"\r+\n|\r|\n", text)
+    lines = lines_of(data)
     for number, line in enumerate(lines, 1):
         # A legacy code page does no harm in prose, but a path or a port's name would be wrong.
         if "\ufffd" in line.partition("#")[0] and not line.lower().startswith("description"):

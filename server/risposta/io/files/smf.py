@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...errors import Refusal
 
 META, SYSEX, ESCAPE = 0xFF, 0xF0, 0xF7
-TEMPO, END_OF_TRACK = 0x51, 0x2F
+TEMPO, METER, END_OF_TRACK = 0x51, 0x58, 0x2F
 
 _WRAPPER_BYTES = 4096  # RIFF and MacBinary put a header of their own first
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}

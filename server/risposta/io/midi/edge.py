@@ -3,10 +3,10 @@
 import asyncio
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ...conversation.effects import Changed, Effect, Key, Panic, Sound
+from ...conversation.effects import Changed, Click, Effect, Key, Panic, Pass, Sound
 from ..host import Host
 from .binding import MidiFault
 from .choosing import Wiring
@@ -42,6 +42,7 @@ class MidiEdge:
         self.wiring = wiring
         self._host, self._ears, self._api, self._channel = host, ears, api, channel
         self._patchbay: Patchbay | None = None
+        self._passed: set[int] = set()  # channels that the player has been passed through on
         self._responding = True
         self._last_input = self._last_sweep = -math.inf
         self._sweep_at: float | None = None  # when every note is next released
@@ -93,8 +94,12 @@ class MidiEdge:
 
     def tell(self, effect: Effect) -> None:
         match effect:
-            case Sound(_, pitch, velocity, channel):
-                self._send([[(0x90 if velocity else 0x80) + channel - 1, pitch, velocity]])
+            case Sound() | Click():
+                self._send([effect.message])
+            case Pass(message):
+                self._send([message])
+                if message[0] >> 4 == 0x9:
+                    self._passed.add((message[0] & 15) + 1)
             case Key(_, _, velocity, source) if velocity and self._patchbay:
                 self._patchbay.note_playing(source)
             case Changed("channel", int(channel)):
@@ -147,10 +152,15 @@ class MidiEdge:
             await asyncio.sleep(_RESTING_POLL if resting else _QUIET_POLL if quiet else _BUSY_POLL)
 
     def _mend(self, patchbay: Patchbay) -> None:
-        if patchbay.mend(self._ears.now(), self.wiring, lambda: releases(self._channel)):
+        if patchbay.mend(self._ears.now(), self.wiring, self._parting_releases):
             self._sweep_soon(_SETTLING)
 
-    def _send(self, messages: list[list[int]]) -> None:
+    def _parting_releases(self) -> list[list[int]]:
+        return [
+            message for channel in {self._channel, *self._passed} for message in releases(channel)
+        ]
+
+    def _send(self, messages: Sequence[Sequence[int]]) -> None:
         if self._patchbay and not (self._responding and self._patchbay.send(messages)):
             self._sweep_at = self._ears.now() + _SWEEP_EVERY  # a release may be among the lost
 

@@ -115,7 +115,8 @@ class Patchbay:
         if wiring.clock:
             self._say_if_missing("clock", wiring.clock, bool(choice.clock), choice.sources)
         if synth.port and not synth.is_leaving and self._must_part(synth, choice.synth):
-            synth.port.send(releases())
+            if self.system.may_send(len(messages := releases())):
+                synth.port.send(messages)
             synth.is_leaving = True  # parted now, it would never get them
             return False
         if (

@@ -8,6 +8,7 @@ import secrets
 import time
 from collections import deque
 from collections.abc import Collection
+from dataclasses import asdict
 from functools import partial
 
 import aiomqtt
@@ -15,7 +16,7 @@ import aiomqtt
 from ...control.commands import COMMANDS
 from ...control.preset import words
 from ...control.settings import SETTINGS
-from ...conversation.effects import Answering, Effect, Heard, Problem
+from ...conversation.effects import Answering, Changed, Effect, Heard, Position, Problem
 from ...errors import Refusal, unknown
 from ..host import Host
 from ..rate import Allowance
@@ -68,6 +69,10 @@ class MqttEdge:
         match effect:
             case Answering():
                 self._outbox.append((f"{prefix}/answer", json.dumps(answer_report(effect))))
+            case Position(beat=1):
+                self._outbox.append((f"{prefix}/position", json.dumps(asdict(effect))))
+            case Changed("chord", name):
+                self._outbox.append((f"{prefix}/chord", str(name)))
             case Problem() if effect.subject != "mqtt":
                 self._outbox.append((f"{prefix}/error", json.dumps(problem_report(effect))))
             case Heard(phrase, True) if share_topic:  # only what was played here, so no echo
@@ -165,7 +170,7 @@ class MqttEdge:
         try:
             if name not in (names := _NAMES.get(verb, ())):
                 raise unknown("setting" if verb == "set" else "command", name, names)
-            arguments = _arguments(payload)
+            arguments = _arguments(payload, whole=name == "chart")
         except Refusal as refusal:
             return self._host.problem(topic, str(refusal))
         self._host.command("mqtt", topic, name, arguments)
@@ -179,11 +184,14 @@ class MqttEdge:
             self._host.learn_shared(phrase)
 
 
-def _arguments(payload: bytes) -> list[object]:
+def _arguments(payload: bytes, whole: bool) -> list[object]:
+    """With `whole`, text keeps its lines, and may start with a bracket."""
     if len(payload) > _MOST_PAYLOAD:
         raise Refusal(f"the payload is over {_MOST_PAYLOAD} bytes; send the values alone")
     try:
         text = payload.decode("utf-8-sig").strip()
+        if whole and not text.startswith('["'):
+            return [json.loads(text) if text.startswith('"') else text]
         return words(json.loads(text)) if text.startswith(("[", '"')) else list(text.split())
     except (ValueError, RecursionError):
         raise Refusal(

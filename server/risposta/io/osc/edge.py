@@ -6,10 +6,11 @@ import socket
 import time
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
-from ...control.commands import COMMANDS
+from ...control.commands import COMMANDS, read_message
 from ...control.settings import SETTINGS
-from ...conversation.effects import Answering, Changed, Effect, Problem, Sound
+from ...conversation.effects import Answering, Changed, Effect, Position, Problem, Sound
 from ...errors import Refusal
 from ..addresses import Address
 from ..host import Host
@@ -20,12 +21,17 @@ _KNOWN = {f"{_PREFIX}{name}".encode() for name in (*SETTINGS, *COMMANDS)}
 _SLIDERS = {f"{_PREFIX}{name}".encode() for name in SETTINGS}
 _RECEIVE_BUFFER = 4 * 2**20
 _READING_SECONDS = 0.0004
+MOST_SUBSCRIBERS = 8
+
+Place = tuple[Any, ...]  # a socket's address
 
 
 class OscEdge:
     def __init__(self, host: Host, listen: Address, reply: Address) -> None:
         self._host = host
         self._unread: Iterator[bytes] = iter(())  # the rest of a long bundle
+        self._sender: Place = ()
+        self._subscribers: list[Place] = []
         self._resuming = False
         with contextlib.ExitStack() as undo:
             self._out, self._reply = _open("osc-reply", reply)
@@ -64,12 +70,25 @@ class OscEdge:
                     self._send("relaxed", step)
                 self._send("answer", *effect.answer.symbols)
                 self._send("orders", *effect.answer.orders)
+            case Position():
+                self._send("position", effect.bar, effect.beat)
             case Problem():
                 self._send("error", effect.subject, effect.text)
 
     def _send(self, name: str, *values: int | float | str) -> None:
-        with contextlib.suppress(OSError):  # nobody need be listening
-            self._out.sendto(build(_OUT + name, values), self._reply)
+        packet = build(_OUT + name, values)
+        # A subscriber hears from the port that it wrote to, as a connected socket needs.
+        for out, place in [(self._out, self._reply), *((self._in, s) for s in self._subscribers)]:
+            with contextlib.suppress(OSError):  # nobody need be listening
+                out.sendto(packet, place)
+
+    def _subscribe(self, sender: Place, port: int | None = None) -> None:
+        """Only ever to the sender's own host. The oldest gives way, as tablets come back anew."""
+        place = (sender[0], port or sender[1], *sender[2:])
+        if place[:2] != self._reply:
+            others = [subscriber for subscriber in self._subscribers if subscriber != place]
+            self._subscribers = [*others, place][-MOST_SUBSCRIBERS:]
+        self._host.command("osc", "subscribe", "status", ())
 
     def _read(self) -> None:
         """Only sort into the inbox here, fast enough that the kernel drops nothing."""
@@ -77,9 +96,12 @@ class OscEdge:
         while time.perf_counter() < until:
             try:
                 if (message := next(self._unread, None)) is None:
-                    self._unread = messages_in(self._in.recv(65536))
+                    packet, self._sender = self._in.recvfrom(65536)
+                    self._unread = messages_in(packet)
                 else:
-                    self._host.enqueue(_flood_key(message), partial(self._handle, message))
+                    self._host.enqueue(
+                        _flood_key(message), partial(self._handle, message, self._sender)
+                    )
             except Refusal as refusal:
                 self._host.enqueue(None, partial(self._host.problem, "osc", str(refusal)))
             except OSError:
@@ -93,7 +115,7 @@ class OscEdge:
         self._resuming = False
         self._read()
 
-    def _handle(self, message: bytes) -> None:
+    def _handle(self, message: bytes, sender: Place) -> None:
         address = "osc"
         try:
             address = address_of(message)
@@ -102,6 +124,9 @@ class OscEdge:
             if not address.lower().startswith(_PREFIX):
                 raise Refusal(f"addresses start with {_PREFIX}, as in {_PREFIX}maxorder")
             arguments = arguments_of(message)
+            if address.lower() == f"{_PREFIX}subscribe":
+                asked = read_message("subscribe", arguments)
+                return self._subscribe(sender, *asked.values) if asked else None
         except Refusal as refusal:
             return self._host.problem(address, str(refusal))
         self._host.command("osc", address, address[len(_PREFIX) :], arguments)

@@ -16,7 +16,7 @@ _NUMBERS = {"i": ">i", "f": ">f", "h": ">q", "d": ">d"}
 _CONSTANTS = {"T": 1, "F": 0}
 _BANGS = "NI"
 _DEEPEST_BUNDLE = 8
-_MOST_ARGUMENTS = 300
+_MOST_ARGUMENTS = 4096  # Pd sends a chart a word at a time
 
 
 def build(address: str, values: Iterable[int | float | str]) -> bytes:

@@ -17,8 +17,13 @@ from platformdirs import user_data_path
 from ...errors import Refusal, shown
 from ...music.phrase import Phrase
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"RISP")
+
+_CONTEXT = "context BLOB NOT NULL DEFAULT x''"
+_FROM_VERSION_1 = (
+    f"BEGIN; ALTER TABLE calls ADD COLUMN {_CONTEXT}; PRAGMA user_version = 2; COMMIT;"
+)
 
 # Calls up to `archived_through` have been forgotten, and are kept only for export.
 _SCHEMA = f"""
@@ -33,7 +38,8 @@ CREATE TABLE calls (
     chords INTEGER NOT NULL,
     checksum INTEGER NOT NULL,
     notes BLOB NOT NULL,
-    pedal BLOB NOT NULL
+    pedal BLOB NOT NULL,
+    {_CONTEXT}
 );
 CREATE TABLE marks (archived_through INTEGER NOT NULL);
 INSERT INTO marks VALUES (0);
@@ -94,6 +100,8 @@ class MemoryFile:
                 if self._blank:
                     self._db.executescript(_SCHEMA)
                     self._blank = False
+                if self.version == 1:
+                    self._db.executescript(_FROM_VERSION_1)
                 self._db.execute("PRAGMA journal_mode = WAL")
                 self._db.execute("PRAGMA synchronous = FULL")  # installations lose power
                 self._db.execute("PRAGMA wal_autocheckpoint = 64")
@@ -101,6 +109,10 @@ class MemoryFile:
         except BaseException:
             self._db.close()
             raise
+
+    @property
+    def version(self) -> int:
+        return self._pragma("user_version")
 
     def close(self) -> None:
         self._db.close()
@@ -110,12 +122,13 @@ class MemoryFile:
     ) -> Iterator[Phrase]:
         where = _ARCHIVED if archived else _REMEMBERED
         order = "DESC" if newest_first else "ASC"
-        query = f"SELECT key, checksum, notes, pedal FROM calls WHERE {where} ORDER BY id {order}"
-        for key, checksum, notes, pedal in () if self._blank else self._db.execute(query):
+        columns = "key, checksum, notes, pedal, " + ("x''" if self.version == 1 else "context")
+        query = f"SELECT {columns} FROM calls WHERE {where} ORDER BY id {order}"
+        for key, checksum, notes, pedal, context in () if self._blank else self._db.execute(query):
             try:
-                if checksum != zlib.crc32(notes + pedal):
+                if checksum != zlib.crc32(notes + pedal + context):
                     raise ValueError("its checksum is wrong")
-                phrase = Phrase.unpacked(notes, pedal, key)
+                phrase = Phrase.unpacked(notes, pedal, context, key)
             except (TypeError, ValueError) as error:
                 on_bad(Damaged(f"a call cannot be read: {error}"))
             else:
@@ -129,11 +142,11 @@ class MemoryFile:
         return Totals(*self._db.execute(f"SELECT {columns} FROM calls WHERE {where}").fetchone())
 
     def write(self, phrase: Phrase) -> None:
-        data = phrase.note_data, phrase.pedal_data
+        data = phrase.note_data, phrase.pedal_data, phrase.context_data
         with self._db:
             self._db.execute(
-                "REPLACE INTO calls (key, played_at, chords, checksum, notes, pedal) "
-                "VALUES (?, ?, ?, ?, ?, ?)",
+                "REPLACE INTO calls (key, played_at, chords, checksum, notes, pedal, context) "
+                "VALUES (?, ?, ?, ?, ?, ?, ?)",
                 (phrase.key, time.time(), phrase.size, zlib.crc32(b"".join(data)), *data),
             )
 

@@ -1,0 +1,69 @@
+"""The keys that are down, and who holds each: one key on two channels is one note."""
+
+import math
+from dataclasses import dataclass
+
+from ..music.notes import CHORD_WINDOW
+
+# A key counts as released after this long if it is the only one down and playing has gone on
+# without it; after twice as long if it was the last played; and five times as long in a chord.
+STUCK_AFTER = 6.0
+_ALONE, _IN_A_CHORD, _WHATEVER_FOLLOWS = 2, 5, 10
+
+Holder = tuple[str, int]  # a source, and its MIDI channel or 0
+
+
+@dataclass
+class _Key:
+    since: float
+    holders: set[Holder]
+
+
+class Keys:
+    def __init__(self) -> None:
+        self._down: dict[int, _Key] = {}
+        self._struck = [-math.inf] * 128
+        self.last_move = -math.inf
+
+    def __bool__(self) -> bool:
+        return bool(self._down)
+
+    def sources(self, pitch: int) -> set[str]:
+        return {source for source, _ in self._down[pitch].holders} if pitch in self._down else set()
+
+    def press(self, time: float, pitch: int, holder: Holder) -> bool:
+        """Whether this is a new note."""
+        key = self._down.setdefault(pitch, _Key(-math.inf, set()))
+        key.holders.add(holder)
+        if time - key.since < CHORD_WINDOW:
+            return False
+        key.since = self._struck[pitch] = self.last_move = time
+        return True
+
+    def release(self, time: float, pitch: int, holder: Holder) -> bool:
+        """Whether the note has ended."""
+        if not (key := self._down.get(pitch)) or holder not in key.holders:
+            return False
+        key.holders.remove(holder)
+        if not key.holders:
+            del self._down[pitch]
+            self.last_move = max(self.last_move, time)
+        return not key.holders
+
+    def holdings(self) -> list[tuple[int, Holder]]:
+        return [(pitch, holder) for pitch, key in self._down.items() for holder in key.holders]
+
+    def next_stuck(self, split: int) -> tuple[float, int] | None:
+        """When a key is next given up on, and which. Each hand is judged by itself."""
+        found = []
+        for hand in (range(split), range(split, 128)) if self._down else ():
+            down = [(key.since, pitch) for pitch, key in self._down.items() if pitch in hand]
+            if down:
+                (since, pitch), struck = min(down), max(self._struck[hand.start : hand.stop])
+                if len(down) > 1:
+                    time = struck + _IN_A_CHORD * STUCK_AFTER
+                else:
+                    time = since + STUCK_AFTER * (1 if struck > since + CHORD_WINDOW else _ALONE)
+                time = min(time, since + _WHATEVER_FOLLOWS * STUCK_AFTER)
+                found.append((max(time, self.last_move), pitch))
+        return min(found, default=None)

@@ -1,0 +1,90 @@
+"""Chords as sets of pitch classes, and a chart of them by the bar."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from .names import CLASS_NAMES
+
+MAJOR_SCALE = (0, 2, 4, 5, 7, 9, 11)
+# The chords that have a name when they are heard, or are given as pitches.
+SHAPES = {
+    "": (0, 4, 7), "m": (0, 3, 7), "7": (0, 4, 7, 10), "maj7": (0, 4, 7, 11), "m7": (0, 3, 7, 10),
+    "sus4": (0, 5, 7), "dim": (0, 3, 6), "m7b5": (0, 3, 6, 10), "dim7": (0, 3, 6, 9),
+    "aug": (0, 4, 8),
+}  # fmt: skip
+NO_CHORD = "N.C."
+
+_ROUNDING = 1e-6
+
+
+def mask_of(pitches: Iterable[int]) -> int:
+    """A bit for each pitch class."""
+    return sum({1 << pitch % 12 for pitch in pitches})
+
+
+def major_key(weights: Sequence[float]) -> int:
+    """The tonic of the major scale that holds the most of these pitch classes."""
+    return max(
+        range(12),
+        key=lambda root: (sum(weights[(root + step) % 12] for step in MAJOR_SCALE), weights[root]),
+    )
+
+
+@dataclass(frozen=True)
+class Chord:
+    root: int
+    mask: int
+    name: str = field(default="", compare=False)  # spelling does not change the music
+
+    @classmethod
+    def of(cls, pitches: Sequence[int]) -> "Chord":
+        """The first of `pitches` is the bass."""
+        mask = mask_of(pitches)
+        for root in (pitch % 12 for pitch in pitches):
+            for suffix, shape in SHAPES.items():
+                if mask_of(root + step for step in shape) == mask:
+                    return cls(root, mask, CLASS_NAMES[root] + suffix)
+        names = dict.fromkeys(CLASS_NAMES[pitch % 12] for pitch in pitches)
+        return cls(pitches[0] % 12, mask, "+".join(names))
+
+    def has(self, pitch: int) -> bool:
+        return bool(self.mask >> pitch % 12 & 1)
+
+
+Change = tuple[float, Chord | None]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Positions are in bars from the first, and go round."""
+
+    bars: tuple[tuple[Chord | None, ...], ...]  # the chords of a bar share it evenly
+
+    def __str__(self) -> str:
+        return " | ".join(" ".join(bar) for bar in self.spelled())
+
+    def spelled(self) -> list[list[str]]:
+        return [
+            ["/" if i and chord == bar[i - 1] else chord.name if chord else NO_CHORD
+             for i, chord in enumerate(bar)]
+            for bar in self.bars
+        ]  # fmt: skip
+
+    def share(self, position: float) -> tuple[Chord | None, float]:
+        """The chord at a position, and where its share of the bar ends."""
+        number, within = divmod(position + _ROUNDING, 1)
+        bar = self.bars[int(number) % len(self.bars)]
+        index = min(math.floor(within * len(bar)), len(bar) - 1)
+        return bar[index], number + (index + 1) / len(bar)
+
+    def changes(self, start: float, length: float) -> list[Change]:
+        """Each new chord in a stretch of bars, with how far into the stretch it comes."""
+        found: list[Change] = []
+        position = start
+        while position < start + length - _ROUNDING:
+            chord, end = self.share(position)
+            if not found or chord != found[-1][1]:
+                found.append((position - start, chord))
+            position = end
+        return found

@@ -1,0 +1,225 @@
+"""Playing at the same time, and the left hand under a split."""
+
+import itertools
+import random
+from statistics import fmean, median
+
+import pytest
+
+from risposta.conversation.ear import Ear
+from risposta.conversation.effects import Answering, Heard, Revised, Sound
+from risposta.music.notes import moves, tops
+from risposta.music.phrase import Phrase
+from tests.composer.tunes import NAMES, tune
+from tests.conversation.test_live_input import tick_times
+from tests.stage import TUNE, Stage, assert_playable, heard_tops, line, phrase_of, runs
+
+C, F_SHARP, F, G = (48, 52, 55), (54, 58, 61), (53, 57, 60), (55, 59, 62)
+
+
+def along(seed=0, tunes=True, **preset):
+    stage = Stage(seed, mode="along", **preset)
+    stage.conversation.learn(Phrase.of(tune(name, 12)) for name in NAMES[:11] * tunes)
+    return stage
+
+
+def fits(pitch, chord):
+    return pitch % 12 in {tone % 12 for tone in chord}
+
+
+def heard_in(notes):
+    ear, names = Ear(), []
+    for time, pitch, velocity in [*moves(notes), (max(n.end for n in notes) + 1, 0, 0)]:
+        if ear.deadline <= time:
+            ear.advance(ear.deadline)
+            names.append(ear.chord.name)
+        (ear.press if velocity else ear.release)(time, pitch)
+    return names
+
+
+@pytest.mark.parametrize(
+    ("notes", "chords"),
+    [
+        (line([C, F_SHARP, (57, 60, 64), (55, 59, 62, 65)], step=1, held=1.03), "C F# Am G7"),
+        (line([48, 55, 64, 55, 45, 52, 60, 52, 41, 48, 57, 48]), "C Am F"),
+        (line([48, 55, 52, 55] * 2 + [47, 55, 50, 55] * 2), "C G"),
+        (
+            line([(60, 64, 67)], step=4, held=1) + line([36, 38, 40, 43, 45, 43, 40, 38], step=0.5),
+            "C",
+        ),
+        (line([C], step=3, held=1) + line([64, 65, 67, 66, 67, 69, 71, 72], 0.5), "C"),
+    ],
+    ids=["block", "broken", "alberti", "walking bass", "passing notes"],
+)
+def test_the_ear(notes, chords):
+    names = heard_in(notes)
+    lasting = [name for name, run in itertools.groupby(names) if len(list(run)) > (len(names) > 4)]
+    assert lasting == chords.split()
+
+
+@pytest.mark.parametrize("tunes", [True, False])
+@pytest.mark.parametrize("seconds", [1.5, 1.13])
+def test_it_turns_with_the_player_and_plays_phrases_above_them(tunes, seconds):
+    stage, chords = along(tunes=tunes), [C, F_SHARP] * 15
+    stage.call(chords, step=seconds, held=0.98)
+    stopped = stage.now
+    stage.hear_out()
+    under = [(chords[min(int(n.start / seconds), 29)], n) for n in stage.notes]
+    soon = [fits(n.pitch, chord) for chord, n in under if 0.05 < n.start % seconds < 0.5]
+    assert len(soon) > 10 and all(soon)
+    for change in range(1, 30):  # what was held over a change fits it, or ends
+        held = [n for n in stage.notes if n.start < change * seconds < n.end - 0.05]
+        assert all(fits(note.pitch, chords[change]) for note in held)
+    assert min(note.pitch for note in stage.notes) > 55 and len({n.pitch for n in stage.notes}) > 7
+    rests = [b.start - a.end for a, b in itertools.pairwise(stage.notes)]
+    assert len(stage.answers) > 5 and sum(rest > 0.25 for rest in rests) >= len(stage.answers) - 1
+    assert stage.notes[-1].end < stopped + 3 and fits(stage.notes[-1].pitch, F_SHARP)
+    assert stage.conversation.memory.chords > 20 and not stage.problems
+    assert_playable(stage.notes)
+
+
+@pytest.mark.parametrize("beat", [0.43, 0.55, 0.71])
+def test_it_keeps_the_players_pulse(beat):
+    stage, rng = along(), random.Random(0)
+    figure = [p for low in (48, 45, 41, 43) * 6 for p in (low, low + 7, low + 12, low + 7)]
+    notes = line(figure, 1, beat / 2)
+    stage.play(moves(n._replace(start=n.start + rng.gauss(0, 0.008)) for n in notes))
+    off = [
+        abs(((n.start - 1.03) / beat * 4 + 0.5) % 1 - 0.5) * beat / 4
+        for n in stage.notes
+        if n.start > 6
+    ]
+    assert len(off) > 20 and median(off) < 0.012 and fmean(error < 0.03 for error in off) > 0.85
+
+
+def test_or_the_clocks():
+    stage, ticks = along(tempo="clock"), tick_times([90] * 800, 0.2)
+    stage.midi(0xFA)
+    cues = [(at, [0xF8]) for at in ticks]
+    cues += [(at, [0x90, p, v]) for at, p, v in moves(line([C, F, G] * 5, 1, 1.37, 0.95))]
+    for time, message in sorted(cues, key=lambda cue: cue[0]):
+        stage.run_until(time)
+        stage.midi(*message)
+    assert len(stage.notes) > 20
+    assert all(min(abs(ticks[::2] - note.start)) < 1e-6 for note in stage.notes)
+
+
+def test_it_follows_the_players_loudness_and_register():
+    stage = along()
+    stage.call([C, F, G] * 3, step=1.5, velocity=40)
+    soft, stage.notes = stage.notes, []
+    stage.call([tuple(p + 19 for p in chord) for chord in (C, F, G)] * 4, step=1.5, velocity=100)
+    loud = stage.notes[8:]
+    assert fmean(n.velocity for n in soft) < 55 < 90 < fmean(n.velocity for n in loud)
+    assert fmean(n.pitch for n in soft) < 76 and fmean(n.pitch > 79 for n in loud) > 0.9
+
+
+def test_it_leaves_room_when_the_player_is_busy_on_top():
+    def notes_over(melody):
+        stage = along()
+        stage.play(moves(line([C, F, G, C] * 4, step=2, held=1) + melody))
+        return len(stage.notes)
+
+    assert 0 < notes_over(line([72, 74, 76, 79, 77, 76, 74, 71] * 16)) < 0.4 * notes_over([])
+
+
+def test_a_chord_that_is_set_takes_precedence_and_anchors_hold_for_each_phrase():
+    stage = along(anchor={"0": "Eb"})
+    stage.send("chord", "F#")
+    stage.call([C] * 12, step=1.5)
+    assert fmean(fits(note.pitch, F_SHARP) for note in stage.notes) > 0.55
+    assert {answer.symbols[0] % 12 for answer in stage.answers} == {3}
+
+
+def test_stop_holds_until_the_player_has_paused():
+    stage = along()
+    stage.call([C, F] * 2, step=1.5)
+    stage.send("stop")
+    played = len(stage.notes)
+    stage.call([C, F] * 3, step=1.5)
+    assert len(stage.notes) == played
+    stage.wait(3)
+    stage.call([C, F], step=1.5)
+    assert len(stage.notes) > played
+
+
+def test_the_left_hand_is_no_part_of_a_call_and_the_answer_follows_it():
+    stage = Stage(split="C4", length=24)
+    left = [(48, 52, 55)] * 3 + [(42, 46, 49)] * 3
+    stage.play(moves(line(left, step=2, held=1) + line(TUNE, 0.01)))
+    stage.hear_out()
+    assert stage.calls == [TUNE] and stage.notes[0].start == pytest.approx(3.56)
+    assert {context.mask for context in stage.of(Heard)[0].phrase.contexts()} == {0b10010001}
+    assert len(heard_tops(stage.notes)) == 24 and min(n.pitch for n in stage.notes) >= 60
+    assert fmean(fits(n.pitch, left[int(n.start / 2)]) for n in stage.notes if n.start < 6) > 0.5
+    assert fmean(fits(n.pitch, left[-1]) for n in stage.notes if n.start > 6.05) > 0.5
+
+
+def test_along_under_a_split_gives_way_to_the_right_hand():
+    stage = along(split=60)
+    stage.play(moves(line([C, (41, 45, 48)] * 5, step=2, held=1) + line(TUNE, 8)))
+    assert stage.calls == [TUNE] and not [n for n in stage.notes if n.end > 8 and n.start < 11.5]
+    assert stage.notes[0].start < 2 and stage.notes[-1].start > 15
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_playing_modes_and_unplugging_leave_no_note_on_and_break_no_rule(seed):
+    rng, forbidden = random.Random(seed), [(72, 74), (76,), (67, 69, 71)]
+    stage = Stage(
+        seed, mode="along", maxorder=4, forbid=[list(run) for run in forbidden], thru=seed % 2
+    )
+    stage.conversation.learn([phrase_of(TUNE + [p + 12 for p in TUNE])])
+    record, joined, memory = stage._emit, [], []
+
+    def check(effect):
+        """As each note sounds, against the memory that there was when its answer was asked for."""
+        floor = stage.conversation.floor
+        if isinstance(effect, Answering):
+            turn = floor.playing
+            joined[:] = list(floor.performer.recent)[-len(turn.joins) :] if turn.joins else []
+            memory[:] = [tops(p.notes()) for p in turn.request.memory] if turn.request else []
+        elif isinstance(effect, Sound) and effect.chord is not None:
+            joined.append(effect.pitch)
+            assert not any(tuple(joined[-len(run) :]) == run for run in forbidden)
+            assert not any(tuple(joined[-4:]) in runs(phrase, 4) for phrase in memory)
+        record(effect)
+
+    stage._emit = check
+    commands = [
+        *(("mode", mode) for mode in ("along", "along", "along", "trade", "continuous", "answer")),
+        *(
+            ("split", 0),
+            ("split", 60),
+            ("chord", "Eb7"),
+            ("chord",),
+            ("chart", "C | A7"),
+            ("chart",),
+        ),
+        *(("stop",), ("answer",), ("again",), ("downbeat",), ("forget", "last"), ("bar", 3)),
+        *(
+            ("tempo", 180),
+            ("tempo", "clock"),
+            ("ahead", 0.3),
+            ("click", 1),
+            ("beats", 3),
+            ("beats", 0),
+        ),
+    ]
+    for _ in range(45):
+        stage.composing = rng.random() < 0.8
+        if rng.random() < 0.3:
+            stage.send(*rng.choice(commands))
+        root = rng.randint(40, 66)
+        for pitch in rng.sample([root, root + 3, root + 4, root + 7, root + 12], rng.randint(0, 3)):
+            stage.midi(0x90 + rng.randrange(2), pitch, rng.choice([10, 80]))
+        stage.wait(rng.choice([0.03, 0.3, 0.7, 1.5]))
+        if rng.random() < 0.1:
+            stage.wire.gone(stage.now, "keyboard")
+        elif rng.random() < 0.8:
+            stage.midi(0xB0, 123, 0)
+            stage.midi(0xB1, 123, 0)
+        stage.wait(rng.choice([0, 0, 0.2, 4]))
+    stage.composing = True
+    stage.finish()
+    assert stage.notes and not stage.sounding and stage.conversation.state == "idle"
+    assert stage.of(Revised)
