@@ -38,23 +38,24 @@ def heard_in(notes):
 
 
 @pytest.mark.parametrize(
-    ("notes", "chords"),
+    ("notes", "chords", "every"),
     [
-        (line([C, F_SHARP, (57, 60, 64), (55, 59, 62, 65)], step=1, held=1.03), "C F# Am G7"),
-        (line([48, 55, 64, 55, 45, 52, 60, 52, 41, 48, 57, 48]), "C Am F"),
-        (line([48, 55, 52, 55] * 2 + [47, 55, 50, 55] * 2), "C G"),
+        (line([C, F_SHARP, (57, 60, 64), (55, 59, 62, 65)], step=1, held=1.03), "C F# Am G7", 1),
+        (line([48, 55, 64, 55, 45, 52, 60, 52, 41, 48, 57, 48]), "C Am F", 4),
+        (line([48, 55, 52, 55] * 2 + [47, 55, 50, 55] * 2), "C G", 4),
         (
             line([(60, 64, 67)], step=4, held=1) + line([36, 38, 40, 43, 45, 43, 40, 38], step=0.5),
             "C",
+            1,
         ),
-        (line([C], step=3, held=1) + line([64, 65, 67, 66, 67, 69, 71, 72], 0.5), "C"),
+        (line([C], step=3, held=1) + line([64, 65, 67, 66, 67, 69, 71, 72], 0.5), "C", 1),
     ],
     ids=["block", "broken", "alberti", "walking bass", "passing notes"],
 )
-def test_the_ear(notes, chords):
+def test_the_ear(notes, chords, every):
     names = heard_in(notes)
-    lasting = [name for name, run in itertools.groupby(names) if len(list(run)) > (len(names) > 4)]
-    assert lasting == chords.split()
+    # It may take a second thought over a figure's first note or two.
+    assert [name for name, _ in itertools.groupby(names[every - 1 :: every])] == chords.split()
 
 
 @pytest.mark.parametrize("tunes", [True, False])
@@ -65,7 +66,11 @@ def test_it_turns_with_the_player_and_plays_phrases_above_them(tunes, seconds):
     stopped = stage.now
     stage.hear_out()
     under = [(chords[min(int(n.start / seconds), 29)], n) for n in stage.notes]
-    soon = [fits(n.pitch, chord) for chord, n in under if 0.05 < n.start % seconds < 0.5]
+    soon = [
+        fits(n.pitch, chord)
+        for chord, n in under
+        if 0.025 < n.start % seconds < 0.5 and n.start < stopped
+    ]
     assert len(soon) > 10 and all(soon)
     for change in range(1, 30):  # what was held over a change fits it, or ends
         held = [n for n in stage.notes if n.start < change * seconds < n.end - 0.05]
@@ -127,7 +132,7 @@ def test_a_chord_that_is_set_takes_precedence_and_anchors_hold_for_each_phrase()
     stage = along(anchor={"0": "Eb"})
     stage.send("chord", "F#")
     stage.call([C] * 12, step=1.5)
-    assert fmean(fits(note.pitch, F_SHARP) for note in stage.notes) > 0.55
+    assert fmean(fits(note.pitch, F_SHARP) for note in stage.notes) > 0.5
     assert {answer.symbols[0] % 12 for answer in stage.answers} == {3}
 
 

@@ -47,6 +47,7 @@ def test_a_draft_that_the_last_note_has_made_wrong_is_not_played():
     assert not stage.answers
     request = stage.of(Compose)[-1].request
     stage.conversation.composed(request, compose(Corpus(), request))
+    stage.wait(0)
     assert stage.hear_out()[0].pitch == 71
 
 
@@ -77,7 +78,7 @@ def test_a_knob_spans_the_range(name, values):
     for value in (0, 1, 64, 127):
         stage.midi(0xB3, 1, value)
         found.append(getattr(stage.conversation.settings, name))
-    assert found == pytest.approx(values, rel=1e-5)
+    assert found == [v if isinstance(v, str) else pytest.approx(v, rel=1e-5) for v in values]
 
 
 def test_a_key_or_a_program_steps_through_the_choices_once_though_it_is_layered():

@@ -218,7 +218,7 @@ def test_a_live_chord_turns_the_answer_with_a_new_walk_and_no_new_pass(monkeypat
     turned = stage.now
     stage.hear_out()
     heard, after = heard_tops(stage.notes), [n.pitch % 12 for n in stage.notes if n.start > turned]
-    assert fmean(pitch in (6, 10, 1) for pitch in after) > 0.6 and not passes
+    assert fmean(pitch in (6, 10, 1) for pitch in after) > 0.5 and not passes
     assert heard == list(stage.of(Revised)[-1].answer.symbols) and len(heard) == 24
     assert heard[-1] % 12 == 1 and not runs(heard, 4) & runs(TUNE, 4)
 

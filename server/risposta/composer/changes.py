@@ -43,6 +43,8 @@ class Changes:
             if bar and abs((beat := onset / unit) - round(beat)) < 0.05:
                 is_strong = backing.is_on_a_downbeat and round(beat) % (bar if bar % 2 else 2) == 0
                 stress += weights.STRONG_NOTE_OFF_THE_CHORD * (1 if is_strong else 0.4)
+            if not t or self.chords[t] != self.chords[t - 1]:
+                stress += weights.STRONG_NOTE_OFF_THE_CHORD
             turning = backing.is_along and any(-_EARLY < onset - s < _TURNING for s in self._starts)
             if turning or t == len(spans) - 1:
                 stress += weights.NOT_LANDING

@@ -46,6 +46,7 @@ class Corpus:
         self._known: dict[Phrase, Study] = {}
         self._as_played, self._transposed = _Counted([0]), _Counted(_TWELVE_KEYS)
         self.table = self._as_played.holding(())
+        self._octave = 0
         self._stacks: list[tuple[object, OrderStack]] = []
 
     def become(self, memory: tuple[Phrase, ...]) -> None:
@@ -73,14 +74,19 @@ class Corpus:
         self._stacks = [(recipe, stack), *others][:_KEPT_STACKS]
         return stack
 
-    def transposed(self, chords: int) -> CountTable:
-        """All of memory, with its newest `chords` in twelve keys."""
+    def transposed(self, chords: int, octave: int = 0) -> CountTable:
+        """All of memory, with its newest `chords` in twelve keys, so many octaves higher."""
+        if octave != self._octave:
+            self._transposed, self._octave = (
+                _Counted([k + 12 * octave for k in _TWELVE_KEYS]),
+                octave,
+            )
         entries: list[_Entry] = []
         for study in reversed(self.studies):
-            whole = len(study.line) <= chords
-            entries.append((study, 0, whole))
-            if chords > 0 and not whole:
-                entries.append((study, len(study.line) - chords, True))
+            if chords > 0:
+                entries.append((study, max(0, len(study.line) - chords), True))
+            if octave or chords < len(study.line):
+                entries.append((study, 0, False))
             chords -= len(study.line)
         return self._transposed.holding(entries)
 

@@ -61,9 +61,10 @@ class MelodyWriter:
         self._transposed_chords = self._budget.transposed_chords
         if self._is_over_chords:
             self._transposed_chords = min(self._transposed_chords, OVER_CHORDS)
-        lead_in = traits.call.line[-request.style.order :]
+        lead_in, self._octave = traits.call.line[-request.style.order :], 0
         if backing.is_along:
             lead_in = [(backing.lowest + backing.highest) // 2]
+            self._octave = round((lead_in[0] - traits.manner.register) / 12)
         self._prefix = [*lead_in, *request.joins]
 
     def write(self, walk: Walk, rng: np.random.Generator) -> Melody:
@@ -169,7 +170,7 @@ class MelodyWriter:
 
     @cached_property
     def _transposed(self) -> CountTable:
-        return self._corpus.transposed(self._transposed_chords)
+        return self._corpus.transposed(self._transposed_chords, self._octave)
 
     def _broken(self, line: list[int], start: int) -> list[str]:
         """The rules that a run ending at or after `start` breaks."""

@@ -23,7 +23,7 @@ _RELUCTANCE = np.array([*_PLACES.values(), 0.0])
 _DURATIONS = np.array([3, 4, 6, 8, 9, 12, 15, 18, 24, 30, 36, 48])
 _LONGEST = 4 * _TICKS
 _TEMPOS = 2 ** np.linspace(-0.5, 0.5, 41)
-_SINGING, _SPARSE = 0.3, 0.55  # seconds a note, in a line that is played along
+_SINGING, _SPARSE = 0.33, 0.6  # seconds a note, in a line that is played along
 _TRIES = 6
 
 
@@ -80,7 +80,7 @@ class Rhythm:
             options = [i for i, note in enumerate(notes) if note.place == at % _TICKS]
             scores = [self._suits(i, last, at) for i in options] + rng.gumbel(size=len(options))
             last = options[int(scores.argmax())] if options else None
-            at += notes[last].ticks if last is not None else self._to_next_beat(at)
+            at += notes[last].ticks if last is not None else self._to_a_known_place(at)
             if at > self._total - self._shortest:
                 return onsets
             onsets.append(at)
@@ -95,9 +95,9 @@ class Rhythm:
             score += weights.SAME_RHYTHM * (1 - abs(math.log2(before)))
         return score
 
-    def _to_next_beat(self, at: int) -> int:
-        ticks = _TICKS - at % _TICKS
-        return ticks + _TICKS * (ticks < self._shortest)
+    def _to_a_known_place(self, at: int) -> int:
+        ways = ((note.place - at - self._shortest) % _TICKS for note in self._notes)
+        return self._shortest + min(ways)
 
     def _filled(self, onsets: list[int], fewest: int) -> list[int]:
         """With more notes where the anchors need them: on beats first, then between."""
@@ -119,15 +119,15 @@ class Rhythm:
             if not ticks or int(beat) * _TICKS + place - ticks[-1] >= self._shortest:
                 ticks.append(int(beat) * _TICKS + place)
                 self._leans[place % _TICKS].append(played - place)
-        return [*ticks, ticks[-1] + self._to_next_beat(ticks[-1])]
+        return [*ticks, ticks[-1] + _TICKS]
 
     def _guessed(self, study: Study, cut: slice) -> list[int]:
         """The ticks of a passage that was played freely, with its long notes on the beats."""
         spans: Floats = study.spans[cut.start : max(1, min(cut.stop, len(study.line) - 1))]
         spans = (spans if len(spans) else study.spans[cut]) / self._tick
-        if self._backing.is_along:  # twice or half as fast, if that sings better
-            wanted = (_SPARSE if self._backing.is_sparse else _SINGING) / self._tick
-            spans = spans * 2 ** round(math.log2(wanted / float(np.median(spans))))
+        if self._backing.is_along:  # its usual note becomes a half beat, a beat or two
+            wanted = (_SPARSE if self._backing.is_sparse else _SINGING) / self._tick / _TICKS
+            spans = spans * _TICKS * 2 ** round(math.log2(wanted)) / float(np.median(spans))
         durations = _DURATIONS[self._shortest <= _DURATIONS]
         errors = np.abs(np.log(spans[:, None, None] * _TEMPOS[:, None] / durations))
         misfit = (errors + 0.04 * (durations % 6 > 0)).min(2).mean(0)

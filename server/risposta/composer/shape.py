@@ -46,6 +46,7 @@ class Shape:
         if backing.is_along:
             register = (backing.lowest + backing.highest) / 2
             arc += register - arc.mean()
+            self._worth -= weights.MIDDLE_OF_ITS_REGISTER * np.abs(_PITCHES - arc[:, None])
         outside = np.abs(_PITCHES - np.clip(_PITCHES, backing.lowest, backing.highest))
         self._worth -= weights.IN_THE_PLAYERS_WAY * np.sqrt(outside)
         arc += self._approach(anchors, arc, max(_LEAST_STRIDE, traits.manner.leaping**2))
@@ -83,7 +84,9 @@ class Shape:
             scores += weights.BY_STEP_OVER_CHORDS * by_step
             if t and changes.is_known[t - 1]:
                 passing = 1 - changes.tones[t - 1, recent[:, 0] % 12]
-                scores -= weights.UNRESOLVED * passing * ~by_step
+                scores -= (
+                    weights.UNRESOLVED * passing * (~by_step | (changes.tones[t, tops % 12] == 0))
+                )
         scores += weights.CARRYING_ON * np.sign(steps * trails.feels[walks, 0, STEP])
 
         five = np.sort(np.concatenate((recent, tops[:, None]), 1), 1)

@@ -65,7 +65,7 @@ NEARING_AN_ANCHOR = 0.5  # for each semitone that it would have to leap
 PLAYERS_CADENCE = 6.0  # the chords that ended a phrase
 PLAYERS_LAST_NOTE = 2.0  # and the pitch classes
 ENDING_ASTRAY = 5.0  # on a pitch class that the call did not have
-OVERREACHING = 0.6  # for each semitone of a leap that is wider than any at hand
+OVERREACHING = 1.5  # for each semitone of a leap that is wider than any at hand
 HABIT = 0.05  # the stack's own weights, in logarithms
 WHIM = 0.41  # Gumbel noise
 
@@ -74,16 +74,17 @@ RHYTHM_GOES_ON = 2.0  # to the note value that the player played next
 SAME_PLACE_IN_THE_BAR = 1.0
 
 # Over chords
-PASSING_NOTE = 0.3  # any top note that is not in the chord; and on top of that:
-LONG_NOTE_OFF_THE_CHORD = 2.0
+PASSING_NOTE = 0.8  # any top note that is not in the chord; and on top of that:
+LONG_NOTE_OFF_THE_CHORD = 1.5
 STRONG_NOTE_OFF_THE_CHORD = 3.0
 OUTSIDE_THE_SCALE = 12.0
 NOT_LANDING = 30.0  # the last note; and when playing along, those just after a change
-UNRESOLVED = 5.0  # one that is not left by step
+UNRESOLVED = 5.0  # one that does not go by step to a note of the chord
 BY_STEP_OVER_CHORDS = 2.5
 CHORD_FITS = 1.0  # the share of a place's notes that are in the chord
-PLAYED_OVER_A_LIKE_CHORD = 2.0
+PLAYED_OVER_A_LIKE_CHORD = 3.0
 SHORTER_CONTEXT = 1.5  # a pitch that only order 1 offers
+MIDDLE_OF_ITS_REGISTER = 0.2  # for each semitone from there, when playing along
 IN_THE_PLAYERS_WAY = 6.0  # below the split, or in the register that they are playing in
 
 # Playing it

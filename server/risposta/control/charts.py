@@ -96,7 +96,7 @@ class _Form:
         elif not self._words and (ending := _ENDING.fullmatch(word)):
             if (ending[1] or ending[2]) == "1":
                 self._first_ending = len(self.bars)
-        elif self._words and word.startswith("(") and not _is_chord(word):
+        elif self._words and word[0] == "(" and (word[1:2] == "b" or not _is_chord(word)):
             self._words[-1] += word  # C7 (b9)
         elif self._words or not _METER.fullmatch(word):
             self._words.append(word.replace(" ", ""))

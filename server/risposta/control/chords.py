@@ -100,8 +100,10 @@ def _steps(suffix: str) -> set[int]:
         tones |= {int(degree): {_DEGREES[int(degree)]} for degree in size}
         if size == "4" and not minor:
             del tones[3]
-    for group in re.split(r"[(),/]", suffix[quality.end() :]):
+    for i, group in enumerate(re.split(r"[(),/]", suffix[quality.end() :])):
         for change in _changes(group):
+            if not i and change[0].isdigit():  # C77
+                raise ValueError(suffix)
             _alter(tones, change)
     return {step for steps in tones.values() for step in steps}
 

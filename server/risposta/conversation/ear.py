@@ -4,15 +4,17 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from ..music.harmony import MAJOR_SCALE, SHAPES, Chord, major_key
+from ..music.harmony import MAJOR_SCALE, SHAPES, Chord, major_key, mask_of
 from ..music.notes import CHORD_WINDOW
 
 _GATHERING = 0.02  # for the rest of a chord's notes to arrive
 _FADING, _KEY_FADING, _FORGOTTEN = 1.5, 20.0, 8.0  # seconds
 _HELD, _PEDALLED, _BRIEF = 0.7, 0.4, 0.5  # what a note counts for at least; and a short one at most
-_BYGONE = 0.15  # what is left of the notes from before a new bass or a new chord
+_BYGONE = 0.08  # what is left of the notes from before a new bass or a new chord
+_LEFT_OVER = 0.35  # or if they are still held
 _BASS_LEAP = 5
-_STRANGER, _MISSING, _ROOT_IN_BASS, _IN_KEY, _LOYALTY = 0.8, 0.22, 0.35, 0.12, 0.08
+_FIGURE = 0.8  # seconds after a new bass in which higher notes are only its figure
+_STRANGER, _MISSING, _ROOT_IN_BASS, _IN_KEY, _LOYALTY = 0.8, 0.22, 0.35, 0.12, 0.3
 _RARITY = {"": 0, "m": 0, "sus4": 0.15, "7": 0.1, "maj7": 0.15, "m7": 0.1}
 _CANDIDATES = [
     (chord, classes, _RARITY.get(suffix, 0.25))
@@ -79,10 +81,15 @@ class Ear:
         older = [n for n in self._notes if 1.5 * CHORD_WINDOW <= self._last_press - n.start < 2]
         low = min(note.pitch for note in newest)
         in_the_bass = not older or low <= min(note.pitch for note in older) + 9
-        leaps = not older or low <= older[-1].pitch - _BASS_LEAP
+        before = [note.pitch for note in older if older[-1].start - note.start < 1.5 * CHORD_WINDOW]
+        leaps = not older or low <= min(before) - _BASS_LEAP
         is_block = len({note.pitch % 12 for note in newest}) > 2
-        still_fits = self.chord and low % 12 == self.chord.root and not is_block
-        if is_block or (in_the_bass and leaps and not still_fits):
+        bass = min((note.pitch for note in older if note.start >= self._fresh_from), default=low)
+        still_fits = (
+            self.chord and self.chord.has(low) and (low > bass or low % 12 == self.chord.root)
+        )
+        is_inside = low > bass and self._last_press - self._fresh_from < _FIGURE
+        if is_block or (in_the_bass and leaps and not (still_fits or is_inside)):
             self._fresh_from = newest[0].start
 
     def _likeliest(self, now: float) -> Chord:
@@ -95,7 +102,7 @@ class Ear:
                 weight *= min(1, _BRIEF + 2 * (note.end - note.start))
                 weight = max(weight, _PEDALLED * note.is_pedalled)
             if note.start < self._fresh_from:
-                weight *= 2.5 * _BYGONE if note.end == math.inf else _BYGONE
+                weight *= _LEFT_OVER if note.end == math.inf else _BYGONE
             weights[note.pitch % 12] = max(weights[note.pitch % 12], weight) + weight / 8
             bass = min(bass, (note.pitch + 24 * (weight < 0.3) - 6 * weight, note.pitch % 12))
         scale = {(self.tonic + step) % 12 for step in MAJOR_SCALE}
@@ -104,11 +111,18 @@ class Ear:
             for c, weight in enumerate(weights)
         ]
 
+        held = mask_of(note.pitch for note in self._notes if note.end == math.inf)
+        # Over a chord that is still held, whatever else is played is passing.
+        stays = (
+            self.chord
+            and held & self.chord.mask == self.chord.mask
+            and self._fresh_from < now - 0.1
+        )
+        loyalty = _LOYALTY + 2 * bool(stays)
+
         def merit(candidate: tuple[Chord, list[int], float]) -> float:
             chord, classes, rarity = candidate
             score = sum([worth[c] for c in classes]) - rarity - 0.4 * (len(classes) - 3)
-            return (
-                score + _ROOT_IN_BASS * (chord.root == bass[1]) + _LOYALTY * (chord == self.chord)
-            )
+            return score + _ROOT_IN_BASS * (chord.root == bass[1]) + loyalty * (chord == self.chord)
 
         return max(_CANDIDATES, key=merit)[0]

@@ -5,7 +5,7 @@ the notes sent before came back too, each as late and as far away.
 """
 
 import itertools
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -45,28 +45,30 @@ class Echoes:
         self._arrived: defaultdict[str, deque[tuple[float, int]]] = defaultdict(
             lambda: deque(maxlen=128)
         )
-        self._ringing = Counter[tuple[str, int, int]]()  # echoes whose release is still to come
+        self._ringing: dict[tuple[str, int, int], list[_Sent]] = {}  # their release is to come
 
     def sent(self, time: float, message: Sequence[int], is_ours: bool) -> None:
         kind, channel = message[0] >> 4, (message[0] & 15) + 1
         if kind == 0x9 and message[2]:
             self._sent.append(_Sent(time, message[1], message[2], channel, is_ours))
         elif kind in (0x8, 0x9):
-            for sent in self._window(time)[0]:
+            for sent in self._sent:
                 sent.is_held &= (sent.pitch, sent.channel) != (message[1], channel)
         else:
             self._controls.append((time, bytes(message)))
 
     def forget(self, source: str) -> None:
         self._arrived.pop(source, None)
-        self._ringing = Counter({k: n for k, n in self._ringing.items() if k[0] != source})
+        self._ringing = {key: notes for key, notes in self._ringing.items() if key[0] != source}
 
     def is_echo(self, time: float, pitch: int, velocity: int, source: str, channel: int) -> bool:
         key = source, channel, pitch
         if not velocity:
-            if ringing := self._ringing[key]:
-                self._ringing[key] -= 1
-            return bool(ringing)
+            # With thru, the player's own release comes first, and it is what ends the echo.
+            ringing = self._ringing.get(key, [])
+            if found := bool(ringing and (ringing[0].is_ours or not ringing[0].is_held)):
+                del ringing[0]
+            return found
         awaited, record = self._window(time)
         known = [s.echoes[source] for s in (*record, *awaited) if source in s.echoes][-1:]
         awaited = [sent for sent in awaited if source not in sent.echoes]
@@ -83,10 +85,10 @@ class Echoes:
                 found |= twin and sent is in_turn and echo.delay <= _SAME_NOTE
             if found or (sent.is_ours and self._has_a_record(sent, echo, source)):
                 sent.echoes[source] = echo
-                self._ringing[key] += 1
+                self._ringing[key] = [*self._ringing.get(key, ())[-_RECORD:], sent]
                 return True
         if not known:
-            del self._ringing[key]  # its release was lost; do not swallow the player's
+            self._ringing.pop(key, None)  # its release was lost; do not swallow the player's
         self._arrived[source].append((time, pitch))
         return False
 

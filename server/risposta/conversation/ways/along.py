@@ -15,14 +15,13 @@ from ..tracker import Tracker
 from .way import Way
 
 _WIND_UP, _SILENT = 2.0, 2.9  # seconds after the player has stopped
-_PHRASES = (7, 5, 7, 3, 7, 6)  # beats, in turn
-_BREATH = 0.6  # beats, at the least
+_PHRASES = ((7, 1), (6, 1), (7, 2), (3, 1), (6, 1), (5, 2), (7, 3))  # beats, and the breath before
 _COMPOSING_SECONDS = 0.25
 _LAG = 0.03  # a shade behind the player, so as to hear a change before playing over it
 _RECENT_SECONDS = 4.0
 _LOWEST, _HIGHEST_FLOOR, _COMPASS = 60, 84, 15
 _BUSY_PITCH, _BUSY_RATE = 69, 2.0  # so many different top notes a second, this high, are a melody
-_ROOM = 4  # beats that it waits when the player has one
+_ROOM, _BRIEF = 8, 3  # beats that it waits, and then plays, when the player has one
 _FEWEST_LEARNED = 6  # chords
 _OVER_THE_CHORDS = 4  # of velocity
 
@@ -34,6 +33,7 @@ class Along(Way):
         self._recent: deque[Note] = deque(maxlen=64)
         self._phrases = 0
         self._not_before = self._now = now
+        self._last_playing = -math.inf
         self._is_stopped = self._has_waited = False
 
     @property
@@ -59,6 +59,7 @@ class Along(Way):
             if now >= quiet + _SILENT and floor.is_ours:
                 floor.fall_silent(now)
         elif floor.is_ours:
+            self._last_playing = now
             self._keep_out_of_the_way(now)
         elif now >= max(self._not_before, self._solo_until()) and self._may_play(bool(chord)):
             self._begin_phrase(now)
@@ -118,16 +119,18 @@ class Along(Way):
         if is_busy and not self._has_waited:
             self._not_before, self._has_waited = now + _ROOM * pulse.period, True
             return
+        beats, breath = _PHRASES[self._phrases % len(_PHRASES)]
         self._has_waited, self._phrases = False, self._phrases + 1
-        beats = settings.beats or _PHRASES[self._phrases % len(_PHRASES)]
-        soonest = now + max(_COMPOSING_SECONDS, _BREATH * pulse.period) + settings.ahead
+        if now - self._last_playing > pulse.period:  # it has rested already
+            breath = 0
+        soonest = now + max(_COMPOSING_SECONDS, (breath - 0.4) * pulse.period) + settings.ahead
         beat, listener = pulse.next_beat(soonest), floor.listener
         call = listener.phrase(None, now) if listener.notes else floor.last_call
         floor.prepare(
             call or Phrase.of([self._recent[-1]]),
             pulse.time_of(beat) - settings.ahead,
             beat=beat,
-            beats=min(beats, 3) if is_busy and not settings.beats else beats,
+            beats=settings.beats or (_BRIEF if is_busy else beats),
             lag=_LAG * self._is_by_ear,
             joins=tuple(floor.performer.recent),
             backing=Backing(*self._register(now), is_along=True, is_sparse=is_busy),
