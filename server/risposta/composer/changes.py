@@ -1,6 +1,6 @@
 """The chord under each note, once the rhythm is settled, and what it makes of each pitch."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import lru_cache
 from itertools import accumulate
 
@@ -35,6 +35,7 @@ class Changes:
         self.is_known = np.array([chord is not None for chord in self.chords])
         self.tones: Floats = np.array([classes_of(c.mask if c else 0) for c in self.chords])
         self.costs: Floats = np.zeros((len(spans), 12))  # by position and pitch class
+        self.landings: list[int] = []  # the positions that most need a note of their chord
 
         for t, (onset, span) in enumerate(zip(onsets, spans, strict=False)):
             stress = (
@@ -48,6 +49,7 @@ class Changes:
             turning = backing.is_along and any(-_EARLY < onset - s < _TURNING for s in self._starts)
             if turning or t == len(spans) - 1:
                 stress += weights.NOT_LANDING
+                self.landings.append(t)
             heard = min(span, _HEARD_FOR)
             for chord, start, end in zip(
                 self._chords, self._starts, self._starts[1:], strict=False
@@ -65,6 +67,11 @@ class Changes:
             c for c, start in zip(self._chords, self._starts, strict=False) if start <= seconds
         ]
         return found[-1] if found else None
+
+    def misses(self, line: Sequence[int], among: Container[int]) -> bool:
+        """Whether the line is off the chord at one of these positions where it should land."""
+        wanted = ((t, self.chords[t]) for t in self.landings if t in among)
+        return any(chord and not chord.has(line[t]) for t, chord in wanted)
 
     def first_clash(self, pitch: int, after: float) -> float:
         """When a new chord next comes that has no place for this pitch."""

@@ -58,6 +58,7 @@ class MelodyWriter:
         self._has_tunes, backing = has_tunes, request.backing
         self._budget = plan_work(request.style, corpus.size, length)
         self._is_over_chords = any(chord for _, chord in backing.changes)
+        self._may_move = backing.is_along or request.style.transpose != "off"  # to fit a chord
         self._transposed_chords = self._budget.transposed_chords
         if self._is_over_chords:
             self._transposed_chords = min(self._transposed_chords, OVER_CHORDS)
@@ -91,8 +92,12 @@ class MelodyWriter:
                     continue
                 if cursor := self._cursor(source, history, melody.line[start:], wanted):
                     steps = walk.go(cursor, self._prefix[-1], melody.steps, stop, rng)
-                    free = source.pitches or self._is_over_chords
-                    if free or not (trapped := self._is_trapped(steps[start:], wanted)):
+                    if walk.changes:
+                        free = set(range(done, stop)) - self._anchors.keys()
+                        poor = self._may_move and walk.changes.misses([s.top for s in steps], free)
+                    else:
+                        poor = trapped = self._is_trapped(steps[start:], wanted)
+                    if source.pitches or not poor:
                         break
             assert cursor, "the last source gives every sequence some mass"
             for step in steps[done:kept]:

@@ -29,6 +29,7 @@ class Walk:
         self, places: Places, traits: Traits, shape: Shape, follow: float, spans: Sequence[float]
     ) -> None:
         self._places, self._call, self._shape = places, traits.call, shape
+        self.changes = shape.changes
         self._joins = Joins(places, traits, shape, follow, spans)
 
     def go(

@@ -28,7 +28,7 @@ class Performance:
     # Position, velocity, pitch and chord, for the chords that have begun. Releases come first.
     events: list[tuple[float, int, int, int]] = field(default_factory=list)
     unheeded: Chord | None = None  # the harmony, while the answer is still for an earlier one
-    is_stalled: bool = False  # a spare note was played, after which the rest may break a rule
+    is_stalled: bool = False  # no spare would do, or after one the rest may break a rule
     is_ending: bool = False
 
 
@@ -114,10 +114,11 @@ class Performer:
 
     def _begin_chord(self, current: Performance, now: float) -> None:
         index = current.played
-        if current.unheeded:
-            self._make_fit(current, current.unheeded)
+        if current.unheeded and not self._make_fit(current, current.unheeded):
+            current.is_stalled = True
+            return
         answer = current.answer
-        if not index:
+        if not index and answer.spares:  # a phrase from memory, played back, has none
             self._emit(Answering(answer, current.late, current.invitation))
             for notice in answer.notices:
                 self._emit(Problem("answer", notice))
@@ -132,13 +133,16 @@ class Performer:
         current.played, self._last_chord = index + 1, now
         self.recent.append(answer.symbols[index])
 
-    def _make_fit(self, current: Performance, chord: Chord) -> None:
+    def _make_fit(self, current: Performance, chord: Chord) -> bool:
+        """Whether the next chord can be played over this one."""
         answer, index = current.answer, current.played
         step, notes = answer.steps[index], answer.chords[index]
         top = step.top
         if not chord.has(top):
             fitting = filter(chord.has, answer.spares[index])
             top = min(fitting, key=lambda pitch: abs(pitch - step.top), default=top)
+            if not (chord.has(top) or index in answer.anchored):
+                return False
             current.is_stalled = top != step.top
         fitted = tuple(
             note._replace(pitch=top) if note.pitch == step.top else note
@@ -152,6 +156,7 @@ class Performer:
             steps=(*answer.steps[:index], step, *answer.steps[index + 1 :]),
             chords=(*answer.chords[:index], fitted, *answer.chords[index + 1 :]),
         )
+        return True
 
     def _play_event(self, current: Performance, channel: int) -> None:
         due = self._event_time(current)
