@@ -19,7 +19,8 @@ def test_demo_presets_patches_daemon_and_page(serve, tmp_path):
     (site / "risposta_presets" / "only-here.toml").write_text("length = 3")
     installed = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
 
-    assert risposta("demo", **installed).stdout.count("answered") == 4
+    for preset in (ROOT / "presets").glob("*.toml"):
+        assert "answered" in risposta("demo", "--preset", preset.stem, **installed).stdout
     risposta("presets", "--copy", "copied", **installed)
     for source in (ROOT / "presets").rglob("*.*"):
         assert (tmp_path / "copied" / source.relative_to(ROOT / "presets")).is_file()

@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import mido
@@ -15,7 +16,7 @@ from risposta.music.notes import Note
 from tests import needs
 from tests.io.files.midi_forms import CLEAN, FORMS, smf
 from tests.live import QUIET, end, eventually, risposta
-from tests.stage import assert_playable, heard_tops
+from tests.stage import TUNE, assert_playable, heard_tops
 
 
 @pytest.fixture(autouse=True)
@@ -114,6 +115,10 @@ def test_an_empty_folder_is_warned_of_once(capsys):
         ("--memory-limit 0", "1 to 100000 MB"),
         ("memory info", "play a phrase first"),
         ("memory info --memory in.mid", "cannot be read as a memory"),
+        ("--map cc1=maxodrer", "It takes cc67=answer"),
+        ("--map program1=preset=tarde", "did you mean trade"),
+        ("--chart C|F|H7", "bar 3"),
+        ("--chart tune.txt", "check the path"),
         ("sevre", "invalid choice"),
     ],
 )
@@ -170,3 +175,75 @@ def test_doctor_names_each_fault_with_its_cure():
     assert sick.returncode == 1 and Path("in.mid").read_bytes() == CLEAN
     for fault, cure in zip(faults, ("start JACK", "--web", "restore a backup"), strict=True):
         assert cure in fault
+
+
+def write(path, beats, pitches, metas=(), extra=()):
+    """Half-beat notes at these beats, with meta and other messages at theirs."""
+    events = [*metas, *extra]
+    for beat, pitch in zip(beats, pitches, strict=False):
+        events += [
+            (beat, mido.Message("note_on", note=pitch)),
+            (beat + 0.5, mido.Message("note_off", note=pitch)),
+        ]
+    events.sort(key=lambda event: event[0])
+    times = [0, *(round(480 * beat) for beat, _ in events)]
+    messages = [m.copy(time=b - a) for (_, m), (a, b) in zip(events, pairwise(times), strict=True)]
+    mido.MidiFile(tracks=[mido.MidiTrack(messages)]).save(path)
+
+
+def in_beats(name):
+    midi = mido.MidiFile("out.mid")
+    messages = next(t for t in midi.tracks if t.name == name)
+    ticks = accumulate(message.time for message in messages)
+    return [(tick / midi.ticks_per_beat, m) for tick, m in zip(ticks, messages, strict=True)]
+
+
+@pytest.mark.parametrize(("count", "value"), [(3, 4), (6, 8)])
+def test_respond_takes_tempo_and_meter_from_the_file_and_writes_them(count, value):
+    metas = [(0, mido.MetaMessage("time_signature", numerator=count, denominator=value))]
+    metas += [
+        (b, mido.MetaMessage("set_tempo", tempo=t))
+        for b, t in ((0, 700_000), (4, 400_000), (8, 550_000))
+    ]
+    write("in.mid", range(6), TUNE, metas)
+    respond("--preset", "trade", "--set", "beats=6", "--set", "click=1")
+    assert [at for at, m in in_beats("answer") if m.type == "note_on"] == pytest.approx(
+        range(6, 12), abs=1e-3
+    )
+    assert [m.note for _, m in in_beats("click") if m.type == "note_on"][:6] == [76, 77, 77] * 2
+    written = [
+        (at, m.copy(time=0))
+        for at, m in in_beats("player")
+        if m.type in ("set_tempo", "time_signature")
+    ]
+    assert sorted(written, key=str) == sorted([(float(at), m) for at, m in metas], key=str)
+
+
+def test_respond_hears_the_files_pedal_and_only_the_channel_asked_for():
+    extra = [(9, mido.Message("control_change", control=67, value=127))]
+    extra += [
+        (1, mido.Message("note_on", channel=3, note=30)),
+        (30, mido.Message("note_off", channel=3, note=30)),
+    ]
+    write("in.mid", [0, 1, 2, 6, 7, 8], TUNE, extra=extra)
+    answer = respond("--preset", "pedal", "--set", "listen=1")
+    assert (answer[0].start, len(answer)) == (4.5, 6)
+
+
+@pytest.mark.parametrize("preset", ["along", "lefthand", "blues", "pedal"])
+def test_demo_suits_the_way_of_playing(preset):
+    assert main(["demo", "--preset", preset, "-o", "out.mid", "--seed", "0"]) == 0
+    player, answer = track("out.mid", "player"), track("out.mid", "answer")
+    overlapping = sum(any(p.start <= a.start < p.end for p in player) for a in answer)
+    assert len(answer) > 20 and (overlapping > 20) == (preset in ("along", "lefthand"))
+
+
+def test_along_hears_nothing_before_it_is_played():
+    def until_beat_16(later):
+        pitches = [48, 55, 64, 55] * 4 + later * 4
+        write("in.mid", range(32), pitches)
+        return [note[::2] for note in respond("--preset", "along") if note.start < 8]
+
+    assert len(first := until_beat_16([42, 49, 58, 49])) > 8 and first == until_beat_16(
+        [50, 53, 57, 62]
+    )

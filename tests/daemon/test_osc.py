@@ -1,7 +1,9 @@
 """The daemon as a process, over OSC."""
 
+import contextlib
 import os
 import re
+import select
 import signal
 import socket
 import subprocess
@@ -189,6 +191,30 @@ def test_replies_can_go_to_a_broadcast_address(serve):
         tablet.settimeout(20)
         serve("--osc-reply", f"127.255.255.255:{tablet.getsockname()[1]}").send("order", 3)
         assert tablet.recv(99) == build("/risposta/out/order", [3])
+
+
+def test_subscribers_hear_the_reports_too_and_the_oldest_gives_way(serve):
+    station, report = serve(), build("/risposta/out/order", [7])
+    with contextlib.ExitStack() as held:
+        asker, *tablets = (
+            held.enter_context(socket.socket(type=socket.SOCK_DGRAM)) for _ in range(10)
+        )
+        for tablet in tablets:
+            tablet.bind(("127.0.0.1", 0))
+            tablet.settimeout(20)
+            port = [float(tablet.getsockname()[1])] * (tablet is tablets[-1])
+            (asker if port else tablet).sendto(
+                build("/risposta/subscribe", port), ("127.0.0.1", station.port)
+            )
+            assert tablet.recv(99).startswith(b"/risposta/out/")
+        station.send("order", 7)
+        assert station.ask("order") == 7
+        counts = []
+        for tablet in tablets:
+            counts.append(0)
+            while select.select([tablet], [], [], 0)[0]:
+                counts[-1] += tablet.recv(99) == report
+    assert counts[0] == 0 and all(count in (1, 2) for count in counts[1:])
 
 
 def test_systemd_hears_ready_watchdog_and_stopping(serve, tmp_path):

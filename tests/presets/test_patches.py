@@ -61,6 +61,31 @@ def test_pd_sets_an_anchor_and_maxorder_and_receives_the_answer(serve, pd):
     assert all(line.startswith(("report", "note", "risposta")) for line in printed().splitlines())
 
 
+def test_pds_panel_sets_the_modes_chords_and_banks(serve, pd, tmp_path):
+    text = (PRESETS / "pd" / "risposta.pd").read_text()
+    # A copy whose inlet reaches the panel's own controls, as a mouse and a keyboard would.
+    text = text.replace("\\$0-", "panel-")
+    text = text.replace("#X obj 20 488 route list;", "#X msg 20 488 \\; \\$1 \\$2 \\$3;")
+    (tmp_path / "risposta.pd").write_text(
+        re.sub(r"#X connect 26 \d (27|29|30) 0;\n(?=#X connect (27|26|31))", "", text)
+    )
+    say, printed = pd(serve())
+    eventually(lambda: "report: state idle" in printed())
+    for control, report in [
+        ("panel-mode list 3", "mode along"),
+        ("panel-mode list 2", "mode trade"),
+        ("panel-bar list 3", "bar 3"),
+        ("panel-split list 55", "split 55"),
+        ("panel-chord symbol F#m7", "chord F#m7"),
+        ("panel-chart list Bb7", "chart Bb7"),
+        ("panel-bank symbol Anna", "bank Anna"),
+        ("panel-click list 1", "position 1 2"),
+    ]:
+        say(f"list {control}")
+        eventually(lambda: f"report: {report}" in printed())  # noqa: B023
+    assert "error" not in printed()
+
+
 def test_pd_finds_a_daemon_that_starts_after_it(pd, tmp_path):
     station = Station(tmp_path)
     say, printed = pd(station)
@@ -106,16 +131,28 @@ def test_the_max_patch_agrees_with_the_tables():
         return {boxes[name].get("text")}.union(*map(texts_after, onward[name]))
 
     objects = {box["text"] for box in boxes.values() if box["maxclass"] == "newobj"}
-    stock = "udpsend udpreceive s r route prepend pack unpack t gate sel flush noteout print"
+    stock = "udpsend udpreceive s r route prepend pack unpack t gate sel flush noteout print zl"
     assert {text.split()[0] for text in objects} <= {*stock.split(), "loadbang", "loadmess"}
     assert {"udpsend 127.0.0.1 9000", "udpreceive 9001"} <= objects
+    assert [box["mode"] for box in boxes.values() if box["maxclass"] == "kslider"] == [2]
+    answers = next(n for n, box in boxes.items() if box.get("text") == "route /risposta/out/answer")
+    assert {"zl reg", "t none"} <= texts_after(answers)  # which clears the relaxed box
     for name, box in boxes.items():
         words = box.get("text", "").split()
         if box["maxclass"] == "message" and words:
             assert read_message(words[0].removeprefix("/risposta/"), words[1:])
             assert "s risposta-send" in texts_after(name)
         for address in (word for word in words if word.startswith("/risposta/out/")):
-            assert address[14:] in {*SETTINGS, "note", "state", "answer", "relaxed", "error"}
+            assert address[14:] in {
+                *SETTINGS,
+                "note",
+                "state",
+                "answer",
+                "relaxed",
+                "error",
+                "chord",
+                "position",
+            }
         for address in words[1:] if words[:1] == ["prepend"] and "/" in words[1] else ():
             assert address.removeprefix("/risposta/") in {*SETTINGS, *COMMANDS}
         if setting := box.get("varname"):

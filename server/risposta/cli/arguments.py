@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from ..control.mapping import FORMS
 from ..control.options import OPTIONS
-from ..control.settings import SETTINGS
+from ..control.settings import SETTINGS, Settings
 from ..errors import Refusal, shown
 
 _MUSICAL = ("seed",)
@@ -71,14 +71,33 @@ def _parser() -> argparse.ArgumentParser:
     doctor = command("doctor", "check the set-up, given serve's flags", musical=True)
     doctor.add_argument("--service", action="store_true", help="take the systemd service's flags")
     _add_options(doctor, *_WIRING)
-    actions = command("memory", "inspect or export a stored memory").add_subparsers(
-        dest="action", required=True
-    )
-    _add_options(actions.add_parser("info", help="count what it holds"), "memory")
-    export = actions.add_parser("export", help="write all of it as MIDI")
-    export.add_argument("output", type=Path, metavar="OUT.mid")
-    _add_options(export, "memory")
+    _add_bank_actions(command("memory", "look after the stored memory and its banks"))
     return parser
+
+
+def _add_bank_actions(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True)
+
+    def action(name: str, does: str, bank: str = "") -> argparse.ArgumentParser:
+        added = actions.add_parser(name, help=does, description=does)
+        if bank == "bank":
+            added.add_argument(bank, metavar="BANK")
+        elif bank:
+            added.add_argument(bank, metavar="NAME", default=Settings.bank, help="(%(default)s)")
+        _add_options(added, "memory")
+        return added
+
+    action("list", "list the banks")
+    action("info", "count what a bank holds", "--bank")
+    action("export", "write a bank as MIDI", "--bank").add_argument(
+        "output", type=Path, metavar="OUT.mid"
+    )
+    action("import", "store MIDI files in a bank", "--bank").add_argument(
+        "files", nargs="+", metavar="FILE|FOLDER"
+    )
+    action("copy", "copy a bank", "bank").add_argument("new", metavar="NEW")
+    action("rename", "rename a bank", "bank").add_argument("new", metavar="NEW")
+    action("delete", "delete a bank for good", "bank")
 
 
 def _add_music(parser: argparse.ArgumentParser) -> None:

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from ..control.preset import Preset
+from ..control.settings import Settings
 from ..control.values import is_none
 from ..conversation.controls import Controls
 from ..daemon.loop import new_loop
@@ -23,6 +24,7 @@ from ..io.midi.choosing import choose
 from ..io.midi.patchbay import own_sound_advice
 from ..io.mqtt.broker import Broker
 from ..io.mqtt.client import FAULTS, client_for, explain, subscribe
+from ..io.store.banks import bank_path
 from ..io.store.memory_file import MemoryFile, cure_for_access, is_damage, lock, strangers
 from ..music.notes import Note
 from ..music.phrase import Phrase
@@ -60,7 +62,10 @@ def run(flags: argparse.Namespace) -> int:
     if not as_service and systemd.service_is("enabled"):
         checks["service"] = _other_service
     if options.memory:
-        checks["memory"] = partial(_memory, options.memory, as_service, running)
+        bank = str(preset.settings.get("bank", Settings.bank))
+        checks["memory"] = partial(
+            _memory, bank_path(options.memory.resolve(), bank), as_service, running
+        )
     if options.broker:
         checks["MQTT"] = partial(_broker, options.broker)
     if preset.learn:

@@ -1,55 +1,149 @@
-"""`risposta memory info` and `risposta memory export`"""
+"""`risposta memory`: the banks, from outside the daemon."""
 
 import argparse
+import os
+import secrets
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-from ..errors import Refusal, shown
+from ..control.preset import Preset
+from ..control.settings import SETTINGS, Settings
+from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output, write_whole
 from ..io.files.midi_writing import Track, midi_bytes
-from ..io.store.memory_file import (
-    MemoryFile,
-    cure_for_access,
-    default_path,
-    is_damage,
-)
+from ..io.store.banks import bank_names, bank_path
+from ..io.store.memory_file import MemoryFile, cure_for_access, default_path, is_damage, lock
 from ..music.notes import Move, moves
-from .setup import say, with_progress
+from .setup import phrases_to_learn, say, with_progress
 
 _BETWEEN_CALLS = 2.0
+_COMPANIONS = ("-wal", "-shm")
 
 
 def run(flags: argparse.Namespace) -> None:
-    path = Path(flags.memory).expanduser() if flags.memory else default_path()
+    memory = Path(os.path.realpath(Path(flags.memory or default_path()).expanduser()))
+    if flags.action == "list":
+        return _list(memory)
+    path = _path_of(memory, flags.bank)
+    if flags.action == "import":
+        return _import(path, flags.files, flags.bank)
     if not path.is_file():
-        raise Refusal(f"no memory at {shown(path)}; play a phrase first, or name one with --memory")
+        if path == memory:
+            cure = "play a phrase first, or name one with --memory"
+            raise Refusal(f"no memory at {shown(path)}; {cure}")
+        raise Refusal(
+            f"there is no bank {quoted(flags.bank)}; there are {listed(bank_names(memory))}"
+        )
+    match flags.action:
+        case "info":
+            _describe(path)
+        case "export":
+            every = [bank_path(memory, name) for name in bank_names(memory)]
+            check_output(
+                flags.output, [Path(f"{p}{end}") for p in every for end in ("", *_COMPANIONS)]
+            )
+            _export(path, flags.output)
+        case "copy":
+            _copy(path, _path_of(memory, flags.new), flags.new)
+        case "rename":
+            with _locked(path):
+                _copy(path, _path_of(memory, flags.new), flags.new)
+                _remove(path)
+        case "delete":
+            if path == memory:
+                raise Refusal(
+                    "the bank default is not deleted; rename it first, or send forget all"
+                )
+            with _locked(path):
+                _remove(path)
+            print(f"deleted {shown(flags.bank)}")
+
+
+def _path_of(memory: Path, name: str) -> Path:
+    return bank_path(memory, str(SETTINGS["bank"].kind.read("a bank's name", name)))
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
     try:
-        with closing(MemoryFile(path, writable=False)) as file:
-            if flags.action == "info":
-                return _describe(path, file)
-            check_output(flags.output, [path, Path(f"{path}-wal"), Path(f"{path}-shm")])
-            _export(file, flags.output)
+        yield
     except sqlite3.Error as error:
         cure = "Name another with --memory" if is_damage(error) else cure_for_access(path)
         raise Refusal(f"{shown(path)} cannot be read as a memory ({error}). {cure}") from error
 
 
-def _describe(path: Path, file: MemoryFile) -> None:
+@contextmanager
+def _opened(path: Path, writable: bool = False) -> Iterator[MemoryFile]:
+    with _explained(path), closing(MemoryFile(path, writable)) as file:
+        yield file
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with _explained(path), closing(lock(path)):
+        yield
+    if not path.exists():
+        Path(f"{path}-lock").unlink(missing_ok=True)
+
+
+def _list(memory: Path) -> None:
+    for name in bank_names(memory):
+        try:
+            about = "0 calls, 0 chords"
+            if (path := bank_path(memory, name)).exists():
+                with _opened(path) as file:
+                    about = _totals(file, archived=False)
+        except Refusal as refusal:
+            about = str(refusal)
+        print(f"{shown(name):<20} {about}")
+
+
+def _describe(path: Path) -> None:
     size = sum(part.stat().st_size for part in (path, Path(f"{path}-wal")) if part.exists())
-    print(f"file:    {shown(path)} ({size / 1e6:.2f} MB, format version {file.version})")
-    for title, archived in (("memory: ", False), ("archive:", True)):
-        totals = file.totals(archived)
-        days = [
-            time.strftime("%Y-%m-%d", time.localtime(t)) for t in (totals.first, totals.last) if t
-        ]
-        when = f", {' to '.join(days)}" if days else ""
-        print(f"{title} {totals.calls} calls, {totals.chords} chords{when}")
+    with _opened(path) as file:
+        print(f"file:    {shown(path)} ({size / 1e6:.2f} MB, format version {file.version})")
+        print(f"memory:  {_totals(file, archived=False)}\narchive: {_totals(file, archived=True)}")
 
 
-def _export(file: MemoryFile, output: Path) -> None:
+def _totals(file: MemoryFile, archived: bool) -> str:
+    totals = file.totals(archived)
+    days = [time.strftime("%Y-%m-%d", time.localtime(t)) for t in (totals.first, totals.last) if t]
+    return f"{totals.calls} calls, {totals.chords} chords" + (f", {' to '.join(days)}" * bool(days))
+
+
+def _copy(source: Path, target: Path, name: str) -> None:
+    if target.exists():
+        raise Refusal(f"there is a bank {quoted(name)} already; choose another name, or delete it")
+    draft = Path(f"{target}.part")
+    with _locked(target), _opened(source) as file:
+        try:
+            file.copy_to(draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+        print(f"{shown(name)} holds {_totals(file, archived=False)}")
+
+
+def _remove(path: Path) -> None:
+    for end in ("", *_COMPANIONS):
+        Path(f"{path}{end}").unlink(missing_ok=True)
+
+
+def _import(path: Path, files: list[str], name: str) -> None:
+    if not (phrases := phrases_to_learn(Preset(learn=tuple(files)))):
+        raise Refusal("nothing was imported; name MIDI files, or a folder that holds some")
+    with _locked(path), _opened(path, writable=True) as file:
+        file.write(*(phrase._replace(key=secrets.randbits(62)) for phrase in phrases))
+        print(f"{shown(name)} holds {_totals(file, archived=False)}")
+    if sum(phrase.size for phrase in phrases) > Settings.keep:
+        say("only the newest `keep` chords are played from; raise keep to use them all")
+
+
+def _export(path: Path, output: Path) -> None:
     """Oldest first: what `forget all` archived, and then what is remembered."""
     faults: list[Exception] = []
     start, calls = 0.0, 0
@@ -67,11 +161,12 @@ def _export(file: MemoryFile, output: Path) -> None:
         except sqlite3.DatabaseError as error:
             faults.append(error)
 
-    tracks = [
-        Track("archive", 1, laid_end_to_end(True)),
-        Track("memory", 1, laid_end_to_end(False)),
-    ]
-    write_whole(output, midi_bytes(tracks))
+    with _opened(path) as file:
+        tracks = [
+            Track("archive", 1, laid_end_to_end(True)),
+            Track("memory", 1, laid_end_to_end(False)),
+        ]
+        write_whole(output, midi_bytes(tracks))
     if faults:
         say(f"warning: the memory is damaged ({faults[0]}); what could be read is exported")
     print(f"wrote {shown(output)}: {calls} calls")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ..errors import Refusal, quoted
 from ..music.harmony import Chord, mask_of
@@ -34,6 +35,7 @@ _SHIFTS = {"": 0, "b": -1, "-": -1, "#": 1, "+": 1}
 _LONGEST_NAME = 32
 
 
+@lru_cache(1024)  # a long chart is read on the event loop
 def read_chord(text: str) -> Chord | None:
     """None for no chord. Raises ValueError if this is no chord's name."""
     name = unicodedata.normalize("NFKC", text.translate(_SIGNS)).translate(_SIGNS)

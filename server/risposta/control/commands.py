@@ -104,12 +104,15 @@ COMMANDS = {
     "in": Command("TEXT", range(17), _text),
     "out": Command("TEXT", range(17), _text),
 }
+BUTTONS = [name for name, command in COMMANDS.items() if command is _BUTTON]
 
 
 def read_message(name: str, arguments: Arguments) -> Message | None:
     """None for a button's release. Raises `Refusal`."""
     key = name.strip().lower()
     if setting := SETTINGS.get(key):
+        if len(arguments) > 1 and setting.kind.is_name:
+            arguments = _text(arguments)
         if len(arguments) > 1:
             raise Refusal(f"{key} takes one value, not {len(arguments)}: {setting.kind.accepted()}")
         return Message(key, tuple(setting.kind.read(key, raw) for raw in arguments))

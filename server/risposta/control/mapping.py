@@ -87,6 +87,8 @@ def _read_action(control: Control, text: str) -> Action | None:
     if (name := name.lower()) in _UNMAPPABLE:
         raise Refusal(f"{name} cannot be mapped")
     if not arguments and (name in SETTINGS or name == "pedal"):
+        if name in SETTINGS and SETTINGS[name].kind.is_name:
+            raise Refusal(f"{name} needs a name")
         if control.kind != "cc" and (name in COMMANDS or not _choices(SETTINGS[name].kind)):
             raise Refusal(f"only a cc can turn {name}, so give the value")
         return Action(text, Message(name), is_knob=True)

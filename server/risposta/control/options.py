@@ -17,7 +17,7 @@ OPTIONS = {
     "osc": Option("[HOST:]PORT", "listen for OSC here", "127.0.0.1:9000"),
     "osc-reply": Option("[HOST:]PORT", "send OSC here", "127.0.0.1:9001"),
     "memory": Option("PATH|none", "the stored memory (a file in your data folder)"),
-    "memory-limit": Option("MB", "delete the oldest stored calls past this size", "200"),
+    "memory-limit": Option("MB", "delete a bank's oldest calls past this size", "200"),
     "mqtt": Option(
         "URL", "mqtt[s]://[USER@]HOST[:PORT][/PREFIX]; password in RISPOSTA_MQTT_PASSWORD"
     ),

@@ -1,5 +1,6 @@
 """A preset, read from the table that its file holds."""
 
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -124,3 +125,22 @@ def words(value: object) -> list[object]:
     if isinstance(value, str):
         return list(value.replace(",", " ").split())
     return value if isinstance(value, list) else [value]
+
+
+def preset_text(preset: Preset) -> str:
+    """As a file that `read_preset` reads back. JSON's strings, numbers and lists are TOML's too."""
+
+    def toml(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+    anchors = preset.anchors
+    entries = {
+        "description": preset.description,
+        **{name: v for name, v in preset.settings.items() if v != SETTINGS[name].default},
+        "anchors": [value for (value,) in anchors.plan],
+        "anchor": [f"{t}={','.join(map(str, choice))}" for t, choice in anchors.placed],
+        "forbid": [list(run) for run in anchors.forbidden],
+        "chart": str(preset.chart or ""),
+        "map": [f"{control}={action.text}" for control, action in preset.mappings.items()],
+    }
+    return "".join(f"{key} = {toml(v)}\n" for key, v in entries.items() if v not in ("", []))

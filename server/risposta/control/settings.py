@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
-from .values import SWITCH, Kind, Value
+from .values import NAME, SWITCH, Kind, Value
 
 
 def _setting(
@@ -82,6 +82,7 @@ class Settings:
     transpose: str = _setting(
         "auto", Kind(words=("off", "auto", "always")), "When to use memory in twelve keys", "Style"
     )
+    bank: str = _setting("default", NAME, "Which stored memory is in use", "Memory", stays=True)
     learn: int = _setting(1, SWITCH, "Learn each call", "Memory", stays=True)
     keep: int = _setting(
         5000, Kind(100, 100_000, whole=True), "Chords in working memory", "Memory", stays=True

@@ -11,7 +11,7 @@ from ..music.notes import PITCHES
 Value = int | float | str
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?")
-_LONGEST_NUMBER = 40
+_LONGEST_NUMBER, _LONGEST_NAME = 40, 48
 SWITCH_WORDS = {"on": 1, "true": 1, "yes": 1, "off": 0, "false": 0, "no": 0}
 _FLOAT32_DIGITS = 6
 
@@ -45,9 +45,12 @@ class Kind:
     zero: str = ""  # what 0 means, where it is accepted as well
     unit: str = ""
     words: tuple[str, ...] = ()
+    is_name: bool = False  # any short text
     is_pitch: bool = False  # so a note's name will do
 
     def accepted(self) -> str:
+        if self.is_name:
+            return f"a name of up to {_LONGEST_NAME} characters"
         parts = [f"0 ({self.zero})"] if self.zero else []
         if self == SWITCH:
             parts = ["0", "1"]
@@ -58,6 +61,8 @@ class Kind:
 
     def read(self, name: str, raw: object) -> Value:
         text = word(raw)
+        if self.is_name and (found := _name(raw)):
+            return found
         if text in self.words:
             return text
         if self == SWITCH and text in SWITCH_WORDS:
@@ -76,6 +81,15 @@ class Kind:
 
 
 SWITCH = Kind(0, 1, whole=True)
+NAME = Kind(is_name=True)
+
+
+def _name(raw: object) -> str:
+    """Empty if it is none. Pd sends the name 2 as 2.0."""
+    if type(raw) in (int, float) and (value := number(raw)) is not None:
+        raw = f"{value:.10g}"
+    name = raw.strip() if isinstance(raw, str) else ""
+    return name if len(name) <= _LONGEST_NAME and name.isprintable() else ""
 
 
 def read_pitch(name: str, raw: object, accepted: str = "0 to 127 or a note such as C4") -> int:

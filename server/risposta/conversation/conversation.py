@@ -17,7 +17,10 @@ from .effects import Changed, Emit, Key, Panic, Problem
 from .floor import Floor
 from .keys import Holder
 from .listener import MOST_NOTES
+from .memory import same_bank
 from .metronome import Metronome
+from .playback import as_played
+from .turn import Turn
 from .ways import WAYS
 
 _ANTICIPATION = 1 / 8  # of a beat: a note this early is played over the chord that is coming
@@ -81,6 +84,7 @@ class Conversation:
 
     def switch(self, now: float, preset: Preset) -> None:
         before = self.settings
+        self._leave_bank(now, str(preset.settings.get("bank", before.bank)))
         self.controls.switch(preset)
         self._settle(now, before)
 
@@ -114,9 +118,25 @@ class Conversation:
                 self._forget(now, what)
             case Message("subscribe"):
                 raise Refusal("subscribe is for OSC; MQTT and the page get every report as it is")
+            case Message("bank", (name,)):
+                self._leave_bank(now, name)
+                self.controls.change(message)
             case _:
                 self.controls.change(message)
         self._settle(now, before)
+
+    def play_back(self, now: float, phrase_id: str) -> None:
+        """Raises `Refusal`."""
+        phrase = self.memory.phrases[self.memory.find(phrase_id)]
+        self._way.stop(now)
+        self.floor.finish_call(now)
+        self.floor.cue(Turn(phrase, (0, 0), now, invitation=True), as_played(phrase), now)
+
+    def forget_phrase(self, phrase_id: str) -> None:
+        """Raises `Refusal`."""
+        self.memory.forget(self.memory.find(phrase_id))
+        self.floor.last_call = None
+        self.floor.redraft()
 
     def composed(self, request: Request, answer: Answer) -> None:
         self.floor.composed(request, answer)
@@ -219,12 +239,20 @@ class Conversation:
         if floor.turn and floor.turn.heard is None:
             floor.turn = None  # it would answer what has been forgotten
 
+    def _leave_bank(self, now: float, name: str) -> None:
+        """A call belongs to the bank that it was played in, and is answered from there."""
+        if same_bank(name) != same_bank(self.settings.bank):
+            self._way.close_call(now)
+            self.floor.last_call = None
+
     def _settle(self, now: float, before: Settings) -> None:
         """Make a change of settings, anchors or memory take effect."""
         floor, settings = self.floor, self.settings
         if settings.mode != before.mode:
             self._way.leave(now)
             self._way = WAYS[settings.mode](floor, now)
+        if same_bank(settings.bank) != same_bank(before.bank):
+            self.memory.switch(before.bank, settings.bank)
         if settings.tempo != before.tempo:
             floor.pulse.set_tempo(now, settings.tempo)
             self._said_of_clock = ""

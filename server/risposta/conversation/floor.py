@@ -141,7 +141,7 @@ class Floor:
         )
         self.fall_silent(now)
         self.turn = Turn(turn.call, turn.seed, now, beat=beat, answer=answer)
-        self._cue(self.turn, answer, now)
+        self.cue(self.turn, answer, now)
 
     def composed(self, request: Request, answer: Answer) -> None:
         if request.revising and request == self._revision:
@@ -158,7 +158,7 @@ class Floor:
         turn, performer = self.turn, self.performer
         cued = False
         if turn and turn.is_due and not performer.current and (answer := turn.settle()):
-            self._cue(turn, answer, now)
+            self.cue(turn, answer, now)
             cued = True
         if (harmony := self.harmony.state()) != self._planned_for or cued:
             self._planned_for = harmony
@@ -167,7 +167,7 @@ class Floor:
         if (performance := performer.current) and self.playing:
             had_begun, self.last_sound = performance.played, now
             performer.advance(now, self.controls.settings.channel)
-            if performance.played and not had_begun:
+            if performance.played and not had_begun and performance.answer.spares:
                 self.last_played, self._answers = (self.playing, performance), self._answers + 1
         if not performer.current:
             self.playing = self._revision = None
@@ -193,7 +193,7 @@ class Floor:
                 self._revision = replace(turn.request, backing=backing, revising=revising)
                 self.emit(Compose(self._revision))
 
-    def _cue(self, turn: Turn, answer: Answer, now: float) -> None:
+    def cue(self, turn: Turn, answer: Answer, now: float) -> None:
         # A hair late is better than a whole beat late.
         time = turn.time if now - turn.time < LEAST_SPACING / 2 else now
         origin = self._origin(turn, answer.in_beats, time)

@@ -1,17 +1,23 @@
 """Working memory: the newest phrases, up to a number of chords, and what to store of them."""
 
+import unicodedata
 from collections.abc import Iterable
 
+from ..errors import Refusal
 from ..music.phrase import Phrase
 from .effects import Archive, Emit, Erase, Problem, Remembering, Store
+
+MOST_BANKS = 256
 
 
 class Memory:
     def __init__(self, emit: Emit, first_key: int) -> None:
         self._emit = emit
         self.phrases: tuple[Phrase, ...] = ()  # oldest first
-        self.next_key = first_key
-        self.forgettings = 0
+        self.next_key = self._imported = first_key  # calls count up from it, and files down
+        self.is_stored = False
+        self._put_by: dict[str, tuple[Phrase, ...]] = {}  # by bank
+        self.forgettings = self.switches = 0
         self._drafted: Phrase | None = None
 
     @property
@@ -21,9 +27,9 @@ class Memory:
     def extend(self, phrases: Iterable[Phrase], keep: int, older: bool = False) -> None:
         if older:
             keys = {self.next_key, *(phrase.key for phrase in self.phrases)}
-            self._hold(_newest((*(p for p in phrases if p.key not in keys), *self.phrases), keep))
+            self._hold(newest((*(p for p in phrases if p.key not in keys), *self.phrases), keep))
         else:
-            self._hold(_newest((*self.phrases, *phrases), keep))
+            self._hold(newest((*self.phrases, *phrases), keep))
 
     def draft(self, call: Phrase | None, keep: int, store: bool = True) -> tuple[Phrase, ...]:
         """Memory as it will be if the call ends here.
@@ -33,7 +39,7 @@ class Memory:
         if store and call != self._drafted:
             self._emit(Store(call) if call else Erase(self.next_key))
             self._drafted = call
-        return _newest((*self.phrases, call), keep) if call else self.phrases
+        return newest((*self.phrases, call), keep) if call else self.phrases
 
     def finish(self, call: Phrase | None, keep: int) -> None:
         """End the open call; with None, it is not learned."""
@@ -41,13 +47,41 @@ class Memory:
         self._drafted = None
         self.next_key += 1
 
+    def add_and_store(self, phrases: Iterable[Phrase], keep: int) -> None:
+        keyed = [p._replace(key=self._imported - i) for i, p in enumerate(phrases, 1)]
+        self._imported -= len(keyed)
+        for phrase in keyed:
+            self._emit(Store(phrase))
+        self.extend(keyed, keep)
+
+    def switch(self, left: str, entered: str) -> None:
+        """What the store cannot bring back to a bank is put by until then."""
+        unstored = tuple(p for p in self.phrases if p.key is None or not self.is_stored)
+        self._put_by.pop(same_bank(left), None)
+        if unstored:
+            self._put_by[same_bank(left)] = unstored
+        if len(self._put_by) > MOST_BANKS:
+            del self._put_by[next(iter(self._put_by))]
+        self.forgettings, self.switches = self.forgettings + 1, self.switches + 1
+        self._hold(self._put_by.pop(same_bank(entered), ()))
+
     def forget_last(self) -> None:
         if not self.phrases:
             return self._emit(Problem("forget", "memory is empty, so there is nothing to forget"))
-        if (key := self.phrases[-1].key) is not None:
+        self.forget(len(self.phrases) - 1)
+
+    def forget(self, index: int) -> None:
+        if (key := self.phrases[index].key) is not None:
             self._emit(Erase(key))
         self.forgettings += 1
-        self._hold(self.phrases[:-1])
+        self._hold(self.phrases[:index] + self.phrases[index + 1 :])
+
+    def find(self, wanted: str) -> int:
+        """The index of the phrase with this `phrase_id`. Raises `Refusal`."""
+        for index in reversed(range(len(self.phrases))):
+            if phrase_id(self.phrases[index]) == wanted:
+                return index
+        raise Refusal("that phrase is no longer in memory")
 
     def forget_all(self) -> None:
         self.draft(None, 0)  # an open call is stored afresh, after the rest has been archived
@@ -63,7 +97,16 @@ class Memory:
         self.report()
 
 
-def _newest(phrases: tuple[Phrase, ...], keep: int) -> tuple[Phrase, ...]:
+def same_bank(name: str) -> str:
+    """Names that give the same text here are one bank, as they would be one file on macOS."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def phrase_id(phrase: Phrase) -> str:
+    return f"n{hash(phrase.note_data)}" if phrase.key is None else str(phrase.key)
+
+
+def newest(phrases: tuple[Phrase, ...], keep: int) -> tuple[Phrase, ...]:
     """The oldest phrases leave first. The newest stays whole, however long it is."""
     excess, start = sum([phrase.size for phrase in phrases]) - keep, 0
     while excess > 0 and start < len(phrases) - 1:

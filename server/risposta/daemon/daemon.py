@@ -9,13 +9,15 @@ from dataclasses import asdict
 from functools import partial
 
 from ..control.commands import Message, read_message
-from ..control.preset import Preset
+from ..control.preset import Preset, preset_text
 from ..conversation.conversation import Conversation
 from ..conversation.effects import Answering, Changed, Compose, Effect, Problem, Remembering
 from ..conversation.live_input import LiveInput
+from ..conversation.memory import MOST_BANKS, same_bank
 from ..conversation.recorder import Recorder
 from ..errors import Refusal, shown
 from ..io.files import presets as preset_files
+from ..io.files.learning import phrases_in
 from ..io.files.midi_writing import duet_tracks, midi_bytes
 from ..io.inbox import Inbox, Job
 from ..io.midi.edge import Ears, MidiEdge
@@ -51,13 +53,14 @@ class Daemon:
         )
         channel = self.conversation.settings.channel
         self.midi = MidiEdge(self, ears, options.midi_api, options.wiring, channel)
-        self.worker = Supervisor(
-            lambda: self.conversation.memory.phrases, self._deliver, partial(self.problem, "worker")
-        )
+        self.worker = Supervisor(self.phrases, self._deliver, partial(self.problem, "worker"))
         self.store: MemoryStore | None = None
         if options.memory:
             report = partial(self.problem, "memory")
-            self.store = MemoryStore(options.memory, options.memory_bytes, report)
+            self.store = MemoryStore(
+                options.memory, options.memory_bytes, report, self.conversation.settings.bank
+            )
+            self.conversation.memory.is_stored = True
         self.listeners: list[Callable[[Effect], None]] = [self.midi.tell]
         self._inbox = Inbox(lambda: self.problem("input", "too many messages; some were dropped"))
         self._errors = Allowance(burst=200, per_second=20)
@@ -66,7 +69,7 @@ class Daemon:
         self._timer: asyncio.Handle | None = None
         self._deadline: float | None = None
         self._recalling: asyncio.Task[None] | None = None
-        self._recalled = self.conversation.settings.keep
+        self._recalled = self._to_recall()
         self._remembering = Remembering(0, 0)
         self._latency: float | None = None
         self._closed = False
@@ -124,11 +127,12 @@ class Daemon:
             "preset": controls.preset.name,
             "settings": dict(vars(controls.settings)),
             **anchors_report(controls.anchors),
-            "chart": controls.chart.spelled() if controls.chart else [],
+            "chart": controls.chart.spelled if controls.chart else [],
             "chord": self.conversation.metronome.chord,
             "map": {str(control): action.text for control, action in controls.mappings.items()},
             "ports": self.midi.ports(),
             "memory": asdict(self._remembering),
+            "banks": self.store.banks if self.store else [],
             "latency_ms": self._latency,
         }
 
@@ -140,16 +144,55 @@ class Daemon:
             origin = min(player + answer, default=(now,))[0]
             return await asyncio.to_thread(midi_bytes, tracks, origin=origin)
 
+    def preset_text(self) -> str:
+        c = self.conversation.controls
+        about = "Saved from the page."
+        return preset_text(
+            Preset("", about, vars(c.settings), c.anchors, {}, (), c.mappings, c.chart)
+        )
+
+    def phrases(self) -> tuple[Phrase, ...]:
+        return self.conversation.memory.phrases
+
+    def use_phrase(self, verb: str, phrase_id: str) -> None:
+        try:
+            if verb == "hear":
+                self.conversation.play_back(self.now(), phrase_id)
+            else:
+                self.conversation.forget_phrase(phrase_id)
+        except Refusal as refusal:
+            self.problem(verb, str(refusal))
+        self.advance()
+
+    async def learn_file(self, name: str, data: bytes) -> str:
+        settings = self.conversation.settings
+        phrases, warning = await phrases_in(name, data, settings.gap, settings.keep)
+        if settings.bank != self.conversation.settings.bank:
+            raise Refusal(f"the bank changed while {name} was being read; drop it again")
+        self.conversation.memory.add_and_store(phrases, self.conversation.settings.keep)
+        self.worker.refill()
+        news = f"{sum(phrase.size for phrase in phrases):,} chords from {name}"
+        log.info("learned  %s", news)
+        return "; ".join(filter(None, (f"Learned {news}", warning)))
+
     def _carry_out(self, message: Message, source: str) -> None:
         match message:
             case Message("preset", (preset,)):
                 self.conversation.switch(self.now(), preset_files.load_named(preset))
+            case Message("bank", (name,)) if self._is_one_too_many(name):
+                raise Refusal(
+                    f"there are {MOST_BANKS} banks; delete one with risposta memory delete"
+                )
             case Message("in", (text,)):
                 self.midi.wiring.keyboard = text
             case Message("out", (text,)):
                 self.midi.wiring.synth = text
             case _:
                 self._input.command(self.now(), message, source)
+
+    def _is_one_too_many(self, bank: str) -> bool:
+        known = set(map(same_bank, self.store.banks if self.store else ()))
+        return len(known) >= MOST_BANKS and same_bank(bank) not in known
 
     def _act_on_mapped(self, message: Message) -> None:
         try:
@@ -187,7 +230,9 @@ class Daemon:
                 self._latency = round(effect.late * 1000, 1)
             case Remembering():
                 self._remembering = effect
-            case Changed("keep") if self.store and (not self._recalling or self._recalling.done()):
+            case Changed("keep" | "bank") if self.store and (
+                not self._recalling or self._recalling.done()
+            ):
                 self._recalling = self._loop.create_task(self._recall(self.store))
         for listener in self.listeners:
             listener(effect)
@@ -195,12 +240,22 @@ class Daemon:
         self._recorder.record(effect, now)
 
     async def _recall(self, store: MemoryStore) -> None:
-        """When `keep` grows, stored calls come back into working memory."""
-        while (keep := self.conversation.settings.keep) != self._recalled:
-            if keep > self._recalled:
-                before = self.conversation.memory.forgettings
-                phrases = await store.recall(keep)
-                if before != self.conversation.memory.forgettings:
-                    continue  # what was read may hold what has just been forgotten
+        """With another bank, or when `keep` grows, stored calls come into working memory."""
+        memory = self.conversation.memory
+        while (wanted := self._to_recall()) != self._recalled:
+            (entries, keep), before = wanted, memory.forgettings
+            if entries != self._recalled[0] or keep > self._recalled[1]:
+                try:
+                    phrases = await store.recall(keep)
+                except Refusal as refusal:
+                    phrases = []
+                    self.problem("memory", f"{refusal}. Playing on without what it holds")
+                if before != memory.forgettings:
+                    continue  # what was read may have just been forgotten, or be another bank's
                 self.conversation.learn(phrases, older=True)
-            self._recalled = keep
+                self.advance()
+                self.worker.refill()
+            self._recalled = wanted
+
+    def _to_recall(self) -> tuple[int, int]:
+        return self.conversation.memory.switches, self.conversation.settings.keep

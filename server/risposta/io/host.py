@@ -27,3 +27,15 @@ class Host(Protocol):
 
     async def duet(self) -> bytes:
         """The recent duet as a MIDI file."""
+
+    def preset_text(self) -> str:
+        """The settings, anchors, chart and mappings in force, as a preset."""
+
+    def phrases(self) -> tuple[Phrase, ...]:
+        """Working memory, oldest first."""
+
+    def use_phrase(self, verb: str, phrase_id: str) -> None:
+        """`hear` or `forget` it."""
+
+    async def learn_file(self, name: str, data: bytes) -> str:
+        """Says what was learned. Raises `Refusal`."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from .names import CLASS_NAMES
 
@@ -62,8 +63,9 @@ class Chart:
     bars: tuple[tuple[Chord | None, ...], ...]  # the chords of a bar share it evenly
 
     def __str__(self) -> str:
-        return " | ".join(" ".join(bar) for bar in self.spelled())
+        return " | ".join(" ".join(bar) for bar in self.spelled)
 
+    @cached_property
     def spelled(self) -> list[list[str]]:
         return [
             ["/" if i and chord == bar[i - 1] else chord.name if chord else NO_CHORD

@@ -3,6 +3,7 @@
 import math
 import struct
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from .notes import PITCHES, Note, Pedal, chords
@@ -81,11 +82,11 @@ class Phrase(NamedTuple):
             raise ValueError("its beats and harmony are cut short")
         return phrase._replace(context_data=context_data)
 
-    def notes(self) -> list[Note]:
-        return list(map(Note._make, _NOTE.iter_unpack(self.note_data)))
+    def notes(self, most: int | None = None) -> list[Note]:
+        return list(map(Note._make, islice(_NOTE.iter_unpack(self.note_data), most)))
 
-    def pedal(self) -> list[Pedal]:
-        return list(map(Pedal._make, _PEDAL.iter_unpack(self.pedal_data)))
+    def pedal(self, most: int | None = None) -> list[Pedal]:
+        return list(map(Pedal._make, islice(_PEDAL.iter_unpack(self.pedal_data), most)))
 
     def contexts(self) -> list[Context]:
         return list(map(Context._make, _CONTEXT.iter_unpack(self.context_data)))

@@ -25,12 +25,18 @@ class Supervisor:
         self._memory, self._deliver, self._report = memory, deliver, report
         self._worker: WorkerProcess | None = None
         self._requests: dict[bool, Request] = {}  # by whether it revises what is being played
+        self._is_stale = False
         self._asked = asyncio.Event()
         self.ready = asyncio.Event()
 
     def ask(self, request: Request) -> None:
         """The newest request of each kind wins, so stale ones never queue; revisions go first."""
         self._requests[bool(request.revising)] = request
+        self._asked.set()
+
+    def refill(self) -> None:
+        """Much of memory is new, so have it studied before an answer waits for that."""
+        self._is_stale = True
         self._asked.set()
 
     async def run(self) -> None:
@@ -54,7 +60,10 @@ class Supervisor:
             self._worker = WorkerProcess()
             await self._worker.work(() if simply else self._memory(), None, _FILLING_SECONDS)
             self.ready.set()
-        if not self._requests:
+        if self._is_stale and not self._requests:
+            self._is_stale = False
+            await self._worker.work(self._memory(), None, _FILLING_SECONDS)
+        if not (self._requests or self._is_stale):
             self._asked.clear()
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_IDLE_CHECK):

@@ -93,6 +93,19 @@ def test_notes_left_by_a_killed_run_are_released_at_start(jack, serve):
     eventually(lambda: not jack.sounding())
 
 
+def test_thru_and_a_mapped_program_and_nothing_is_left_on_at_the_end(jack, serve):
+    station = serve(
+        *ON_JACK, "--set", "thru=1", "--map", 'program2="preset pedal"', program=KEYS_NEVER_STICK
+    )
+    for message in ([0xC0, 2], [0x94, 61, 80], [0xB4, 64, 127]):
+        jack.send(message)
+    eventually(lambda: [0xB4, 64, 127] in [message for _, message in jack.heard])
+    assert jack.sounding() == {61} and station.ask("gap") == "manual"
+    end(station.process)
+    eventually(lambda: not jack.sounding() and jack.heard[-1][1] == [0xB4, 64, 0])
+    assert [0xC0, 2] not in [message for _, message in jack.heard]
+
+
 def test_midi_thru_does_not_feed_back(jack, serve):
     station = serve(*ON_JACK)
     jack.thru = True

@@ -89,6 +89,19 @@ def test_the_broker_absent_then_killed_then_frozen(broker, serve):
         broker.await_status("online")
 
 
+def test_a_chart_keeps_its_lines_and_bars_and_chords_are_published(broker, serve):
+    station = serve("--mqtt", broker.url, "--set", "tempo=300")
+    broker.await_status("online")
+    broker.publish("risposta/do/chart", "[A]\nDm7 G7\nCΔ")
+    broker.publish("risposta/do/downbeat", "PRESS")
+    eventually(
+        lambda: '{"bar": 2, "beat": 1, "chord": "C\\u0394"}' in broker.on("risposta/position")
+    )
+    eventually(lambda: {"Dm7", "G7", "CΔ"} <= set(broker.on("risposta/chord")))
+    assert [2, 1] in station.reports("position") and ["G7"] in station.reports("chord")
+    assert not station.reports("error")
+
+
 def test_in_a_flood_the_last_value_wins(broker, serve):
     station = serve("--mqtt", broker.url)
     broker.await_status("online")

@@ -15,10 +15,12 @@ from playwright.sync_api import expect, sync_playwright
 
 from risposta.control.settings import SETTINGS
 from risposta.io.addresses import Address
+from risposta.io.files.presets import load_file
 from risposta.io.web.guard import Guard
 from tests import needs
+from tests.io.files.midi_forms import CLEAN
 from tests.live import KEYS_NEVER_STICK, ON_JACK, end, eventually, free_port
-from tests.stage import TUNE
+from tests.stage import OTHER_TUNE, TUNE
 
 COUNT_TONES = """
 window.tones = 0;
@@ -29,6 +31,11 @@ ANSWER_PIXELS = """() => {
   const roll = document.getElementById("roll");
   const data = roll.getContext("2d").getImageData(0, 0, roll.width, roll.height).data;
   return data.filter((red, i) => i % 4 === 0 && red > 200 && data[i + 2] < 120).length;
+}"""
+DROPPED = """([name, bytes]) => {
+  const transfer = new DataTransfer();
+  transfer.items.add(new File([new Uint8Array(bytes)], name));
+  return transfer;
 }"""
 expect.set_options(timeout=20_000)
 
@@ -126,6 +133,113 @@ def test_choosing_a_port(jack, serve, visit):
     assert len(station.exchange(TUNE, jack.key)) == 12
 
 
+def test_what_a_player_touches_comes_first_and_what_does_not_apply_is_folded_away(serve, visit):
+    station = serve("--web", 0)
+    page = visit(station, viewport={"width": 360, "height": 640}, has_touch=True, is_mobile=True)
+    for first in ("#turn", "#set-mode", "#set-maxorder", "#anchor-last", "#stop"):
+        expect(page.locator(first)).to_be_in_viewport(ratio=1)
+    groups = {setting.group for setting in SETTINGS.values()} - {"Play"}
+    assert groups < set(page.locator("summary").all_inner_texts())
+    expect(page.locator("#set-gap")).to_be_hidden()
+    page.get_by_text("Turns", exact=True).tap()
+    expect(page.locator("#set-gap")).to_be_visible()
+    page.get_by_role("button", name="trade").tap()
+    expect(page.locator("#set-gap")).to_be_hidden()
+    page.select_option("#anchor-last", "Eb")
+    expect(page.get_by_label("Eb at -1")).to_have_attribute("aria-pressed", "true")
+    assert station.ask("mode") == "trade"
+
+
+def test_by_keyboard_alone(serve, visit):
+    station = serve("--web", 0)
+    page = visit(station)
+    for key in ("Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    eventually(lambda: station.ask("mode") == "continuous")
+    page.get_by_label("C at -1").focus()
+    for key in ("ArrowUp", "ArrowUp", "ArrowLeft", "Space"):
+        page.keyboard.press(key)
+    expect(page.locator("#anchor-list")).to_have_text("10: D ✕")
+
+
+def test_the_chart_is_edited_and_its_bar_marked_and_the_click_sounds(serve, visit):
+    station = serve("--web", 0, "--preset", "blues", "--set", "tempo=300")
+    page = visit(station)
+    expect(page.locator("#bars li")).to_have_count(12)
+    page.fill("#chart", "")
+    page.locator("#chart").press_sequentially("Dm7 G7\nAdd")
+    page.get_by_text("Use the chart").click()
+    expect(page.locator("#error")).to_contain_text("bar 2")
+    expect(page.locator("#bars li")).to_have_count(12)
+    page.fill("#chart", "Dm7 G7\nCΔ")
+    page.get_by_text("Use the chart").click()
+    for bar in ("CΔ", "Dm7 G7"):
+        expect(page.locator("#bars [aria-current]")).to_have_text(bar)
+    assert page.evaluate("tones") > 0 and "heard" not in station.log
+
+
+def test_a_page_that_joins_late_sees_the_duet_and_whose_turn_it_is(serve, visit):
+    station = serve("--web", 0)
+    station.exchange(TUNE)
+    page = visit(station)
+    eventually(lambda: page.evaluate(ANSWER_PIXELS) > 200)
+    expect(page.locator("#caption")).to_contain_text("Answer")
+    expect(page.locator("#turn")).to_have_text("Your turn")
+    assert page.evaluate("tones") == 0
+    station.send("again")
+    expect(page.locator("#turn")).to_have_text("Risposta")
+
+
+def test_phrases_are_listed_heard_forgotten_and_dropped(serve, visit, tmp_path):
+    memory = ("--memory", tmp_path / "m.db")
+    station = serve("--web", 0, *memory)
+    station.exchange(TUNE)
+    station.exchange(OTHER_TUNE)
+    page = visit(station)
+    expect(page.locator("#phrases small")).to_have_text(["10 chords", "12 chords"])
+    station.forget_reports()
+    page.get_by_label("Hear the phrase of 12").click()
+    eventually(lambda: [pitch for pitch, velocity in station.reports("note") if velocity] == TUNE)
+    page.get_by_label("Forget the phrase of 12").click()
+    for name, data, says in [
+        ("<b>.mid", b"text", "<b>.mid: it is not"),
+        ("a.mid", CLEAN, "Learned 8"),
+    ]:
+        dropped = page.evaluate_handle(DROPPED, [name, list(data)])
+        page.dispatch_event("#roll", "drop", {"dataTransfer": dropped})
+        expect(page.locator("#learned")).to_contain_text(says)
+    expect(page.locator("#phrases small")).to_have_text(["8 chords", "10 chords"])
+    end(station.process)
+    assert "2 phrases, 18 chords" in eventually(lambda s=serve(*memory): s.log)
+
+
+def test_a_file_past_the_limit_is_refused_before_it_is_sent(serve):
+    connection = http.client.HTTPConnection(urlsplit(serve("--web", 0).page).netloc, timeout=20)
+    connection.request("POST", "/learn?name=big.mid", headers={"Content-Length": str(2**23 + 1)})
+    reply = connection.getresponse()
+    assert reply.status == 413 and b"big.mid is over the limit of 8 MiB" in reply.read()
+    connection.close()
+
+
+def test_a_knob_is_mapped_by_moving_it_and_saved_as_a_preset(jack, serve, visit):
+    station = serve(
+        *ON_JACK, "--web", 0, "--chart", "C | F#ø", "--anchor=-1=C,G4", "--set", "bank=Zoë"
+    )
+    page = visit(station)
+    page.fill("#map-action", "order")
+    page.click("#map-learn")
+    jack.send([0xB0, 21, 5])
+    expect(page.locator("#map-list")).to_have_text("cc21: order ✕")
+    jack.send([0xB0, 21, 127])
+    expect(page.locator("#set-order")).to_have_value("8")
+    with page.expect_download() as download:
+        page.click("#save-preset")
+    preset = load_file(download.value.path())
+    assert preset.settings == {"gap": 0.4, "order": 8, "bank": "Zoë"}
+    assert (str(preset.chart), preset.anchors.placed) == ("C | F#ø", ((-1, ("C", 67)),))
+    assert [(str(control), a.text) for control, a in preset.mappings.items()] == [("cc21", "order")]
+
+
 def status(station, path="/", **headers):
     connection = http.client.HTTPConnection(urlsplit(station.page).netloc)
     connection.request("GET", path, headers=headers)
@@ -137,7 +251,7 @@ def status(station, path="/", **headers):
 def test_another_site_cannot_drive_it(serve):
     station = serve("--web", 0)
     assert status(station) == status(station, Host="localhost:1") == 200
-    for path in ("/", "/ws", "/duet.mid"):
+    for path in ("/", "/ws", "/duet.mid", "/phrases", "/preset.toml", "/learn"):
         for headers in ({"Host": "other.example"}, {"Origin": "http://other.example"}):
             assert status(station, path, **headers) == 403
         assert status(station, path, Origin="null") == 403

@@ -35,6 +35,13 @@ class Answer(Way):
         floor.fall_silent(now)
         floor.prepare(None, now)
 
+    def close_call(self, now: float) -> None:
+        floor, end = self._floor, self._gap_end()
+        if end < math.inf and not (self._settings.mute or floor.hushed):
+            floor.draft(now, end)
+            floor.commit()
+        super().close_call(now)
+
     def leave(self, now: float) -> None:
         if self._settings.mode not in ("answer", "continuous"):
             super().leave(now)

@@ -42,6 +42,12 @@ class Way(ABC):
         self._floor.finish_call(now)
         self._floor.again(now, None)
 
+    def close_call(self, now: float) -> None:
+        """The call must be learned now, before its time."""
+        self._floor.finish_call(now)
+        if self._floor.turn and not self._floor.turn.is_due:
+            self._floor.turn = None
+
     def leave(self, now: float) -> None:
         """Another way takes over."""
         self._floor.turn = None

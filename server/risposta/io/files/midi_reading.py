@@ -1,7 +1,7 @@
 """A MIDI file as one performance: its melodic notes and sustain pedal, in seconds."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -45,8 +45,12 @@ def midi_files_in(folder: Path) -> list[Path]:
 
 def read_performance(path: Path, listen: int = 0) -> Performance:
     """With `listen`, only the notes and pedal on that channel."""
+    return performance_in(shown(path), lambda: read_bounded(path, MOST_BYTES), listen)
+
+
+def performance_in(name: str, read: Callable[[], bytes], listen: int = 0) -> Performance:
     try:
-        smf = parse(read_bounded(path, MOST_BYTES))
+        smf = parse(read())
         performance = _perform(smf, listen)
         if not performance.notes and listen:
             raise Refusal(f"it holds no notes on channel {listen}; change listen")
@@ -56,10 +60,10 @@ def read_performance(path: Path, listen: int = 0) -> Performance:
         if max(note.end for note in performance.notes) > MOST_HOURS * 3600:
             raise Refusal(f"it lasts over the limit of {MOST_HOURS} hours; split it")
     except Refusal as refusal:
-        raise Refusal(f"{shown(path)}: {refusal}") from None
+        raise Refusal(f"{name}: {refusal}") from None
     if smf.damaged:
         performance.warning = (
-            f"{shown(path)} is truncated or damaged; "
+            f"{name} is truncated or damaged; "
             f"using the {len(performance.notes):,} notes that it holds"
         )
     return performance

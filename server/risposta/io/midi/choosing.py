@@ -57,7 +57,7 @@ def choose(
     ranks = {instrument: rank for rank, instrument in enumerate(played)}
     keyboards.sort(key=lambda d: (ranks.get(d.instrument, len(ranks)), d.name not in joined))
     if not wiring.synth:
-        synth = _guess_synth(keyboards[:1], destinations, system.has_virtual_ports)
+        synth = _guess_synth(keyboards[:1], destinations, system)
     return Choice(keyboards[:MOST_KEYBOARDS], synth, clock, sources, destinations)
 
 
@@ -79,14 +79,13 @@ def matching(
     )
 
 
-def _guess_synth(
-    played: list[Device], destinations: list[Device], has_virtual_ports: bool
-) -> Device | None:
+def _guess_synth(played: list[Device], destinations: list[Device], system: System) -> Device | None:
     """The keyboard's own sound; or any, where no virtual port is there to patch."""
-    safe = [device for device in destinations if device.is_hardware and _may_have_keys(device)]
+    safe = [d for d in destinations if d.is_hardware or not system.has_two_way_ports]
+    safe = list(filter(_may_have_keys, safe))
     own = [d for d in safe for keyboard in played if d.instrument == keyboard.instrument]
     own = _preferring(own, lambda device: device.name == played[0].name)
-    return next(iter(own or ([] if has_virtual_ports else safe)), None)
+    return next(iter(own or ([] if system.has_virtual_ports else safe)), None)
 
 
 def _may_have_keys(device: Device) -> bool:

@@ -25,6 +25,7 @@ _UNSTEADY = re.compile(r"-\d\d(?=:)| \[\d+\]|capture|playback|(?:^|(?<=:))(?:in|
 
 class Jack(System):
     api = "jack"
+    has_two_way_ports = False
     _jack: ctypes.CDLL
     _client: ctypes.c_void_p
 
@@ -120,7 +121,7 @@ class Jack(System):
         program = name.partition(":")[0]
         # JACK's own drivers only number their ports, and give the device's name as an alias.
         known_as = aliases[0] if aliases and program.startswith("system") else name
-        hardware = physical or program in ("a2j", "system")
+        hardware = physical or self.instrument(name).startswith(("a2j:", "system:"))
         loops = any(LOOPING.search(text) for text in (name, *aliases))
         return Device(name, self.instrument(known_as), hardware, loops, tuple(aliases), program)
 

@@ -18,6 +18,7 @@ class System:
 
     api: str
     has_virtual_ports = True
+    has_two_way_ports = True  # and a program's may well send back whatever it gets
     is_exclusive = False  # a port that we hold is closed to other programs
 
     def __init__(self) -> None:

@@ -141,14 +141,20 @@ class MemoryFile:
         columns = "count(*), coalesce(sum(chords), 0), min(played_at), max(played_at)"
         return Totals(*self._db.execute(f"SELECT {columns} FROM calls WHERE {where}").fetchone())
 
-    def write(self, phrase: Phrase) -> None:
-        data = phrase.note_data, phrase.pedal_data, phrase.context_data
+    def write(self, *phrases: Phrase) -> None:
         with self._db:
-            self._db.execute(
-                "REPLACE INTO calls (key, played_at, chords, checksum, notes, pedal, context) "
-                "VALUES (?, ?, ?, ?, ?, ?, ?)",
-                (phrase.key, time.time(), phrase.size, zlib.crc32(b"".join(data)), *data),
-            )
+            for phrase in phrases:
+                data = phrase.note_data, phrase.pedal_data, phrase.context_data
+                self._db.execute(
+                    "REPLACE INTO calls (key, played_at, chords, checksum, notes, pedal, context) "
+                    "VALUES (?, ?, ?, ?, ?, ?, ?)",
+                    (phrase.key, time.time(), phrase.size, zlib.crc32(b"".join(data)), *data),
+                )
+
+    def copy_to(self, path: Path) -> None:
+        """Whole, even while a daemon is writing to it."""
+        with contextlib.closing(sqlite3.connect(path)) as copy:
+            self._db.backup(copy)
 
     def erase(self, key: int) -> None:
         with self._db:
@@ -222,8 +228,8 @@ def lock(path: Path) -> sqlite3.Connection:
         holder.close()
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             raise Refusal(
-                f"{shown(path)} is in use by another Risposta; stop that one, "
-                "or choose another file with --memory"
+                f"{shown(path)} is in use by another Risposta; stop that one or switch it to "
+                "another bank, or choose another file with --memory"
             ) from None
         raise
     return holder

@@ -1,9 +1,10 @@
-"""The page's edge: its files, its WebSocket and the duet's download."""
+"""The page's edge: its files and its WebSocket."""
 
 import asyncio
 import contextlib
 import itertools
 import json
+import time
 from dataclasses import asdict
 from functools import partial
 from importlib.resources import files
@@ -12,23 +13,25 @@ from urllib.parse import quote
 
 from aiohttp import WSMsgType, web
 
+from ...control.commands import BUTTONS
 from ...control.settings import SETTINGS
-from ...conversation.effects import Answering, Effect, Key, Problem, Sound
+from ...conversation.effects import Effect, Moved
 from ...errors import Refusal
 from ..addresses import Address
+from ..files.midi_reading import MOST_BYTES
 from ..files.presets import preset_paths
 from ..host import Host
-from ..reports import answer_report, problem_report
 from .guard import Guard
+from .history import History, Report, report_of
+from .library import Library
 
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _MOST_PAGES = 16
 _MOST_WAITING = 2000
-_MOST_MESSAGE = 8192
+_MOST_MESSAGE = 2**17  # room for the longest chart
+_MOVED_EVERY = 0.25
 _HEARTBEAT = 12.0  # a pong is awaited for half of this, and a phone on a busy network needs it
 _STATE_EVERY = 0.05
-
-Report = dict[str, object]
 
 
 class _Page:
@@ -53,15 +56,17 @@ class WebEdge:
         self._host, self._address = host, address
         self._guard = Guard(address, token)
         self._pages: dict[str, _Page] = {}
+        self._history = History()
+        self._moved: object = None
         self._numbers = itertools.count(1)
         self._files = {
             file.name: file.read_bytes()
             for file in files(__package__).joinpath("page").iterdir()
             if PurePath(file.name).suffix in _TYPES
         }
-        app = web.Application(middlewares=[self._guard.check], client_max_size=_MOST_MESSAGE)
+        app = web.Application(middlewares=[self._guard.check], client_max_size=MOST_BYTES + 1)
         app.router.add_get("/ws", self._socket)
-        app.router.add_get("/duet.mid", self._duet)
+        app.add_routes(Library(host).routes())
         app.router.add_get("/{name:.*}", self._file)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
 
@@ -86,24 +91,13 @@ class WebEdge:
         await self._runner.cleanup()
 
     def tell(self, effect: Effect) -> None:
-        if not self._pages:
+        if not (report := report_of(effect)):
             return
-        match effect:
-            case Key(_, pitch, velocity, source):
-                report: Report = {
-                    "type": "key",
-                    "pitch": pitch,
-                    "velocity": velocity,
-                    "source": source,
-                }
-            case Sound(_, pitch, velocity, _, chord):
-                report = {"type": "sound", "pitch": pitch, "velocity": velocity, "chord": chord}
-            case Answering():
-                report = {"type": "answer"} | answer_report(effect)
-            case Problem():
-                report = {"type": "error"} | problem_report(effect)
-            case _:
+        self._history.add(report)
+        if isinstance(effect, Moved):  # a knob that is being turned is news only now and then
+            if (moved := (effect, time.monotonic() // _MOVED_EVERY)) == self._moved:
                 return
+            self._moved = moved
         for page in self._pages.values():
             page.post(report)
 
@@ -114,13 +108,6 @@ class WebEdge:
         kind = _TYPES[PurePath(name).suffix]
         return web.Response(body=self._files[name], content_type=kind, charset="utf-8")
 
-    async def _duet(self, _: web.Request) -> web.Response:
-        return web.Response(
-            body=await self._host.duet(),
-            content_type="audio/midi",
-            headers={"Content-Disposition": 'attachment; filename="duet.mid"'},
-        )
-
     async def _socket(self, request: web.Request) -> web.WebSocketResponse:
         if len(self._pages) >= _MOST_PAGES:
             raise web.HTTPServiceUnavailable(text=f"{_MOST_PAGES} pages are open; close one.")
@@ -130,6 +117,7 @@ class WebEdge:
         await socket.prepare(request)
         source = f"page {next(self._numbers)}"
         page = self._pages[source] = _Page(request)
+        page.post({"type": "recent", "reports": self._history.recent()})
         sending = asyncio.create_task(self._send(socket, page, source))
         try:
             async for message in socket:
@@ -145,11 +133,13 @@ class WebEdge:
         return socket
 
     async def _send(self, socket: web.WebSocketResponse, page: _Page, source: str) -> None:
-        table = {name: {"meaning": s.meaning} | asdict(s.kind) for name, s in SETTINGS.items()}
+        table = {
+            name: {"meaning": s.meaning, "group": s.group, "modes": s.modes} | asdict(s.kind)
+            for name, s in SETTINGS.items()
+        }
         presets = list(await asyncio.to_thread(preset_paths))
-        page.waiting.insert(
-            0, {"type": "hello", "you": source, "settings": table, "presets": presets}
-        )
+        hello = {"you": source, "settings": table, "presets": presets, "buttons": BUTTONS}
+        page.waiting.insert(0, {"type": "hello", **hello})
         shown = None
         with contextlib.suppress(ConnectionError):
             while True:
@@ -169,6 +159,8 @@ class WebEdge:
         except (ValueError, RecursionError):
             message = None
         match message:
+            case ["phrase", "hear" | "forget" as verb, str(phrase_id)]:
+                self._host.use_phrase(verb, phrase_id)
             case [str(name), *arguments]:
                 self._host.command(source, name, name, arguments)
             case _:

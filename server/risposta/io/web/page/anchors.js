@@ -23,6 +23,7 @@ const drawGrid = whenChanged((length) => {
       const cell = make("button", {
         className: isBlack(CLASS_NAMES.indexOf(name)) ? "sharp" : "",
         onclick: () => toggleAnchor(position, name),
+        tabIndex: name === "C" && position === -1 ? 0 : -1,
       });
       cell.setAttribute("aria-label", `${name} at ${position}`);
       Object.assign(cell.dataset, { position, name });
@@ -31,6 +32,33 @@ const drawGrid = whenChanged((length) => {
   }
   byId("anchor-grid").style.gridTemplateColumns = `repeat(${positions.length + 1}, minmax(1.4rem, 1fr))`;
   byId("anchor-grid").replaceChildren(...cells);
+});
+
+// The grid is one stop for Tab, and the arrows move within it.
+byId("anchor-grid").onkeydown = (event) => {
+  const cells = [...byId("anchor-grid").querySelectorAll("button")];
+  const columns = cells.length / CLASS_NAMES.length;
+  const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
+  const next = cells[cells.indexOf(event.target) + step];
+  if (!next) return;
+  event.preventDefault();
+  [event.target.tabIndex, next.tabIndex] = [-1, 0];
+  next.focus();
+};
+
+const ends = [byId("anchor-first"), byId("anchor-last")];
+for (const menu of ends) {
+  menu.onchange = () => send("anchor", Number(menu.dataset.position), ...menu.value.split(" ").filter(Boolean));
+}
+
+const drawEnds = whenChanged((placed) => {
+  for (const menu of ends) {
+    const verb = menu === ends[0] ? "start" : "end";
+    const chosen = (placed[menu.dataset.position] ?? []).map(spell).join(" ");
+    const values = new Set(["", ...CLASS_NAMES, "first", "last", chosen]);
+    menu.replaceChildren(...[...values].map((value) => new Option(value ? `${verb} on ${value}` : `${verb} anywhere`, value)));
+    menu.value = chosen;
+  }
 });
 
 const drawList = whenChanged((placed, plan, forbid) => {
@@ -45,6 +73,7 @@ const drawList = whenChanged((placed, plan, forbid) => {
 export function showAnchors(state) {
   anchors = state.anchors;
   drawGrid(state.settings.length);
+  drawEnds(state.anchors);
   drawList(state.anchors, state.plan, state.forbid);
   for (const cell of byId("anchor-grid").querySelectorAll("button")) {
     const chosen = anchors[cell.dataset.position]?.includes(cell.dataset.name) ?? false;

@@ -1,105 +1,121 @@
 // Wires the page's parts to the daemon's reports.
 
 import { showAnchors, toggleAnchor } from "./anchors.js";
-import { byId, pitchName } from "./dom.js";
+import { showChart, showPosition } from "./chart.js";
+import { after, byId, pitchName, showError } from "./dom.js";
 import { keyboard } from "./keyboard.js";
 import { connect, send } from "./link.js";
+import { buildMapping, controlMoved, showMappings } from "./mapping.js";
+import { memoryChanged } from "./phrases.js";
 import { roll } from "./roll.js";
 import { buildSettings, showSettings } from "./settings.js";
 import * as sound from "./sound.js";
 
-const ERROR_MS = 8000;
 const LIGHT_MS = 120;
+const NO_CHORD = "N.C.";
 
 const pianoRoll = roll(toggleAnchor);
 const keys = keyboard((pitch, velocity) => {
   voice("player", pitch, velocity); // at once, not after the round trip
   send("note", pitch, velocity);
 });
-const timers = new Map();
 let ourName, soundChosen = false;
-
-function after(name, milliseconds, action) {
-  clearTimeout(timers.get(name));
-  timers.set(name, setTimeout(action, milliseconds));
-}
 
 function voice(part, pitch, velocity) {
   sound.play(part, pitch, byId("sound").checked ? velocity : 0);
 }
 
-function show(part, light, { pitch, velocity, chord }) {
-  pianoRoll.hear(part, pitch, velocity, chord);
+function light(part, name, { pitch, velocity }) {
   keys.light(part, pitch, velocity > 0);
-  byId(light).classList.add("lit");
-  after(light, LIGHT_MS, () => byId(light).classList.remove("lit"));
+  byId(name).classList.add("lit");
+  after(name, LIGHT_MS, () => byId(name).classList.remove("lit"));
 }
 
-function showState(state, words = state) {
+function showState(state, words, turn) {
   document.body.dataset.state = state;
   byId("state").textContent = words;
+  if (byId("turn").textContent !== turn) byId("turn").textContent = turn;
+}
+
+function whoseTurn({ state, settings }) {
+  if (settings.mode === "along" && state !== "idle") return "Together";
+  return state === "answering" ? "Risposta" : "Your turn";
+}
+
+function caption(report) {
+  const names = report.pitches.map(pitchName).join(" ");
+  const fallback = report.relaxed.length ? ` (${report.relaxed.join(", ")})` : "";
+  byId("caption").textContent = `${report.invitation ? "Invitation" : "Answer"}${fallback}: ${names}`;
 }
 
 const handlers = {
   hello(report) {
     ourName = report.you;
     buildSettings(report);
+    buildMapping(report);
+    memoryChanged();
+  },
+  recent({ reports }) {
+    pianoRoll.replay(reports);
+    const answer = reports.findLast(([, report]) => report.type === "answer");
+    if (answer) caption(answer[1]);
   },
   state(report) {
-    showState(report.state);
+    showState(report.state, report.state, whoseTurn(report));
     showSettings(report);
     showAnchors(report);
+    showChart(report.chart);
+    showMappings(report.map);
+    byId("chord").value = report.chord === NO_CHORD ? "" : report.chord;
+    byId("bank-name").value = report.settings.bank;
     byId("memory").value = `${report.memory.chords.toLocaleString("en")} chords`;
     byId("latency").value = report.latency_ms === null ? "–" : `${report.latency_ms} ms`;
     if (!soundChosen) byId("sound").checked = !report.ports.out; // a synthesizer has the sound
   },
   key(report) {
-    show("player", "light-in", report);
+    light("player", "light-in", report);
     if (report.source !== ourName) voice("player", report.pitch, report.velocity);
   },
   sound(report) {
-    show("answer", "light-out", report);
+    light("answer", "light-out", report);
     voice("answer", report.pitch, report.velocity);
   },
-  answer(report) {
-    pianoRoll.begin(report);
-    const names = report.pitches.map(pitchName).join(" ");
-    const fallback = report.relaxed.length ? ` (${report.relaxed.join(", ")})` : "";
-    byId("caption").textContent = `${report.invitation ? "Invitation" : "Answer"}${fallback}: ${names}`;
-  },
-  error(report) {
-    Object.assign(byId("error"), { textContent: `${report.address}: ${report.error}`, hidden: false });
-    after("error", ERROR_MS, () => { byId("error").hidden = true; });
-  },
+  click: (report) => byId("sound").checked && sound.click(report),
+  answer: caption,
+  position: showPosition,
+  moved: controlMoved,
+  memory: memoryChanged,
+  error: (report) => showError(`${report.address}: ${report.error}`),
 };
 
-for (const button of document.querySelectorAll("button[data-command]")) {
-  button.onclick = () => send(...button.dataset.command.split(" "));
-}
-for (const form of document.querySelectorAll("form")) {
+addEventListener("click", ({ target }) => {
+  if (target.matches("button[data-command]")) send(...target.dataset.command.split(" "));
+  if (target.id !== "forget-all") return;
+  // Two clicks, rather than a dialog that would halt the sound.
+  const sure = target.textContent !== "Forget all";
+  if (sure) send("forget", "all");
+  target.textContent = sure ? "Forget all" : "Click again to forget all";
+  after("forget", 3000, () => { target.textContent = "Forget all"; });
+});
+for (const form of document.querySelectorAll("form[data-command]")) {
   form.onsubmit = (event) => {
     event.preventDefault();
     const words = form.querySelector("input").value.match(/[^\s,]+/g);
     if (words) send(form.dataset.command, ...words);
   };
 }
-
-// Two clicks, rather than a dialog that would halt the sound.
-byId("forget-all").onclick = ({ target }) => {
-  const sure = target.textContent !== "Forget all";
-  if (sure) send("forget", "all");
-  target.textContent = sure ? "Forget all" : "Click again to forget all";
-  after("forget", 3000, () => { target.textContent = "Forget all"; });
-};
 byId("sound").onchange = () => {
   soundChosen = true;
   sound.silence();
 };
 for (const type of ["pointerdown", "pointerup", "keydown"]) addEventListener(type, sound.wake, true);
 
-connect((report) => handlers[report.type]?.(report), () => {
-  showState("offline", "reconnecting");
+connect((report) => {
+  pianoRoll.take(report);
+  handlers[report.type]?.(report);
+}, () => {
+  showState("offline", "reconnecting", "No connection");
   keys.reset();
-  pianoRoll.reset();
+  pianoRoll.release();
   sound.silence();
 });

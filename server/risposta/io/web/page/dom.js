@@ -21,3 +21,17 @@ export function whenChanged(render) {
     last = now;
   };
 }
+
+const ERROR_MS = 8000;
+const timers = new Map();
+
+// A later call with the same name takes the place of an earlier one.
+export function after(name, milliseconds, action) {
+  clearTimeout(timers.get(name));
+  timers.set(name, setTimeout(action, milliseconds));
+}
+
+export function showError(text) {
+  Object.assign(byId("error"), { textContent: text, hidden: false });
+  after("error", ERROR_MS, () => { byId("error").hidden = true; });
+}

@@ -59,7 +59,7 @@ export function keyboard(onNote) {
   board.onpointerup = board.onpointercancel = (event) => hold(event.pointerId);
   board.oncontextmenu = (event) => event.preventDefault();
   addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey || event.target.type === "text") return;
+    if (event.ctrlKey || event.metaKey || event.altKey || ["text", "textarea"].includes(event.target.type)) return;
     const step = CODES.indexOf(event.code);
     const octaves = { KeyZ: -1, KeyX: 1 }[event.code];
     if (step < 0 && !octaves) return;

@@ -4,7 +4,7 @@ import { byId, isBlack, pitchName } from "./dom.js";
 
 const SECONDS_PER_1000_PIXELS = 12;
 const LEAST_SECONDS = 7;
-const PAUSE_AFTER = 1.5;
+const PAUSE_AFTER = 2.5;
 const MOST_NOTES = 1500;
 const LEAST_ROWS = 24;
 const MARGIN = 34;
@@ -15,11 +15,11 @@ export function roll(onPick) {
   const colour = (name) => getComputedStyle(canvas).getPropertyValue(`--${name}`);
   const colours = Object.fromEntries(["player", "answer", "text", "faint"].map((n) => [n, colour(n)]));
   const sounding = new Map();
-  let notes = [], answer = null, asked = false;
+  let notes = [], marks = [], answer = null, asked = false;
   let rollTime = 0, lastEvent = 0, clockTime = performance.now() / 1000;
 
-  function now() {
-    const time = performance.now() / 1000;
+  function now(ago = 0) {
+    const time = performance.now() / 1000 - ago;
     rollTime += time - clockTime;
     clockTime = time;
     if (!sounding.size) rollTime = Math.min(rollTime, lastEvent + PAUSE_AFTER);
@@ -55,6 +55,13 @@ export function roll(onPick) {
       pen.fillStyle = colours.faint;
       if (pitch % 12 === 0) pen.fillText(pitchName(pitch), 4, y(pitch) + rowHeight);
     }
+    marks = marks.filter((mark) => x(mark.time) > MARGIN);
+    for (const { time: at, bar, beat, name } of marks) {
+      pen.fillStyle = name ? colours.text : beat === 1 ? colours.faint : "#ffffff22";
+      if (name) pen.fillText(name, x(at) + 4, 16);
+      else pen.fillRect(x(at), 0, 1, height);
+      if (beat === 1) pen.fillText(bar, x(at) + 4, height - 6);
+    }
     for (const note of notes) {
       const left = Math.max(MARGIN, x(note.start));
       note.box = [left, y(note.pitch), Math.max(3, x(note.end ?? time) - left - 1), Math.max(3, rowHeight)];
@@ -75,16 +82,26 @@ export function roll(onPick) {
     pen.lineWidth = 2;
     if (anchored) pen.strokeRect(...box);
     pen.fillStyle = colours.answer;
-    if (position === 0) pen.fillText(of.relaxed.join(", "), left, 16);
+    if (position === 0) pen.fillText(of.relaxed.join(", "), left, 32);
   }
 
-  function hear(part, pitch, velocity, chord) {
+  function mark(report, ago) {
+    const time = now(ago);
+    // While the roll stands still, only the latest bar and chord wait at its edge.
+    if (!sounding.size && time >= lastEvent + PAUSE_AFTER) {
+      marks = marks.filter((old) => old.time < time || old.type !== report.type);
+    }
+    if (report.name !== "N.C.") marks = [...marks.slice(-MOST_NOTES), { ...report, time }];
+    redraw();
+  }
+
+  function hear(part, { pitch, velocity, chord }, ago) {
     const name = `${part} ${pitch}`;
-    lastEvent = now();
+    lastEvent = now(ago);
     if (sounding.has(name)) sounding.get(name).end = lastEvent;
     sounding.delete(name);
     if (velocity) {
-      const place = answer && Number.isInteger(chord) ? { position: chord, of: answer } : {};
+      const place = answer && Number.isInteger(chord) && answer.pitches[chord] === pitch ? { position: chord, of: answer } : {};
       sounding.set(name, { part, pitch, velocity, start: lastEvent, ...place });
       notes.push(sounding.get(name));
       if (notes.length > 2 * MOST_NOTES) notes = notes.slice(-MOST_NOTES); // a hidden tab never draws
@@ -100,14 +117,25 @@ export function roll(onPick) {
   };
   new ResizeObserver(redraw).observe(canvas);
 
+  function take(report, ago = 0) {
+    if (report.type === "key") hear("player", report, ago);
+    if (report.type === "sound") hear("answer", report, ago);
+    if (report.type === "answer") answer = report;
+    if (report.type === "revised" && answer) answer = { ...answer, ...report };
+    if (report.type === "position" || report.type === "chord") mark(report, ago);
+  }
+
   return {
-    hear,
-    begin(report) {
-      answer = report;
+    take,
+    // What was played before this page joined, each with how long ago.
+    replay(reports) {
+      [notes, marks, answer] = [[], [], null];
+      clockTime = performance.now() / 1000 - (reports[0]?.[0] ?? 0);
+      for (const [ago, report] of reports) take(report, ago);
+      redraw();
     },
-    reset() {
-      [...sounding.values()].forEach((note) => hear(note.part, note.pitch, 0));
-      answer = null;
+    release() {
+      [...sounding.values()].forEach(({ part, pitch }) => hear(part, { pitch, velocity: 0 }));
     },
   };
 }

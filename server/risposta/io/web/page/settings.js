@@ -3,11 +3,26 @@
 import { byId, make, whenChanged } from "./dom.js";
 import { send } from "./link.js";
 
+const LONGEST_ROW_OF_BUTTONS = 4;
 const setters = new Map();
+const isWide = matchMedia("(min-width: 801px)").matches;
+let table;
 
 function choice(name, { words }) {
   const menu = make("select", { onchange: () => send(name, menu.value) }, ...words.map((word) => new Option(word)));
   return [[menu], (value) => { menu.value = value; }];
+}
+
+function segments(name, { words }) {
+  const all = words.map((word) => make("button", { onclick: () => send(name, word) }, word));
+  const row = make("div", { className: "segments", role: "group", ariaLabel: name }, ...all);
+  return [[row], (value) => all.forEach((button) => button.setAttribute("aria-pressed", button.textContent === value))];
+}
+
+function naming(name) {
+  const field = make("input", { type: "text", className: "name", onchange: () => send(name, field.value) });
+  field.setAttribute("list", "banks");
+  return [[field], whenChanged((value) => { field.value = value; })];
 }
 
 function toggle(name) {
@@ -16,7 +31,7 @@ function toggle(name) {
 }
 
 function amount(name, { low, high, whole, zero, words }) {
-  const step = whole || high > 10 ? 1 : 0.05;
+  const step = whole || high > 10 ? 1 : high > 1 ? 0.05 : 0.01;
   const text = make("input", { type: "text", onchange: () => send(name, text.value) });
   // Where 0 is accepted too, the slider has one more notch at its left for it.
   const slider = make("input", { type: "range", min: zero ? low - step : low, max: high, step });
@@ -38,36 +53,64 @@ function amount(name, { low, high, whole, zero, words }) {
   return [[text, slider, ...buttons], show];
 }
 
+function controlFor(kind) {
+  if (kind.is_name) return naming;
+  if (kind.low !== null) return kind.whole && kind.high === 1 ? toggle : amount;
+  return kind.group === "Play" && kind.words.length <= LONGEST_ROW_OF_BUTTONS ? segments : choice;
+}
+
+// The table's groups become panels, in its order. Some have more to show, in a template.
+function panelFor(group) {
+  if (!byId(`group-${group}`)) {
+    const more = byId(`more-${group}`)?.content ?? "";
+    const settings = make("div", { id: `group-${group}`, className: "settings" });
+    byId("mapping").before(make("details", { open: isWide }, make("summary", {}, group), settings, more));
+  }
+  return byId(`group-${group}`);
+}
+
+for (const panel of document.querySelectorAll("details")) panel.open = isWide;
+
 export function buildSettings({ settings, presets }) {
-  byId("settings").replaceChildren(...Object.entries(settings).map(([name, kind]) => {
-    const isSwitch = kind.whole && kind.high === 1;
-    const [inputs, show] = (kind.low === null ? choice : isSwitch ? toggle : amount)(name, kind);
+  table = settings;
+  document.querySelectorAll(".setting[data-name]").forEach((old) => old.remove());
+  for (const [name, kind] of Object.entries(settings)) {
+    const [inputs, show] = controlFor(kind)(name, kind);
     inputs[0].id = `set-${name}`;
-    setters.set(name, show);
-    return make("div", { className: "setting" },
+    const setting = make("div", { className: "setting", title: kind.meaning },
       make("label", { htmlFor: inputs[0].id }, kind.unit ? `${name} (${kind.unit})` : name),
       make("div", { className: "row" }, ...inputs),
       make("small", {}, kind.meaning));
-  }));
+    setting.dataset.name = name;
+    setters.set(name, show);
+    panelFor(kind.group).append(setting);
+  }
   byId("preset").replaceChildren(...presets.map((name) => new Option(name)));
   byId("preset").onchange = (event) => send("preset", event.target.value);
 }
 
 const showPorts = whenChanged((ports) => {
   byId("midi-system").textContent = ports.api
-    ? `Through ${ports.api}.`
+    ? `Through ${ports.api}, hearing ${ports.keyboards.join(", ") || "no keyboard"}. If the output makes no sound, choose another or tick “sound here”.`
     : "No MIDI system is running. The keyboard on this page works without one.";
   for (const [side, names] of [["in", ports.inputs], ["out", ports.outputs]]) {
     const menu = byId(`port-${side}`);
-    menu.replaceChildren(...["none", ...names].map((name) => new Option(name, name)));
+    menu.replaceChildren(new Option("choose for me", ""), ...["none", ...names].map((name) => new Option(name, name)));
     menu.value = ports[side] ?? "none";
     menu.disabled = !ports.api;
     menu.onchange = () => send(side, menu.value);
   }
 });
 
+const showBanks = whenChanged((banks) => byId("banks").replaceChildren(...banks.map((name) => new Option(name))));
+
 export function showSettings(state) {
   Object.entries(state.settings).forEach(([name, value]) => setters.get(name)?.(value));
+  for (const setting of document.querySelectorAll(".setting[data-name]")) {
+    const { modes } = table[setting.dataset.name];
+    setting.hidden = modes.length > 0 && !modes.includes(state.settings.mode);
+  }
+  showBanks(state.banks);
   const menu = byId("preset");
   if (![...menu.options].some((option) => option.value === state.preset)) menu.add(new Option(state.preset));
   menu.value = state.preset;

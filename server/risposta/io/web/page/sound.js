@@ -36,6 +36,17 @@ export function play(part, pitch, velocity) {
   voices.set(name, { tone, damper });
 }
 
+export function click({ pitch, velocity }) {
+  if (context?.state !== "running") return;
+  const now = context.currentTime;
+  const tone = new OscillatorNode(context, { frequency: pitch % 2 ? 1200 : 1800 });
+  const knock = new GainNode(context, { gain: velocity / 400 });
+  knock.gain.setTargetAtTime(0, now, 0.012);
+  tone.connect(knock).connect(output);
+  tone.start();
+  tone.stop(now + 0.1);
+}
+
 export function silence() {
   [...voices.keys()].forEach(release);
 }

@@ -1,0 +1,164 @@
+"""One bank's file, as the store's thread reads and writes it."""
+
+import contextlib
+import logging
+import os
+import sqlite3
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+
+from ...conversation.effects import Archive, Erase, Store
+from ...errors import Refusal, shown
+from ...music.phrase import Phrase
+from ..rate import Allowance
+from .banks import bank_path
+from .memory_file import MemoryFile, cure_for_access, is_damage, lock, set_aside
+
+log = logging.getLogger(__name__)
+
+_MOST_WAITING = 5000
+_FAULTS = (sqlite3.Error, OSError, UnicodeError)
+
+
+class BankWriter:
+    """Only `add` is for the event loop."""
+
+    def __init__(
+        self, memory: Path, name: str, most_bytes: int, report: Callable[[str], object]
+    ) -> None:
+        self._memory, self._name, self._most_bytes, self._report = memory, name, most_bytes, report
+        self._guard = threading.Lock()
+        self.waiting: deque[Store | Erase | Archive] = deque(maxlen=_MOST_WAITING)
+        self._lock: sqlite3.Connection | None = None
+        self._file: MemoryFile | None = None
+        self._keep = 0
+        self._failing = self._trimming = False
+        self._complaints = Allowance(burst=1, per_second=1 / 600)  # a nearly full disk flickers
+
+    @cached_property
+    def path(self) -> Path:
+        return bank_path(self._memory, self._name)
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self._lock)
+
+    def add(self, job: Store | Erase | Archive) -> None:
+        with self._guard:
+            match self.waiting[-1] if self.waiting else None, job:
+                case Store(draft), Store(phrase) if draft.key == phrase.key:
+                    self.waiting.pop()
+            self.waiting.append(job)
+
+    def recall(self, keep: int) -> list[Phrase]:
+        self._keep = keep
+        if os.path.isdir(self.path):
+            raise Refusal(
+                f"{shown(self.path)} is a folder; give --memory a file, such as memory.db"
+            )
+        with contextlib.suppress(*_FAULTS):  # reported when writing is tried, below
+            self._take_lock()
+        phrases, fault = self._read_newest()
+        if fault and is_damage(fault):
+            self._start_afresh(fault, phrases)
+        elif fault:
+            self._complain("read", fault)
+        self.write_waiting()
+        return phrases
+
+    def _read_newest(self) -> tuple[list[Phrase], Exception | None]:
+        """Read-only, so that a damaged file is left exactly as it was."""
+        found: list[Phrase] = []
+        faults: list[Exception] = []
+        chords = 0
+        try:
+            if self.path.exists():
+                with contextlib.closing(MemoryFile(self.path, writable=False)) as file:
+                    for phrase in file.phrases(faults.append, newest_first=True):
+                        if found and chords + phrase.size > self._keep:
+                            break
+                        found.append(phrase)
+                        chords += phrase.size
+        except _FAULTS as error:
+            faults.append(error)
+        return found[::-1], next(iter(faults), None)
+
+    def _start_afresh(self, fault: Exception, rescued: list[Phrase]) -> None:
+        self._close_file()
+        try:
+            aside = set_aside(self.path)
+        except OSError as error:
+            self._report(f"{shown(self.path)} is damaged and cannot be moved ({error.strerror})")
+            return
+        self._report(
+            f"{shown(self.path)} is damaged ({fault}) and is set aside as {shown(aside.name)}; "
+            f"a new one starts with the {len(rescued)} newest calls that could be read"
+        )
+        with self._guard:
+            self.waiting = deque(
+                [*map(Store, rescued), *self.waiting], maxlen=_MOST_WAITING + len(rescued)
+            )
+
+    def write_waiting(self) -> None:
+        try:
+            self._take_lock()
+            self._file = file = self._file or MemoryFile(self.path, writable=True)
+            while self.waiting:
+                with self._guard:
+                    job = self.waiting[0]
+                match job:
+                    case Store(phrase):
+                        file.write(phrase)
+                    case Erase(key):
+                        file.erase(key)
+                    case Archive():
+                        file.archive()
+                with self._guard:
+                    if self.waiting and self.waiting[0] is job:
+                        self.waiting.popleft()
+            if file.trim(self._most_bytes) and not self._trimming:
+                self._trimming = True
+                log.warning("memory is at --memory-limit; from now on its oldest calls are deleted")
+        except (Refusal, *_FAULTS) as error:
+            self._fail(error)
+        else:
+            if self._failing:
+                self._failing = False
+                log.info("memory is being stored again, with the calls that were waiting")
+
+    def _fail(self, error: Exception) -> None:
+        self._close_file()
+        if is_damage(error) and self._lock and not self._failing:
+            with contextlib.suppress(Refusal):
+                self._start_afresh(error, self._read_newest()[0])
+        else:
+            self._complain("store calls in", error)
+        self._failing = not is_damage(error) or os.path.exists(self.path)
+
+    def _complain(self, doing: str, error: Exception) -> None:
+        if self._complaints.take(time.monotonic()):
+            self._report(
+                f"cannot {doing} {shown(self.path)} ({getattr(error, 'strerror', error)}); playing "
+                f"on, with new calls kept until they can be stored. {cure_for_access(self.path)}"
+            )
+
+    def _take_lock(self) -> None:
+        if not self._lock:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._lock = lock(self.path)
+
+    def _close_file(self) -> None:
+        file, self._file = self._file, None
+        if file:
+            with contextlib.suppress(sqlite3.Error):
+                file.close()
+
+    def let_go(self) -> None:
+        self._close_file()
+        held, self._lock = self._lock, None
+        if held:
+            held.close()

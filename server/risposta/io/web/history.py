@@ -1,0 +1,73 @@
+"""Effects as the page is told them, and the recent ones for a page that joins late."""
+
+import math
+import time
+from collections import deque
+from dataclasses import asdict
+
+from ...conversation.effects import (
+    Answering,
+    Changed,
+    Click,
+    Effect,
+    Key,
+    Moved,
+    Position,
+    Problem,
+    Remembering,
+    Revised,
+    Sound,
+)
+from ..reports import answer_report, problem_report
+
+Report = dict[str, object]
+
+_KEPT = 800
+_MARKS_OUTLAST_NOTES = 4.0  # seconds; a click that runs on in silence must not push the duet out
+
+
+def report_of(effect: Effect) -> Report | None:
+    match effect:
+        case Key(_, pitch, velocity, source):
+            return {"type": "key", "pitch": pitch, "velocity": velocity, "source": source}
+        case Sound(_, pitch, velocity, _, chord):
+            return {"type": "sound", "pitch": pitch, "velocity": velocity, "chord": chord}
+        case Answering():
+            return {"type": "answer"} | answer_report(effect)
+        case Revised(answer):
+            return {"type": "revised", "pitches": answer.symbols, "orders": answer.orders}
+        case Click(_, velocity) if velocity:
+            return {"type": "click"} | asdict(effect)
+        case Position():
+            return {"type": "position"} | asdict(effect)
+        case Changed("chord", name):
+            return {"type": "chord", "name": name}
+        case Moved(control):
+            return {"type": "moved", "control": control}
+        case Remembering():
+            return {"type": "memory"}
+        case Problem():
+            return {"type": "error"} | problem_report(effect)
+    return None
+
+
+class History:
+    def __init__(self) -> None:
+        self._reports: deque[tuple[float, Report]] = deque(maxlen=_KEPT)
+        self._last_note = -math.inf
+
+    def add(self, report: Report) -> None:
+        now = time.perf_counter()
+        if report["type"] in ("key", "sound", "answer", "revised"):
+            self._last_note = now
+        elif (
+            report["type"] not in ("position", "chord")
+            or now - self._last_note > _MARKS_OUTLAST_NOTES
+        ):
+            return
+        self._reports.append((now, report))
+
+    def recent(self) -> list[tuple[float, Report]]:
+        """Each with how many seconds ago it was."""
+        now = time.perf_counter()
+        return [(round(now - at, 3), report) for at, report in self._reports]

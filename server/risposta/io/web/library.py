@@ -1,0 +1,73 @@
+"""The page's routes to files: the duet, the phrases in memory, a preset, and a file to learn."""
+
+import asyncio
+import json
+
+from aiohttp import web
+
+from ...conversation.memory import phrase_id
+from ...errors import Refusal, shown
+from ...music.phrase import Phrase
+from ..files.midi_reading import MOST_BYTES
+from ..host import Host
+
+_PHRASES_AT_ONCE, _NOTES_SHOWN = 24, 150
+_LONGEST_NAME = 80
+
+
+class Library:
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._is_learning = False
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.get("/duet.mid", self._duet),
+            web.get("/preset.toml", self._preset),
+            web.get("/phrases", self._phrases),
+            web.post("/learn", self._learn),
+        ]
+
+    async def _duet(self, _: web.Request) -> web.Response:
+        return _download(await self._host.duet(), "duet.mid", "audio/midi")
+
+    async def _preset(self, _: web.Request) -> web.Response:
+        return _download(self._host.preset_text().encode(), "mine.toml", "application/toml")
+
+    async def _phrases(self, request: web.Request) -> web.Response:
+        """Newest first, after the first `skip`."""
+        skip = request.query.get("skip", "0")
+        if not (skip.isascii() and skip.isdecimal() and len(skip) < 9):
+            raise web.HTTPBadRequest(text="skip takes a whole number.")
+        phrases = self._host.phrases()[::-1]
+        rows = []
+        for phrase in phrases[int(skip) :][:_PHRASES_AT_ONCE]:
+            rows.append(json.dumps(_sketch(phrase)))
+            await asyncio.sleep(0)  # a note that is due goes first
+        body = f'{{"total": {len(phrases)}, "phrases": [{", ".join(rows)}]}}'
+        return web.Response(text=body, content_type="application/json")
+
+    async def _learn(self, request: web.Request) -> web.Response:
+        name = shown(request.query.get("name", "the file")[:_LONGEST_NAME])
+        if (request.content_length or MOST_BYTES + 1) > MOST_BYTES and request.can_read_body:
+            text = f"{name} is over the limit of {MOST_BYTES / 2**20:g} MiB; use a smaller file"
+            return web.Response(status=413, text=text)
+        if self._is_learning:
+            return web.Response(status=503, text="another file is being learned; wait for that one")
+        self._is_learning = True
+        try:
+            return web.Response(text=await self._host.learn_file(name, await request.read()))
+        except Refusal as refusal:
+            return web.Response(status=400, text=str(refusal))
+        finally:
+            self._is_learning = False
+
+
+def _sketch(phrase: Phrase) -> dict[str, object]:
+    notes = [(round(s, 2), round(e, 2), pitch) for s, e, pitch, _ in phrase.notes(_NOTES_SHOWN)]
+    return {"id": phrase_id(phrase), "chords": phrase.size, "notes": notes}
+
+
+def _download(body: bytes, name: str, kind: str) -> web.Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return web.Response(body=body, content_type=kind, headers=headers)

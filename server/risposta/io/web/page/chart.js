@@ -1,0 +1,38 @@
+// The chart's bars with the present one marked, and its editor.
+
+import { after, byId, make, whenChanged } from "./dom.js";
+import { send } from "./link.js";
+
+const BARS_IN_A_LINE = 4;
+const LONGEST_BEAT_MS = 3500;
+let isEdited = false, sent = null;
+
+byId("chart").oninput = () => { isEdited = true; };
+byId("chart-form").onsubmit = (event) => {
+  event.preventDefault();
+  sent = byId("chart").value;
+  send("chart", sent);
+};
+
+export const showChart = whenChanged((bars) => {
+  const texts = bars.map((bar) => bar.join(" "));
+  byId("bars").replaceChildren(...texts.map((text) => make("li", {}, text)));
+  byId("bars").hidden = !bars.length;
+  // What is being typed stays, and so does the spelling of what was typed here.
+  if (!isEdited) {
+    const ending = (i) => (i === texts.length - 1 ? "" : (i + 1) % BARS_IN_A_LINE ? " | " : "\n");
+    byId("chart").value = texts.map((text, i) => text + ending(i)).join("");
+  }
+  if (sent === byId("chart").value) isEdited = false;
+});
+
+export function showPosition({ bar, beat }) {
+  const strip = byId("bars"), present = strip.children[bar - 1];
+  byId("position").value = `${bar}.${beat}`;
+  after("position", LONGEST_BEAT_MS, () => { byId("position").value = ""; });
+  if (present?.ariaCurrent) return;
+  strip.querySelector("[aria-current]")?.removeAttribute("aria-current");
+  if (!present) return;
+  present.setAttribute("aria-current", "true");
+  strip.scrollLeft = present.offsetLeft - strip.clientWidth / 3;
+}

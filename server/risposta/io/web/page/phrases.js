@@ -1,0 +1,85 @@
+// The phrases in memory as small rolls, and MIDI files that are dropped on the page.
+
+import { after, byId, make, showError } from "./dom.js";
+import { send } from "./link.js";
+
+const SETTLE_MS = 200;
+const MOST_BYTES = 8 * 2 ** 20;
+const [WIDTH, HEIGHT] = [360, 120];
+let wanted = 1, loads = 0;
+
+function sketch(notes) {
+  const canvas = make("canvas", { width: WIDTH, height: HEIGHT });
+  const pen = canvas.getContext("2d");
+  const pitches = notes.map(([, , pitch]) => pitch);
+  const [low, high] = [Math.min(...pitches), Math.max(...pitches)];
+  const rows = Math.max(16, high - low + 3), top = (low + high + rows) / 2;
+  const perSecond = (WIDTH - 8) / Math.max(1, ...notes.map(([, end]) => end));
+  pen.fillStyle = getComputedStyle(document.body).getPropertyValue("--player");
+  for (const [start, end, pitch] of notes) {
+    const y = ((top - pitch - 0.5) * HEIGHT) / rows;
+    pen.fillRect(4 + start * perSecond, y, Math.max(3, (end - start) * perSecond - 1), Math.max(3, HEIGHT / rows));
+  }
+  return canvas;
+}
+
+function card({ id, chords, notes }) {
+  const size = `${chords} chord${chords === 1 ? "" : "s"}`;
+  const button = (verb, label) => make("button",
+    { onclick: () => send("phrase", verb, id), ariaLabel: `${label} the phrase of ${size}` }, label);
+  const item = make("li", {}, sketch(notes),
+    make("div", { className: "row" }, button("hear", "Hear"), button("forget", "Forget"), make("small", {}, size)));
+  item.dataset.id = id;
+  return item;
+}
+
+async function load() {
+  if (!byId("library").open) return;
+  const mine = (loads += 1), phrases = [];
+  let total = 1;
+  while (phrases.length < Math.min(wanted, total)) {
+    const page = await fetch(`phrases?skip=${phrases.length}`).then((reply) => reply.json(), () => null);
+    if (!page || mine !== loads) return;
+    phrases.push(...page.phrases);
+    total = page.phrases.length ? page.total : 0;
+  }
+  // Cards that stay are left in place, so that the focus is not lost.
+  const list = byId("phrases"), ids = new Set(phrases.map(({ id }) => id));
+  [...list.children].filter((item) => !ids.has(item.dataset.id)).forEach((item) => item.remove());
+  phrases.forEach((phrase, i) => {
+    if (list.children[i]?.dataset.id !== phrase.id) list.insertBefore(card(phrase), list.children[i] ?? null);
+  });
+  while (list.children.length > phrases.length) list.lastChild.remove();
+  byId("older").hidden = phrases.length >= total;
+}
+
+export const memoryChanged = () => after("phrases", SETTLE_MS, load);
+
+async function learn(files) {
+  byId("library").open = true;
+  for (const file of files) {
+    byId("learned").textContent = `Reading ${file.name}…`;
+    let isLearned = false, text = `${file.name} is over the limit of 8 MiB; use a smaller file`;
+    if (file.size <= MOST_BYTES) {
+      const reply = await fetch(`learn?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file }).catch(() => null);
+      [isLearned, text] = [reply?.ok, reply ? await reply.text() : `${file.name} could not be sent; try again`];
+    }
+    byId("learned").textContent = text;
+    if (!isLearned) showError(text);
+  }
+}
+
+byId("library").ontoggle = load;
+byId("older").onclick = () => {
+  wanted = byId("phrases").children.length + 1;
+  load();
+};
+byId("choose-file").onclick = () => byId("file").click();
+byId("file").onchange = ({ target }) => learn([...target.files]).then(() => { target.value = ""; });
+for (const type of ["dragover", "drop"]) {
+  addEventListener(type, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    if (type === "drop") learn([...event.dataTransfer.files]);
+  });
+}

@@ -1,0 +1,149 @@
+"""Named memories, in the conversation, the daemon and on the command line."""
+
+import os
+import shutil
+from pathlib import Path
+
+import mido
+import pytest
+
+from risposta.cli.main import main
+from risposta.control.commands import read_message
+from risposta.control.preset import read_preset
+from risposta.io.store.banks import bank_names, bank_path
+from risposta.music.notes import tops
+from tests import needs
+from tests.io.files.midi_forms import CLEAN
+from tests.io.store.test_store import stored
+from tests.live import end, eventually, risposta
+from tests.stage import OTHER_TUNE, TUNE, Stage, heard_tops, line
+
+HIGH = [pitch + 13 for pitch in OTHER_TUNE]
+
+
+def lines(memory, bank):
+    return [tops(phrase.notes()) for phrase in stored(bank_path(memory, bank))]
+
+
+def test_each_bank_has_its_own_phrases_by_any_route():
+    stage = Stage(map=["program1=bank Anna Lee"], transpose="off")
+    stage.exchange(TUNE)
+    stage.midi(0xC0, 1)
+    assert stage.conversation.memory.phrases == ()
+    assert not set(heard_tops(stage.exchange(HIGH))) & set(TUNE)
+    stage.conversation.switch(stage.now, read_preset("a", {"bank": "DEFAULT"}))
+    stage.conversation.switch(stage.now, read_preset("b", {}))
+    assert stage.conversation.memory.chords == 12
+    stage.send("bank", "anna", "lee")
+    assert stage.conversation.memory.chords == 10
+
+
+def test_a_switch_in_the_gap_leaves_the_call_in_its_bank_and_its_answer_on_time():
+    stage = Stage()
+    released = stage.call(TUNE)
+    stage.wait(0.3)
+    stage.send("bank", 2.0)
+    assert stage.hear_out()[0].start == pytest.approx(released + 0.6)
+    assert (stage.conversation.settings.bank, stage.conversation.memory.chords) == ("2", 0)
+    stage.send("bank", "default")
+    assert stage.conversation.memory.chords == 12
+
+
+def test_a_switch_in_mid_call_loses_no_note():
+    stage = Stage()
+    stage.perform((line(TUNE), 1))
+    stage.midi(0x90, 40, 80)
+    stage.send("bank", "b")
+    stage.exchange(HIGH)
+    assert stage.calls == [[*TUNE, 40], HIGH]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "../up",
+        "/etc/x",
+        "..",
+        "a\\b",
+        "C:x",
+        "CON",
+        "50%2F",
+        "Zoë 🎹",
+        "x.db-wal",
+        "'; --",
+        "🎹" * 48,
+    ],
+)
+def test_a_name_stays_text_and_inside_the_folder(tmp_path, name):
+    (name,) = read_message("bank", [name]).values
+    path = bank_path(tmp_path / "m.db", name)
+    assert path.resolve().parent == tmp_path / "m.db-banks" and not set(path.name) & set(
+        '\\:"*?<>|'
+    )
+    path.parent.mkdir()
+    path.touch()
+    assert bank_names(tmp_path / "m.db") == ["default", name]
+    assert bank_path(tmp_path / "m.db", name.swapcase()) == path
+
+
+def test_switching_loses_no_call_even_under_a_kill(serve, tmp_path):
+    memory = tmp_path / "m.db"
+    station = serve("--memory", memory, "--set", "transpose=off")
+    station.play(TUNE)
+    station.send("bank", "Anna")  # in the gap
+    station.answer()
+    station.forget_reports()
+    station.play(HIGH)
+    eventually(lambda: station.reports("answer"))
+    station.send("bank", "default")
+    station.process.kill()
+    station.process.wait()
+    assert (lines(memory, "default"), lines(memory, "anna")) == ([TUNE], [HIGH])
+
+    station = serve("--memory", memory, "--set", "bank=anna", "--set", "learn=0")
+    assert set(station.exchange([60, 62, 64])) <= set(HIGH)
+    for name in ("x", "default", "anna", "y", "default"):
+        station.send("bank", name)
+    assert set(station.exchange([60, 62, 64])) <= set(TUNE) and not station.reports("error")
+    assert risposta("memory", "delete", "anna", "--memory", memory).returncode == 0
+    assert "in use" in risposta("memory", "rename", "default", "z", "--memory", memory).stderr
+
+
+def test_a_bank_that_is_not_ours_is_reported_and_the_music_goes_on(serve, tmp_path):
+    memory = tmp_path / "m.db"
+    other = serve("--memory", memory, "--set", "bank=shared")
+    station = serve("--memory", memory)
+    station.send("bank", "shared")
+    assert len(station.exchange(TUNE)) == 12 and "in use by another Risposta" in station.log
+    station.send("bank", "default")
+    end(other.process)
+    eventually(lambda: lines(memory, "shared") == [TUNE])
+
+
+def test_the_command_line(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(needs.ROOT / "tests" / "fixtures" / "memory-v1.db", "m.db")
+    Path("in.mid").write_bytes(CLEAN)
+
+    def memory(words, status=0):
+        assert main(["memory", *words.split(), "--memory", "m.db"]) == status
+        return "".join(capsys.readouterr())
+
+    memory("copy default Anna")
+    assert "holds 2 calls, 10 chords" in memory("import in.mid --bank anna")
+    memory("import in.mid --bank new")
+    assert "already" in memory("rename new ANNA", 2) and "'Anna', 'new'" in memory(
+        "info --bank x", 2
+    )
+    assert "not deleted" in memory("delete default", 2) and "also an input" in memory(
+        "export m.db --bank new", 2
+    )
+    memory("rename anna ../Ben")
+    memory("delete new")
+    assert [row.split()[:2] for row in memory("list").splitlines()] == [
+        ["default", "1"],
+        ["../Ben", "2"],
+    ]
+    assert "3 calls" in memory("export out.mid --bank ../ben")
+    assert sum(message.type == "note_on" for message in mido.MidiFile("out.mid")) == 1 + 3 + 8
+    assert all(name.startswith("bank-%2E%2E%2FBen.db") for name in os.listdir("m.db-banks"))
