@@ -1,6 +1,7 @@
 """Long runs.
 
 python -m tests.bench.soak virtual [CALLS]    memory use on the virtual clock
+python -m tests.bench.soak along [MINUTES]    the same while playing along
 python -m tests.bench.soak live [MINUTES]     a fault before or during every call, on the real parts
 """
 
@@ -17,7 +18,7 @@ from contextlib import closing
 from pathlib import Path
 
 from risposta.control.preset import Preset
-from risposta.conversation.effects import Answering
+from risposta.conversation.effects import Answering, Sound
 from risposta.conversation.virtual import VirtualStage
 from risposta.io.osc.packets import build
 from risposta.io.store.memory_file import MemoryFile
@@ -46,6 +47,23 @@ def virtual(calls=10_000):
                 f"{turn:7}{seen[Answering]:9}{chords:8}{megabytes():13.1f}{objects:16}", flush=True
             )
     return seen[Answering] != calls
+
+
+def along(minutes=60):
+    seen, rng = Counter(), random.Random(0)
+    preset = Preset(settings={"mode": "along"})
+    stage = VirtualStage(lambda effect: seen.update([type(effect)]), preset, 0)
+    print("minutes  notes played  chords  resident MB  Python objects")
+    for bar in range(1, int(minutes * 30) + 1):
+        start, root = 2.0 * (bar - 1), rng.choice([41, 43, 45, 48, 50])
+        figure = [root + rng.choice([0, 7, 12, 14, 19]) for _ in range(8)]
+        stage.play(moves(line(figure, start, held=0.95)))
+        if bar % (minutes * 3) == 0:
+            gc.collect()
+            chords, objects = stage.conversation.memory.chords, sys.getallocatedblocks()
+            notes = seen[Sound] // 2
+            print(f"{bar / 30:7.0f}{notes:14}{chords:8}{megabytes():13.1f}{objects:16}", flush=True)
+    return not seen[Sound]
 
 
 class Faults:
@@ -166,7 +184,7 @@ def idle(station):
 
 if __name__ == "__main__":
     match sys.argv[1:]:
-        case ["virtual" | "live" as kind, *amount] if len(amount) < 2:
-            sys.exit({"virtual": virtual, "live": live}[kind](*map(float, amount)))
+        case ["virtual" | "along" | "live" as kind, *amount] if len(amount) < 2:
+            sys.exit({"virtual": virtual, "along": along, "live": live}[kind](*map(float, amount)))
         case _:
             sys.exit(__doc__)

@@ -114,7 +114,7 @@ def test_a_closed_page_leaves_no_key_down_and_an_open_one_reconnects(serve, visi
     flags = ("--web", free_port())
     station = serve(*flags, program=KEYS_NEVER_STICK)
     staying, leaving = visit(station), visit(station)
-    leaving.hover('[data-pitch="60"]', position={"x": 10, "y": 120})
+    leaving.hover('[data-pitch="60"]', position={"x": 10, "y": 100})
     leaving.mouse.down()
     expect(staying.locator("#state")).to_have_text("listening")
     leaving.close()
@@ -210,7 +210,8 @@ def test_phrases_are_listed_heard_forgotten_and_dropped(serve, visit, tmp_path):
         expect(page.locator("#learned")).to_contain_text(says)
     expect(page.locator("#phrases small")).to_have_text(["8 chords", "10 chords"])
     end(station.process)
-    assert "2 phrases, 18 chords" in eventually(lambda s=serve(*memory): s.log)
+    restarted = serve(*memory)
+    eventually(lambda: "2 phrases, 18 chords" in restarted.log)
 
 
 def test_a_file_past_the_limit_is_refused_before_it_is_sent(serve):

@@ -1,0 +1,56 @@
+"""Processor load on JACK with nobody playing, beside a client that only holds its ports open.
+
+python -m tests.bench.load [SERVE FLAGS...]
+
+Then a call is played into the silence, and must be heard whole.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+
+from tests.live import ON_JACK, Jack, Station, end
+from tests.stage import TUNE
+
+SECONDS = 30
+BARE = """
+import time
+from risposta.io.midi import binding
+ports = [binding.Client("jack", hears, "bare") for hears in (True, False)]
+for number, port in enumerate(ports):
+    port.offer(str(number))
+time.sleep(3600)
+"""
+
+
+def seconds_used(*pids):
+    stats = [Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in pids]
+    return sum(int(stat[11]) + int(stat[12]) for stat in stats) / os.sysconf("SC_CLK_TCK")
+
+
+def main(flags):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Jack() as jack,
+        closing(Station(folder)) as station,
+    ):
+        station.start(*ON_JACK, "--web", 0, "--memory", f"{folder}/memory.db", *flags, page=True)
+        bare = subprocess.Popen([sys.executable, "-c", BARE])
+        try:
+            time.sleep(5)
+            both = {"Risposta": (station.process.pid, station.worker()), "bare client": (bare.pid,)}
+            before = {name: seconds_used(*pids) for name, pids in both.items()}
+            time.sleep(SECONDS)
+            for name, pids in both.items():
+                print(f"{name}: {(seconds_used(*pids) - before[name]) / SECONDS:.1%} of a core")
+        finally:
+            end(bare)
+        print(f"a call of {len(TUNE)} was answered with {len(station.exchange(TUNE, jack.key))}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
