@@ -13,17 +13,19 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from tests.live import ON_JACK, Jack, Station, end
+from tests.live import ON_JACK, Jack, Station
 from tests.stage import TUNE
 
 SECONDS = 30
 BARE = """
-import time
+import sys
 from risposta.io.midi import binding
 ports = [binding.Client("jack", hears, "bare") for hears in (True, False)]
 for number, port in enumerate(ports):
     port.offer(str(number))
-time.sleep(3600)
+sys.stdin.read()
+for port in ports:
+    port.delete()
 """
 
 
@@ -39,17 +41,15 @@ def main(flags):
         closing(Station(folder)) as station,
     ):
         station.start(*ON_JACK, "--web", 0, "--memory", f"{folder}/memory.db", *flags, page=True)
-        bare = subprocess.Popen([sys.executable, "-c", BARE])
-        try:
-            time.sleep(5)
+        with subprocess.Popen([sys.executable, "-c", BARE], stdin=subprocess.PIPE) as bare:
+            time.sleep(6)
             both = {"Risposta": (station.process.pid, station.worker()), "bare client": (bare.pid,)}
             before = {name: seconds_used(*pids) for name, pids in both.items()}
             time.sleep(SECONDS)
             for name, pids in both.items():
                 print(f"{name}: {(seconds_used(*pids) - before[name]) / SECONDS:.1%} of a core")
-        finally:
-            end(bare)
-        print(f"a call of {len(TUNE)} was answered with {len(station.exchange(TUNE, jack.key))}")
+            answer = station.exchange(TUNE, jack.key)
+        print(f"a call of {len(TUNE)} chords was answered with {len(answer)}")
 
 
 if __name__ == "__main__":

@@ -56,6 +56,17 @@ def test_a_short_call_that_ends_on_a_repeated_note_gets_a_tune_after_any_memory(
         assert len(set(heard_tops(practised(seed).exchange([60, 64, 99, 99])))) > 2
 
 
+def test_a_fast_line_strikes_no_key_more_often_in_a_row_than_the_player_does():
+    longest = []
+    for seed in range(12):
+        stage, rng = Stage(seed, maxorder=3), random.Random(seed)
+        for _ in range(4):
+            call = [pitch for pitch in rng.sample(sorted(set(TUNE)), 4) for _ in range(2)]
+            answer = heard_tops(stage.exchange(call, step=0.08))
+            longest.append(max(len(list(run)) for _, run in itertools.groupby(answer)))
+    assert fmean(run > 2 for run in longest) <= 0.05
+
+
 def test_an_anchor_is_approached_and_not_leapt_to(monkeypatch):
     def arrival():
         answers = [practised(s, length=12, anchor={"9": 83}).exchange(TUNE) for s in range(12)]

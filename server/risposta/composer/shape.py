@@ -35,6 +35,7 @@ class Shape:
         self.is_a_line = backing.is_along
         self._variety = traits.variety(length)
         self._widest = max(int(np.abs(places.steps).max()), _THIRD)
+        self._repeats = max(traits.repeats, 2) if traits.thickest == 1 else length
         self.figure = traits.figure(length)
         # The figure is stated, and then comes back over these positions.
         stated = int(rng.integers(max(1, length - 2 * self.figure)))
@@ -93,6 +94,8 @@ class Shape:
         widest = trails.feels.max(1)
         plain = self.is_a_line | ((widest[:, SIZE] == 0) & (widest[:, SPAN] > TRILL))
         scores -= weights.HOVERING * (((five[:, 1:] != five[:, :-1]).sum(1) < 2) & plain[walks])
+        run = (recent == tops[:, None]).cumprod(1).sum(1)
+        scores -= weights.STAMMERING * (run >= self._repeats)
         return scores
 
     def _approach(

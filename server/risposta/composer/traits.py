@@ -1,5 +1,7 @@
 """What an answer follows in a call: its key, its manner, and the shape of its line."""
 
+from itertools import groupby
+
 import numpy as np
 
 from ..music.harmony import MAJOR_SCALE, major_key
@@ -33,6 +35,7 @@ class Traits:
         )
         self.lowest, self.highest = int(line.min()), int(line.max())
         self.thickest = int(call.sizes[cut].max())
+        self.repeats = max(len(list(run)) for _, run in groupby(line.tolist()))
         self.is_plain = self.thickest == 1 and self.manner.pulse > TRILL  # one finger could play it
         # Velocity for each semitone: most players bring out the top of the keyboard.
         heights = line - line.mean()

@@ -61,6 +61,7 @@ WORN_OUT = 1.1  # each other time that a chord of memory comes again
 NOTHING_NEW = 3.0  # a chord just as it was played, when memory holds only a few
 PARROTING = 4.0  # each chord past the fifth from one stretch of memory
 HOVERING = 8.0  # five notes on two pitches, other than a trill or repeated chords
+STAMMERING = 8.0  # a single line strikes one key more often in a row than the call did
 NEARING_AN_ANCHOR = 0.5  # for each semitone that it would have to leap
 PLAYERS_CADENCE = 6.0  # the chords that ended a phrase
 PLAYERS_LAST_NOTE = 2.0  # and the pitch classes

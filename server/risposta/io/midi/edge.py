@@ -17,8 +17,8 @@ from .systems import open_system, signs_of_systems
 log = logging.getLogger(__name__)
 
 # Messages wait in RtMidi's queue with their times, so a slow poll loses none.
-_BUSY_POLL, _QUIET_POLL, _RESTING_POLL, _QUIET_AFTER = 0.001, 0.004, 0.02, 5.0
-_SCAN, _RESTING_SCAN = 0.15, 0.3
+_BUSY_POLL, _QUIET_POLL, _RESTING_POLL, _QUIET_AFTER = 0.001, 0.004, 0.05, 5.0
+_SCAN, _RESTING_SCAN = 0.15, 0.6
 _RETRY_SYSTEM, _RETRY_UNPROMPTED = 0.3, 3600.0
 _TRIES_PER_SIGN = 8
 _SETTLING = 0.03  # for a new connection to carry messages

@@ -42,7 +42,8 @@ class Port:
         until = time.perf_counter() + _POLLING_SECONDS
         while event := self.client.receive():
             message, delta = event
-            earliest = self._emptied if self._emptied > float("-inf") else now
+            # The very first has no delta, and taken as early it could be parted from its chord.
+            earliest = self._emptied if self._stamp > float("-inf") else now
             self._stamp = min(now, max(self._stamp + delta, earliest))
             yield self._stamp, message
             if time.perf_counter() > until:
