@@ -67,6 +67,12 @@ def test_a_fast_line_strikes_no_key_more_often_in_a_row_than_the_player_does():
     assert fmean(run > 2 for run in longest) <= 0.05
 
 
+def test_a_fast_line_without_a_trill_is_not_answered_with_one():
+    call = [60, 62, 64, 62, 60, 62, 64, 65, 64, 62, 64, 67]
+    answers = [heard_tops(Stage(seed).exchange(call, step=0.1)) for seed in range(40)]
+    assert fmean(map(hovers, answers)) <= 0.03
+
+
 def test_an_anchor_is_approached_and_not_leapt_to(monkeypatch):
     def arrival():
         answers = [practised(s, length=12, anchor={"9": 83}).exchange(TUNE) for s in range(12)]

@@ -32,7 +32,7 @@ class Shape:
         rng: np.random.Generator,
     ) -> None:
         self.length, self._follow, self.changes = length, follow, changes
-        self.is_a_line = backing.is_along
+        self._must_move = backing.is_along or (traits.thickest == 1 and not traits.has_trill)
         self._variety = traits.variety(length)
         self._widest = max(int(np.abs(places.steps).max()), _THIRD)
         self._repeats = max(traits.repeats, 2) if traits.thickest == 1 else length
@@ -92,7 +92,7 @@ class Shape:
 
         five = np.sort(np.concatenate((recent, tops[:, None]), 1), 1)
         widest = trails.feels.max(1)
-        plain = self.is_a_line | ((widest[:, SIZE] == 0) & (widest[:, SPAN] > TRILL))
+        plain = self._must_move | ((widest[:, SIZE] == 0) & (widest[:, SPAN] > TRILL))
         scores -= weights.HOVERING * (((five[:, 1:] != five[:, :-1]).sum(1) < 2) & plain[walks])
         run = (recent == tops[:, None]).cumprod(1).sum(1)
         scores -= weights.STAMMERING * (run >= self._repeats)

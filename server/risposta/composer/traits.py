@@ -36,6 +36,7 @@ class Traits:
         self.lowest, self.highest = int(line.min()), int(line.max())
         self.thickest = int(call.sizes[cut].max())
         self.repeats = max(len(list(run)) for _, run in groupby(line.tolist()))
+        self.has_trill = any(len(set(line[t : t + 5])) < 3 for t in range(len(line) - 4))
         self.is_plain = self.thickest == 1 and self.manner.pulse > TRILL  # one finger could play it
         # Velocity for each semitone: most players bring out the top of the keyboard.
         heights = line - line.mean()
