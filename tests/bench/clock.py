@@ -13,6 +13,7 @@ import time
 
 import numpy as np
 
+from tests.bench.timing import stolen_seconds
 from tests.live import ON_JACK, Jack, Station
 from tests.stage import TUNE
 
@@ -30,7 +31,7 @@ def tick_times(seconds):
 
 
 def main(minutes=5.0):
-    rng = random.Random(0)
+    rng, stolen = random.Random(0), stolen_seconds()
     with tempfile.TemporaryDirectory() as folder, Jack() as jack:
         station = Station(folder)
         try:
@@ -73,7 +74,8 @@ def main(minutes=5.0):
         f"{len(onsets)} onsets, {(np.abs(errors) <= 10).mean():.1%} within 10 ms; median "
         f"{np.median(errors):.1f}, 95th percentile {np.percentile(np.abs(errors), 95):.1f} ms\n"
         f"median in the first 30 s {np.median(errors[early]):.1f} ms, in the last "
-        f"{np.median(errors[late]):.1f} ms; {slips} of {len(firsts)} answers off their bar"
+        f"{np.median(errors[late]):.1f} ms; {slips} of {len(firsts)} answers off their bar; "
+        f"{stolen_seconds() - stolen:.1f} s of processor time stolen by the host"
     )
 
 
