@@ -6,11 +6,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..music.harmony import MAJOR_SCALE, Chord, major_key
+from ..music.harmony import MAJOR_SCALE, Chord, major_key, mask_of
 from ..music.request import Backing
 from . import weights
 from .study import Floats, classes_of
 
+_C_MAJOR = classes_of(mask_of(MAJOR_SCALE))
 _HEARD_FOR = 1.2  # seconds of a note that count toward how it fits
 _LONG = 0.45  # seconds
 _TURNING = 0.55  # seconds after a change in which a line played along keeps to the new chord
@@ -28,9 +29,7 @@ class Changes:
         self._chords = [chord for _, chord in backing.changes]
         around = key / 2 + sum(classes_of(chord.mask) for chord in self._chords if chord)
         if backing.tonic is not None:
-            around = around / 4 + np.roll(
-                classes_of(sum(1 << c for c in MAJOR_SCALE)), backing.tonic
-            )
+            around = around / 4 + np.roll(_C_MAJOR, backing.tonic)
         self.chords = [self.at(onset + _EARLY) for onset in onsets[:-1]]
         self.is_known = np.array([chord is not None for chord in self.chords])
         self.tones: Floats = np.array([classes_of(c.mask if c else 0) for c in self.chords])
@@ -86,7 +85,7 @@ def _misfits(chord: Chord, around: tuple[float, ...]) -> tuple[Floats, Floats, F
     """By pitch class: off the chord; a semitone above one of its notes; and outside its scale."""
     tones = classes_of(chord.mask)
     tonic = major_key((np.array(around) / (max(around) or 1) + 2 * tones).tolist())
-    scale = np.roll(classes_of(sum(1 << step for step in MAJOR_SCALE)), tonic)
+    scale = np.roll(_C_MAJOR, tonic)
     altered = tones * (1 - scale)  # each takes the place of the degree beside it
     scale *= 1 - np.roll(altered, -1)
     return 1 - tones, (1 - tones) * np.roll(tones, 1), (1 - tones) * (1 - scale)

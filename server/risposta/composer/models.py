@@ -5,7 +5,7 @@ import numpy as np
 from ..music.notes import Note
 from ..music.phrase import Phrase
 from .corpus import Corpus
-from .study import Ints, Manner, Passage, Study
+from .study import Ints, Manner, Passage, Study, manners_in
 
 _FEWEST_CHORDS = 4
 _LEAPING, _QUICKEST, _SLOWEST = 1.85, np.log2(0.07), np.log2(1.2)
@@ -18,7 +18,7 @@ _PATTERNS = ((0, 2), (2, 1), (4, 1), (5, 2), (4, 1), (2, 1), (4, 3), (7, 1), (9,
 
 def tuneful(corpus: Corpus) -> Ints:
     """Which passages are melodies, and not chords, whole or broken."""
-    manner = Manner(*corpus.summaries[:, : len(Manner._fields)].T)
+    manner = Manner(*manners_in(corpus.summaries))
     sizes = np.array([cut.stop - cut.start for _, cut in corpus.passages])
     leaping, pace = np.asarray(manner.leaping), np.asarray(manner.pace)
     moving = (leaping > 0.6) & (leaping < _LEAPING)
@@ -33,7 +33,7 @@ def choose_model(corpus: Corpus, tunes: Ints, rng: np.random.Generator) -> Passa
         notes = zip(starts.tolist(), starts[1:].tolist(), _PATTERNS, strict=False)
         study = Study(Phrase.of([Note(a, b - 0.02, 72 + step, 72) for a, b, (step, _) in notes]))
         return study, study.cuts[0]
-    thickness = np.asarray(Manner(*corpus.summaries[tunes, : len(Manner._fields)].T).thickness)
+    thickness = np.asarray(Manner(*manners_in(corpus.summaries[tunes])).thickness)
     recent = np.exp((np.arange(len(thickness)) - len(thickness)) / _RECENT_PASSAGES)
     merit = 2 * recent - 6 * thickness + rng.gumbel(size=len(thickness))
     return corpus.passages[int(tunes[merit.argmax()])]

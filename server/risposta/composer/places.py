@@ -8,7 +8,19 @@ import numpy as np
 
 from . import weights
 from .corpus import Corpus
-from .study import LOOKING_BACK, SPAN, TOUCH, Floats, Ints, Manner, Passage, Study, classes_of, unit
+from .study import (
+    LOOKING_BACK,
+    SPAN,
+    TOUCH,
+    Floats,
+    Ints,
+    Manner,
+    Passage,
+    Study,
+    classes_of,
+    manners_in,
+    unit,
+)
 from .traits import Traits
 
 _MOST_PLACES, _FEW_PLACES = 220, 24
@@ -36,7 +48,7 @@ class Places:
         self.passages = passages
         self.chords = [(study, i) for study, cut in passages for i in range(cut.start, cut.stop)]
         sizes = np.array([cut.stop - cut.start for _, cut in passages])
-        manners = Manner(*summaries[:, : len(Manner._fields)].repeat(sizes, 0).T)
+        manners = Manner(*manners_in(summaries.repeat(sizes, 0)))
 
         def column(name: str) -> np.ndarray:
             return np.concatenate([getattr(study, name)[cut] for study, cut in passages])
@@ -115,7 +127,7 @@ def _choose(
     if follow and call not in corpus.studies:  # not learned, but it still lends its chords
         passages = passages + [(call, cut) for cut in call.cuts]
         summaries = np.concatenate((summaries, call.summaries))
-    apart = Manner(*np.abs(summaries[:, : len(Manner._fields)] - traits.manner).T)
+    apart = Manner(*np.abs(manners_in(summaries).T - traits.manner).T)
     unlike = follow * np.asarray(
         weights.CALLS_PACE * apart.pace * traits.has_pace
         + weights.CALLS_THICKNESS * apart.thickness

@@ -42,7 +42,6 @@ class Rhythm:
         self._shortest = max(3, math.ceil(CHORD_SPACING / self._tick - 1e-9))
         self._leans: defaultdict[int, list[float]] = defaultdict(list)
         notes: list[_Note] = []
-        # With `follow`, the call counts for as much as all the rest.
         for (study, cut), merit in zip(places.passages, places.rhythm_merits, strict=True):
             counted = not np.isnan(study.beats[cut]).any()
             ticks = self._counted(study, cut) if counted else self._guessed(study, cut)

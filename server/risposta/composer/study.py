@@ -48,6 +48,11 @@ class Manner(NamedTuple):
 Passage = tuple["Study", slice]
 
 
+def manners_in(summaries: Floats) -> Floats:
+    """A row for each field of `Manner`, and a column for each passage."""
+    return summaries[:, : len(Manner._fields)].T
+
+
 def felt_step(semitones: Ints) -> Floats:
     """Two leaps are more alike than a step and a third."""
     return np.sign(semitones) * np.sqrt(np.abs(semitones))

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from ..errors import Refusal, quoted
@@ -18,6 +19,11 @@ _FLOAT32_DIGITS = 6
 
 def word(raw: object) -> str:
     return raw.strip().lower().replace("\N{MINUS SIGN}", "-") if isinstance(raw, str) else ""
+
+
+def folded(text: str) -> str:
+    """For comparing names in any letter case; macOS spells é in two parts."""
+    return unicodedata.normalize("NFC", text).casefold()
 
 
 def is_none(text: str) -> bool:

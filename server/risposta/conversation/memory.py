@@ -1,8 +1,8 @@
 """Working memory: the newest phrases, up to a number of chords, and what to store of them."""
 
-import unicodedata
 from collections.abc import Iterable
 
+from ..control.values import folded
 from ..errors import Refusal
 from ..music.phrase import Phrase
 from .effects import Archive, Emit, Erase, Problem, Remembering, Store
@@ -99,7 +99,7 @@ class Memory:
 
 def same_bank(name: str) -> str:
     """Names that give the same text here are one bank, as they would be one file on macOS."""
-    return unicodedata.normalize("NFC", name).casefold()
+    return folded(name)
 
 
 def phrase_id(phrase: Phrase) -> str:

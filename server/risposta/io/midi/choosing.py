@@ -1,12 +1,11 @@
 """Which devices to join, from what the user named and what has been played."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...control.values import is_none
+from ...control.values import folded, is_none
 from .ports import Device
 from .system import System
 
@@ -67,14 +66,14 @@ def matching(
     """Those that fit `wanted` best, in any letter case and under any number."""
     if not wanted or is_none(wanted):
         return []
-    text = _folded(wanted)
+    text = folded(wanted)
     holds = re.compile(re.escape(text) + r"(?!\d)" * text[-1].isdigit()).search  # Bus 1, not 12
-    again = [d for d in devices if _folded(d.instrument) == _folded(system.instrument(wanted))]
+    again = [d for d in devices if folded(d.instrument) == folded(system.instrument(wanted))]
     return (
-        [d for d in devices if _folded(d.name) == text]
-        or [d for d in devices if holds(_folded(d.name))]
+        [d for d in devices if folded(d.name) == text]
+        or [d for d in devices if holds(folded(d.name))]
         or [d for d in again if d.name in joined]
-        or [d for d in devices if any(holds(_folded(alias)) for alias in d.aliases)]
+        or [d for d in devices if any(holds(folded(alias)) for alias in d.aliases)]
         or again
     )
 
@@ -94,7 +93,3 @@ def _may_have_keys(device: Device) -> bool:
 
 def _preferring(devices: list[Device], test: Callable[[Device], bool]) -> list[Device]:
     return list(filter(test, devices)) or devices
-
-
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFC", text).casefold()  # macOS spells é in two parts
