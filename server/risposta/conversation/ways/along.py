@@ -34,28 +34,34 @@ class Along(Way):
         self._phrases = 0
         self._not_before = self._now = now
         self._last_playing = -math.inf
-        self._is_stopped = self._has_waited = False
+        self._is_stopped = self._has_waited = self._has_steered = False
 
     @property
     def knows_the_beat(self) -> bool:  # type: ignore[override]
         return not self._is_by_ear
 
     def deadline(self) -> float:
-        floor, quiet = self._floor, self._quiet_since()
+        quiet = self._quiet_since()
         times = [quiet + _WIND_UP, quiet + _SILENT, self._not_before, self._solo_until()]
-        if floor.performer.current and self._settings.split:
-            times.append(floor.listener.deliberate_at() or math.inf)
+        times.append(self._interruption())
         return min((time for time in times if time > self._now), default=math.inf)
 
     def advance(self, now: float) -> None:
         floor, quiet, self._now = self._floor, self._quiet_since(), now
+        if self._has_steered and not self._is_by_ear:
+            self._give_back_the_tempo(now)
         chord = floor.harmony.at(floor.pulse.beat_at(now))
-        if self._settings.split and (floor.listener.deliberate_at() or math.inf) <= now:
-            floor.fall_silent(now)  # the right hand has the tune
-        if now >= quiet + _WIND_UP:
-            floor.turn, self._is_stopped = None, False
-            floor.performer.wind_up(now, chord)
+        if self._interruption() <= now:
+            floor.fall_silent(now)
+        has_stopped = now >= quiet + _WIND_UP
+        if has_stopped:
+            self._is_stopped = False
             floor.finish_call(now)
+        if (turn := floor.playing or floor.turn) and not turn.backing.is_along:
+            return  # what was asked for is played out, whether or not the player goes on
+        if has_stopped:
+            floor.turn = None
+            floor.performer.wind_up(now, chord)
             if now >= quiet + _SILENT and floor.is_ours:
                 floor.fall_silent(now)
         elif floor.is_ours:
@@ -69,10 +75,21 @@ class Along(Way):
         loudness = fmean(note.velocity for note in self._lately(time, _RECENT_SECONDS / 2))
         self._floor.performer.loudness = loudness + _OVER_THE_CHORDS
         if self._is_by_ear:
+            self._has_steered = True
             self._tracker.hear(time, pitch)
 
     def answer_now(self, now: float) -> None:
+        """A new phrase over the player's chord; or without one, a plain answer to the last call."""
+        floor = self._floor
+        floor.fall_silent(now)
         self._is_stopped, self._not_before = False, now
+        chord = floor.harmony.at(floor.pulse.beat_at(now))
+        if chord and self._recent and self._quiet_since() > now:
+            self._has_waited = True
+            self._begin_phrase(now)
+        else:
+            floor.finish_call(now)
+            floor.prepare(None, now)
 
     def stop(self, now: float) -> None:
         """Until the player, too, has stopped and started again."""
@@ -83,7 +100,20 @@ class Along(Way):
         super().leave(now)
         self._floor.finish_call(now)
         self._floor.performer.loudness = None
+        self._give_back_the_tempo(now)
+
+    def _give_back_the_tempo(self, now: float) -> None:
+        """The pulse that was found by ear gives way to the `tempo` that is set."""
+        self._has_steered = False
         self._floor.pulse.set_tempo(now, self._settings.tempo)
+
+    def _interruption(self) -> float:
+        """When the player takes over: from an invitation, or under a split with the right hand."""
+        floor = self._floor
+        if (turn := floor.playing or floor.turn) and (turn.invitation or self._settings.split):
+            at = floor.listener.deliberate_at()
+            return math.inf if at is None else at
+        return math.inf
 
     @property
     def _is_by_ear(self) -> bool:
@@ -113,7 +143,7 @@ class Along(Way):
         # Memory changes only here, so that a phrase keeps its rules from start to end.
         if settings.split or len(chords(floor.listener.notes)) >= _FEWEST_LEARNED:
             floor.finish_call(now)
-        if self._is_by_ear:
+        if self._is_by_ear and self._has_steered:
             self._tracker.reconsider(now)
         is_busy = self._is_busy_on_top(now)
         if is_busy and not self._has_waited:

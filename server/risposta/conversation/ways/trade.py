@@ -19,6 +19,7 @@ class Trade(Way):
         self._start: int | None = None  # the downbeat of our next turn, while the form runs
         self._done = 0  # of the cues for that turn
         self._sat_out = 0
+        self._is_asked = False  # for that turn, so it is played even under `mute`
         self._since, self._placings = now, floor.pulse.placings
 
     @property
@@ -56,13 +57,14 @@ class Trade(Way):
         floor.fall_silent(now)
         self._start = floor.downbeat_from(floor.pulse.beat_at(now + self._settings.ahead))
         self._done = self._sat_out = 0
+        self._is_asked, self._placings = True, floor.pulse.placings
 
     def again(self, now: float) -> None:
         floor = self._floor
         floor.finish_call(now)
         self.answer_now(now)
         floor.again(now, self._start)
-        self._done = 1
+        self._done, self._is_asked = 1, False
 
     def stop(self, now: float) -> None:
         floor = self._floor
@@ -79,7 +81,8 @@ class Trade(Way):
         floor, bar = self._floor, self._settings.bar
         entry = floor.downbeat_from(floor.pulse.beat_at(time) - bar / 2 - _HAIR)  # after a pick-up
         self._start, self._done, self._sat_out = floor.downbeat_from(entry + self._beats), 0, 0
-        floor.hushed = False
+        floor.hushed = self._is_asked = False
+        floor.fall_silent(time)  # an invitation has done its work
 
     def _cues(self, start: int) -> list[tuple[float, Callable[[float, int], None]]]:
         time_of, settings = self._floor.pulse.time_of, self._settings
@@ -116,10 +119,10 @@ class Trade(Way):
             floor.prepare(None, time, beat=start, beats=self._beats, is_hurried=True, is_due=False)
 
     def _commit(self, time: float, start: int) -> None:
-        floor = self._floor
+        floor, is_asked, self._is_asked = self._floor, self._is_asked, False
         if not floor.listener.notes and self._has_left():
             self._start = floor.turn = None
-        elif self._settings.mute:
+        elif self._settings.mute and not is_asked:
             floor.turn = None
         else:
             if floor.listener.notes or not floor.turn or floor.turn.heard is not None:
