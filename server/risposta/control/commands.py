@@ -107,6 +107,13 @@ COMMANDS = {
 BUTTONS = [name for name, command in COMMANDS.items() if command is _BUTTON]
 
 
+def takes_text(name: str) -> bool:
+    """Whether all that follows this name is one piece of text, whatever it holds."""
+    if name in SETTINGS:
+        return SETTINGS[name].kind.is_name
+    return name in COMMANDS and COMMANDS[name].usage in ("TEXT", "NAME")
+
+
 def read_message(name: str, arguments: Arguments) -> Message | None:
     """None for a button's release. Raises `Refusal`."""
     key = name.strip().lower()

@@ -11,7 +11,7 @@ from ..music.anchors import Anchors
 from ..music.harmony import Chart
 from .charts import read_chart
 from .commands import MOST_RUNS, Message, read_message
-from .mapping import Mappings, with_mapping
+from .mapping import Mappings, spelled, with_mapping
 from .options import OPTIONS
 from .settings import SETTINGS
 from .values import Value
@@ -141,6 +141,6 @@ def preset_text(preset: Preset) -> str:
         "anchor": [f"{t}={','.join(map(str, choice))}" for t, choice in anchors.placed],
         "forbid": [list(run) for run in anchors.forbidden],
         "chart": str(preset.chart or ""),
-        "map": [f"{control}={action.text}" for control, action in preset.mappings.items()],
+        "map": _mapping_texts(spelled(preset.mappings)),
     }
     return "".join(f"{key} = {toml(v)}\n" for key, v in entries.items() if v not in ("", []))

@@ -32,7 +32,7 @@ class Settings:
     )
     gap: float | str = _setting(
         0.6,
-        Kind(0.1, 10, unit="s", words=("auto", "manual")),
+        Kind(0.1, 10, unit="s", words=("auto", "manual"), step=0.1),
         "The silence that ends a call",
         "Turns",
         _WAITING,
@@ -49,7 +49,7 @@ class Settings:
     mute: int = _setting(0, SWITCH, "Listen without answering", "Turns", stays=True)
     idle: float = _setting(
         0.0,
-        Kind(5, 3600, zero="off", unit="s"),
+        Kind(5, 3600, zero="off", unit="s", step=5),
         "Play an invitation after this much silence",
         "Turns",
     )
@@ -67,7 +67,7 @@ class Settings:
     click: int = _setting(0, SWITCH, "Sound the beats", "Time")
     follow: float = _setting(
         1.0,
-        Kind(0, 1),
+        Kind(0, 1, step=0.05),
         "Pull toward the call's key, register, pace and loudness",
         "Style",
         f"{_WAITING} trade",
@@ -85,7 +85,11 @@ class Settings:
     bank: str = _setting("default", NAME, "Which stored memory is in use", "Memory", stays=True)
     learn: int = _setting(1, SWITCH, "Learn each call", "Memory", stays=True)
     keep: int = _setting(
-        5000, Kind(100, 100_000, whole=True), "Chords in working memory", "Memory", stays=True
+        5000,
+        Kind(100, 100_000, whole=True, step=100),
+        "Chords in working memory",
+        "Memory",
+        stays=True,
     )
     listen: int = _setting(
         0,
@@ -100,7 +104,7 @@ class Settings:
     thru: int = _setting(0, SWITCH, "Pass the player on to the synthesizer", "MIDI", stays=True)
     ahead: float = _setting(
         0.0,
-        Kind(0, 1, unit="s"),
+        Kind(0, 1, unit="s", step=0.01),
         "Send notes this much early where a beat is kept, for a slow instrument",
         "MIDI",
         stays=True,

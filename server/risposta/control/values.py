@@ -53,6 +53,7 @@ class Kind:
     words: tuple[str, ...] = ()
     is_name: bool = False  # any short text
     is_pitch: bool = False  # so a note's name will do
+    step: float = 1  # one click of an endless knob
 
     def accepted(self) -> str:
         if self.is_name:

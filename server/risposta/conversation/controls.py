@@ -11,7 +11,7 @@ from ..control.values import Value
 from ..music.anchors import Anchors
 from ..music.harmony import Chart, Chord
 from ..music.request import Style
-from .effects import AnchorsChanged, Changed, Emit, Problem
+from .effects import AnchorsChanged, Changed, Emit, Problem, Remapped
 
 
 class Controls:
@@ -42,6 +42,7 @@ class Controls:
                 self._use_chart(chart)
             case Message("map", (text,)):
                 self.mappings = with_mapping(self.mappings, text)
+                self._emit(Remapped())
             case Message(name, (value,)) if name in SETTINGS:
                 self.set(name, value)
 
@@ -57,6 +58,7 @@ class Controls:
         if preset.chart or (self.chart and self.chart is self.preset.chart):
             self._use_chart(preset.chart)
         self.preset, self.mappings = preset, self.mappings | preset.mappings
+        self._emit(Remapped())
         self._emit(Changed("preset", preset.name))
 
     def report(self, name: str) -> None:

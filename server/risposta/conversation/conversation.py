@@ -77,6 +77,7 @@ class Conversation:
     def hang_up(self, now: float) -> None:
         """Fall silent, and learn the call that is still open."""
         self.floor.closing = True
+        self.floor.thru.let_go()
         self.release_keys(now)
         self._way.stop(now)
         self.floor.finish_call(now)
@@ -152,6 +153,7 @@ class Conversation:
             self._invitation_time(),
             floor.performer.deadline(),
             floor.voice.deadline(),
+            floor.thru.deadline(),
             self.metronome.deadline(),
         )
         return None if time == math.inf else time
@@ -167,6 +169,7 @@ class Conversation:
             self._way.advance(now)
             floor.advance(now)
         floor.voice.advance(now)
+        floor.thru.advance(now)
         self.metronome.advance(now, self._way.is_counting, floor.is_ours or not floor.closing)
         self._enter_state()
 

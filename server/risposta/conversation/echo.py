@@ -4,18 +4,18 @@ A prompt echo of the very note is known at once. A late or transposed one is kno
 the notes sent before came back too, each as late and as far away.
 """
 
-import itertools
+import math
 from collections import defaultdict, deque
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-_LATEST = 0.58
-_SAME_PITCH, _SAME_NOTE = (
-    0.03,
-    0.15,
-)  # so soon, the same pitch or the same velocity too is no player
-_STEADY, _KNOWN = 0.025, 0.08  # how far the delay may vary, before and after it is known
+from ..music.controllers import NOTE_OFF, NOTE_ON, channel_of, kind_of
+from ..music.notes import CHORD_WINDOW
+from .control_echo import LATEST, SLACK, ControlEchoes
+
+# So soon after our note, the same pitch, or the same velocity too, is no player.
+_SAME_PITCH, _SAME_NOTE = 0.03, 0.15
+_STEADY = 0.025  # how far the delay may vary before it is known
 _RECORD = 4  # notes
 _PAUSE = 0.3
 
@@ -32,30 +32,35 @@ class _Sent:
     velocity: int
     channel: int
     is_ours: bool  # a note of an answer, and not the player's own or a click
-    is_held: bool = True
-    echoes: dict[str, _Echo] = field(
-        default_factory=dict
-    )  # by the source that it came back through
+    released: float = math.inf
+    echoes: dict[str, _Echo] = field(default_factory=dict)  # by the source it came back through
+
+    @property
+    def is_held(self) -> bool:
+        return self.released == math.inf
 
 
 class Echoes:
+    """What was sent lately, and what has come back from each source."""
+
     def __init__(self) -> None:
         self._sent: deque[_Sent] = deque(maxlen=256)
-        self._controls: deque[tuple[float, bytes]] = deque(maxlen=256)
+        self._controls = ControlEchoes()
         self._arrived: defaultdict[str, deque[tuple[float, int]]] = defaultdict(
             lambda: deque(maxlen=128)
         )
         self._ringing: dict[tuple[str, int, int], list[_Sent]] = {}  # their release is to come
 
-    def sent(self, time: float, message: Sequence[int], is_ours: bool) -> None:
-        kind, channel = message[0] >> 4, (message[0] & 15) + 1
-        if kind == 0x9 and message[2]:
+    def sent(self, time: float, message: bytes, is_ours: bool) -> None:
+        kind, channel = kind_of(message), channel_of(message)
+        if kind == NOTE_ON and message[2]:
             self._sent.append(_Sent(time, message[1], message[2], channel, is_ours))
-        elif kind in (0x8, 0x9):
+        elif kind in (NOTE_OFF, NOTE_ON):
             for sent in self._sent:
-                sent.is_held &= (sent.pitch, sent.channel) != (message[1], channel)
+                if sent.pitch == message[1] and sent.channel == channel and sent.is_held:
+                    sent.released = time
         else:
-            self._controls.append((time, bytes(message)))
+            self._controls.sent(time, message)
 
     def forget(self, source: str) -> None:
         self._arrived.pop(source, None)
@@ -64,11 +69,7 @@ class Echoes:
     def is_echo(self, time: float, pitch: int, velocity: int, source: str, channel: int) -> bool:
         key = source, channel, pitch
         if not velocity:
-            # With thru, the player's own release comes first, and it is what ends the echo.
-            ringing = self._ringing.get(key, [])
-            if found := bool(ringing and (ringing[0].is_ours or not ringing[0].is_held)):
-                del ringing[0]
-            return found
+            return self._is_release_of_an_echo(time, key)
         awaited, record = self._window(time)
         known = [s.echoes[source] for s in (*record, *awaited) if source in s.echoes][-1:]
         awaited = [sent for sent in awaited if source not in sent.echoes]
@@ -76,8 +77,10 @@ class Echoes:
         for sent in awaited:
             echo = _Echo(time - sent.time, pitch - sent.pitch)
             twin = not echo.shift and sent.velocity == velocity
+            if not sent.is_ours and channel not in (0, sent.channel) and echo.delay < CHORD_WINDOW:
+                continue  # a layered sound sends each key on a second channel
             if known:
-                found = echo.shift == known[0].shift and abs(echo.delay - known[0].delay) < _KNOWN
+                found = echo.shift == known[0].shift and abs(echo.delay - known[0].delay) < SLACK
             elif not sent.is_ours:  # a key that is down cannot go down again
                 found = twin and sent.is_held and channel in (0, sent.channel)
             else:
@@ -87,35 +90,36 @@ class Echoes:
                 sent.echoes[source] = echo
                 self._ringing[key] = [*self._ringing.get(key, ())[-_RECORD:], sent]
                 return True
-        if not known:
-            self._ringing.pop(key, None)  # its release was lost; do not swallow the player's
         self._arrived[source].append((time, pitch))
         return False
 
-    def is_control_echo(self, time: float, message: Sequence[int], source: str) -> bool:
+    def is_control_echo(self, time: float, message: bytes, source: str) -> bool:
         """Of a pedal or a wheel that was passed through."""
         awaited, record = self._window(time)
         delays = [s.echoes[source].delay for s in (*record, *awaited) if source in s.echoes]
-        delay, slack = (delays[-1], _KNOWN) if delays else (0, _SAME_PITCH)
-        for entry in itertools.takewhile(
-            lambda e: time - e[0] < delay + slack, reversed(self._controls)
-        ):
-            if entry[1] == bytes(message) and time - entry[0] > delay - slack:
-                self._controls.remove(entry)
-                return True
-        return False
+        delay = delays[-1] if delays else None
+        return self._controls.is_echo(time, message, delay, is_tried=len(self._sent) > len(awaited))
 
     def may_be_echo(self, time: float, pitch: int) -> bool:
         """Whether it is too soon to know that this is not the first note of one."""
         awaited, record = self._window(time)
         return not record and any(sent.pitch == pitch and sent.is_ours for sent in awaited)
 
+    def _is_release_of_an_echo(self, time: float, key: tuple[str, int, int]) -> bool:
+        """It is as late as its note was. Any other release is the player's."""
+        ringing = self._ringing.get(key, [])
+        for index, sent in enumerate(ringing):
+            if abs(time - sent.released - sent.echoes[key[0]].delay) < SLACK:
+                del ringing[: index + 1]
+                return True
+        return False
+
     def _window(self, time: float) -> tuple[list[_Sent], list[_Sent]]:
         """The notes that could come back now, and our last few before those; oldest first."""
         awaited: list[_Sent] = []
         record: list[_Sent] = []
         for sent in reversed(self._sent):
-            if time - sent.time <= _LATEST:
+            if time - sent.time <= LATEST:
                 awaited.append(sent)
             elif sent.is_ours or sent.echoes:
                 record.append(sent)

@@ -50,6 +50,12 @@ class Moved:
     """A control that could be mapped has moved."""
 
     control: str
+    value: int
+
+
+@dataclass(frozen=True)
+class Remapped:
+    """The mappings have changed."""
 
 
 @dataclass(frozen=True)
@@ -153,7 +159,7 @@ class Problem:
 
 
 Effect = (
-    Sound | Click | Pass | Key | Moved | Panic | Compose | Store | Erase | Archive
+    Sound | Click | Pass | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
     | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering | Problem
 )  # fmt: skip
 Emit = Callable[[Effect], None]

@@ -13,6 +13,7 @@ from .listener import Listener
 from .memory import Memory
 from .performer import LEAST_SPACING, Performance, Performer
 from .pulse import Pulse
+from .thru import Thru
 from .turn import Turn
 from .voice import Voice
 
@@ -25,7 +26,8 @@ class Floor:
         self.keys, self.listener, self.memory = Keys(), Listener(), Memory(emit, first_key)
         self.pulse = Pulse(120.0)
         self.pulse.set_tempo(0.0, controls.settings.tempo)
-        self.harmony, self.voice = Harmony(controls, self.pulse), Voice(emit, self.keys)
+        self.harmony, self.thru = Harmony(controls, self.pulse), Thru(emit)
+        self.voice = Voice(emit, self.keys, self.thru)
         self.performer = Performer(emit, self.pulse, self.voice)
         self.turn: Turn | None = None  # in preparation
         self.playing: Turn | None = None  # with the performer, perhaps waiting for its beat

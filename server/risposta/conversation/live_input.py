@@ -5,12 +5,25 @@ from collections.abc import Callable, Sequence
 
 from ..control.commands import Message
 from ..control.mapping import Control
-from ..music.controllers import DRUM_CHANNEL, RELEASING_KEYS, RESET, SUSTAIN
-from ..music.notes import CHORD_WINDOW
+from ..music.controllers import (
+    CONTROL,
+    DRUM_CHANNEL,
+    NOTE_OFF,
+    NOTE_ON,
+    PRESSURE,
+    PROGRAM,
+    RELEASING_KEYS,
+    RESET,
+    SUSTAIN,
+    channel_of,
+    kind_of,
+    on_channel,
+)
 from .conversation import Conversation
 from .echo import Echoes
-from .effects import Changed, Click, Effect, Emit, Moved, Panic, Pass, Sound
-from .thru import Thru
+from .effects import Changed, Click, Effect, Emit, Panic, Pass, Remapped, Sound
+from .mapped import MappedControls
+from .thru import Hold
 
 _SONG_POSITION, _CLOCK, _START, _CONTINUE, _STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
 _CLOCK_LOYALTY = 0.5  # two ports' clocks at once would double the tempo
@@ -25,13 +38,13 @@ class LiveInput:
         act: Callable[[Message], None],
         clock_port: bool = False,
     ) -> None:
-        """`act` carries out what a mapped control asks for."""
-        self._conversation, self._emit, self._act = conversation, emit, act
-        self._echoes, self.thru = Echoes(), Thru(emit)
+        """`act` carries out what a mapped control asks for, as the source `map`."""
+        self._conversation, self._echoes = conversation, Echoes()
+        self._thru = conversation.floor.thru
+        self._mapped = MappedControls(conversation.controls, emit, act)
         self._clock_port = clock_port
         self._clock_source, self._last_tick = "", -math.inf
-        self._pedals: dict[tuple[str, int], int] = {}
-        self._controls: dict[Control, tuple[int, float]] = {}  # each mapped one's value, and when
+        self._pedals: dict[tuple[str, int], int] = {}  # the depth, by source and channel
         self._whole_velocities: set[str] = set()
 
     def watch(self, effect: Effect, now: float) -> None:
@@ -39,92 +52,98 @@ class LiveInput:
             case Sound() | Click() | Pass():
                 self._echoes.sent(now, effect.message, is_ours=isinstance(effect, Sound))
             case Changed("thru", 0):
-                self.thru.let_go()
+                self._thru.let_go()
+            case Remapped():
+                self._lift_what_is_mapped(now)
             case Panic():
-                self.thru.let_go()
+                self._thru.let_go()
                 self._pedals.clear()
 
     def command(self, time: float, message: Message, source: str) -> None:
         """Raises `Refusal`."""
-        channel = self._conversation.settings.channel
         match message:
             case Message("note", (pitch, level)):
                 velocity = self._velocity(level, source)
                 if not self._is_echo(time, pitch, velocity, source, 0):
-                    self._key(time, [0x8F + channel, pitch, velocity], source, 0)
+                    self._key(time, self._as_midi(NOTE_ON, pitch, velocity, source), source, 0)
             case Message("pedal", (level,)):
                 depth = self._velocity(level, source)
-                self._pass([0xAF + channel, SUSTAIN, depth], source)
+                self._pass(self._as_midi(CONTROL, SUSTAIN, depth, source), source)
                 self._pedal(time, depth, source, 0)
             case _:
                 self._conversation.command(time, message)
 
     def gone(self, time: float, source: str) -> None:
         self._conversation.release_keys(time, source)
-        self.thru.let_go(source)
+        self._thru.let_go(lambda hold: hold.source == source)
         self._echoes.forget(source)
+        self._mapped.forget(source)
         self._whole_velocities.discard(source)
         for holder in [holder for holder in self._pedals if holder[0] == source]:
             self._pedal(time, 0, *holder)
-        if source.startswith("keyboard"):
-            self._controls.clear()  # a pedal that was down may be up when it comes back
+        if self._mapped.has_lost_its_pedal(gone=source):
+            self.gone(time, "map")
 
-    def midi(self, time: float, message: Sequence[int], source: str) -> None:
+    def midi(self, time: float, data: Sequence[int], source: str) -> None:
         """Whatever is malformed is passed over."""
-        if not message or message[0] < 0x80 or any(byte > 127 for byte in message[1:]):
+        if not data or data[0] < NOTE_OFF or any(byte > 127 for byte in data[1:]):
             return
-        if message[0] >= 0xF0:
-            return self._transport(time, message, source)
-        kind, channel = message[0] >> 4, (message[0] & 15) + 1
-        if len(message) != (2 if kind in (0xC, 0xD) else 3) or source == "clock":
+        if data[0] >= 0xF0:
+            return self._transport(time, data, source)
+        message, kind, channel = bytes(data), kind_of(data), channel_of(data)
+        if len(message) != (2 if kind in (PROGRAM, PRESSURE) else 3) or source == "clock":
             return
-        if kind in (0x8, 0x9):
-            if not self._is_echo(time, message[1], message[2] * (kind == 0x9), source, channel):
+        if kind in (NOTE_OFF, NOTE_ON):
+            if not self._is_echo(time, message[1], message[2] * (kind == NOTE_ON), source, channel):
                 self._key(time, message, source, channel)
         elif not self._echoes.is_control_echo(time, message, source):
             self._control(time, message, source, channel)
 
-    def _key(self, time: float, message: Sequence[int], source: str, channel: int) -> None:
-        pitch, velocity = message[1], message[2] * (message[0] >> 4 == 0x9)
-        mapped = self._mapped(time, Control("note", pitch, channel), 127 * bool(velocity))
+    def _as_midi(self, kind: int, number: int, value: int, source: str) -> bytes:
+        """On `channel`; but what is down must come up where it went down."""
+        message = bytes([kind, number, value])
+        held = self._thru.channel_held(source, message)
+        return on_channel(message, held or self._conversation.settings.channel)
+
+    def _key(self, time: float, message: bytes, source: str, channel: int) -> None:
+        pitch, velocity = message[1], message[2] * (kind_of(message) == NOTE_ON)
+        key, is_drum = Control("note", pitch, channel), not self._listens_to(channel)
+        mapped = self._mapped.move(time, key, 127 * bool(velocity), source, is_drum)
         # A release always goes on: its key may have gone down before a setting changed.
         if not (mapped and velocity):
             self._pass(message, source)
-        if not velocity or (self._listens_to(channel) and not mapped):
+        if not velocity or not (is_drum or mapped):
             doubt = bool(velocity) and self._echoes.may_be_echo(time, pitch)
             self._conversation.note(time, pitch, velocity, (source, channel), doubt)
 
-    def _control(self, time: float, message: Sequence[int], source: str, channel: int) -> None:
-        kind, number = message[0] >> 4, message[1]
-        if kind == 0xB and self._mapped(time, Control("cc", number, channel), message[2]):
-            return
-        if kind == 0xC and self._mapped(time, Control("program", number, channel), 127):
-            return
+    def _control(self, time: float, message: bytes, source: str, channel: int) -> None:
+        kind, number = kind_of(message), message[1]
+        if kind in (CONTROL, PROGRAM):
+            name, value = ("cc", message[2]) if kind == CONTROL else ("program", 127)
+            if self._mapped.move(time, Control(name, number, channel), value, source, False):
+                return
         self._pass(message, source)
-        if kind == 0xB and number in (SUSTAIN, RESET):
+        if kind == CONTROL and number in (SUSTAIN, RESET):
             depth = message[2] * (number == SUSTAIN and self._listens_to(channel))
             self._pedal(time, depth, source, channel)
-        elif kind == 0xB and number in RELEASING_KEYS:
+        elif kind == CONTROL and number in RELEASING_KEYS:
             self._conversation.release_keys(time, source, channel)
 
-    def _mapped(self, time: float, control: Control, value: int) -> bool:
-        """Carry out the control's action, if it has one."""
-        controls, anywhere = self._conversation.controls, control._replace(channel=0)
-        if control not in controls.mappings:
-            if control.kind == "note" and not self._listens_to(control.channel):
-                anywhere = control
-            control = anywhere
-        if value and control.number not in RELEASING_KEYS * (control.kind == "cc"):
-            self._emit(Moved(str(control)))
-        if not (action := controls.mappings.get(control)):
-            return False
-        before, when = self._controls.get(control, (0, -math.inf))
-        if control.kind == "program" and time - when > CHORD_WINDOW:  # sooner, it is a layer's
-            before = 0
-        self._controls[control] = value, time
-        if message := action.fire(control, before, value, controls.settings):
-            self._act(message)
-        return True
+    def _lift_what_is_mapped(self, now: float) -> None:
+        """A control's release goes to its new action, so what it held before must end here."""
+
+        def is_mapped(hold: Hold) -> bool:
+            source, address = hold
+            if kind_of(address) != CONTROL or (source, 0) in self._pedals:
+                return False  # the command `pedal` comes from no control
+            return self._mapped.has(Control("cc", address[1], channel_of(address)))
+
+        self._thru.let_go(is_mapped)
+        for source, channel in list(self._pedals):
+            if channel and self._mapped.has(Control("cc", SUSTAIN, channel)):
+                self._pedal(now, 0, source, channel)
+        if self._mapped.has_lost_its_pedal(gone=None):
+            self.gone(now, "map")
 
     def _listens_to(self, channel: int) -> bool:
         listen = self._conversation.settings.listen
@@ -137,9 +156,9 @@ class LiveInput:
             return False  # it does no harm, and a rhythm must not be taken for evidence
         return self._echoes.is_echo(time, pitch, velocity, source, channel)
 
-    def _pass(self, message: Sequence[int], source: str) -> None:
+    def _pass(self, message: bytes, source: str) -> None:
         if self._conversation.settings.thru:
-            self.thru.send(message, source)
+            self._thru.send(message, source)
 
     def _pedal(self, time: float, depth: int, source: str, channel: int) -> None:
         self._pedals[source, channel] = depth

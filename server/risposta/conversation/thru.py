@@ -1,38 +1,91 @@
 """Passes the player on to the synthesizer, and can undo whatever that leaves held."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from typing import NamedTuple
 
-from ..music.controllers import HOLDING_PEDALS, MODULATION
-from .effects import Emit, Pass
+from ..music.controllers import (
+    BEND,
+    CONTROL,
+    HOLDING_PEDALS,
+    MODULATION,
+    NOTE_OFF,
+    NOTE_ON,
+    RELEASING_KEYS,
+    RESET,
+    address_of,
+    channel_of,
+    kind_of,
+)
+from .effects import Emit, Pass, Sound
+from .expression import Expression
+
+
+class Hold(NamedTuple):
+    """Something that a source has left away from rest: a key, a pedal, a wheel or its breath."""
+
+    source: str
+    address: bytes  # a key's is that of its release
 
 
 class Thru:
+    """The player's way to the synthesizer."""
+
     def __init__(self, emit: Emit) -> None:
-        self._emit = emit
-        self._undoing: dict[bytes, set[str]] = {}  # the message that ends it: who holds it
+        self._emit, self._expression = emit, Expression(emit)
+        self._holds: dict[Hold, None] = {}  # in the order that they began
+        self.deadline, self.advance = self._expression.deadline, self._expression.advance
 
-    def send(self, message: Sequence[int], source: str) -> None:
-        kind, channel = divmod(message[0], 16)
-        undo, holds = None, False
-        if kind in (0x8, 0x9):
-            undo, holds = bytes([0x80 + channel, message[1], 0]), kind == 0x9 and message[2] > 0
-            holders = self._undoing.get(undo, set())
-            if not holds and holders != {source}:  # it began before thru did, or another holds it
-                return holders.discard(source)
-        elif kind == 0xB and message[1] in (*HOLDING_PEDALS, MODULATION):
-            undo, holds = bytes([message[0], message[1], 0]), message[2] > 0
-        elif kind == 0xE:
-            undo = bytes([message[0], 0, 64])
-            holds = bytes(message) != undo
-        if undo and holds:
-            self._undoing.setdefault(undo, set()).add(source)
-        elif undo:
-            self._undoing.pop(undo, None)
-        self._emit(Pass(bytes(message)))
+    def send(self, message: bytes, source: str) -> None:
+        kind, hold = kind_of(message), Hold(source, address_of(message))
+        if kind == NOTE_ON and message[2]:
+            self._holds[hold] = None
+            self._expression.key_down(channel_of(message))
+            self._emit(Pass(message))
+        elif kind in (NOTE_ON, NOTE_OFF):
+            # It may have begun before thru did, or another source may hold it too.
+            if hold in self._holds:
+                self._end(hold, message)
+        else:
+            self._control(message, hold)
 
-    def let_go(self, source: str | None = None) -> None:
-        for undo, holders in list(self._undoing.items()):
-            holders -= {source} if source else holders
-            if not holders:
-                del self._undoing[undo]
-                self._emit(Pass(undo))
+    def channel_held(self, source: str, message: bytes) -> int | None:
+        """Where this source's key or pedal went down, on whatever channel `message` is now."""
+        wanted = address_of(message)
+        for holder, address in self._holds:
+            if (holder, kind_of(address), address[1:]) == (source, kind_of(wanted), wanted[1:]):
+                return channel_of(address)
+        return None
+
+    def make_room(self, sound: Sound) -> None:
+        """A note of the answer is about to be sent."""
+        self._expression.answer_sounds(sound)
+
+    def let_go(self, which: Callable[[Hold], bool] = lambda hold: True) -> None:
+        for hold in list(filter(which, self._holds)):
+            self._end(hold, self._expression.at_rest(hold.address))
+
+    def _control(self, message: bytes, hold: Hold) -> None:
+        kind, number, channel = kind_of(message), message[1], channel_of(message)
+        if kind == CONTROL and number in RELEASING_KEYS:  # which some synthesizers ignore
+            keys = NOTE_OFF + channel - 1
+            self.let_go(lambda held: (held.source, held.address[0]) == (hold.source, keys))
+        elif kind == CONTROL and number == RESET:
+            self._expression.reset(channel)
+        if kind == BEND or (kind == CONTROL and number in (*HOLDING_PEDALS, MODULATION)):
+            is_held = message != self._expression.at_rest(hold.address)
+        else:
+            is_held = self._expression.is_out_of_breath(message)
+        if is_held:
+            self._holds[hold] = None
+        else:
+            self._holds = {held: None for held in self._holds if held.address != hold.address}
+        self._expression.pass_on(message)
+
+    def _end(self, hold: Hold, message: bytes) -> None:
+        del self._holds[hold]
+        if any(held.address == hold.address for held in self._holds):
+            return
+        self._expression.pass_on(message)
+        is_key = kind_of(hold.address) == NOTE_OFF
+        if is_key and not any(held.address[0] == hold.address[0] for held in self._holds):
+            self._expression.keys_up(channel_of(message))

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from functools import partial
 
 from ..control.commands import Message, read_message
+from ..control.mapping import spelled
 from ..control.preset import Preset, preset_text
 from ..conversation.conversation import Conversation
 from ..conversation.effects import Answering, Changed, Compose, Effect, Problem, Remembering
@@ -46,7 +47,10 @@ class Daemon:
         # Keys need only differ from those of earlier runs, and a clock may be wrong at boot.
         self.conversation = Conversation(self._emit, preset, seed, secrets.randbits(62))
         self._input = LiveInput(
-            self.conversation, self._emit, self._act_on_mapped, bool(options.wiring.clock)
+            self.conversation,
+            self._emit,
+            partial(self._carry_out, source="map"),
+            bool(options.wiring.clock),
         )
         ears = Ears(
             self.now, self._input.midi, self.advance, self._is_deadline_near, self._is_resting
@@ -92,7 +96,6 @@ class Daemon:
             self._timer = self._loop.call_later(deadline - self.now() - _LEAD, self._wake, deadline)
 
     def hang_up(self) -> None:
-        self._input.thru.let_go()
         self.conversation.hang_up(self.now())
         self._closed = True
 
@@ -129,7 +132,7 @@ class Daemon:
             **anchors_report(controls.anchors),
             "chart": controls.chart.spelled if controls.chart else [],
             "chord": self.conversation.metronome.chord,
-            "map": {str(control): action.text for control, action in controls.mappings.items()},
+            "map": spelled(controls.mappings),
             "ports": self.midi.ports(),
             "memory": asdict(self._remembering),
             "banks": self.store.banks if self.store else [],
@@ -193,12 +196,6 @@ class Daemon:
     def _is_one_too_many(self, bank: str) -> bool:
         known = set(map(same_bank, self.store.banks if self.store else ()))
         return len(known) >= MOST_BANKS and same_bank(bank) not in known
-
-    def _act_on_mapped(self, message: Message) -> None:
-        try:
-            self._carry_out(message, "map")
-        except Refusal as refusal:
-            self.problem("map", str(refusal))
 
     def _is_deadline_near(self) -> bool:
         return self._deadline is not None and self._deadline - self.now() < 2 * _LEAD

@@ -1,6 +1,34 @@
-"""The MIDI controller numbers that Risposta reads or sends."""
+"""The MIDI status bytes and controller numbers that Risposta reads or sends."""
+
+from collections.abc import Sequence
+
+NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, BEND = range(0x80, 0xF0, 0x10)
 
 MODULATION, SUSTAIN, SOUND_OFF, RESET, NOTES_OFF = 1, 64, 120, 121, 123
-RELEASING_KEYS = (SOUND_OFF, NOTES_OFF)
+RELEASING_KEYS = (SOUND_OFF, *range(NOTES_OFF, 128))  # a change of mode ends every note too
 HOLDING_PEDALS = (SUSTAIN, 66, 67, 69)  # with sostenuto, soft and hold 2
+BREATHS = (2, 11)  # a wind controller sends breath, expression or both
+PEDAL_DOWN = 64
 DRUM_CHANNEL = 10
+
+
+def kind_of(message: Sequence[int]) -> int:
+    """The status byte without its channel."""
+    return message[0] & 0xF0
+
+
+def channel_of(message: Sequence[int]) -> int:
+    """From 1 to 16."""
+    return (message[0] & 15) + 1
+
+
+def on_channel(message: bytes, channel: int) -> bytes:
+    return bytes([kind_of(message) + channel - 1]) + message[1:]
+
+
+def address_of(message: bytes) -> bytes:
+    """Which key or control of which channel a message moves: all of it but its value."""
+    kind = kind_of(message)
+    if kind in (NOTE_OFF, NOTE_ON):
+        return bytes([NOTE_OFF + channel_of(message) - 1, message[1]])
+    return message[: 2 if kind in (KEY_PRESSURE, CONTROL) else 1]

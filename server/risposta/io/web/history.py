@@ -42,8 +42,8 @@ def report_of(effect: Effect) -> Report | None:
             return {"type": "position"} | asdict(effect)
         case Changed("chord", name):
             return {"type": "chord", "name": name}
-        case Moved(control):
-            return {"type": "moved", "control": control}
+        case Moved():
+            return {"type": "moved"} | asdict(effect)
         case Remembering():
             return {"type": "memory"}
         case Problem():

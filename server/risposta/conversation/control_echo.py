@@ -1,0 +1,56 @@
+"""Tells the echo of a pedal or a wheel that was passed on from the player moving it again.
+
+The two can be the very same message, and to lose the player's leaves a pedal down. So a repeat is
+an echo at once only from an instrument that is known to echo. From any other it is passed on,
+until it has gone round so often that it must be a loop.
+"""
+
+from collections import deque
+from typing import NamedTuple
+
+from ..music.controllers import address_of
+
+LATEST, SLACK = 0.58, 0.08  # seconds: the latest echo, and how far a known delay may vary
+# Times round, before any note has shown whether it echoes, and once notes have not come back.
+_LAPS_UNTRIED, _LAPS_SILENT = 8, 64
+
+
+class _Sent(NamedTuple):
+    time: float
+    message: bytes
+    laps: int
+
+
+class ControlEchoes:
+    """The controls that were sent lately and have not come back."""
+
+    def __init__(self) -> None:
+        self._awaited: deque[_Sent] = deque(maxlen=1024)
+        self._unechoed: set[bytes] = set()  # many instruments echo notes, but not every control
+        self._laps: tuple[bytes, int] = b"", 0  # of the message that has just arrived
+
+    def sent(self, time: float, message: bytes) -> None:
+        self._expire(time)
+        self._awaited.append(_Sent(time, message, self._laps[1] * (self._laps[0] == message)))
+        self._laps = b"", 0
+
+    def is_echo(self, time: float, message: bytes, delay: float | None, is_tried: bool) -> bool:
+        """`delay` is that of the source's notes, if they echo; `is_tried`, that some were sent."""
+        self._expire(time)
+        awaited, address = self._awaited, address_of(message)
+        if delay is not None and address not in self._unechoed:
+            for sent in awaited:
+                if sent.message == message and abs(time - sent.time - delay) < SLACK:
+                    awaited.remove(sent)
+                    return True
+        elif awaited and awaited[0].message == message:  # an echo returns everything, in order
+            laps = awaited.popleft().laps + 1
+            if laps >= (_LAPS_SILENT if is_tried and delay is None else _LAPS_UNTRIED):
+                self._unechoed.discard(address)
+                return True
+            self._laps = message, laps
+        return False
+
+    def _expire(self, time: float) -> None:
+        while self._awaited and time - self._awaited[0].time > LATEST:
+            self._unechoed.add(address_of(self._awaited.popleft().message))
