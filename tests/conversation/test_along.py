@@ -7,8 +7,9 @@ from statistics import fmean, median
 import pytest
 
 from risposta.conversation.ear import Ear
-from risposta.conversation.effects import Answering, Heard, Revised, Sound
-from risposta.music.notes import moves, tops
+from risposta.conversation.effects import Answering, Click, Heard, Revised, Sound
+from risposta.conversation.memory import phrase_id
+from risposta.music.notes import Pedal, moves, tops
 from risposta.music.phrase import Phrase
 from tests.composer.tunes import NAMES, tune
 from tests.conversation.test_live_input import tick_times
@@ -228,3 +229,70 @@ def test_random_playing_modes_and_unplugging_leave_no_note_on_and_break_no_rule(
     stage.finish()
     assert stage.notes and not stage.sounding and stage.conversation.state == "idle"
     assert stage.of(Revised)
+
+
+def test_an_invitation_is_played_out_and_gives_way_to_the_player():
+    stage = along(idle=5)
+    stage.call([C, F, G], step=1.5)
+    stage.wait(20)
+    invitation = next(effect for effect in stage.of(Answering) if effect.invitation)
+    after = stage.effects[stage.effects.index(invitation) :]
+    played = [e.chord for e in after if isinstance(e, Sound) and e.chord is not None]
+    assert played[:4] == list(range(len(invitation.answer.symbols)))
+    while not stage.sounding:
+        stage.wait(0.1)
+    stage.conversation.note(stage.now, 30, 80)
+    stage.wait(0)
+    assert not stage.sounding
+
+
+@pytest.mark.parametrize("pause", [0.1, 2.2, 10])
+def test_hear_again_and_answer_play_whenever_they_are_asked_for(pause):
+    stage = along()
+    stage.call([C, F_SHARP], step=1.5)
+    stage.wait(pause)
+    phrase, phrase_before = stage.conversation.memory.phrases[0], stage.answers[-1]
+    stage.conversation.play_back(stage.now, phrase_id(phrase))
+    stage.wait(0)
+    assert heard_tops(stage.hear_out()) == tops(phrase.notes())
+    stage.send("again")
+    assert heard_tops(again := stage.hear_out())[0] == phrase_before.symbols[0] and again[1:]
+    stage.send("answer")
+    assert stage.hear_out() and not stage.problems
+
+
+def test_after_playing_by_ear_the_click_keeps_the_set_tempo():
+    stage = along(tempo=100)
+    stage.call([48, 55, 60, 55] * 8, step=0.22)
+    stage.send("click", 1)
+    stage.effects.clear()
+    stage.wait(60)
+    assert sum(click.velocity > 0 for click in stage.of(Click)) == 100
+
+
+def ballad(held, pedalled):
+    stage = along()
+    pedal = [Pedal(4.3 * bar + at, v) for bar in range(8) for at, v in ((0.02, 0), (0.2, 127))]
+    stage.play(moves(line([C, F, G, C] * 2, step=4.3, held=held), pedal * pedalled))
+    return stage
+
+
+@pytest.mark.parametrize("held", [0.03, 0.12])
+def test_chords_that_the_pedal_holds_are_played_over_as_held_keys_are(held):
+    by_keys, by_pedal = ballad(0.97, False), ballad(held, True)
+    by_pedal.run_until(by_keys.now)
+    assert len(by_pedal.notes) > 0.8 * len(by_keys.notes)
+    assert sum(note.start % 4.3 > 3.5 for note in by_pedal.notes) > 3
+
+
+@pytest.mark.parametrize(("lifted", "within"), [(True, 3), (False, 13)])
+def test_it_stops_once_the_pedal_lifts_or_its_chord_has_died_away(lifted, within):
+    stage = ballad(0.12, True)
+    if lifted:
+        stage.conversation.pedal(stage.now, 0)
+    stopped = stage.now
+    stage.wait(30)
+    stage.conversation.pedal(stage.now, 0)
+    stage.conversation.pedal(stage.now, 127)  # on silent strings
+    stage.wait(10)
+    assert stopped + within - 3 < stage.notes[-1].end < stopped + within

@@ -49,8 +49,7 @@ class Conversation:
         floor = self.floor
         if not velocity:
             if floor.keys.release(time, pitch, holder):
-                floor.listener.release(time, pitch)
-                floor.harmony.ear.release(time, pitch)
+                floor.hands.release(time, pitch)
                 floor.voice.key_up(time, pitch)
                 self._emit(Key(time, pitch, 0, holder[0]))
         elif floor.keys.press(time, pitch, holder):
@@ -63,6 +62,7 @@ class Conversation:
     def pedal(self, time: float, depth: int) -> None:
         self.floor.listener.move_pedal(time, depth)
         self.floor.harmony.ear.pedal(depth)
+        self.floor.keys.pedal(time, depth)
 
     def release_keys(self, time: float, source: str | None = None, channel: int = 0) -> None:
         """A keyboard or a page has gone, or has said that all its notes are off."""
@@ -149,6 +149,7 @@ class Conversation:
             stuck[0] if stuck else math.inf,
             math.inf if floor.pulse.lost_at is None else floor.pulse.lost_at,
             floor.harmony.ear.deadline,
+            floor.hands.deadline(),
             self._way.deadline(),
             self._invitation_time(),
             floor.performer.deadline(),
@@ -161,6 +162,7 @@ class Conversation:
     def advance(self, now: float) -> None:
         floor = self.floor
         self._give_up_on_stuck_keys(now)
+        floor.hands.advance(now)
         self._watch_the_clock(now)
         self._listen_for_harmony(now)
         if self._invitation_time() <= now:
@@ -177,16 +179,15 @@ class Conversation:
         """A key is part of the harmony, or of the call, or when playing along of both."""
         floor, settings = self.floor, self.settings
         floor.last_sound = time
-        if pitch < settings.split or (settings.mode == "along" and not settings.split):
+        if settings.mode == "along" and not settings.split:
             floor.harmony.ear.press(time, pitch)
-        if pitch >= settings.split:
-            if len(floor.listener.notes) >= MOST_NOTES:
-                floor.finish_call(time)
-            beat, placed = floor.pulse.beat_at(time), self._way.knows_the_beat
-            chord = floor.harmony.at(beat + _ANTICIPATION)
-            in_bar = beat - floor.pulse.origin if placed else math.nan
-            context = Context(in_bar, chord.mask if chord else 0) if chord or placed else None
-            floor.listener.press(time, pitch, velocity, context)
+        if len(floor.listener.notes) >= MOST_NOTES and pitch >= settings.split:
+            floor.finish_call(time)
+        beat, placed = floor.pulse.beat_at(time), self._way.knows_the_beat
+        chord = floor.harmony.at(beat + _ANTICIPATION)
+        in_bar = beat - floor.pulse.origin if placed else math.nan
+        context = Context(in_bar, chord.mask if chord else 0) if chord or placed else None
+        floor.hands.press(time, pitch, velocity, context, settings.split)
 
     def _give_up_on_stuck_keys(self, now: float) -> None:
         keys = self.floor.keys

@@ -4,8 +4,10 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
+from ..music.controllers import PEDAL_DOWN
 from ..music.harmony import MAJOR_SCALE, SHAPES, Chord, major_key, mask_of
 from ..music.notes import CHORD_WINDOW
+from .keys import PEDAL_RINGS
 
 _GATHERING = 0.02  # for the rest of a chord's notes to arrive
 _FADING, _KEY_FADING, _FORGOTTEN = 1.5, 20.0, 8.0  # seconds
@@ -58,14 +60,15 @@ class Ear:
                     self.deadline = min(self.deadline, time + _FORGOTTEN)
 
     def pedal(self, depth: int) -> None:
-        self._is_pedalling = depth >= 64
+        self._is_pedalling = depth >= PEDAL_DOWN
         for note in self._notes:
             note.is_pedalled &= self._is_pedalling
 
     def advance(self, now: float) -> None:
         if now < self.deadline:
             return
-        quiet_since = max((note.end for note in self._notes), default=-math.inf)
+        ends = (note.end + PEDAL_RINGS * note.is_pedalled for note in self._notes)
+        quiet_since = max(ends, default=-math.inf)
         self.deadline = quiet_since + _FORGOTTEN
         if now >= self.deadline:
             self.chord, self.deadline = None, math.inf

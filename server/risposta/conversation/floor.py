@@ -7,6 +7,7 @@ from ..music.phrase import Phrase
 from ..music.request import Answer, Backing, Request, Revision
 from .controls import Controls
 from .effects import Compose, Emit, Heard, Problem, Revised
+from .hands import Hands
 from .harmony import Harmony
 from .keys import Keys
 from .listener import Listener
@@ -27,6 +28,7 @@ class Floor:
         self.pulse = Pulse(120.0)
         self.pulse.set_tempo(0.0, controls.settings.tempo)
         self.harmony, self.thru = Harmony(controls, self.pulse), Thru(emit)
+        self.hands = Hands(self.listener, self.harmony.ear)
         self.voice = Voice(emit, self.keys, self.thru)
         self.performer = Performer(emit, self.pulse, self.voice)
         self.turn: Turn | None = None  # in preparation
@@ -220,7 +222,7 @@ class Floor:
             turn.backing,
             changes=harmony.changes(origin, beats, since),
             tonic=harmony.ear.tonic if harmony.is_by_ear and harmony.ear.chord else None,
-            lowest=max(split, turn.backing.lowest),
+            lowest=max(self.hands.boundary(split), turn.backing.lowest),
             is_on_a_downbeat=bool(beats) and turn.beat == self.downbeat_from(origin),
         )
 

@@ -3,12 +3,16 @@
 import math
 from dataclasses import dataclass
 
+from ..music.controllers import PEDAL_DOWN
 from ..music.notes import CHORD_WINDOW
 
 # A key counts as released after this long if it is the only one down and playing has gone on
 # without it; after twice as long if it was the last played; and five times as long in a chord.
 STUCK_AFTER = 6.0
 _ALONE, _IN_A_CHORD, _WHATEVER_FOLLOWS = 2, 5, 10
+# The pedal holds a chord this long, so one that is left down does not play on for ever.
+PEDAL_RINGS = 10.0
+_PEDAL_CATCHES = 0.25  # seconds after the keys have come up
 
 Holder = tuple[str, int]  # a source, and its MIDI channel or 0
 
@@ -24,6 +28,23 @@ class Keys:
         self._down: dict[int, _Key] = {}
         self._struck = [-math.inf] * 128
         self.last_move = -math.inf
+        self._is_pedalling = False
+        self._pedal_until = -math.inf  # when it lets go of what it has caught
+
+    @property
+    def sounding_until(self) -> float:
+        """When the last of the player's notes ends, by its key or by the pedal."""
+        if self._down:
+            return math.inf
+        return max(self.last_move, min(self._pedal_until, self.last_move + PEDAL_RINGS))
+
+    def pedal(self, time: float, depth: int) -> None:
+        if depth >= PEDAL_DOWN and not self._is_pedalling:
+            ended = self.sounding_until
+            self._pedal_until = math.inf if time <= ended + _PEDAL_CATCHES else ended
+        elif depth < PEDAL_DOWN:
+            self._pedal_until = min(self._pedal_until, time)
+        self._is_pedalling = depth >= PEDAL_DOWN
 
     def __bool__(self) -> bool:
         return bool(self._down)
@@ -35,6 +56,8 @@ class Keys:
         """Whether this is a new note."""
         key = self._down.setdefault(pitch, _Key(-math.inf, set()))
         key.holders.add(holder)
+        if self._is_pedalling:
+            self._pedal_until = math.inf
         if time - key.since < CHORD_WINDOW:
             return False
         key.since = self._struck[pitch] = self.last_move = time

@@ -1,6 +1,7 @@
 """The player's notes and pedal, gathered into one call at a time."""
 
 import math
+from bisect import bisect_right
 from collections import deque
 from itertools import pairwise
 from statistics import median
@@ -25,6 +26,8 @@ class Listener:
         self.notes: list[Note] = []  # one that is still down ends at infinity
         self.version = 0  # rises with each change to them
         self.quiet_since = 0.0  # when the last key came up
+        self.calls = 0  # that have ended
+        self._sure_at = 0.0  # when one of the notes is known to belong to the call
         self._open: dict[int, int] = {}  # pitch: its note's index
         self._contexts: dict[float, Context] = {}  # by a note's start
         self._ghosts: list[Note] = []
@@ -36,12 +39,22 @@ class Listener:
     def is_holding(self) -> bool:
         return bool(self._open)
 
-    def press(self, time: float, pitch: int, velocity: int, context: Context | None = None) -> None:
+    def press(
+        self,
+        time: float,
+        pitch: int,
+        velocity: int,
+        context: Context | None = None,
+        wait: float = 0.0,
+    ) -> None:
+        """For `wait` seconds it may yet be withdrawn, so it interrupts nothing."""
         self.release(time, pitch)
+        self._sure_at = min(time + wait, self._sure_at if self.notes else math.inf)
         if self.notes:
             time = max(time, self.notes[-1].start)  # two sources may report out of order
         else:
             self._pedal = [Pedal(time, self._depth)] if self._depth else []
+            self._contexts.clear()
         self._open[pitch] = len(self.notes)
         self.notes.append(Note(time, math.inf, pitch, velocity))
         self.version += 1
@@ -58,6 +71,31 @@ class Listener:
         is_faint = note.velocity < _GHOST_VELOCITY and note.end - note.start < _GHOST_SECONDS
         if not is_faint or self._completes_a_run(index):
             self.quiet_since = max(self.quiet_since, note.end)
+
+    def withdraw(self, pitch: int) -> None:
+        """A key that is down was no part of the call after all."""
+        if (index := self._open.pop(pitch, None)) is not None:
+            del self.notes[index]
+            self._open = {p: i - (i > index) for p, i in self._open.items()}
+            self.version += 1
+
+    def insert(self, note: Note, context: Context | None) -> None:
+        """A note that was played earlier belongs to the call after all."""
+        if not self.notes:
+            self._sure_at, self._pedal = (
+                note.start,
+                [Pedal(note.start, self._depth)] * bool(self._depth),
+            )
+        index = bisect_right(self.notes, note.start, key=lambda other: other.start)
+        self.notes.insert(index, note)
+        self._open = {p: i + (i >= index) for p, i in self._open.items()}
+        if note.end == math.inf:
+            self._open[note.pitch] = index
+        else:
+            self.quiet_since = max(self.quiet_since, note.end)
+        if context:
+            self._contexts.setdefault(note.start, context)
+        self.version += 1
 
     def move_pedal(self, time: float, depth: int) -> None:
         self._depth = depth
@@ -80,7 +118,7 @@ class Listener:
             return None
         latest = self.notes[0].start + _GHOST_SECONDS
         firm = (n.start for n in self.notes[:_RUN] if n.velocity >= _GHOST_VELOCITY)
-        return min(latest, next(firm, latest))
+        return max(min(latest, next(firm, latest)), self._sure_at)
 
     def gap_end(self, gap: float | str) -> float | None:
         """When the call ends, unless the player goes on; None while a key is down."""
@@ -109,7 +147,7 @@ class Listener:
         else:
             self._earlier += onsets
         self.notes, self._pedal, self._contexts, self._open = [], [], {}, {}
-        self.version += 1
+        self.version, self.calls = self.version + 1, self.calls + 1
 
     def _completes_a_run(self, index: int) -> bool:
         """Take a faint note out of the call; put it back with those before it if they are many."""
@@ -122,8 +160,6 @@ class Listener:
         first = 0 if is_run else min(self._open.values(), default=index + 1) - 1
         down = (i for i in range(max(0, first), len(self.notes)) if self.notes[i].end == math.inf)
         self._open = {self.notes[i].pitch: i for i in down}
-        if not self.notes:
-            self._contexts.clear()
         return is_run
 
     def _onsets(self) -> list[float]:

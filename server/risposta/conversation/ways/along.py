@@ -41,13 +41,13 @@ class Along(Way):
         return not self._is_by_ear
 
     def deadline(self) -> float:
-        quiet = self._quiet_since()
+        quiet = self._floor.keys.sounding_until
         times = [quiet + _WIND_UP, quiet + _SILENT, self._not_before, self._solo_until()]
         times.append(self._interruption())
         return min((time for time in times if time > self._now), default=math.inf)
 
     def advance(self, now: float) -> None:
-        floor, quiet, self._now = self._floor, self._quiet_since(), now
+        floor, quiet, self._now = self._floor, self._floor.keys.sounding_until, now
         if self._has_steered and not self._is_by_ear:
             self._give_back_the_tempo(now)
         chord = floor.harmony.at(floor.pulse.beat_at(now))
@@ -84,7 +84,7 @@ class Along(Way):
         floor.fall_silent(now)
         self._is_stopped, self._not_before = False, now
         chord = floor.harmony.at(floor.pulse.beat_at(now))
-        if chord and self._recent and self._quiet_since() > now:
+        if chord and self._recent and self._floor.keys.sounding_until > now:
             self._has_waited = True
             self._begin_phrase(now)
         else:
@@ -120,9 +120,6 @@ class Along(Way):
         """Whether only the player says where the beat is."""
         floor = self._floor
         return floor.pulse.lost_at is None and not (self._settings.click or floor.controls.chart)
-
-    def _quiet_since(self) -> float:
-        return math.inf if self._floor.keys else self._floor.keys.last_move
 
     def _solo_until(self) -> float:
         listener = self._floor.listener
@@ -175,7 +172,7 @@ class Along(Way):
 
     def _register(self, now: float) -> tuple[int, int]:
         """Above the player; or below, if they have only the top of the keyboard."""
-        split = self._settings.split or 128
+        split = self._floor.hands.boundary(self._settings.split) or 128
         pitches = sorted(n.pitch for n in self._lately(now, _RECENT_SECONDS) if n.pitch < split)
         if not pitches:
             return _LOWEST, _LOWEST + _COMPASS
