@@ -10,6 +10,10 @@ class Refusal(Exception):
     """Bad input or set-up. The message is one line that names the cause and the cure."""
 
 
+class DiskRefusal(Refusal):
+    """The input was good, but it could not be stored."""
+
+
 def quoted(value: object) -> str:
     """A user's value, short, and with nothing that could forge a line of the log."""
     try:

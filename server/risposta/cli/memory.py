@@ -14,13 +14,21 @@ from ..control.settings import SETTINGS, Settings
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output, write_whole
 from ..io.files.midi_writing import Track, midi_bytes
-from ..io.store.banks import bank_names, bank_path
-from ..io.store.memory_file import MemoryFile, cure_for_access, default_path, is_damage, lock
+from ..io.store.banks import bank_names, bank_path, check_room, path_as_spelled
+from ..io.store.memory_file import (
+    COMPANIONS,
+    MemoryFile,
+    cure_for_access,
+    default_path,
+    is_damage,
+    lock,
+    remove,
+    remove_companions,
+)
 from ..music.notes import Move, moves
 from .setup import phrases_to_learn, say, with_progress
 
 _BETWEEN_CALLS = 2.0
-_COMPANIONS = ("-wal", "-shm")
 
 
 def run(flags: argparse.Namespace) -> None:
@@ -29,6 +37,7 @@ def run(flags: argparse.Namespace) -> None:
         return _list(memory)
     path = _path_of(memory, flags.bank)
     if flags.action == "import":
+        check_room(bank_names(memory), _name(flags.bank))
         return _import(path, flags.files, flags.bank)
     if not path.is_file():
         if path == memory:
@@ -43,27 +52,30 @@ def run(flags: argparse.Namespace) -> None:
         case "export":
             every = [bank_path(memory, name) for name in bank_names(memory)]
             check_output(
-                flags.output, [Path(f"{p}{end}") for p in every for end in ("", *_COMPANIONS)]
+                flags.output, [Path(f"{p}{end}") for p in every for end in ("", *COMPANIONS)]
             )
             _export(path, flags.output)
         case "copy":
+            check_room(bank_names(memory), _name(flags.new))
             _copy(path, _path_of(memory, flags.new), flags.new)
         case "rename":
-            with _locked(path):
-                _copy(path, _path_of(memory, flags.new), flags.new)
-                _remove(path)
+            _rename(memory, path, _name(flags.new))
         case "delete":
             if path == memory:
                 raise Refusal(
                     "the bank default is not deleted; rename it first, or send forget all"
                 )
             with _locked(path):
-                _remove(path)
+                remove(path)
             print(f"deleted {shown(flags.bank)}")
 
 
 def _path_of(memory: Path, name: str) -> Path:
-    return bank_path(memory, str(SETTINGS["bank"].kind.read("a bank's name", name)))
+    return bank_path(memory, _name(name))
+
+
+def _name(text: str) -> str:
+    return str(SETTINGS["bank"].kind.read("a bank's name", text))
 
 
 @contextmanager
@@ -116,28 +128,50 @@ def _totals(file: MemoryFile, archived: bool) -> str:
 
 
 def _copy(source: Path, target: Path, name: str) -> None:
-    if target.exists():
-        raise Refusal(f"there is a bank {quoted(name)} already; choose another name, or delete it")
     draft = Path(f"{target}.part")
+    if target.exists():
+        raise _taken(name)
     with _locked(target), _opened(source) as file:
+        if target.exists():  # a daemon made it meanwhile
+            raise _taken(name)
+        remove_companions(target)
+        remove(draft)
         try:
             file.copy_to(draft)
             draft.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            remove(draft)
         print(f"{shown(name)} holds {_totals(file, archived=False)}")
 
 
-def _remove(path: Path) -> None:
-    for end in ("", *_COMPANIONS):
-        Path(f"{path}{end}").unlink(missing_ok=True)
+def _taken(name: str) -> Refusal:
+    return Refusal(f"there is a bank {quoted(name)} already; choose another name, or delete it")
+
+
+def _rename(memory: Path, path: Path, name: str) -> None:
+    if path == memory:  # default stays, empty, so this makes one more
+        check_room(bank_names(memory), name)
+    target, respelled = bank_path(memory, name), path_as_spelled(memory, name)
+    with _locked(path):
+        if target != path or path == memory or respelled.name == path.name:
+            _copy(path, target, name)
+            remove(path)
+            return
+        # Only its letter case changes. To many disks that is the same file, so it is not copied.
+        with _opened(path, writable=True) as file:
+            file.fold_in_log()
+            totals = _totals(file, archived=False)
+        if not respelled.exists():
+            remove_companions(respelled)
+        path.rename(respelled)
+        print(f"{shown(name)} holds {totals}")
 
 
 def _import(path: Path, files: list[str], name: str) -> None:
     if not (phrases := phrases_to_learn(Preset(learn=tuple(files)))):
         raise Refusal("nothing was imported; name MIDI files, or a folder that holds some")
     with _locked(path), _opened(path, writable=True) as file:
-        file.write(*(phrase._replace(key=secrets.randbits(62)) for phrase in phrases))
+        file.write_all([phrase._replace(key=secrets.randbits(62)) for phrase in phrases])
         print(f"{shown(name)} holds {_totals(file, archived=False)}")
     if sum(phrase.size for phrase in phrases) > Settings.keep:
         say("only the newest `keep` chords are played from; raise keep to use them all")

@@ -151,6 +151,14 @@ class Remembering:
 
 
 @dataclass(frozen=True)
+class Learning:
+    """This share of a file has been read."""
+
+    name: str
+    share: float
+
+
+@dataclass(frozen=True)
 class Problem:
     """`subject` is the address or the part that it concerns."""
 
@@ -160,6 +168,7 @@ class Problem:
 
 Effect = (
     Sound | Click | Pass | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
-    | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering | Problem
+    | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering
+    | Learning | Problem
 )  # fmt: skip
 Emit = Callable[[Effect], None]

@@ -14,10 +14,11 @@ class Memory:
     def __init__(self, emit: Emit, first_key: int) -> None:
         self._emit = emit
         self.phrases: tuple[Phrase, ...] = ()  # oldest first
-        self.next_key = self._imported = first_key  # calls count up from it, and files down
+        self.next_key = first_key
         self.is_stored = False
         self._put_by: dict[str, tuple[Phrase, ...]] = {}  # by bank
-        self.forgettings = self.switches = 0
+        # How often phrases have left it, all of them have, and the bank has changed.
+        self.forgettings = self.clearings = self.switches = 0
         self._drafted: Phrase | None = None
 
     @property
@@ -25,11 +26,10 @@ class Memory:
         return sum([phrase.size for phrase in self.phrases])
 
     def extend(self, phrases: Iterable[Phrase], keep: int, older: bool = False) -> None:
-        if older:
-            keys = {self.next_key, *(phrase.key for phrase in self.phrases)}
-            self._hold(newest((*(p for p in phrases if p.key not in keys), *self.phrases), keep))
-        else:
-            self._hold(newest((*self.phrases, *phrases), keep))
+        """The store may offer a phrase that is here already."""
+        keys = {self.next_key, *(phrase.key for phrase in self.phrases)} - {None}
+        new = tuple([phrase for phrase in phrases if phrase.key not in keys])
+        self._hold(newest(new + self.phrases if older else self.phrases + new, keep))
 
     def draft(self, call: Phrase | None, keep: int, store: bool = True) -> tuple[Phrase, ...]:
         """Memory as it will be if the call ends here.
@@ -47,13 +47,6 @@ class Memory:
         self._drafted = None
         self.next_key += 1
 
-    def add_and_store(self, phrases: Iterable[Phrase], keep: int) -> None:
-        keyed = [p._replace(key=self._imported - i) for i, p in enumerate(phrases, 1)]
-        self._imported -= len(keyed)
-        for phrase in keyed:
-            self._emit(Store(phrase))
-        self.extend(keyed, keep)
-
     def switch(self, left: str, entered: str) -> None:
         """What the store cannot bring back to a bank is put by until then."""
         unstored = tuple(p for p in self.phrases if p.key is None or not self.is_stored)
@@ -63,6 +56,7 @@ class Memory:
         if len(self._put_by) > MOST_BANKS:
             del self._put_by[next(iter(self._put_by))]
         self.forgettings, self.switches = self.forgettings + 1, self.switches + 1
+        self.clearings += 1
         self._hold(self._put_by.pop(same_bank(entered), ()))
 
     def forget_last(self) -> None:
@@ -86,7 +80,7 @@ class Memory:
     def forget_all(self) -> None:
         self.draft(None, 0)  # an open call is stored afresh, after the rest has been archived
         self._emit(Archive())
-        self.forgettings += 1
+        self.forgettings, self.clearings = self.forgettings + 1, self.clearings + 1
         self._hold(())
 
     def report(self) -> None:

@@ -12,11 +12,19 @@ from ..control.commands import Message, read_message
 from ..control.mapping import spelled
 from ..control.preset import Preset, preset_text
 from ..conversation.conversation import Conversation
-from ..conversation.effects import Answering, Changed, Compose, Effect, Problem, Remembering
+from ..conversation.effects import (
+    Answering,
+    Changed,
+    Compose,
+    Effect,
+    Learning,
+    Problem,
+    Remembering,
+)
 from ..conversation.live_input import LiveInput
-from ..conversation.memory import MOST_BANKS, same_bank
+from ..conversation.memory import same_bank
 from ..conversation.recorder import Recorder
-from ..errors import Refusal, shown
+from ..errors import DiskRefusal, Refusal, shown
 from ..io.files import presets as preset_files
 from ..io.files.learning import phrases_in
 from ..io.files.midi_writing import duet_tracks, midi_bytes
@@ -24,6 +32,7 @@ from ..io.inbox import Inbox, Job
 from ..io.midi.edge import Ears, MidiEdge
 from ..io.rate import Allowance
 from ..io.reports import anchors_report
+from ..io.store.banks import check_room
 from ..io.store.store import MemoryStore
 from ..music.phrase import Phrase
 from ..music.request import Answer, Request
@@ -168,24 +177,38 @@ class Daemon:
         self.advance()
 
     async def learn_file(self, name: str, data: bytes) -> str:
-        settings = self.conversation.settings
-        phrases, warning = await phrases_in(name, data, settings.gap, settings.keep)
-        if settings.bank != self.conversation.settings.bank:
+        settings, memory = self.conversation.settings, self.conversation.memory
+        learned = await phrases_in(
+            name, data, settings.gap, settings.keep, lambda done: self._emit(Learning(name, done))
+        )
+        if same_bank(settings.bank) != same_bank(self.conversation.settings.bank):
             raise Refusal(f"the bank changed while {name} was being read; drop it again")
-        self.conversation.memory.add_and_store(phrases, self.conversation.settings.keep)
-        self.worker.refill()
-        news = f"{sum(phrase.size for phrase in phrases):,} chords from {name}"
+        if self._closed:
+            raise Refusal(f"Risposta is stopping, so {name} was not learned; drop it again later")
+        clearings = memory.clearings
+        if self.store:
+            try:
+                await self.store.write_at_once(learned.phrases)
+            except Refusal as refusal:
+                self.problem("memory", text := f"{name} was not learned: {refusal}")
+                raise DiskRefusal(text) from None
+        if clearings == memory.clearings:  # or it is in the bank that was left, or the archive
+            self.conversation.learn(learned.phrases)
+            self.worker.refill()
+        news = f"{learned.chords:,} chords from {name}"
         log.info("learned  %s", news)
-        return "; ".join(filter(None, (f"Learned {news}", warning)))
+        unstored = "" if self.store else "with --memory none it lasts only until Risposta stops"
+        return "; ".join(filter(None, (f"Learned {news}", learned.warning, unstored)))
 
     def _carry_out(self, message: Message, source: str) -> None:
         match message:
-            case Message("preset", (preset,)):
-                self.conversation.switch(self.now(), preset_files.load_named(preset))
-            case Message("bank", (name,)) if self._is_one_too_many(name):
-                raise Refusal(
-                    f"there are {MOST_BANKS} banks; delete one with risposta memory delete"
-                )
+            case Message("preset", (name,)):
+                preset = preset_files.load_named(name)
+                self._check_room_for(preset.settings.get("bank"))
+                self.conversation.switch(self.now(), preset)
+            case Message("bank", (name,)):
+                self._check_room_for(name)
+                self.conversation.command(self.now(), message)
             case Message("in", (text,)):
                 self.midi.wiring.keyboard = text
             case Message("out", (text,)):
@@ -193,9 +216,9 @@ class Daemon:
             case _:
                 self._input.command(self.now(), message, source)
 
-    def _is_one_too_many(self, bank: str) -> bool:
-        known = set(map(same_bank, self.store.banks if self.store else ()))
-        return len(known) >= MOST_BANKS and same_bank(bank) not in known
+    def _check_room_for(self, bank: object) -> None:
+        if self.store and bank:
+            check_room(self.store.banks, str(bank))
 
     def _is_deadline_near(self) -> bool:
         return self._deadline is not None and self._deadline - self.now() < 2 * _LEAD
@@ -245,7 +268,7 @@ class Daemon:
                 try:
                     phrases = await store.recall(keep)
                 except Refusal as refusal:
-                    phrases = []
+                    phrases = store.waiting()
                     self.problem("memory", f"{refusal}. Playing on without what it holds")
                 if before != memory.forgettings:
                     continue  # what was read may have just been forgotten, or be another bank's

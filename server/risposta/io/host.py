@@ -38,4 +38,4 @@ class Host(Protocol):
         """`hear` or `forget` it."""
 
     async def learn_file(self, name: str, data: bytes) -> str:
-        """Says what was learned. Raises `Refusal`."""
+        """Says what was learned, once it is on the disk. Raises `Refusal`."""

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import closing
 from pathlib import Path
 
 import mido
@@ -10,13 +11,15 @@ import pytest
 from risposta.cli.main import main
 from risposta.control.commands import read_message
 from risposta.control.preset import read_preset
+from risposta.io.files.presets import user_folder
 from risposta.io.store.banks import bank_names, bank_path
+from risposta.io.store.memory_file import MemoryFile
 from risposta.music.notes import tops
 from tests import needs
 from tests.io.files.midi_forms import CLEAN
 from tests.io.store.test_store import stored
 from tests.live import end, eventually, risposta
-from tests.stage import OTHER_TUNE, TUNE, Stage, heard_tops, line
+from tests.stage import OTHER_TUNE, TUNE, Stage, heard_tops, line, phrase_of
 
 HIGH = [pitch + 13 for pitch in OTHER_TUNE]
 
@@ -147,3 +150,90 @@ def test_the_command_line(tmp_path, monkeypatch, capsys):
     assert "3 calls" in memory("export out.mid --bank ../ben")
     assert sum(message.type == "note_on" for message in mido.MidiFile("out.mid")) == 1 + 3 + 8
     assert all(name.startswith("bank-%2E%2E%2FBen.db") for name in os.listdir("m.db-banks"))
+
+
+@pytest.fixture
+def memory_command(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(needs.ROOT / "tests" / "fixtures" / "memory-v2.db", "m.db")
+    Path("in.mid").write_bytes(CLEAN)
+
+    def run(words, status=0):
+        assert main(["memory", *words.split(), "--memory", "m.db"]) == status
+        return "".join(capsys.readouterr())
+
+    return run
+
+
+def killed_with_calls_in_its_log(path):
+    """The bank's files as a killed daemon leaves them."""
+    path.parent.mkdir(exist_ok=True)
+    with closing(MemoryFile(live := path.with_name("live"), writable=True)) as file:
+        for key in range(5):
+            file.write(phrase_of(HIGH, key))
+        for part in ("", "-wal", "-shm"):
+            shutil.copy(f"{live}{part}", f"{path}{part}")
+
+
+@pytest.mark.parametrize("making", ["copy a b", "rename a b", "import in.mid --bank b"])
+def test_what_a_killed_command_left_does_not_get_into_the_next_bank(memory_command, making):
+    killed_with_calls_in_its_log(path := bank_path(Path("m.db"), "b"))
+    path.unlink()
+    Path(f"{path}.part").write_bytes(b"half a copy" * 500)
+    memory_command("import in.mid --bank a")
+    expected = lines(Path("m.db"), "a")
+    memory_command(making)
+    assert lines(Path("m.db"), "b") == expected
+
+
+def test_a_rename_can_change_only_the_letter_case(memory_command):
+    killed_with_calls_in_its_log(bank_path(Path("m.db"), "anna"))
+    assert "Anna holds 5 calls" in memory_command("rename anna Anna")
+    assert bank_names(Path("m.db")) == ["default", "Anna"]
+    assert lines(Path("m.db"), "Anna") == [HIGH] * 5
+    assert "already" in memory_command("rename anna Anna", 2)
+    assert "already" in memory_command("rename default Default", 2)
+
+
+def fill_up(memory):
+    bank_path(memory, "0").parent.mkdir()
+    for number in range(255):
+        shutil.copy(memory, bank_path(memory, str(number)))
+
+
+def test_no_command_makes_a_257th_bank(memory_command):
+    fill_up(Path("m.db"))
+    for words in ("copy 1 new", "import in.mid --bank new", "rename default new"):
+        assert "there are 256 banks" in memory_command(words, 2)
+    memory_command("rename 1 new")
+    memory_command("import in.mid --bank NEW")
+    assert len(bank_names(Path("m.db"))) == 256
+
+
+def test_nor_does_the_daemon(memory_command, serve):
+    fill_up(memory := Path("m.db").absolute())
+    user_folder().mkdir(parents=True)
+    (user_folder() / "mine.toml").write_text("bank = 'new'")
+    station = serve("--memory", memory)
+    station.send("bank", "new")
+    station.send("preset", "mine")
+    assert station.ask("bank") == "default" and len(station.reports("error")) == 2
+    with pytest.raises(AssertionError, match="there are 256 banks"):
+        serve("--memory", memory, "--set", "bank=new")
+    assert len(bank_names(memory)) == 256
+
+
+@pytest.mark.parametrize("fault", ["no folder", "in use"])
+def test_calls_that_wait_for_the_disk_are_still_there_on_coming_back(serve, tmp_path, fault):
+    memory, obstacle = tmp_path / "m.db", tmp_path / "m.db-banks"
+    other = serve("--memory", memory, "--set", "bank=b") if fault == "in use" else obstacle.touch()
+    station = serve("--memory", memory, "--set", "transpose=off")
+    station.send("bank", "b")
+    station.exchange(HIGH)
+    station.send("learn", 0)
+    for name in ("default", "b"):
+        station.send("bank", name)
+    assert set(station.exchange([60, 62, 64])) <= set(HIGH)
+    end(other.process) if other else obstacle.unlink()
+    eventually(lambda: "stored again" in station.log)
+    assert lines(memory, "b") == [HIGH]

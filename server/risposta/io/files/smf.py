@@ -1,33 +1,96 @@
 """Standard MIDI Files, parsed as they are found rather than as they should be.
 
 mido refuses several harmless oddities and misreads others in silence, so it only writes them here.
+A large file holds millions of events, so each is read only as it is asked for.
 """
 
 import struct
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from ...errors import Refusal
+from ...music.controllers import BEND, PROGRAM
 
 META, SYSEX, ESCAPE = 0xFF, 0xF0, 0xF7
 TEMPO, METER, END_OF_TRACK = 0x51, 0x58, 0x2F
 
+_MOST_TRACKS = 65_535  # that a header can count
 _WRAPPER_BYTES = 4096  # RIFF and MacBinary put a header of their own first
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 
+# A tick, a status byte and the data; for a meta event, that is its type and then its content.
+Event = tuple[int, int, bytes]
 
-class Event(NamedTuple):
-    tick: int
-    status: int
-    data: bytes  # for a meta event, its type and then its content
+
+@dataclass
+class Track:
+    """One track's bytes, and how far they have been read."""
+
+    body: bytes
+    is_cut_short: bool = False  # the file ends before the length that it states
+    at: int = 0
+    has_end_mark: bool = False
+    is_whole: bool = False  # no event was broken off
+
+    def events(self) -> Iterator[Event]:
+        body, length = self.body, len(self.body)
+        at = tick = running = 0
+        try:
+            while at < length:
+                if (delta := body[at]) < 0x80:
+                    at += 1
+                else:
+                    delta, at = _read_number(body, at)
+                tick += delta
+                if (status := body[at]) & 0x80:
+                    at += 1
+                elif not (status := running):
+                    return
+                kind = b""
+                if status < SYSEX:
+                    size, running = 1 if PROGRAM <= status < BEND else 2, status
+                elif status == META and body[at] == END_OF_TRACK:
+                    self.has_end_mark = True
+                    yield tick, status, body[at : at + 1]
+                    break
+                elif status in (META, SYSEX, ESCAPE):
+                    kind = body[at : at + (status == META)]
+                    size, at = _read_number(body, at + len(kind))
+                else:
+                    size = _SYSTEM_DATA_BYTES.get(status, 0)
+                self.at = end = at + size
+                if end > length:
+                    return
+                yield tick, status, kind + body[at:end]
+                at = end
+        except IndexError:
+            return
+        self.is_whole = True
+
+    def skimmed(self) -> "Track":
+        deque(self.events(), maxlen=0)
+        return self
 
 
 @dataclass
 class Smf:
+    """A file's header and its tracks."""
+
     sequential: bool  # type 2: the tracks follow one another
     division: int
-    tracks: list[list[Event]] = field(default_factory=list)
-    damaged: bool = False
+    promised: int  # tracks
+    tracks: list[Track] = field(default_factory=list)
+
+    @property
+    def is_damaged(self) -> bool:
+        """Known once every event has been read."""
+        broken = (not t.has_end_mark and (t.is_cut_short or not t.is_whole) for t in self.tracks)
+        return any(broken) or bool(self.promised and not self.tracks)
+
+    @property
+    def share_read(self) -> float:
+        return sum([t.at for t in self.tracks]) / (1 + sum([len(t.body) for t in self.tracks]))
 
 
 def parse(data: bytes) -> Smf:
@@ -37,68 +100,32 @@ def parse(data: bytes) -> Smf:
     kind, promised, division = struct.unpack_from(">HHH", data, at + 8)
     if not division & (0xFF if division & 0x8000 else 0x7FFF):
         raise Refusal("its header gives no ticks to a beat; export it again")
-    smf, at = Smf(kind == 2, division), at + 14
+    smf, at = Smf(kind == 2, division, promised), at + 14
     while at + 8 <= len(data):
         name, size = struct.unpack_from(">4sI", data, at)
         start, end = at + 8, at + 8 + size
         if name == b"MTrk":
-            at = _read_track(smf, data, start, end)
+            if len(smf.tracks) == _MOST_TRACKS:
+                raise Refusal(f"it has over {_MOST_TRACKS:,} tracks; export it again")
+            at = _end_of_track(data, start, end)
+            smf.tracks.append(Track(data[start:at], is_cut_short=end > len(data)))
         elif name.isalnum() and end <= len(data):
             at = end
         elif (at := data.find(b"MTrk", at + 1)) < 0:
             break
-    smf.damaged |= promised > 0 and not smf.tracks
     return smf
 
 
-def _read_track(smf: Smf, data: bytes, start: int, stated_end: int) -> int:
-    """Add one track, and return where to look for the next.
-
-    Some writers get a track's length wrong or leave it 0, so unless another track or the end of
-    the file bears it out, the track runs to its own end mark.
-    """
-    end = stated_end
-    if end != len(data) and data[end : end + 4] != b"MTrk":
-        following = data.find(b"MTrk", start)
-        end = len(data) if following < 0 else following
-    events, finished, whole = _read_events(data[start:end])
-    if not finished and start < stated_end < end:  # no end mark, and then something else
-        shorter = _read_events(data[start:stated_end])
-        if shorter[2]:
-            (events, finished, whole), end = shorter, stated_end
-    smf.tracks.append(events)
-    smf.damaged |= not finished and (not whole or stated_end > len(data))
-    return end
-
-
-def _read_events(body: bytes) -> tuple[list[Event], bool, bool]:
-    """The events; whether an end mark closed them; and whether every one was whole."""
-    events: list[Event] = []
-    at = tick = running = 0
-    try:
-        while at < len(body):
-            delta, at = _read_number(body, at)
-            tick += delta
-            if (status := body[at]) & 0x80:
-                at += 1
-            elif not (status := running):
-                return events, False, False
-            kind = bytes([body[at]]) if status == META else b""
-            if kind == bytes([END_OF_TRACK]):
-                return [*events, Event(tick, status, kind)], True, True
-            if status in (META, SYSEX, ESCAPE):
-                size, at = _read_number(body, at + len(kind))
-            elif status > SYSEX:
-                size = _SYSTEM_DATA_BYTES.get(status, 0)
-            else:
-                size, running = 1 if 0xC0 <= status < 0xE0 else 2, status
-            if at + size > len(body):
-                return events, False, False
-            events.append(Event(tick, status, kind + body[at : at + size]))
-            at += size
-    except IndexError:
-        return events, False, False
-    return events, False, True
+def _end_of_track(data: bytes, start: int, stated: int) -> int:
+    """Some writers get a track's length wrong or leave it 0, so unless another track or the end of
+    the file bears it out, the track runs to its own end mark."""
+    if stated == len(data) or data[stated : stated + 4] == b"MTrk":
+        return stated
+    following = data.find(b"MTrk", start)
+    end = len(data) if following < 0 else following
+    # With no end mark, and something else after it, the stated length may be right after all.
+    may_be_right = start < stated < end and not Track(data[start:end]).skimmed().has_end_mark
+    return stated if may_be_right and Track(data[start:stated]).skimmed().is_whole else end
 
 
 def _read_number(body: bytes, at: int) -> tuple[int, int]:

@@ -2,11 +2,13 @@
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import unquote
 
 from ...control.settings import Settings
-from ...conversation.memory import same_bank
+from ...conversation.memory import MOST_BANKS, same_bank
+from ...errors import Refusal
 
 _PREFIX, _SUFFIX = "bank-", ".db"  # the prefix keeps clear of Windows' CON and NUL
 _UNSAFE = re.compile(r"[^A-Za-z0-9 _\-\x80-\U0010ffff]")
@@ -22,11 +24,21 @@ def bank_names(memory: Path) -> list[str]:
     return [Settings.bank, *sorted(names, key=same_bank)]
 
 
+def check_room(banks: Iterable[str], name: str) -> None:
+    """Raises `Refusal` if this would be one bank too many."""
+    known = set(map(same_bank, banks))
+    if len(known) >= MOST_BANKS and same_bank(name) not in known:
+        raise Refusal(f"there are {MOST_BANKS} banks; delete one with risposta memory delete")
+
+
 def bank_path(memory: Path, name: str) -> Path:
-    """Whatever a name holds, it is only ever part of one file's name in the banks' folder."""
+    """The bank's file, in whatever letter case it was first named."""
     name = next((old for old in bank_names(memory) if same_bank(old) == same_bank(name)), name)
-    if name == Settings.bank:
-        return memory
+    return memory if name == Settings.bank else path_as_spelled(memory, name)
+
+
+def path_as_spelled(memory: Path, name: str) -> Path:
+    """Whatever a name holds, it is only ever part of one file's name in the banks' folder."""
     return _folder(memory) / (_PREFIX + _UNSAFE.sub(lambda c: f"%{ord(c[0]):02X}", name) + _SUFFIX)
 
 

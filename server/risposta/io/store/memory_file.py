@@ -2,12 +2,13 @@
 
 import contextlib
 import glob
+import math
 import os
 import shlex
 import sqlite3
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from urllib.parse import quote
@@ -19,6 +20,7 @@ from ...music.phrase import Phrase
 
 FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"RISP")
+COMPANIONS = ("-wal", "-shm", "-journal")  # SQLite's own files, beside a database
 
 _CONTEXT = "context BLOB NOT NULL DEFAULT x''"
 _FROM_VERSION_1 = (
@@ -45,6 +47,10 @@ CREATE TABLE marks (archived_through INTEGER NOT NULL);
 INSERT INTO marks VALUES (0);
 COMMIT;
 """
+_WRITE = (
+    "REPLACE INTO calls (key, played_at, chords, checksum, notes, pedal, context) "
+    "VALUES (?, ?, ?, ?, ?, ?, ?)"
+)
 _REMEMBERED = "id > (SELECT archived_through FROM marks)"
 _ARCHIVED = "id <= (SELECT archived_through FROM marks)"
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
@@ -92,6 +98,8 @@ class MemoryFile:
     """Raises `Refusal` for a file that is not ours to touch, else `sqlite3.Error`."""
 
     def __init__(self, path: Path, writable: bool) -> None:
+        if writable and not path.exists():
+            remove_companions(path)
         self._db = sqlite3.connect(path, timeout=2) if writable else _open_to_read(path)
         try:
             self._blank = self._check(path)
@@ -141,15 +149,22 @@ class MemoryFile:
         columns = "count(*), coalesce(sum(chords), 0), min(played_at), max(played_at)"
         return Totals(*self._db.execute(f"SELECT {columns} FROM calls WHERE {where}").fetchone())
 
-    def write(self, *phrases: Phrase) -> None:
+    def write(self, phrase: Phrase) -> None:
         with self._db:
-            for phrase in phrases:
-                data = phrase.note_data, phrase.pedal_data, phrase.context_data
-                self._db.execute(
-                    "REPLACE INTO calls (key, played_at, chords, checksum, notes, pedal, context) "
-                    "VALUES (?, ?, ?, ?, ?, ?, ?)",
-                    (phrase.key, time.time(), phrase.size, zlib.crc32(b"".join(data)), *data),
-                )
+            self._db.execute(_WRITE, _row(phrase))
+
+    def write_all(self, phrases: Sequence[Phrase], most_bytes: float = math.inf) -> None:
+        """In one transaction. Raises `Refusal` if `most_bytes` leaves no room for all of them."""
+        with self._db:
+            self._db.executemany(_WRITE, map(_row, phrases))
+            self._delete_oldest(most_bytes)
+            first = self._db.execute("SELECT 1 FROM calls WHERE key = ?", (phrases[0].key,))
+            if not first.fetchone():
+                raise Refusal("it would not fit in --memory-limit; raise that, or lower keep")
+
+    def fold_in_log(self) -> None:
+        """Leave the whole memory in the one file."""
+        self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def copy_to(self, path: Path) -> None:
         """Whole, even while a daemon is writing to it."""
@@ -169,14 +184,17 @@ class MemoryFile:
 
     def trim(self, most_bytes: int) -> int:
         """Delete the oldest calls, but never the newest, until the file fits; return how many."""
+        with self._db:
+            return self._delete_oldest(most_bytes)
+
+    def _delete_oldest(self, most_bytes: float) -> int:
         oldest = (
             "DELETE FROM calls WHERE id = (SELECT min(id) FROM calls) "
             "AND id < (SELECT max(id) FROM calls)"
         )
         deleted = 0
-        with self._db:
-            while self._bytes_used() > most_bytes and self._db.execute(oldest).rowcount:
-                deleted += 1
+        while self._bytes_used() > most_bytes and self._db.execute(oldest).rowcount:
+            deleted += 1
         return deleted
 
     def _bytes_used(self) -> int:
@@ -200,6 +218,22 @@ class MemoryFile:
                 f"{shown(path)} is another program's database; choose another file with --memory"
             )
         return not tables
+
+
+def _row(phrase: Phrase) -> tuple[object, ...]:
+    data = phrase.note_data, phrase.pedal_data, phrase.context_data
+    return phrase.key, time.time(), phrase.size, zlib.crc32(b"".join(data)), *data
+
+
+def remove(path: Path) -> None:
+    path.unlink(missing_ok=True)
+    remove_companions(path)
+
+
+def remove_companions(path: Path) -> None:
+    """Before any new file is made: those left by one that has gone would be read into it."""
+    for end in COMPANIONS:
+        Path(f"{path}{end}").unlink(missing_ok=True)
 
 
 def sqlite_uri(path: PurePath) -> str:
@@ -240,7 +274,7 @@ def set_aside(path: Path) -> Path:
     stamp, count = time.strftime("%Y%m%d-%H%M%S"), 1
     while (aside := path.with_name(f"{path.name}.damaged-{stamp}-{count}")).exists():
         count += 1
-    for suffix in ("-wal", "-shm", ""):
+    for suffix in (*COMPANIONS, ""):
         if (part := Path(f"{path}{suffix}")).exists():
             part.rename(f"{aside}{suffix}")
     return aside

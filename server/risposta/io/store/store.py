@@ -1,17 +1,21 @@
 """Keeps the banks' files up to date from its own thread; no fault of the disk stops the music."""
 
 import asyncio
+import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from ...control.settings import Settings
 from ...conversation.effects import Archive, Changed, Effect, Erase, Store
 from ...conversation.memory import same_bank
+from ...errors import shown
 from ...music.phrase import Phrase
 from .banks import bank_names
 from .writer import BankWriter
+
+log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 2.0
 
@@ -38,6 +42,14 @@ class MemoryStore:
         """The newest calls, up to `keep` chords. Raises `Refusal` if the file is not ours."""
         return await asyncio.wrap_future(self._thread.submit(self._recall, self._current, keep))
 
+    def waiting(self) -> list[Phrase]:
+        """The bank's calls that the disk has not taken yet."""
+        return self._current.with_waiting(())
+
+    async def write_at_once(self, phrases: Sequence[Phrase]) -> None:
+        """Returns once all of them are on the disk. Raises `Refusal`, with none stored."""
+        await asyncio.wrap_future(self._thread.submit(self._current.write_at_once, phrases))
+
     async def run(self) -> None:
         while True:
             await asyncio.sleep(_RETRY_SECONDS)
@@ -52,6 +64,9 @@ class MemoryStore:
         self._write_soon()
         await asyncio.wrap_future(self._thread.submit(self._current.let_go))
         self._thread.shutdown()
+        for writer in self._writers.values():
+            if lost := len(writer.with_waiting(())):
+                log.warning("%d calls could not be stored in %s", lost, shown(writer.path))
 
     def tell(self, effect: Effect) -> None:
         match effect:
@@ -85,6 +100,9 @@ class MemoryStore:
         try:
             return writer.recall(keep)
         finally:
-            self.banks = bank_names(self._memory)
+            unwritten = {key: w.name for key, w in self._writers.items() if w.waiting}
+            names = bank_names(self._memory)
+            known = set(map(same_bank, names))
+            self.banks = names + [name for key, name in unwritten.items() if key not in known]
             if writer is not self._current:
                 writer.let_go()

@@ -7,7 +7,7 @@ import sqlite3
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from ...conversation.effects import Archive, Erase, Store
 from ...errors import Refusal, shown
 from ...music.phrase import Phrase
 from ..rate import Allowance
-from .banks import bank_path
+from .banks import bank_names, bank_path, check_room
 from .memory_file import MemoryFile, cure_for_access, is_damage, lock, set_aside
 
 log = logging.getLogger(__name__)
@@ -25,12 +25,12 @@ _FAULTS = (sqlite3.Error, OSError, UnicodeError)
 
 
 class BankWriter:
-    """Only `add` is for the event loop."""
+    """Only `add` and `with_waiting` are for the event loop."""
 
     def __init__(
         self, memory: Path, name: str, most_bytes: int, report: Callable[[str], object]
     ) -> None:
-        self._memory, self._name, self._most_bytes, self._report = memory, name, most_bytes, report
+        self._memory, self.name, self._most_bytes, self._report = memory, name, most_bytes, report
         self._guard = threading.Lock()
         self.waiting: deque[Store | Erase | Archive] = deque(maxlen=_MOST_WAITING)
         self._lock: sqlite3.Connection | None = None
@@ -41,7 +41,7 @@ class BankWriter:
 
     @cached_property
     def path(self) -> Path:
-        return bank_path(self._memory, self._name)
+        return bank_path(self._memory, self.name)
 
     @property
     def is_open(self) -> bool:
@@ -67,8 +67,34 @@ class BankWriter:
             self._start_afresh(fault, phrases)
         elif fault:
             self._complain("read", fault)
+        phrases = self.with_waiting(phrases)
         self.write_waiting()
         return phrases
+
+    def with_waiting(self, stored: Iterable[Phrase]) -> list[Phrase]:
+        """What the bank will hold once the disk has taken everything."""
+        held = {phrase.key: phrase for phrase in stored}
+        with self._guard:
+            jobs = list(self.waiting)
+        for job in jobs:
+            match job:
+                case Store(phrase):
+                    held[phrase.key] = phrase
+                case Erase(key):
+                    held.pop(key, None)
+                case Archive():
+                    held.clear()
+        return list(held.values())
+
+    def write_at_once(self, phrases: Sequence[Phrase]) -> None:
+        """All of them, or none and a `Refusal`. Nothing is left waiting."""
+        try:
+            self._work_through_waiting().write_all(phrases, self._most_bytes)
+        except _FAULTS as error:
+            self._close_file()
+            raise Refusal(
+                f"{self._cannot('store it in', error)}. {cure_for_access(self.path)}"
+            ) from error
 
     def _read_newest(self) -> tuple[list[Phrase], Exception | None]:
         """Read-only, so that a damaged file is left exactly as it was."""
@@ -105,22 +131,7 @@ class BankWriter:
 
     def write_waiting(self) -> None:
         try:
-            self._take_lock()
-            self._file = file = self._file or MemoryFile(self.path, writable=True)
-            while self.waiting:
-                with self._guard:
-                    job = self.waiting[0]
-                match job:
-                    case Store(phrase):
-                        file.write(phrase)
-                    case Erase(key):
-                        file.erase(key)
-                    case Archive():
-                        file.archive()
-                with self._guard:
-                    if self.waiting and self.waiting[0] is job:
-                        self.waiting.popleft()
-            if file.trim(self._most_bytes) and not self._trimming:
+            if self._work_through_waiting().trim(self._most_bytes) and not self._trimming:
                 self._trimming = True
                 log.warning("memory is at --memory-limit; from now on its oldest calls are deleted")
         except (Refusal, *_FAULTS) as error:
@@ -129,6 +140,24 @@ class BankWriter:
             if self._failing:
                 self._failing = False
                 log.info("memory is being stored again, with the calls that were waiting")
+
+    def _work_through_waiting(self) -> MemoryFile:
+        self._take_lock()
+        self._file = file = self._file or MemoryFile(self.path, writable=True)
+        while self.waiting:
+            with self._guard:
+                job = self.waiting[0]
+            match job:
+                case Store(phrase):
+                    file.write(phrase)
+                case Erase(key):
+                    file.erase(key)
+                case Archive():
+                    file.archive()
+            with self._guard:
+                if self.waiting and self.waiting[0] is job:
+                    self.waiting.popleft()
+        return file
 
     def _fail(self, error: Exception) -> None:
         self._close_file()
@@ -142,12 +171,16 @@ class BankWriter:
     def _complain(self, doing: str, error: Exception) -> None:
         if self._complaints.take(time.monotonic()):
             self._report(
-                f"cannot {doing} {shown(self.path)} ({getattr(error, 'strerror', error)}); playing "
-                f"on, with new calls kept until they can be stored. {cure_for_access(self.path)}"
+                f"{self._cannot(doing, error)}; playing on, with new calls kept until they can be "
+                f"stored. {cure_for_access(self.path)}"
             )
+
+    def _cannot(self, doing: str, error: Exception) -> str:
+        return f"cannot {doing} {shown(self.path)} ({getattr(error, 'strerror', error)})"
 
     def _take_lock(self) -> None:
         if not self._lock:
+            check_room(bank_names(self._memory), self.name)
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._lock = lock(self.path)
 

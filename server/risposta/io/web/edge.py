@@ -5,6 +5,7 @@ import contextlib
 import itertools
 import json
 import time
+from collections import defaultdict
 from dataclasses import asdict
 from functools import partial
 from importlib.resources import files
@@ -18,9 +19,9 @@ from ...control.settings import SETTINGS
 from ...conversation.effects import Effect, Moved
 from ...errors import Refusal
 from ..addresses import Address
-from ..files.midi_reading import MOST_BYTES
 from ..files.presets import preset_paths
 from ..host import Host
+from ..rate import Allowance
 from .guard import Guard
 from .history import History, Report, report_of
 from .library import Library
@@ -29,7 +30,6 @@ _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _MOST_PAGES = 16
 _MOST_WAITING = 2000
 _MOST_MESSAGE = 2**17  # room for the longest chart
-_MOVED_EVERY = 0.25
 _HEARTBEAT = 12.0  # a pong is awaited for half of this, and a phone on a busy network needs it
 _STATE_EVERY = 0.05
 
@@ -57,14 +57,15 @@ class WebEdge:
         self._guard = Guard(address, token)
         self._pages: dict[str, _Page] = {}
         self._history = History()
-        self._moved: object = None
+        # A knob that is being turned is news at first, to tell its kind, and then now and then.
+        self._moves = defaultdict[str, Allowance](lambda: Allowance(burst=12, per_second=4))
         self._numbers = itertools.count(1)
         self._files = {
             file.name: file.read_bytes()
             for file in files(__package__).joinpath("page").iterdir()
             if PurePath(file.name).suffix in _TYPES
         }
-        app = web.Application(middlewares=[self._guard.check], client_max_size=MOST_BYTES + 1)
+        app = web.Application(middlewares=[self._guard.check])
         app.router.add_get("/ws", self._socket)
         app.add_routes(Library(host).routes())
         app.router.add_get("/{name:.*}", self._file)
@@ -94,10 +95,8 @@ class WebEdge:
         if not (report := report_of(effect)):
             return
         self._history.add(report)
-        if isinstance(effect, Moved):  # a knob that is being turned is news only now and then
-            if (moved := (effect, time.monotonic() // _MOVED_EVERY)) == self._moved:
-                return
-            self._moved = moved
+        if isinstance(effect, Moved) and not self._moves[effect.control].take(time.monotonic()):
+            return
         for page in self._pages.values():
             page.post(report)
 

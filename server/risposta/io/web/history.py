@@ -11,6 +11,7 @@ from ...conversation.effects import (
     Click,
     Effect,
     Key,
+    Learning,
     Moved,
     Position,
     Problem,
@@ -46,6 +47,8 @@ def report_of(effect: Effect) -> Report | None:
             return {"type": "moved"} | asdict(effect)
         case Remembering():
             return {"type": "memory"}
+        case Learning():
+            return {"type": "learning"} | asdict(effect)
         case Problem():
             return {"type": "error"} | problem_report(effect)
     return None

@@ -6,26 +6,23 @@ import json
 from aiohttp import web
 
 from ...conversation.memory import phrase_id
-from ...errors import Refusal, shown
 from ...music.phrase import Phrase
-from ..files.midi_reading import MOST_BYTES
 from ..host import Host
+from .uploads import Uploads
 
 _PHRASES_AT_ONCE, _NOTES_SHOWN = 24, 150
-_LONGEST_NAME = 80
 
 
 class Library:
     def __init__(self, host: Host) -> None:
         self._host = host
-        self._is_learning = False
 
     def routes(self) -> list[web.RouteDef]:
         return [
             web.get("/duet.mid", self._duet),
             web.get("/preset.toml", self._preset),
             web.get("/phrases", self._phrases),
-            web.post("/learn", self._learn),
+            web.post("/learn", Uploads(self._host).learn),
         ]
 
     async def _duet(self, _: web.Request) -> web.Response:
@@ -46,21 +43,6 @@ class Library:
             await asyncio.sleep(0)  # a note that is due goes first
         body = f'{{"total": {len(phrases)}, "phrases": [{", ".join(rows)}]}}'
         return web.Response(text=body, content_type="application/json")
-
-    async def _learn(self, request: web.Request) -> web.Response:
-        name = shown(request.query.get("name", "the file")[:_LONGEST_NAME])
-        if (request.content_length or MOST_BYTES + 1) > MOST_BYTES and request.can_read_body:
-            text = f"{name} is over the limit of {MOST_BYTES / 2**20:g} MiB; use a smaller file"
-            return web.Response(status=413, text=text)
-        if self._is_learning:
-            return web.Response(status=503, text="another file is being learned; wait for that one")
-        self._is_learning = True
-        try:
-            return web.Response(text=await self._host.learn_file(name, await request.read()))
-        except Refusal as refusal:
-            return web.Response(status=400, text=str(refusal))
-        finally:
-            self._is_learning = False
 
 
 def _sketch(phrase: Phrase) -> dict[str, object]:

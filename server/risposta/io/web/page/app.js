@@ -6,7 +6,7 @@ import { after, byId, pitchName, showError } from "./dom.js";
 import { keyboard } from "./keyboard.js";
 import { connect, send } from "./link.js";
 import { buildMapping, controlMoved, showMappings } from "./mapping.js";
-import { memoryChanged } from "./phrases.js";
+import { learning, memoryChanged } from "./phrases.js";
 import { roll } from "./roll.js";
 import { buildSettings, showSettings } from "./settings.js";
 import * as sound from "./sound.js";
@@ -85,6 +85,7 @@ const handlers = {
   position: showPosition,
   moved: controlMoved,
   memory: memoryChanged,
+  learning,
   error: (report) => showError(`${report.address}: ${report.error}`),
 };
 

@@ -6,7 +6,7 @@ import { send } from "./link.js";
 const SETTLE_MS = 200;
 const MOST_BYTES = 8 * 2 ** 20;
 const [WIDTH, HEIGHT] = [360, 120];
-let wanted = 1, loads = 0;
+let wanted = 1, loads = 0, uploads = 0;
 
 function sketch(notes) {
   const canvas = make("canvas", { width: WIDTH, height: HEIGHT });
@@ -55,15 +55,34 @@ async function load() {
 
 export const memoryChanged = () => after("phrases", SETTLE_MS, load);
 
+function showProgress(doing, name, share) {
+  byId("learned").textContent = `${doing} ${name}: ${Math.round(100 * share)}%`;
+}
+
+// Not fetch, which cannot tell how much has been sent.
+const upload = (file) => new Promise((resolve) => {
+  const request = new XMLHttpRequest();
+  request.upload.onprogress = ({ loaded }) => showProgress("Sending", file.name, loaded / file.size);
+  request.upload.onload = () => showProgress("Reading", file.name, 0);
+  request.onloadend = () =>
+    resolve([request.status === 200, request.responseText || `${file.name} could not be sent; try again`]);
+  request.open("POST", `learn?name=${encodeURIComponent(file.name)}`);
+  request.send(file);
+});
+
+export function learning({ name, share }) {
+  if (uploads) showProgress("Reading", name, share);
+}
+
 async function learn(files) {
   byId("library").open = true;
   for (const file of files) {
-    byId("learned").textContent = `Reading ${file.name}…`;
-    let isLearned = false, text = `${file.name} is over the limit of 8 MiB; use a smaller file`;
-    if (file.size <= MOST_BYTES) {
-      const reply = await fetch(`learn?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file }).catch(() => null);
-      [isLearned, text] = [reply?.ok, reply ? await reply.text() : `${file.name} could not be sent; try again`];
-    }
+    showProgress("Sending", file.name, 0);
+    uploads += 1;
+    const [isLearned, text] = file.size <= MOST_BYTES
+      ? await upload(file)
+      : [false, `${file.name} is over the limit of 8 MiB; use a smaller file`];
+    uploads -= 1;
     byId("learned").textContent = text;
     if (!isLearned) showError(text);
   }

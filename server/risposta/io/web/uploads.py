@@ -1,0 +1,66 @@
+"""The route that takes a MIDI file. Files arrive side by side, and are learned one at a time."""
+
+import asyncio
+
+from aiohttp import web
+from aiohttp.http import HttpProcessingError
+
+from ...errors import DiskRefusal, Refusal, shown
+from ..files.midi_reading import MOST_BYTES
+from ..host import Host
+
+_LONGEST_NAME = 80
+_MOST_AT_ONCE = 8  # arriving, and as many again that wait their turn
+STALLED_SECONDS = 20
+
+
+class Uploads:
+    """No upload can hold up another while it is still arriving."""
+
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._arriving: list[asyncio.Timeout] = []  # the one that has been silent longest first
+        self._turn, self._waiting = asyncio.Lock(), 0
+
+    async def learn(self, request: web.Request) -> web.Response:
+        name = shown(request.query.get("name", "the file")[:_LONGEST_NAME])
+        try:
+            data = await self._receive(request)
+        except (OSError, HttpProcessingError, web.RequestPayloadError):
+            return web.Response(status=408, text=f"{name} stopped arriving; send it again")
+        if data is None:
+            text = f"{name} is over the limit of {MOST_BYTES / 2**20:g} MiB; use a smaller file"
+            return web.Response(status=413, text=text)
+        if self._waiting >= _MOST_AT_ONCE:
+            return web.Response(status=503, text="other files are being learned; wait for those")
+        self._waiting += 1
+        try:
+            async with self._turn:
+                return web.Response(text=await self._host.learn_file(name, data))
+        except Refusal as refusal:
+            status = 507 if isinstance(refusal, DiskRefusal) else 400
+            return web.Response(status=status, text=str(refusal))
+        finally:
+            self._waiting -= 1
+
+    async def _receive(self, request: web.Request) -> bytes | None:
+        """None if it is too large. A chunked one does not say its size beforehand."""
+        if (request.content_length or 0) > MOST_BYTES:
+            return None
+        if (
+            len(self._arriving) >= _MOST_AT_ONCE
+            and not (stalest := self._arriving.pop(0)).expired()
+        ):
+            stalest.reschedule(0)
+        data = bytearray()
+        while len(data) <= MOST_BYTES:
+            async with asyncio.timeout(STALLED_SECONDS) as patience:
+                self._arriving.append(patience)
+                try:
+                    more = await request.content.readany()
+                finally:
+                    self._arriving = [other for other in self._arriving if other is not patience]
+            if not more:
+                return bytes(data)
+            data += more
+        return None
