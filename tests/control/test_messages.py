@@ -2,9 +2,12 @@
 
 import pytest
 
+from risposta.cli.arguments import parse
 from risposta.control.commands import Message, read_message
+from risposta.control.mapping import read_mapping
 from risposta.control.settings import SETTINGS
 from risposta.errors import Refusal
+from risposta.io.files.access import lines_of
 
 
 @pytest.mark.parametrize(
@@ -73,3 +76,17 @@ def test_no_setting_takes_junk(name):
             read_message(name, [raw])
         assert len(str(caught.value)) < 200 and "\n" not in str(caught.value)
     assert read_message(name, [SETTINGS[name].default]).values == (SETTINGS[name].default,)
+
+
+def test_text_that_would_make_a_pattern_search_for_hours_is_read_as_any_other():
+    many = 10**6
+    with pytest.raises(Refusal, match="its channel cannot be"):
+        read_mapping(f"cc{' ' * many}1@=stop")
+    for name in ("chord", "in"):
+        with pytest.raises(Refusal):
+            read_message(name, ["C" + "\u0301\u0323" * many])
+    with pytest.raises(Refusal, match="up to 128 pitches"):
+        read_message("chord", ["1 " * many])
+    assert lines_of(b"\r" * many + b"C\r\r\nF")[-2:] == ["C", "F"]
+    with pytest.raises(Refusal, match="unrecognized"):
+        parse(["ports", "://" * many])

@@ -18,7 +18,8 @@ _WIRING = [name for name in OPTIONS if name not in _MUSICAL]
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        message = re.sub(r"://\S*@", "://", message)  # a misplaced URL may hold a password
+        # A misplaced URL may hold a password.
+        message = re.sub(r"://\S*", lambda url: "://" + url[0][3:].rpartition("@")[2], message)
         raise Refusal(f"{shown(message)}; see {self.prog} --help")
 
 

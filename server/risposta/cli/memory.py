@@ -13,7 +13,7 @@ from ..control.preset import Preset
 from ..control.settings import SETTINGS, Settings
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output, write_whole
-from ..io.files.midi_writing import Track, midi_bytes
+from ..io.files.midi_writing import Track, as_messages, midi_bytes
 from ..io.store.banks import bank_names, bank_path, check_room, path_as_spelled
 from ..io.store.memory_file import (
     COMPANIONS,
@@ -197,8 +197,8 @@ def _export(path: Path, output: Path) -> None:
 
     with _opened(path) as file:
         tracks = [
-            Track("archive", 1, laid_end_to_end(True)),
-            Track("memory", 1, laid_end_to_end(False)),
+            Track("archive", as_messages(laid_end_to_end(True), 1)),
+            Track("memory", as_messages(laid_end_to_end(False), 1)),
         ]
         write_whole(output, midi_bytes(tracks))
     if faults:

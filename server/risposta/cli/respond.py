@@ -18,9 +18,10 @@ from ..conversation.virtual import Cue, VirtualStage
 from ..errors import shown
 from ..io.files import presets as preset_files
 from ..io.files.access import check_output, write_whole
+from ..io.files.duet import duet_tracks
 from ..io.files.midi_reading import Performance
-from ..io.files.midi_writing import Track, duet_tracks, midi_bytes
-from ..music.controllers import DRUM_CHANNEL, SUSTAIN
+from ..io.files.midi_writing import Track, as_messages, midi_bytes
+from ..music.controllers import CONTROL, DRUM_CHANNEL, PROGRAM, RELEASING_KEYS, RESET, kind_of
 from ..music.notes import Note, moves
 from .setup import (
     files_to_learn,
@@ -87,18 +88,16 @@ def write_duet(
     conversation.learn(phrases_to_learn(preset))
     conversation.command(0, Message("downbeat"))
 
-    channel = max(0, conversation.settings.listen - 1)
-    messages = player.controls * bool(preset.mappings) + [
-        (
-            time,
-            bytes(
-                [0xB0 + channel, SUSTAIN, value]
-                if pitch is None
-                else [0x90 + channel, pitch, value]
-            ),
-        )
-        for time, pitch, value in moves(player.notes, player.pedal)
+    # The file's reader has acted on the messages that end notes, so only a mapping needs those.
+    controls = [c for c in player.controls if not _is_one_of(c[1], *RELEASING_KEYS)]
+    played = [c for c in controls if not wire.is_mapped(c[1])]
+    messages = [
+        (time, message)
+        for time, message in (player.controls if preset.mappings else ())
+        if kind_of(message) in (CONTROL, PROGRAM)
+        and (wire.is_mapped(message) or not _is_one_of(message, RESET, *RELEASING_KEYS))
     ]
+    messages += as_messages(moves(player.notes, player.pedal), conversation.settings.listen or 1)
     cues: list[Cue] = [(time, partial(wire.midi, time, data, "file")) for time, data in messages]
     if conversation.settings.mode != "along" or preset.chart or conversation.settings.click:
         cues += [(at, partial(pulse.set_tempo, at, bpm * beats_per_quarter)) for at, bpm in tempos]
@@ -107,11 +106,15 @@ def write_duet(
     stage.finish()
 
     answer = recorder.answer.notes(stage.now)
-    tracks = duet_tracks(player.notes, player.pedal, answer, conversation.settings.channel)
+    tracks = duet_tracks(replace(player, controls=played), answer, conversation.settings.channel)
     if clicks := recorder.click.notes(stage.now):
-        tracks.append(Track("click", DRUM_CHANNEL, moves(clicks)))
+        tracks.append(Track("click", as_messages(moves(clicks), DRUM_CHANNEL)))
     write_whole(output, midi_bytes(tracks, tempos, meters))
     return answer
+
+
+def _is_one_of(message: bytes, *numbers: int) -> bool:
+    return kind_of(message) == CONTROL and message[1] in numbers
 
 
 def _time_of(

@@ -32,6 +32,7 @@ Bar = tuple[Chord | None, ...]
 
 def read_chart(text: str) -> Chart | None:
     """None for empty text. Raises `Refusal`."""
+    typed = text = text.removesuffix("\n")
     if len(text) > MOST_CHARACTERS:
         raise Refusal(f"the chart is over the limit of {MOST_CHARACTERS:,} characters; shorten it")
     if text.strip().lower() in ("", "none"):
@@ -45,7 +46,7 @@ def read_chart(text: str) -> Chart | None:
         form.end_bar()
     if not form.bars:
         raise Refusal("the chart holds no chords; write bars such as Dm7 G7 | Cmaj7 | %")
-    return Chart(tuple(form.bars))
+    return Chart(tuple(form.bars), typed)
 
 
 def _music_lines(text: str) -> list[str]:

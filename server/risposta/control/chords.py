@@ -8,6 +8,7 @@ from functools import lru_cache
 from ..errors import Refusal, quoted
 from ..music.harmony import Chord, mask_of
 from ..music.names import read_name
+from ..music.notes import PITCHES
 from .values import number, read_pitch, word
 
 EXAMPLES = "C, F#m7, Bb7(#9), Ebmaj7/G or N.C."
@@ -38,6 +39,8 @@ _LONGEST_NAME = 32
 @lru_cache(1024)  # a long chart is read on the event loop
 def read_chord(text: str) -> Chord | None:
     """None for no chord. Raises ValueError if this is no chord's name."""
+    if len(text) > 4 * _LONGEST_NAME:  # to normalise a long run of accents takes seconds
+        raise ValueError(text)
     name = unicodedata.normalize("NFKC", text.translate(_SIGNS)).translate(_SIGNS)
     if name[:1] + name[-1:] in ("()", "[]"):  # an optional chord
         name = name[1:-1]
@@ -56,6 +59,8 @@ def read_chord(text: str) -> Chord | None:
 def read_live_chord(arguments: Sequence[object]) -> Chord | None:
     """One name, or the pitches of a chord."""
     words = [part for raw in arguments for part in (raw.split() if isinstance(raw, str) else [raw])]
+    if len(words) > len(PITCHES):
+        raise Refusal(f"chord takes up to {len(PITCHES)} pitches, or a name such as {EXAMPLES}")
     named = [read_name(word(raw)) for raw in words]
     if words and all(number(raw) is not None for raw in words):
         return Chord.of(sorted(read_pitch("a chord's pitch", raw) for raw in words))

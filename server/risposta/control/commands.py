@@ -14,6 +14,7 @@ LONGEST_RUN = 16
 MOST_RUNS = 64
 MOST_WORDS = 4096
 _MOST_ARGUMENTS = FARTHEST
+_LONGEST_PORT = 512
 _POSITION = Kind(-FARTHEST, FARTHEST - 1, whole=True)
 _VELOCITY = Kind(0, 127, whole=True)
 _PRESSES = ("bang", "press")  # Pd's and Max's, and Home Assistant's
@@ -81,6 +82,13 @@ def _text(arguments: Arguments) -> Values:
     return (" ".join(words).strip(),)
 
 
+def _port(arguments: Arguments) -> Values:
+    (text,) = _text(arguments)
+    if len(text) > _LONGEST_PORT:
+        raise Refusal(f"a port is named by up to {_LONGEST_PORT} characters; give part of its name")
+    return (text,)
+
+
 _BUTTON = Command("", range(2), _button)
 COMMANDS = {
     "anchor": Command("POS VALUE...", range(1, _MOST_ARGUMENTS), _anchor),
@@ -101,8 +109,8 @@ COMMANDS = {
     "status": _BUTTON,
     "subscribe": Command("[PORT]", range(2), _subscribe),
     "map": Command("CONTROL=ACTION", range(1, 33), _text),
-    "in": Command("TEXT", range(17), _text),
-    "out": Command("TEXT", range(17), _text),
+    "in": Command("TEXT", range(17), _port),
+    "out": Command("TEXT", range(17), _port),
 }
 BUTTONS = [name for name, command in COMMANDS.items() if command is _BUTTON]
 

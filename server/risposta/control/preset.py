@@ -130,8 +130,14 @@ def words(value: object) -> list[object]:
 def preset_text(preset: Preset) -> str:
     """As a file that `read_preset` reads back. JSON's strings, numbers and lists are TOML's too."""
 
+    def escaped(character: str) -> str:
+        if character.isprintable() and character != "\ufffd":  # which marks a wrong encoding
+            return character
+        return "?" if "\ud800" <= character <= "\udfff" else f"\\U{ord(character):08x}"
+
     def toml(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+        text = json.dumps(value, ensure_ascii=False)
+        return text if text.isascii() and text.isprintable() else "".join(map(escaped, text))
 
     anchors = preset.anchors
     entries = {
@@ -140,7 +146,9 @@ def preset_text(preset: Preset) -> str:
         "anchors": [value for (value,) in anchors.plan],
         "anchor": [f"{t}={','.join(map(str, choice))}" for t, choice in anchors.placed],
         "forbid": [list(run) for run in anchors.forbidden],
-        "chart": str(preset.chart or ""),
+        # As typed: with its repeats written out it may be too long. No file's name ends a line.
+        "chart": f"{preset.chart.text}\n" if preset.chart else "",
         "map": _mapping_texts(spelled(preset.mappings)),
+        **preset.options,
     }
     return "".join(f"{key} = {toml(v)}\n" for key, v in entries.items() if v not in ("", []))

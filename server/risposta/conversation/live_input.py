@@ -23,7 +23,6 @@ from .conversation import Conversation
 from .echo import Echoes
 from .effects import Changed, Click, Effect, Emit, Panic, Pass, Remapped, Sound
 from .mapped import MappedControls
-from .thru import Hold
 
 _SONG_POSITION, _CLOCK, _START, _CONTINUE, _STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
 _CLOCK_LOYALTY = 0.5  # two ports' clocks at once would double the tempo
@@ -99,6 +98,10 @@ class LiveInput:
         elif not self._echoes.is_control_echo(time, message, source):
             self._control(time, message, source, channel)
 
+    def is_mapped(self, message: bytes) -> bool:
+        control = _control_of(message)
+        return bool(control and self._mapped.has(control))
+
     def _as_midi(self, kind: int, number: int, value: int, source: str) -> bytes:
         """On `channel`; but what is down must come up where it went down."""
         message = bytes([kind, number, value])
@@ -118,10 +121,10 @@ class LiveInput:
 
     def _control(self, time: float, message: bytes, source: str, channel: int) -> None:
         kind, number = kind_of(message), message[1]
-        if kind in (CONTROL, PROGRAM):
-            name, value = ("cc", message[2]) if kind == CONTROL else ("program", 127)
-            if self._mapped.move(time, Control(name, number, channel), value, source, False):
-                return
+        value = message[2] if kind == CONTROL else 127
+        control = _control_of(message)
+        if control and self._mapped.move(time, control, value, source, is_drum=False):
+            return
         self._pass(message, source)
         if kind == CONTROL and number in (SUSTAIN, RESET):
             depth = message[2] * (number == SUSTAIN and self._listens_to(channel))
@@ -131,14 +134,8 @@ class LiveInput:
 
     def _lift_what_is_mapped(self, now: float) -> None:
         """A control's release goes to its new action, so what it held before must end here."""
-
-        def is_mapped(hold: Hold) -> bool:
-            source, address = hold
-            if kind_of(address) != CONTROL or (source, 0) in self._pedals:
-                return False  # the command `pedal` comes from no control
-            return self._mapped.has(Control("cc", address[1], channel_of(address)))
-
-        self._thru.let_go(is_mapped)
+        # The command `pedal`, which has no channel, comes from no control.
+        self._thru.let_go(lambda h: self.is_mapped(h.address) and (h.source, 0) not in self._pedals)
         for source, channel in list(self._pedals):
             if channel and self._mapped.has(Control("cc", SUSTAIN, channel)):
                 self._pedal(now, 0, source, channel)
@@ -190,3 +187,9 @@ class LiveInput:
             pulse.stop()
         elif status == _SONG_POSITION and len(message) == 3:
             pulse.locate(message[1] | message[2] << 7)
+
+
+def _control_of(message: bytes) -> Control | None:
+    """For a controller or a program change."""
+    kind = {CONTROL: "cc", PROGRAM: "program"}.get(kind_of(message))
+    return Control(kind, message[1], channel_of(message)) if kind else None

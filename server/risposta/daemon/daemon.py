@@ -10,7 +10,7 @@ from functools import partial
 
 from ..control.commands import Message, read_message
 from ..control.mapping import spelled
-from ..control.preset import Preset, preset_text
+from ..control.preset import Preset
 from ..conversation.conversation import Conversation
 from ..conversation.effects import (
     Answering,
@@ -26,8 +26,10 @@ from ..conversation.memory import same_bank
 from ..conversation.recorder import Recorder
 from ..errors import DiskRefusal, Refusal, shown
 from ..io.files import presets as preset_files
+from ..io.files.duet import duet_tracks
 from ..io.files.learning import phrases_in
-from ..io.files.midi_writing import duet_tracks, midi_bytes
+from ..io.files.midi_reading import Performance
+from ..io.files.midi_writing import midi_bytes
 from ..io.inbox import Inbox, Job
 from ..io.midi.edge import Ears, MidiEdge
 from ..io.rate import Allowance
@@ -140,6 +142,7 @@ class Daemon:
             "settings": dict(vars(controls.settings)),
             **anchors_report(controls.anchors),
             "chart": controls.chart.spelled if controls.chart else [],
+            "chart_text": controls.chart.text if controls.chart else "",
             "chord": self.conversation.metronome.chord,
             "map": spelled(controls.mappings),
             "ports": self.midi.ports(),
@@ -152,16 +155,21 @@ class Daemon:
         async with self._exporting:
             now = self.now()
             player, answer = self._recorder.player.notes(now), self._recorder.answer.notes(now)
-            tracks = duet_tracks(player, (), answer, self.conversation.settings.channel)
+            tracks = duet_tracks(Performance(player), answer, self.conversation.settings.channel)
             origin = min(player + answer, default=(now,))[0]
             return await asyncio.to_thread(midi_bytes, tracks, origin=origin)
 
     def preset_text(self) -> str:
-        c = self.conversation.controls
-        about = "Saved from the page."
-        return preset_text(
-            Preset("", about, vars(c.settings), c.anchors, {}, (), c.mappings, c.chart)
+        controls, wiring = self.conversation.controls, self.midi.wiring
+        preset = Preset(
+            description="Saved from the page.",
+            settings=vars(controls.settings),
+            anchors=controls.anchors,
+            options={"in": wiring.keyboard, "out": wiring.synth, "clock-in": wiring.clock},
+            mappings=controls.mappings,
+            chart=controls.chart,
         )
+        return preset_files.checked_text(preset)
 
     def phrases(self) -> tuple[Phrase, ...]:
         return self.conversation.memory.phrases

@@ -29,7 +29,7 @@ class Host(Protocol):
         """The recent duet as a MIDI file."""
 
     def preset_text(self) -> str:
-        """The settings, anchors, chart and mappings in force, as a preset."""
+        """The settings, anchors, chart, mappings and ports in force. Raises `Refusal`."""
 
     def phrases(self) -> tuple[Phrase, ...]:
         """Working memory, oldest first."""

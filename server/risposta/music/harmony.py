@@ -61,6 +61,7 @@ class Chart:
     """Positions are in bars from the first, and go round."""
 
     bars: tuple[tuple[Chord | None, ...], ...]  # the chords of a bar share it evenly
+    text: str = field(default="", compare=False)  # as it was typed
 
     def __str__(self) -> str:
         return " | ".join(" ".join(bar) for bar in self.spelled)

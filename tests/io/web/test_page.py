@@ -6,6 +6,7 @@ import http.client
 import json
 import os
 import socket
+import time
 from urllib.parse import urlsplit
 
 import aiohttp
@@ -19,6 +20,7 @@ from risposta.io.files.presets import load_file
 from risposta.io.web.guard import Guard
 from tests import needs
 from tests.io.files.midi_forms import CLEAN
+from tests.io.web.test_uploads import many_phrases
 from tests.live import KEYS_NEVER_STICK, ON_JACK, end, eventually, free_port
 from tests.stage import OTHER_TUNE, TUNE
 
@@ -37,6 +39,17 @@ DROPPED = """([name, bytes]) => {
   transfer.items.add(new File([new Uint8Array(bytes)], name));
   return transfer;
 }"""
+COUNT_MOVES = """() => {
+  window.moves = 0;
+  const parse = JSON.parse;
+  JSON.parse = (text) => { window.moves += text.split('"moved"').length - 1; return parse(text); };
+}"""
+NOTE_PROGRESS = """() => {
+  window.said = [];
+  const note = (changes) => said.push(...changes.map((change) => change.addedNodes[0].data));
+  new MutationObserver(note).observe(document.getElementById("learned"), { childList: true });
+}"""
+SUSTAIN_LIFTED = [[0xB0, 64, 127], [0xB0, 64, 0]]
 expect.set_options(timeout=20_000)
 
 
@@ -239,6 +252,52 @@ def test_a_knob_is_mapped_by_moving_it_and_saved_as_a_preset(jack, serve, visit)
     assert preset.settings == {"gap": 0.4, "order": 8, "bank": "Zoë"}
     assert (str(preset.chart), preset.anchors.placed) == ("C | F#ø", ((-1, ("C", 67)),))
     assert [(str(control), a.text) for control, a in preset.mappings.items()] == [("cc21", "order")]
+    assert preset.options == {"in": "KEYBOARD", "out": "synth"}
+
+
+def test_mapping_by_moving_tells_the_kind_of_control(jack, serve, visit):
+    station = serve(*ON_JACK, "--web", 0, "--set", "thru=1")
+    page = visit(station)
+    page.clock.install()
+    page.clock.pause_at(time.time() + 60)
+    page.evaluate(COUNT_MOVES)
+
+    def mapped(action, number, *moves):
+        """Each move is a value, and the milliseconds that then pass on the page."""
+        page.fill("#map-action", action)
+        page.click("#map-learn")
+        for value, wait in moves:
+            seen = page.evaluate("moves")
+            jack.send([0xB0, number, value])
+            eventually(lambda seen=seen: page.evaluate("moves") > seen)
+            page.clock.run_for(wait)
+        return page.locator("#map-list button").last
+
+    for action, number, moves, form in [
+        ("tempo", 20, [(1, 100), (1, 0)], ":relative"),
+        ("order", 21, [(63, 1200)], ":relative"),
+        ("follow", 22, [(1, 20), (2, 20), (5, 20), (9, 0)], ""),
+        ("stop", 23, [(127, 200), (0, 0)], ""),
+        ("stop", 24, [(127, 900), (127, 0)], ""),
+        ("stop", 25, [(127, 900), (0, 0)], ":latching"),
+        ("stop", 26, [(0, 900), (127, 900)], ":latching"),
+        ("stop", 27, [(127, 900), (0, 500), (127, 100), (0, 0)], ""),
+        ("stop", 28, [(30, 50), (66, 900), (0, 0)], ""),
+        ("stop", 64, [(127, 0)], ""),
+    ]:
+        expect(mapped(action, number, *moves)).to_have_text(f"cc{number}{form}: {action} ✕")
+    assert station.ask("tempo") == 120
+    eventually(lambda: [m for _, m in jack.heard if m[:2] == [0xB0, 64]][-2:] == SUSTAIN_LIFTED)
+
+
+def test_a_large_file_shows_its_progress(serve, visit, tmp_path):
+    page = visit(serve("--web", 0))
+    page.evaluate(NOTE_PROGRESS)
+    (tmp_path / "a.mid").write_bytes(many_phrases(30_000))
+    page.set_input_files("#file", tmp_path / "a.mid")
+    expect(page.locator("#learned")).to_contain_text("Learned")
+    shares = [int(text.split()[-1][:-1]) for text in page.evaluate("said") if "Reading" in text]
+    assert len(set(shares)) > 3 and shares == sorted(shares)
 
 
 def status(station, path="/", **headers):

@@ -25,7 +25,7 @@ def lines_of(data: bytes, legacy: str = "utf-8") -> list[str]:
         text = data.decode(legacy, "replace")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page, and invisible
-    return re.split(r"\r+\n|\r|\n", text)
+    return re.split(r"\r{1,4}\n|\r|\n", text)  # each wrong conversion adds a \r
 
 
 def read_bounded(path: Path, most_bytes: int) -> bytes:
@@ -43,7 +43,8 @@ def read_bounded(path: Path, most_bytes: int) -> bytes:
 
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse before the work is done, not after."""
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+    # An input may be text that is too long for a file's name, on which `Path.exists` raises.
+    if path.exists() and any(map(path.samefile, filter(os.path.exists, inputs))):
         raise Refusal(f"{shown(path)} is also an input; choose another name for the output")
     if path.is_dir() or not path.parent.is_dir():
         raise Refusal(f"{shown(path)} cannot be written; name a file in a folder that exists")

@@ -13,6 +13,8 @@ _FILE_NAME = re.compile(r"[^|\n]*\w\.[A-Za-z]{2,6}")
 
 
 def load_chart(text: str, folder: Path = Path()) -> Chart | None:
+    if "\n" in text or "\0" in text:
+        return read_chart(text)
     path = folder / os.path.expanduser(text)
     if not (os.path.isfile(path) or _FILE_NAME.fullmatch(text)):
         return read_chart(text)

@@ -1,4 +1,4 @@
-"""Notes and pedal as a Standard MIDI File."""
+"""Timed messages as a Standard MIDI File."""
 
 import heapq
 import io
@@ -10,25 +10,27 @@ from typing import Any, NamedTuple
 
 import mido
 
-from ...music.controllers import SUSTAIN
-from ...music.notes import Move, Note, Pedal, moves
+from ...music.controllers import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
+from ...music.notes import Move
 
 _TICKS_PER_BEAT = 9600
 _LONGEST_DELTA = 2**28 - 1
 
 
+Timed = tuple[float, bytes]  # a channel message
+
+
 class Track(NamedTuple):
+    """Messages in order of time."""
+
     name: str
-    channel: int  # 1 to 16
-    moves: Iterable[Move]
+    messages: Iterable[Timed]
 
 
-def duet_tracks(
-    player: Iterable[Note], pedal: Iterable[Pedal], answer: Iterable[Note], channel: int
-) -> list[Track]:
-    """The player gets another channel, so that their pedal and releases leave the answer alone."""
-    other = 2 if channel == 1 else 1
-    return [Track("player", other, moves(player, pedal)), Track("answer", channel, moves(answer))]
+def as_messages(played: Iterable[Move], channel: int) -> Iterator[Timed]:
+    for time, pitch, value in played:
+        kind = CONTROL if pitch is None else NOTE_ON if value else NOTE_OFF
+        yield time, bytes([kind + channel - 1, SUSTAIN if pitch is None else pitch, value])
 
 
 def midi_bytes(
@@ -71,12 +73,7 @@ class _Clock:
 
 
 def _messages(track: Track, origin: float) -> Iterator[tuple[float, Any]]:
-    for time, pitch, value in track.moves:
-        if pitch is None:
-            kind, fields = "control_change", {"control": SUSTAIN, "value": value}
-        else:
-            kind, fields = "note_on" if value else "note_off", {"note": pitch, "velocity": value}
-        yield time - origin, mido.Message(kind, channel=track.channel - 1, **fields)
+    return ((time - origin, mido.Message.from_bytes(message)) for time, message in track.messages)
 
 
 def _in_ticks(messages: Iterable[tuple[float, Any]], clock: _Clock, name: str) -> Iterator[Any]:

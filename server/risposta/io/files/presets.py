@@ -7,7 +7,7 @@ from pathlib import Path
 
 from platformdirs import user_config_path
 
-from ...control.preset import Preset, read_preset
+from ...control.preset import Preset, preset_text, read_preset
 from ...control.values import is_none
 from ...errors import Refusal, shown, unknown
 from .access import lines_of, read_bounded
@@ -73,6 +73,16 @@ def load_file(path: Path) -> Preset:
         for key, value in preset.options.items()
     }
     return replace(preset, options=options, learn=tuple(map(beside, preset.learn)))
+
+
+def checked_text(preset: Preset) -> str:
+    """For a file that `load_file` will take."""
+    if len((text := preset_text(preset)).encode()) > _MOST_BYTES:
+        raise Refusal(
+            f"this set-up is over a preset's limit of {_MOST_BYTES // 2**10} KiB; "
+            "free some mappings, or clear some anchors"
+        )
+    return text
 
 
 def _decode(data: bytes) -> str:

@@ -6,6 +6,7 @@ import json
 from aiohttp import web
 
 from ...conversation.memory import phrase_id
+from ...errors import Refusal
 from ...music.phrase import Phrase
 from ..host import Host
 from .uploads import Uploads
@@ -29,7 +30,11 @@ class Library:
         return _download(await self._host.duet(), "duet.mid", "audio/midi")
 
     async def _preset(self, _: web.Request) -> web.Response:
-        return _download(self._host.preset_text().encode(), "mine.toml", "application/toml")
+        try:
+            return _download(self._host.preset_text().encode(), "mine.toml", "application/toml")
+        except Refusal as refusal:
+            self._host.problem("preset", str(refusal))  # a browser shows no text for a download
+            return web.Response(status=409, text=str(refusal))
 
     async def _phrases(self, request: web.Request) -> web.Response:
         """Newest first, after the first `skip`."""

@@ -64,7 +64,7 @@ const handlers = {
     showState(report.state, report.state, whoseTurn(report));
     showSettings(report);
     showAnchors(report);
-    showChart(report.chart);
+    showChart(report.chart, report.chart_text);
     showMappings(report.map);
     byId("chord").value = report.chord === NO_CHORD ? "" : report.chord;
     byId("bank-name").value = report.settings.bank;

@@ -3,7 +3,6 @@
 import { after, byId, make, whenChanged } from "./dom.js";
 import { send } from "./link.js";
 
-const BARS_IN_A_LINE = 4;
 const LONGEST_BEAT_MS = 3500;
 let isEdited = false, sent = null;
 
@@ -14,15 +13,11 @@ byId("chart-form").onsubmit = (event) => {
   send("chart", sent);
 };
 
-export const showChart = whenChanged((bars) => {
+export const showChart = whenChanged((bars, typed) => {
   const texts = bars.map((bar) => bar.join(" "));
   byId("bars").replaceChildren(...texts.map((text) => make("li", {}, text)));
   byId("bars").hidden = !bars.length;
-  // What is being typed stays, and so does the spelling of what was typed here.
-  if (!isEdited) {
-    const ending = (i) => (i === texts.length - 1 ? "" : (i + 1) % BARS_IN_A_LINE ? " | " : "\n");
-    byId("chart").value = texts.map((text, i) => text + ending(i)).join("");
-  }
+  if (!isEdited) byId("chart").value = typed; // what is being typed stays
   if (sent === byId("chart").value) isEdited = false;
 });
 

@@ -1,33 +1,69 @@
 // Ties a pedal, key or knob to an action by moving it.
 
-import { byId, make, whenChanged } from "./dom.js";
+import { after, byId, make, whenChanged } from "./dom.js";
+import { formOfKnob, formOfSwitch, SETTLING_MS, TAP_MS } from "./forms.js";
 import { send } from "./link.js";
 
 const HINT = "A command, a setting for a knob, or a setting with its value, such as mode trade.";
-let isWaiting = false;
+const WATCHING_MS = 10_000;
+let table = {};
+// While a control is being mapped: its action, then the control, its moves and its form so far.
+let job = null;
 
-function wait(waiting) {
-  isWaiting = waiting;
-  byId("map-learn").setAttribute("aria-pressed", waiting);
-  byId("map-hint").textContent = waiting ? "Now move the pedal, key or knob." : HINT;
+function show(isWaiting, hint) {
+  byId("map-learn").setAttribute("aria-pressed", isWaiting);
+  byId("map-hint").textContent = hint;
+}
+
+function finish() {
+  job = null;
+  show(false, HINT);
 }
 
 byId("map-form").onsubmit = (event) => {
   event.preventDefault();
-  wait(!isWaiting);
+  if (job && !job.control) return finish();
+  job = { action: byId("map-action").value.trim(), zeros: new Set(), moves: [], form: null };
+  show(true, "Now tap the pedal or key, or turn the knob.");
 };
-wait(false);
+finish();
 
 export function buildMapping({ buttons, settings, presets }) {
+  table = settings;
   const knobs = Object.keys(settings).filter((name) => !settings[name].is_name);
   const actions = [...buttons, ...knobs, ...presets.map((name) => `preset ${name}`)];
   byId("map-actions").replaceChildren(...actions.map((action) => new Option(action)));
 }
 
-export function controlMoved({ control }) {
-  if (!isWaiting) return;
-  wait(false);
-  send("map", `${control}=${byId("map-action").value}`);
+export function controlMoved({ control, value }) {
+  if (!job || (job.control ?? control) !== control) return;
+  // A 0 may be a release, or the bank select before a program change, so it picks no control.
+  if (!job.control && !value) return void job.zeros.add(control);
+  job.control = control;
+  job.moves.push({ value, time: performance.now() });
+  const mine = job, again = () => mine === job && decide();
+  decide();
+  after("map tap", TAP_MS + 50, again);
+  after("map turn", SETTLING_MS + 50, again);
+  after("map end", WATCHING_MS, () => mine === job && finish());
+}
+
+function decide() {
+  const { action, control, moves, zeros } = job, now = performance.now();
+  const setting = Object.hasOwn(table, action.toLowerCase()) && table[action.toLowerCase()];
+  const hasChoices = setting && (setting.low === null || (setting.whole && setting.high === 1));
+  let [form, isSure] = ["", true];
+  if (control.startsWith("cc") && action !== "pedal") {
+    const isKnob = setting && !(hasChoices && moves[0].value === 127);
+    [form, isSure] = isKnob ? formOfKnob(moves, now) : formOfSwitch(moves, zeros.has(control), now);
+  }
+  if (form !== null && form !== job.form) {
+    job.form = form;
+    send("map", `${control}${form && `:${form}`}=${action}`);
+  }
+  if (isSure) finish();
+  else if (job.form === null) show(true, "Turn it a little further.");
+  else show(false, `Mapped${job.form && ` as ${job.form}`}. Tap it again, to show whether it latches.`);
 }
 
 export const showMappings = whenChanged((mappings) => {

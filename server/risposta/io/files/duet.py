@@ -1,0 +1,37 @@
+"""The tracks of a duet. The player gets channels that the answer does not use."""
+
+import heapq
+from collections.abc import Iterable, Iterator
+from itertools import cycle
+from operator import itemgetter
+
+from ...music.controllers import DRUM_CHANNEL, channel_of, on_channel
+from ...music.notes import Note, moves
+from .midi_reading import Performance
+from .midi_writing import Timed, Track, as_messages
+
+
+def duet_tracks(player: Performance, answer: Iterable[Note], channel: int) -> list[Track]:
+    """On one channel, the player's pedal, bends and releases would reach the answer too."""
+    free = [other for other in range(1, 17) if other not in (channel, DRUM_CHANNEL)]
+    return [
+        Track("player", _players_messages(player, free)),
+        Track("answer", as_messages(moves(answer), channel)),
+    ]
+
+
+def _players_messages(player: Performance, free: list[int]) -> Iterator[Timed]:
+    """On one channel; or if theirs have bends or sounds of their own, on one for each."""
+    theirs = dict(zip(sorted(set(player.channels)), cycle(free), strict=False))
+    controls = [
+        (time, on_channel(message, theirs[channel_of(message)]))
+        for time, message in player.controls
+        if channel_of(message) in theirs
+    ]
+    if not controls:
+        return as_messages(moves(player.notes, player.pedal), free[0])
+    notes: dict[int, list[Note]] = {}
+    for note, channel in zip(player.notes, player.channels, strict=True):
+        notes.setdefault(theirs[channel], []).append(note)
+    keys = [as_messages(moves(own, player.pedal), channel) for channel, own in notes.items()]
+    return heapq.merge(controls, *keys, key=itemgetter(0))  # a sound is chosen before its notes

@@ -1,0 +1,43 @@
+"""What `respond` keeps of the player's own file."""
+
+from pathlib import Path
+
+import mido
+import pytest
+
+from risposta.cli.main import main
+from tests.io.files.midi_forms import END, smf
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def duet_of(events, *flags):
+    """The messages of each track, in hexadecimal."""
+    Path("in.mid").write_bytes(smf(bytes.fromhex(events) + END))
+    assert main(["respond", "in.mid", "-o", "out.mid", *flags]) == 0
+    tracks = mido.MidiFile("out.mid").tracks
+    return {t.name: [m.hex("").lower() for m in t if not m.is_meta] for t in tracks}
+
+
+def test_bends_wheels_and_the_program_stay_on_the_players_own_channel():
+    duet = duet_of("00c01d 00c905 00903c50 10e00060 00b00140 00d020 00b0437f 10803c00 00b07b00")
+    assert duet["player"] == ["c11d", "913c50", "e10060", "b10140", "d120", "b1437f", "813c00"]
+    assert {message[:2] for message in duet["answer"]} == {"90", "80"}
+
+
+def test_a_mapped_control_is_no_part_of_the_playing():
+    duet = duet_of("00903c50 10b0437f 10803c00 00b07d7f", "--map=cc67=stop", "--map=cc125=answer")
+    assert duet["player"] == ["913c50", "813c00"] and duet["answer"]
+
+
+def test_each_string_of_a_guitar_keeps_its_own_bend():
+    duet = duet_of("00903c50 00914050 10e10060 10803c00 00814000", "--set", "channel=2")
+    assert duet["player"] == ["903c50", "924050", "e20060", "803c00", "824000"]
+
+
+def test_a_long_chart_may_be_given_inline_when_the_output_exists():
+    for _ in range(2):
+        assert duet_of("00903c50 10803c00", "--chart", "Dm7 G7 | " * 60)["answer"]
