@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from risposta.io.files.midi_writing import Track, midi_bytes
+from risposta.io.files.midi_writing import Track, as_messages, midi_bytes
 from risposta.io.osc.packets import build
 from risposta.music.notes import moves
 from tests.bench.corpora import generated
@@ -69,7 +69,9 @@ def main(flags):
     with tempfile.TemporaryDirectory() as folder, Jack() as jack:
         if not flags:
             notes = [n for i in range(24) for n in line(generated(1000, i), start=300 * i)]
-            Path(folder, "memory.mid").write_bytes(midi_bytes([Track("player", 1, moves(notes))]))
+            Path(folder, "memory.mid").write_bytes(
+                midi_bytes([Track("player", as_messages(moves(notes), 1))])
+            )
             flags = ["--learn", f"{folder}/memory.mid"]
         for per_second in (50, 20_000):
             measure(folder, jack, flags, per_second)

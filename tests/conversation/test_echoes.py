@@ -20,11 +20,11 @@ class Echoing(Stage):
     def _record(self, effect):
         super()._record(effect)
         if isinstance(effect, Sound | Pass | Click) and self.echo:
-            (delay, shift, fixed), (status, number, value) = self.echo, effect.message
+            (delay, shift, fixed), (status, *data) = self.echo, effect.message
             if status < 0xA0:
-                number, value = number + shift, value and (fixed or value)
+                data = data[0] + shift, data[1] and (fixed or data[1])
             due = self.now + delay + self._rng.uniform(0, self._jitter)
-            heapq.heappush(self._coming, (due, next(self._count), [status, number, value]))
+            heapq.heappush(self._coming, (due, next(self._count), [status, *data]))
 
     def run_until(self, time):
         while True:

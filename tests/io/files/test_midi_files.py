@@ -8,7 +8,7 @@ import pytest
 
 from risposta.errors import Refusal
 from risposta.io.files.midi_reading import MOST_BYTES, read_performance
-from risposta.io.files.midi_writing import Track, midi_bytes
+from risposta.io.files.midi_writing import Track, as_messages, midi_bytes
 from risposta.music.notes import Note, Pedal, moves
 from tests import needs
 from tests.io.files.midi_forms import CLEAN, END, FORMS, SCALE, smf
@@ -95,7 +95,9 @@ def test_what_is_written_reads_back_even_across_hours(read):
         [Note(0.5, 1, 60, 80), Note(1, 2, 60, 1), Note(50000, 50001, 0, 127)],
         [Pedal(1, 53)],
     )
-    data = midi_bytes([Track("player", 1, moves(notes, pedal))], [(0, 100), (1, 77.7), (5000, 140)])
+    data = midi_bytes(
+        [Track("player", as_messages(moves(notes, pedal), 1))], [(0, 100), (1, 77.7), (5000, 140)]
+    )
     assert mido.MidiFile(file=io.BytesIO(data)).length == pytest.approx(50001)
     assert read(data).notes == [pytest.approx(note) for note in notes]
     assert read(data).pedal == [pytest.approx(pedal[0])]

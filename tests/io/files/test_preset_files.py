@@ -1,10 +1,16 @@
 """Presets as people save them."""
 
+import random
+
 import pytest
 
+from risposta.control.preset import Preset, preset_text, read_preset
+from risposta.control.settings import SETTINGS
+from risposta.conversation.controls import Controls
 from risposta.errors import Refusal
-from risposta.io.files.presets import load, load_named, preset_paths, user_folder
+from risposta.io.files.presets import checked_text, load, load_named, preset_paths, user_folder
 from risposta.music.anchors import Anchors
+from tests.conversation.test_anything import ARGUMENTS, any_value
 from tests.stage import OTHER_TUNE, TUNE, Stage
 
 TEXT = """# für Elise
@@ -90,3 +96,57 @@ def test_each_shipped_preset_says_what_it_is_for_and_plays_differently():
         assert preset.description and stage.notes and not stage.problems
         duets.add(tuple(stage.notes))
     assert len(duets) == len(preset_paths()) == 11
+
+
+def saved_and_loaded(tmp_path, preset):
+    (path := tmp_path / "mine.toml").write_bytes(preset_text(preset).encode())
+    return load(str(path))
+
+
+@pytest.mark.parametrize(
+    "chart",
+    [
+        "|: " + "Cmaj7 Dm7b5 Ebmaj7 F#m7b5 G7alt Abmaj7 |" * 7 + "C :| x64",
+        "|".join(["C7 D7 E7 F7 G7 A7 B7 C7 D7 Bb7"] * 512).ljust(16_000),
+        "# \ufffd \x7f \u2028 \U000e0001\nC\N{NO-BREAK SPACE}F | G",
+        "C",
+    ],
+    ids=["repeats", "at the limit", "odd signs", "a file's name"],
+)
+def test_a_saved_chart_loads_as_the_same_chart(tmp_path, chart):
+    (tmp_path / "C").write_text("F#")
+    preset = read_preset("a", {"chart": chart})
+    assert saved_and_loaded(tmp_path, preset).chart == preset.chart
+
+
+@pytest.mark.parametrize(
+    "name", ["Rockin'", "E=mc2", "'Round", '"Live"', "a  b", "a=b=c", "#1 \\n", "\ufffd", "007"]
+)
+@pytest.mark.parametrize("form", ["bank {}", "bank={}", '"bank {}"', "'bank = {}'"])
+def test_a_banks_name_stays_as_it_is_in_a_mapping_and_in_a_saved_preset(tmp_path, name, form):
+    preset = read_preset("a", {"bank": name, "map": "program1=" + form.format(name)})
+    for each in (preset, saved_and_loaded(tmp_path, preset)):
+        assert [action.message for action in each.mappings.values()] == [("bank", (name,))]
+        assert each.settings == {"bank": name}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_set_up_loads_as_it_was_saved(tmp_path, seed):
+    rng, stage = random.Random(seed), Stage()
+    for name in SETTINGS:
+        stage.send(name, any_value(rng, name))
+    for name in ("anchors", "anchor", "forbid", "chart", "map", "map") * 3:
+        stage.send(name, *rng.choice(ARGUMENTS[name]))
+    was = stage.conversation.controls
+    saved = Preset("", "", vars(was.settings), was.anchors, {}, (), was.mappings, was.chart)
+    now = Controls(lambda _: None, saved_and_loaded(tmp_path, saved))
+    for part in ("settings", "anchors", "mappings", "chart"):
+        assert getattr(now, part) == getattr(was, part)
+
+
+def test_a_set_up_too_large_to_load_is_not_saved():
+    preset = read_preset(
+        "a", {"map": [f"cc{n}=chart {'C|' * 500}{' ' * 9000}C" for n in range(30)]}
+    )
+    with pytest.raises(Refusal, match="256 KiB; free some mappings"):
+        checked_text(preset)

@@ -1,0 +1,245 @@
+"""Random playing, every command and every mix of settings.
+
+Time always moves on, nothing raises, a command acts or says why not, and at the end every note
+and pedal is up on every channel. Settings and commands are drawn from their tables, so a new
+setting is tried at once, and a new command fails here until it is given a row.
+"""
+
+import os
+import random
+
+import pytest
+
+from risposta.control.commands import BUTTONS, COMMANDS, read_message
+from risposta.control.settings import SETTINGS
+from risposta.conversation.effects import Changed, Click, Panic, Pass, Problem, Sound
+from risposta.conversation.memory import phrase_id
+from risposta.errors import Refusal
+from risposta.io.files.presets import load_named, preset_paths
+from tests.conversation.test_echoes import Echoing
+from tests.stage import TUNE, phrase_of
+
+SEEDS = int(os.environ.get("RISPOSTA_TEST_SEEDS", 48))
+LONGEST_BAR = 16 * 3.4  # seconds, at the slowest beat that it follows
+PEDALS = (64, 66, 67, 69)
+KEYBOARDS, PATCHES = ("keyboard 1", "keyboard 2"), ("osc", "page 1")
+MAPPINGS = [
+    *("cc64=again", "cc64=pedal", "cc64=", "cc66=answer", "cc66=pedal", "cc66=", "cc67=stop"),
+    *("cc67:latching=mode", "cc67=", "cc1=channel", "cc1:relative=tempo", "cc1=", "cc2=thru"),
+    *("note60=panic", "note60=", "note48=downbeat", "program1=bank b", "cc69@2=mute"),
+]
+ARGUMENTS = {name: [()] for name in BUTTONS} | {
+    "anchor": [(0, "last"), (-1, "C"), (3, 0, 127), (-1,), (40, "F#")],
+    "anchors": [(), ("E", "A", 60)],
+    "forbid": [(), (60,), (62, 64)],
+    "chord": [(), ("Eb7",), (60, 61), ("N.C.",)],
+    "chart": [(), ("C | A7",), ("N.C. | Dm7 G7 C",)],
+    "forget": [("last",), ("last",), ("all",)],
+    "preset": [(name,) for name in sorted(preset_paths())],
+    "map": [(text,) for text in MAPPINGS],
+    "subscribe": [()],
+}
+PLAYED, OF_THE_DAEMON = {"note", "pedal"}, {"in", "out"}
+
+
+def test_every_command_is_tried():
+    assert set(COMMANDS) == {*ARGUMENTS, *PLAYED, *OF_THE_DAEMON}
+
+
+def any_value(rng, name):
+    default, kind = SETTINGS[name].default, SETTINGS[name].kind
+    if kind.is_name:
+        return rng.choice([default, "b", "B"])
+    values = [*kind.words, *[0] * bool(kind.zero)]
+    if kind.low is not None:
+        values += [default, kind.low, kind.high, kind.low + (kind.high - kind.low) * 0.1]
+    return kind.read(name, rng.choice(values))
+
+
+class Synthesizer:
+    """A strict one: only a note's own release ends it, or a panic."""
+
+    def __init__(self):
+        self.held = set()
+
+    def hear(self, effect):
+        if isinstance(effect, Panic):
+            self.held = {held for held in self.held if held[1] != "note" and held[2] != 64}
+        elif isinstance(effect, Sound | Click | Pass):
+            (kind, channel), data = divmod(effect.message[0], 16), effect.message[1:]
+            if kind in (8, 9):
+                what, is_held = (channel, "note", data[0]), kind == 9 and data[1]
+            elif kind == 0xB and data[0] in PEDALS:
+                what, is_held = (channel, "pedal", data[0]), data[1]
+            elif kind == 0xE:
+                what, is_held = (channel, "bend", 0), data != bytes([0, 64])
+            else:
+                return
+            (self.held.add if is_held else self.held.discard)(what)
+
+
+class Show(Echoing):
+    """A player who does anything, and who lifts whatever they have put down."""
+
+    def __init__(self, seed):
+        self.rng = rng = random.Random(seed)
+        self.synthesizer, self._down, self._instant = Synthesizer(), {}, (0.0, 0)
+        modes = SETTINGS["mode"].kind.words
+        settings = {name: any_value(rng, name) for name in SETTINGS if rng.random() < 0.25}
+        settings |= {"mode": modes[seed % len(modes)], "thru": int(rng.random() < 0.7)}
+        settings |= {"idle": 5} if rng.random() < 0.4 else {}
+        super().__init__(rng.choice([0.004, 0.1]), seed=seed, **settings)
+        self.echo = self.echo if seed % 5 == 0 else None
+        self.conversation.learn([phrase_of(TUNE)] * rng.randrange(2))
+
+    def _record(self, effect):
+        self._count_work()
+        self.synthesizer.hear(effect)
+        super()._record(effect)
+
+    def _step(self):
+        self._count_work()
+        super()._step()
+
+    def _count_work(self):
+        self._instant = self.now, self._instant[1] + 1 if self._instant[0] == self.now else 0
+        assert self._instant[1] < 600, f"time stands still at {self.now}"
+
+    def do_anything(self):
+        self.composing = self.rng.random() < 0.85
+        acts = [self.strike] * 5 + [self.lift] * 2 + [self.move_a_control] * 2 + [self.change] * 2
+        acts += [self.order] * 3 + [self.ask_for_music, self.keep_time, self.unplug, self.rest]
+        self.rng.choice(acts)()
+        self.wait(self.rng.choice([0, 0.004, 0.03, 0.2, 0.5]))
+
+    def strike(self):
+        rng = self.rng
+        if rng.random() < 0.7:
+            self.lift("note")
+        source, channel = rng.choice([*KEYBOARDS, *PATCHES]), rng.choice([0, 0, 0, 1, 9])
+        root = rng.choice([0, 48, 53, 55, 60, 60, 64, 72, 115])
+        for pitch in rng.sample([root, root + 4, root + 7, root + 12], rng.randint(1, 3)):
+            velocity = rng.choice([10, 80, 80])
+            if source in PATCHES:
+                self._press(source, ("note", pitch, velocity), ("note", pitch, 0), "note")
+            else:
+                on, off = (0x90 + channel, pitch, velocity), (0x80 + channel, pitch, 0)
+                self._press(source, on, off, "note")
+
+    def move_a_control(self):
+        rng = self.rng
+        source, channel = rng.choice([*KEYBOARDS, *PATCHES]), rng.randrange(2)
+        value, number = (
+            rng.choice([0, 1, 63, 65, 127, 127]),
+            rng.choice([*PEDALS, 64, 64, 1, 2, 11]),
+        )
+        if source in PATCHES:
+            self._press(source, ("pedal", value), ("pedal", 0))
+        elif rng.random() < 0.2:
+            self._press(source, (0xE0 + channel, 0, value), (0xE0 + channel, 0, 64))
+        elif rng.random() < 0.1:
+            self.midi(0xC0 + channel, 1, source=source)
+        elif rng.random() < 0.15:
+            self.midi(0xB0 + channel, rng.choice([120, *range(123, 128)]), 0, source=source)
+            ended = [k for k in self._down if k[0] == source and k[1][0] == 0x80 + channel]
+            self._down = {key: kind for key, kind in self._down.items() if key not in ended}
+        else:
+            self._press(source, (0xB0 + channel, number, value), (0xB0 + channel, number, 0))
+
+    def _press(self, source, down, up, kind="control"):
+        self._down[source, up] = kind
+        self._send_from(source, down)
+
+    def _send_from(self, source, message):
+        if source in PATCHES:
+            self.wire.command(self.now, read_message(message[0], message[1:]), source)
+            self.wait(0)
+        else:
+            self.midi(*message, source=source)
+
+    def lift(self, only=None):
+        for key, kind in list(self._down.items()):
+            if only in (None, kind):
+                del self._down[key]
+                self._send_from(*key)
+
+    def unplug(self):
+        source = self.rng.choice([*KEYBOARDS, "page 1"])
+        self._down = {key: kind for key, kind in self._down.items() if key[0] != source}
+        self.wire.gone(self.now, source)
+
+    def rest(self):
+        self.lift("note")
+        self.wait(self.rng.choice([1, 3, 9]))
+
+    def keep_time(self):
+        rng = self.rng
+        self.midi(*rng.choice([[0xFA], [0xFB], [0xFC], [0xF2, rng.randrange(128), 0]]))
+        tick = rng.choice([0.001, 0.02, 0.02, 0.2])
+        for _ in range(rng.choice([0, 3, 30])):
+            self.wait(tick)
+            self.midi(0xF8)
+
+    def change(self):
+        name = self.rng.choice([*SETTINGS, "mode", "channel", "split", "click"])
+        self.send(name, value := any_value(self.rng, name))
+        assert getattr(self.conversation.settings, name) == value
+
+    def order(self):
+        name = self.rng.choice([*ARGUMENTS, "map", "map", "map"])
+        arguments, seen = self.rng.choice(ARGUMENTS[name]), len(self.effects)
+        phrases = self.conversation.memory.phrases
+        if name == "preset":
+            return self.conversation.switch(self.now, load_named(*arguments))
+        try:
+            self.wire.command(self.now, read_message(name, arguments), "osc")
+        except Refusal:
+            assert name in ("subscribe", "map")
+        said = self.effects[seen:]
+        if name == "panic":
+            assert not self.synthesizer.held
+        elif name == "status":
+            assert {*SETTINGS} < {effect.name for effect in said if isinstance(effect, Changed)}
+        elif name == "forget" and arguments == ("all",):
+            assert not self.conversation.memory.phrases
+        elif name == "forget":
+            assert said and len(self.conversation.memory.phrases) <= len(phrases)
+        elif name == "stop":
+            self.wait(0.03)
+            assert not any(isinstance(e, Sound) and e.velocity for e in self.effects[seen:])
+
+    def ask_for_music(self):
+        """`answer`, `again` and the page's Hear each play a note, or say why they cannot."""
+        self.composing, phrases = True, self.conversation.memory.phrases
+        if self.rng.random() < 0.6:
+            self.lift()
+            self.wait(self.rng.choice([0, 1, 4]))
+            phrases = self.conversation.memory.phrases
+        name, seen = (
+            self.rng.choice(["answer", "again", *["hear"] * bool(phrases)]),
+            len(self.effects),
+        )
+        if name == "hear":
+            self.conversation.play_back(self.now, phrase_id(self.rng.choice(phrases)))
+        else:
+            self.send(name)
+        until = self.now + LONGEST_BAR + 2
+        while not any(
+            (isinstance(e, Sound) and e.velocity) or (isinstance(e, Problem) and e.subject == name)
+            for e in self.effects[seen:]
+        ):
+            assert self.now < until, f"{name} did nothing, and did not say why"
+            self.wait(0.25)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_nothing_spins_raises_or_sticks(seed):
+    show = Show(seed)
+    for _ in range(70):
+        show.do_anything()
+    show.composing = True
+    show.lift()
+    show.wait(12)
+    show.finish()
+    show.wait(1)  # for the last echoes
+    assert not show.synthesizer.held and show.conversation.state == "idle"
