@@ -60,11 +60,11 @@ def patched(code):
 
 
 # With these, a release can only come from the cause under test, however long it takes.
-KEYS_NEVER_STICK = patched("from risposta.conversation import keys; keys.STUCK_AFTER = 1e4")
+KEYS_NEVER_STICK = patched("from risposta.conversation.input import keys; keys.STUCK_AFTER = 1e4")
 NOTES_NEVER_END = patched("""
-from risposta.conversation.performer import Performer
-deadline = Performer.deadline
-Performer.deadline = lambda self: float("inf") if self._voice.sounding else deadline(self)
+from risposta.conversation.parts.performance import Performance
+deadline = Performance.deadline
+Performance.deadline = lambda self: 1e9 if self._rooms.sounding._held else deadline(self)
 """)
 
 

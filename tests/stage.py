@@ -4,8 +4,8 @@ import itertools
 
 from risposta.control.commands import read_message
 from risposta.control.preset import read_preset
-from risposta.conversation.effects import Answering, Heard, Problem, Sound
-from risposta.conversation.live_input import LiveInput
+from risposta.conversation.effects import CLICK, Answering, Heard, Problem, Sound
+from risposta.conversation.input.router import Router
 from risposta.conversation.virtual import VirtualStage
 from risposta.music.notes import Note, moves
 from risposta.music.phrase import Phrase
@@ -56,11 +56,10 @@ def assert_playable(notes):
 
 
 class Stage(VirtualStage):
-    def __init__(self, seed=0, **preset):
+    def __init__(self, seed=0, drafts_ahead=True, **preset):
         self.effects, self.notes, self.sounding, self.wire = [], [], {}, None
-        super().__init__(self._record, read_preset("test", preset), seed)
-        self.conversation.floor.drafting = True  # as in the daemon
-        self.wire = LiveInput(self.conversation, self._record, self._act)
+        super().__init__(self._record, read_preset("test", preset), seed, drafts_ahead)
+        self.wire = Router(self.conversation, self._record, self._act)
 
     def _act(self, message):
         self.wire.command(self.now, message, "map")
@@ -69,7 +68,7 @@ class Stage(VirtualStage):
         self.effects.append(effect)
         if self.wire:
             self.wire.watch(effect, self.now)
-        if isinstance(effect, Sound):
+        if isinstance(effect, Sound) and effect.part != CLICK:
             key = effect.channel, effect.pitch
             if effect.velocity:
                 assert key not in self.sounding
@@ -80,6 +79,10 @@ class Stage(VirtualStage):
 
     def of(self, kind):
         return [effect for effect in self.effects if isinstance(effect, kind)]
+
+    @property
+    def clicks(self):
+        return [sound for sound in self.of(Sound) if sound.part == CLICK]
 
     @property
     def answers(self):

@@ -46,3 +46,19 @@ def test_the_engine_needs_only_numpy():
 def test_the_daemons_own_process_never_loads_numpy():
     script = "import sys, risposta.cli.serve; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def nodes_in(folder, kind):
+    for path in (ROOT / "server" / "risposta" / folder).rglob("*.py"):
+        yield from ((path, n) for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, kind))
+
+
+def test_a_way_sets_only_its_own_fields():
+    for path, node in nodes_in("conversation/ways", ast.Attribute):
+        assert isinstance(node.ctx, ast.Load) or ast.unparse(node.value) == "self", path
+
+
+def test_only_the_ways_ask_for_the_mode():
+    assert {path.parent.name for path, n in nodes_in("", ast.Attribute) if n.attr == "mode"} == {
+        "ways"
+    }

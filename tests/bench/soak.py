@@ -34,8 +34,7 @@ def megabytes(pid="self"):
 
 def virtual(calls=10_000):
     seen = Counter()
-    stage = VirtualStage(lambda effect: seen.update([type(effect)]), Preset(), 0)
-    stage.conversation.floor.drafting = True
+    stage = VirtualStage(lambda effect: seen.update([type(effect)]), Preset(), 0, drafts_ahead=True)
     print("  calls  answers  chords  resident MB  Python objects")
     for turn in range(1, int(calls) + 1):
         stage.play(moves(line(generated(8 + turn % 17, turn), stage.now)))

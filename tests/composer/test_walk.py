@@ -152,8 +152,7 @@ def test_singleton_avoidance_keeps_contexts_shorter_than_longest_does():
 
 
 def test_an_answer_studies_only_the_new_phrase(monkeypatch):
-    stage, studied, make = practised(), [], study.Study.__init__
-    stage.conversation.floor.drafting = False
+    stage, studied, make = practised(drafts_ahead=False), [], study.Study.__init__
     stage.exchange(TUNE)
     monkeypatch.setattr(study.Study, "__init__", lambda *a: studied.append(a[1]) or make(*a))
     stage.exchange(OTHER_TUNE)

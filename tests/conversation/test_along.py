@@ -6,8 +6,8 @@ from statistics import fmean, median
 
 import pytest
 
-from risposta.conversation.ear import Ear
-from risposta.conversation.effects import Answering, Click, Heard, Revised, Sound
+from risposta.conversation.effects import Answering, Heard, Revised, Sound
+from risposta.conversation.hearing.chord_finder import ChordFinder
 from risposta.conversation.memory import phrase_id
 from risposta.music.notes import Pedal, moves, tops
 from risposta.music.phrase import Phrase
@@ -29,7 +29,7 @@ def fits(pitch, chord):
 
 
 def heard_in(notes):
-    ear, names = Ear(), []
+    ear, names = ChordFinder(), []
     for time, pitch, velocity in [*moves(notes), (max(n.end for n in notes) + 1, 0, 0)]:
         if ear.deadline <= time:
             ear.advance(ear.deadline)
@@ -179,11 +179,11 @@ def test_random_playing_modes_and_unplugging_leave_no_note_on_and_break_no_rule(
 
     def check(effect):
         """As each note sounds, against the memory that there was when its answer was asked for."""
-        floor = stage.conversation.floor
+        lead = stage.conversation.lead
         if isinstance(effect, Answering):
-            turn = floor.playing
-            joined[:] = list(floor.performer.recent)[-len(turn.joins) :] if turn.joins else []
-            memory[:] = [tops(p.notes()) for p in turn.request.memory] if turn.request else []
+            joins, request = lead.plan.joins, lead.performance.draft.request
+            joined[:] = lead.recent_tops[-len(joins) :] if joins else []
+            memory[:] = [tops(p.notes()) for p in request.memory] if request else []
         elif isinstance(effect, Sound) and effect.chord is not None:
             joined.append(effect.pitch)
             assert not any(tuple(joined[-len(run) :]) == run for run in forbidden)
@@ -267,7 +267,7 @@ def test_after_playing_by_ear_the_click_keeps_the_set_tempo():
     stage.send("click", 1)
     stage.effects.clear()
     stage.wait(60)
-    assert sum(click.velocity > 0 for click in stage.of(Click)) == 100
+    assert sum(click.velocity > 0 for click in stage.clicks) == 100
 
 
 def ballad(held, pedalled):
@@ -289,10 +289,10 @@ def test_chords_that_the_pedal_holds_are_played_over_as_held_keys_are(held):
 def test_it_stops_once_the_pedal_lifts_or_its_chord_has_died_away(lifted, within):
     stage = ballad(0.12, True)
     if lifted:
-        stage.conversation.pedal(stage.now, 0)
+        stage.conversation.player.pedal(stage.now, 0)
     stopped = stage.now
     stage.wait(30)
-    stage.conversation.pedal(stage.now, 0)
-    stage.conversation.pedal(stage.now, 127)  # on silent strings
+    stage.conversation.player.pedal(stage.now, 0)
+    stage.conversation.player.pedal(stage.now, 127)  # on silent strings
     stage.wait(10)
     assert stopped + within - 3 < stage.notes[-1].end < stopped + within

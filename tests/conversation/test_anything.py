@@ -12,7 +12,7 @@ import pytest
 
 from risposta.control.commands import BUTTONS, COMMANDS, read_message
 from risposta.control.settings import SETTINGS
-from risposta.conversation.effects import Changed, Click, Panic, Pass, Problem, Sound
+from risposta.conversation.effects import CLICK, Changed, Panic, Pass, Problem, Sound
 from risposta.conversation.memory import phrase_id
 from risposta.errors import Refusal
 from risposta.io.files.presets import load_named, preset_paths
@@ -56,6 +56,10 @@ def any_value(rng, name):
     return kind.read(name, rng.choice(values))
 
 
+def is_a_note(effect):
+    return isinstance(effect, Sound) and effect.velocity and effect.part != CLICK
+
+
 class Synthesizer:
     """A strict one: only a note's own release ends it, or a panic."""
 
@@ -65,7 +69,7 @@ class Synthesizer:
     def hear(self, effect):
         if isinstance(effect, Panic):
             self.held = {held for held in self.held if held[1] != "note" and held[2] != 64}
-        elif isinstance(effect, Sound | Click | Pass):
+        elif isinstance(effect, Sound | Pass):
             (kind, channel), data = divmod(effect.message[0], 16), effect.message[1:]
             if kind in (8, 9):
                 what, is_held = (channel, "note", data[0]), kind == 9 and data[1]
@@ -206,7 +210,7 @@ class Show(Echoing):
             assert said and len(self.conversation.memory.phrases) <= len(phrases)
         elif name == "stop":
             self.wait(0.03)
-            assert not any(isinstance(e, Sound) and e.velocity for e in self.effects[seen:])
+            assert not any(is_a_note(e) for e in self.effects[seen:])
 
     def ask_for_music(self):
         """`answer`, `again` and the page's Hear each play a note, or say why they cannot."""
@@ -225,7 +229,7 @@ class Show(Echoing):
             self.send(name)
         until = self.now + LONGEST_BAR + 2
         while not any(
-            (isinstance(e, Sound) and e.velocity) or (isinstance(e, Problem) and e.subject == name)
+            (is_a_note(e)) or (isinstance(e, Problem) and e.subject == name)
             for e in self.effects[seen:]
         ):
             assert self.now < until, f"{name} did nothing, and did not say why"

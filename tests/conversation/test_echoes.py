@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from risposta.conversation.effects import Click, Pass, Sound
+from risposta.conversation.effects import Pass, Sound
 from risposta.music.notes import moves
 from tests.stage import OTHER_TUNE, TUNE, Stage, heard_tops, line
 
@@ -19,7 +19,7 @@ class Echoing(Stage):
 
     def _record(self, effect):
         super()._record(effect)
-        if isinstance(effect, Sound | Pass | Click) and self.echo:
+        if isinstance(effect, Sound | Pass) and self.echo:
             (delay, shift, fixed), (status, *data) = self.echo, effect.message
             if status < 0xA0:
                 data = data[0] + shift, data[1] and (fixed or data[1])

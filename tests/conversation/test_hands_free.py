@@ -118,7 +118,7 @@ def test_mappings_outlast_a_preset_and_can_be_freed():
     stage.conversation.switch(0, read_preset("b", {"map": ["cc67=answer"]}))
     stage.send("map", "cc2=order")
     stage.send("map", "cc67=")
-    assert list(map(str, stage.conversation.controls.mappings)) == ["program1", "cc2"]
+    assert list(map(str, stage.conversation.setup.mappings)) == ["program1", "cc2"]
 
 
 @pytest.mark.parametrize("beats", [0, 4])

@@ -7,7 +7,6 @@ import pytest
 
 from risposta.control.commands import Message
 from risposta.conversation.effects import Heard, Sound
-from risposta.conversation.pulse import Pulse
 from tests.stage import TUNE, Stage, assert_playable, heard_chords, heard_tops
 
 
@@ -111,7 +110,7 @@ def test_only_one_port_gives_the_clock():
         live.midi(time + 0.01, [0xF8], "keyboard")
         live.midi(time, [0x90, 60, 80], "clock")
     stage.wait(0)
-    assert (stage.conversation.floor.pulse.tempo, stage.conversation.state) == (
+    assert (stage.conversation.timeline.tempo, stage.conversation.state) == (
         pytest.approx(90),
         "idle",
     )
@@ -119,19 +118,13 @@ def test_only_one_port_gives_the_clock():
 
 @pytest.mark.parametrize(("sixteenths", "phase"), [(None, 0.25), (8, 0), (7, 0.75)])
 def test_continue_resumes_at_the_song_position(sixteenths, phase):
-    pulse, ticks = Pulse(120), iter(tick_times([120] * 100, 0.1))
-    pulse.set_tempo(0, "clock")
-    pulse.start()
-    for _ in range(30):
-        pulse.tick(next(ticks))
-    pulse.stop()
-    for _ in range(17):  # many sequencers keep ticking while stopped
-        pulse.tick(next(ticks))
-    if sixteenths is not None:
-        pulse.locate(sixteenths)
-    pulse.resume()
-    pulse.tick(time := next(ticks))
-    assert round(pulse.beat_at(time), 6) % 1 == phase
+    stage, ticks = Stage(tempo="clock"), iter(tick_times([120] * 100, 0.1))
+    located = [] if sixteenths is None else [[0xF2, sixteenths, 0]]
+    # Many sequencers keep ticking while stopped.
+    for message in [[0xFA], *[[0xF8]] * 30, [0xFC], *[[0xF8]] * 17, *located, [0xFB], [0xF8]]:
+        stage.run_until(next(ticks) if message == [0xF8] else stage.now)
+        stage.midi(*message)
+    assert round(stage.conversation.timeline.beat_at(stage.now), 6) % 1 == phase
 
 
 @pytest.mark.parametrize(("tempo", "beat"), [("clock", 0.75), (120, 0.5)])
@@ -140,5 +133,5 @@ def test_a_patch_marks_the_beat(tempo, beat):
     for i in range(4):
         stage.run_until(0.13 + 0.75 * i)
         stage.send("beat")
-    pulse = stage.conversation.floor.pulse
+    pulse = stage.conversation.timeline
     assert pulse.time_of(pulse.next_beat(stage.now + 0.01)) == pytest.approx(stage.now + beat)

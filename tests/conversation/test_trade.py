@@ -9,7 +9,7 @@ from risposta.composer import fallback, weights
 from risposta.composer.composer import compose
 from risposta.composer.corpus import Corpus
 from risposta.control.charts import read_chart
-from risposta.conversation.effects import Changed, Click, Compose, Heard, Position, Revised
+from risposta.conversation.effects import CLICK, Changed, Compose, Heard, Position, Revised, Sound
 from risposta.errors import Refusal
 from risposta.music.notes import Note, moves
 from tests.conversation.test_live_input import run_clock, tick_times
@@ -141,7 +141,8 @@ def test_a_clock_that_was_running_is_reported_once_and_downbeat_cures_it():
 def test_the_click_and_the_answer_are_sent_ahead(ahead):
     stage, clicks = trading(click=1, bar=3, beats=6, ahead=ahead), []
     stage._emit = lambda e: (
-        (isinstance(e, Click) and clicks.append((stage.now, e))) or stage._record(e)
+        (isinstance(e, Sound) and e.part == CLICK and clicks.append((stage.now, e)))
+        or stage._record(e)
     )
     on_beats(stage, range(3, 9))
     stage.run_until(8)
@@ -168,7 +169,7 @@ CHART = "Dm7 G7 | Cmaj7 | F#7 | Bbm7 Eb7"
 
 def fit(stage, notes):
     """Each note's chord, with the note."""
-    chart = stage.conversation.controls.chart
+    chart = stage.conversation.setup.chart
     return [(chart.share((note.start + 0.04) / BEAT / 4)[0], note) for note in notes]
 
 
@@ -267,7 +268,7 @@ def test_bars_and_chords_are_told_as_they_pass_and_a_bad_chart_leaves_the_old():
     told = [(p.bar, p.beat, p.chord) for p in stage.of(Position)]
     assert told == [(1, 2, "G7"), (2, 1, "CΔ"), (2, 2, "CΔ"), (1, 1, "Dm7")]
     assert [e.value for e in stage.of(Changed)] == ["G7", "CΔ", "Dm7"]
-    assert stage.conversation.controls.chart == read_chart("Dm7 G7 | Cmaj7")
+    assert stage.conversation.setup.chart == read_chart("Dm7 G7 | Cmaj7")
     stage.send("chart")
     assert stage.conversation.deadline() is None
 

@@ -76,8 +76,7 @@ def test_a_late_worker_makes_a_late_answer_not_a_lost_one():
 
 def test_drafts_leave_no_trace_and_one_seed_gives_one_duet():
     def duet(seed, fidget):
-        stage = Stage(seed)
-        stage.conversation.floor.drafting = fidget
+        stage = Stage(seed, drafts_ahead=fidget)
         for tune in (TUNE, OTHER_TUNE):
             stage.call(tune, step=0.5, held=0.3)  # each breath starts a draft
             if fidget:
@@ -133,7 +132,7 @@ def test_answer_now_ends_the_call_and_later_answers_it_anew():
 
 def test_a_pedal_left_down_and_a_stuck_key_do_not_block_the_answer():
     stage = Stage()
-    stage.conversation.pedal(0, 127)
+    stage.conversation.player.pedal(0, 127)
     stage.conversation.note(0, 36, 80)
     stage.conversation.note(0, 99, 0)  # a stray release
     assert stage.exchange(TUNE)[0].start == pytest.approx(6.6)
@@ -259,10 +258,10 @@ def test_a_preset_replaces_the_style_and_leaves_the_show_alone():
     conversation.switch(0, read_preset("b", {}))
     settings = conversation.settings
     assert (settings.channel, settings.keep, settings.order, settings.maxorder) == (3, 9000, 4, 6)
-    assert not conversation.controls.anchors.placed
+    assert not conversation.setup.anchors.placed
     stage.send("anchor", 0, "D")
     conversation.switch(0, read_preset("c", {}))
-    assert conversation.controls.anchors.placed == ((0, ("D",)),)
+    assert conversation.setup.anchors.placed == ((0, ("D",)),)
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -9,16 +9,18 @@ from pathlib import Path
 
 from ..control.settings import Settings
 from ..control.values import read_pitch
-from ..conversation.controls import Controls
 from ..conversation.effects import Answering, Effect, Heard
 from ..conversation.narration import narrate
+from ..conversation.ways import way_for
+from ..conversation.ways.trade import beats_in_a_turn
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output
-from ..io.files.midi_reading import Performance
+from ..io.files.midi_reading import Recording
 from ..io.midi.choosing import Wiring, choose
 from ..io.midi.system import System
 from ..io.midi.systems import read_api
 from ..io.midi.windows import millisecond_timers
+from ..music.midi import NOTE_OFF, NOTE_ON
 from ..music.notes import Note, moves
 from .ports import midi_system
 from .respond import inputs_of, write_duet
@@ -38,7 +40,7 @@ _ROLL_COLUMNS = 100
 
 def run(flags: argparse.Namespace) -> None:
     preset = preset_from(flags)
-    player = _player(Controls(lambda _: None, preset).settings)
+    player = _player(preset.starting_settings())
     output = flags.output or _unused_name()
     check_output(output, inputs_of(flags, preset))
 
@@ -46,7 +48,7 @@ def run(flags: argparse.Namespace) -> None:
         if isinstance(effect, Heard | Answering):
             print(narrate(effect))
 
-    answer = write_duet(Performance(player), preset, output, show)
+    answer = write_duet(Recording(player), preset, output, show)
     print(f"\n{_roll(player, answer)}\n\nwrote {shown(output)}")
     if flags.out:
         with midi_system(read_api(preset.options.get("midi-api"))) as system, millisecond_timers():
@@ -55,18 +57,18 @@ def run(flags: argparse.Namespace) -> None:
 
 def _player(settings: Settings) -> list[Note]:
     """Whatever the way of playing asks of the player."""
-    eighth, turn = _EIGHTH, _TURN_SECONDS
-    if settings.mode == "trade":
+    eighth, turn, way = _EIGHTH, _TURN_SECONDS, way_for(settings)
+    if way.counts_turns:
         eighth = eighth if isinstance(settings.tempo, str) else 30 / settings.tempo
-        bars = -(-(settings.beats or 2 * settings.bar) // settings.bar)
+        bars = -(-beats_in_a_turn(settings) // settings.bar)
         turn = 4 * bars * settings.bar * eighth
-    elif settings.mode == "along":
+    elif way.plays_along:
         turn = 16 * eighth  # the calls once through, and then only chords
     notes = [n for i, call in enumerate(_CALLS) for n in _played(call.split(), i * turn, eighth)]
     if settings.split:
-        chords = _LEFT_HAND * round((2 if settings.mode == "along" else 1) * turn / (8 * eighth))
+        chords = _LEFT_HAND * round((2 if way.plays_along else 1) * turn / (8 * eighth))
         notes = [n for n in notes if n.pitch >= 60] + _played(chords, 0, eighth)
-    elif settings.mode == "along":
+    elif way.plays_along:
         notes += _played(_LEFT_HAND * 3, len(_CALLS) * turn, eighth)
     return sorted(notes)
 
@@ -111,6 +113,6 @@ def _play(notes: Sequence[Note], system: System, wanted: str) -> None:
         origin = time.perf_counter() + 0.1
         for when, pitch, velocity in moves(notes):
             time.sleep(max(0.0, origin + when - time.perf_counter()))
-            port.send([[0x90 if velocity else 0x80, pitch or 0, velocity]])
+            port.send([[NOTE_ON if velocity else NOTE_OFF, pitch or 0, velocity]])
     finally:
-        port.send([[0x80, pitch, 0] for pitch in {note.pitch for note in notes}])
+        port.send([[NOTE_OFF, pitch, 0] for pitch in {note.pitch for note in notes}])

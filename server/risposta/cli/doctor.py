@@ -14,7 +14,7 @@ from pathlib import Path
 from ..control.preset import Preset
 from ..control.settings import Settings
 from ..control.values import is_none
-from ..conversation.controls import Controls
+from ..conversation.setup import Setup
 from ..daemon.loop import new_loop
 from ..daemon.options import Options, read_options
 from ..errors import Refusal, listed, quoted, shown
@@ -83,7 +83,7 @@ def run(flags: argparse.Namespace) -> int:
 
 def _composer(preset: Preset) -> str:
     call = Phrase.of([Note(i / 4, i / 4 + 0.2, p, 80) for i, p in enumerate((60, 62, 64, 62, 67))])
-    request = Request((call,), call, Controls(lambda _: None, preset).style(120.0), (0,))
+    request = Request((call,), call, Setup(lambda _: None, preset).style(120.0), (0,))
 
     async def ask() -> int:
         worker = WorkerProcess()

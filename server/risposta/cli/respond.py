@@ -10,19 +10,21 @@ from pathlib import Path
 from ..control.commands import Message
 from ..control.preset import Preset
 from ..control.settings import SETTINGS, Settings
-from ..conversation.effects import Answering, Effect, Heard, Problem
-from ..conversation.live_input import LiveInput
+from ..conversation.effects import CLICK, Answering, Effect, Heard, Problem
+from ..conversation.input.router import Router
 from ..conversation.narration import narrate
 from ..conversation.recorder import Recorder
 from ..conversation.virtual import Cue, VirtualStage
+from ..conversation.ways import way_for
 from ..errors import shown
 from ..io.files import presets as preset_files
 from ..io.files.access import check_output, write_whole
 from ..io.files.duet import duet_tracks
-from ..io.files.midi_reading import Performance
+from ..io.files.midi_reading import Recording
 from ..io.files.midi_writing import Track, as_messages, midi_bytes
-from ..music.controllers import CONTROL, DRUM_CHANNEL, PROGRAM, RELEASING_KEYS, RESET, kind_of
+from ..music.midi import CONTROL, DRUM_CHANNEL, PROGRAM, RELEASING_KEYS, RESET, kind_of
 from ..music.notes import Note, moves
+from ..music.request import LEAD
 from .setup import (
     files_to_learn,
     phrases_to_learn,
@@ -60,7 +62,7 @@ def inputs_of(flags: argparse.Namespace, preset: Preset) -> list[Path]:
 
 
 def write_duet(
-    player: Performance, preset: Preset, output: Path, on_effect: Callable[[Effect], None]
+    player: Recording, preset: Preset, output: Path, on_effect: Callable[[Effect], None]
 ) -> list[Note]:
     """Returns the answers' notes."""
     recorder = Recorder()
@@ -82,9 +84,9 @@ def write_duet(
     tempos, meters, bar, beats_per_quarter = _time_of(player, preset)
     settings = {**preset.settings, "bar": bar, "tempo": tempos[0][1] * beats_per_quarter}
     stage = VirtualStage(emit, replace(preset, settings=settings), seed_from(preset))
-    conversation, pulse = stage.conversation, stage.conversation.floor.pulse
-    wire = LiveInput(conversation, emit, act)
-    conversation.controls.report_misfits()
+    conversation, timeline = stage.conversation, stage.conversation.timeline
+    wire = Router(conversation, emit, act)
+    conversation.setup.report_misfits()
     conversation.learn(phrases_to_learn(preset))
     conversation.command(0, Message("downbeat"))
 
@@ -99,16 +101,18 @@ def write_duet(
     ]
     messages += as_messages(moves(player.notes, player.pedal), conversation.settings.listen or 1)
     cues: list[Cue] = [(time, partial(wire.midi, time, data, "file")) for time, data in messages]
-    if conversation.settings.mode != "along" or preset.chart or conversation.settings.click:
-        cues += [(at, partial(pulse.set_tempo, at, bpm * beats_per_quarter)) for at, bpm in tempos]
-    cues.append((max(time for time, _ in messages), stage.close))
+    if not conversation.way.plays_along or conversation.way.knows_the_beat:
+        cues += [
+            (at, partial(timeline.set_tempo, at, bpm * beats_per_quarter)) for at, bpm in tempos
+        ]
+    cues.append((max(time for time, _ in messages), conversation.player.leave))
     stage.run(with_progress(sorted(cues, key=itemgetter(0)), "answering"))
     stage.finish()
 
-    answer = recorder.answer.notes(stage.now)
+    answer = recorder.notes(LEAD, stage.now)
     tracks = duet_tracks(replace(player, controls=played), answer, conversation.settings.channel)
-    if clicks := recorder.click.notes(stage.now):
-        tracks.append(Track("click", as_messages(moves(clicks), DRUM_CHANNEL)))
+    if clicks := recorder.notes(CLICK, stage.now):
+        tracks.append(Track(CLICK, as_messages(moves(clicks), DRUM_CHANNEL)))
     write_whole(output, midi_bytes(tracks, tempos, meters))
     return answer
 
@@ -118,7 +122,7 @@ def _is_one_of(message: bytes, *numbers: int) -> bool:
 
 
 def _time_of(
-    player: Performance, preset: Preset
+    player: Recording, preset: Preset
 ) -> tuple[list[tuple[float, float]], list[tuple[float, int, int]], int, float]:
     """Tempos, meters, beats in a bar and in a quarter note: the file's, unless they were set."""
     meters = list({at: (at, n, d) for at, n, d in [(0.0, 4, 4), *player.meters]}.values())
@@ -128,7 +132,10 @@ def _time_of(
     _, count, value = [meter for meter in meters if meter[0] <= player.notes[0].start][-1]
     per_quarter = value / 4 if count * 4 % value else 1
     bar = min(round(count * 4 / value * per_quarter), int(SETTINGS["bar"].kind.high or 0))
-    if len({meter[1:] for meter in meters}) > 1 and preset.settings.get("mode") == "trade":
+    if (
+        len({meter[1:] for meter in meters}) > 1
+        and way_for(preset.starting_settings()).counts_turns
+    ):
         say(f"warning: the meter changes, but each bar counts as {bar} beats; set bar to choose")
     tempos = list(dict([(0.0, float(Settings.tempo)), *player.tempos]).items())
     if not isinstance(tempo := preset.settings.get("tempo", "the file's"), str):

@@ -17,11 +17,11 @@ from ..control.mapping import with_mapping
 from ..control.options import OPTIONS
 from ..control.preset import Preset, changed_anchors, words
 from ..control.settings import SETTINGS
-from ..conversation.cutting import cut_into_phrases
+from ..conversation.hearing.cutting import cut_into_phrases
 from ..errors import Refusal, quoted, shown, unknown
 from ..io.files import presets as preset_files
 from ..io.files.charts import load_chart
-from ..io.files.midi_reading import Performance, midi_files_in, read_performance
+from ..io.files.midi_reading import Recording, midi_files_in, read_performance
 from ..music.notes import moves
 from ..music.phrase import Phrase
 
@@ -107,7 +107,7 @@ def phrases_to_learn(preset: Preset) -> list[Phrase]:
     return phrases
 
 
-def read_with_warning(path: Path, listen: int = 0) -> Performance:
+def read_with_warning(path: Path, listen: int = 0) -> Recording:
     performance = read_performance(path, listen)
     if performance.warning:
         say(f"warning: {performance.warning}")

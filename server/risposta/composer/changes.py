@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..music.harmony import MAJOR_SCALE, Chord, major_key, mask_of
-from ..music.request import Backing
+from ..music.request import Backing, Role
 from . import weights
 from .study import Floats, classes_of
 
@@ -20,7 +20,13 @@ _EARLY = 0.04  # seconds by which a note may come before its chord
 
 class Changes:
     def __init__(
-        self, backing: Backing, spans: Sequence[float], unit: float, bar: int, key: Floats
+        self,
+        backing: Backing,
+        role: Role,
+        spans: Sequence[float],
+        unit: float,
+        bar: int,
+        key: Floats,
     ):
         """`spans` are in seconds, and the backing's changes in a `unit` of so many; `bar` is 0
         for an answer that is not in beats."""
@@ -45,7 +51,7 @@ class Changes:
                 stress += weights.STRONG_NOTE_OFF_THE_CHORD * (1 if is_strong else 0.4)
             if not t or self.chords[t] != self.chords[t - 1]:
                 stress += weights.STRONG_NOTE_OFF_THE_CHORD
-            turning = backing.is_along and any(-_EARLY < onset - s < _TURNING for s in self._starts)
+            turning = role.plays_along and any(-_EARLY < onset - s < _TURNING for s in self._starts)
             if turning or t == len(spans) - 1:
                 stress += weights.NOT_LANDING
                 self.landings.append(t)

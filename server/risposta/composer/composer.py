@@ -20,20 +20,21 @@ _SHORTEST, _LONGEST = 4, 64  # chords, when the call sets the length
 def compose(corpus: Corpus, request: Request) -> Answer:
     """`corpus` is only a cache: it is brought in line with the request's memory first."""
     corpus.become(request.memory)
+    role = request.role
     style, backing, call = request.style, request.backing, corpus.study(request.call)
     # A revision must find the same places and the same shape, so each has a stream of its own.
     choosing, timing, shaping, walking = np.random.SeedSequence(request.seed).spawn(4)
     rng = np.random.default_rng(choosing)
-    tunes = tuneful(corpus) if backing.is_along else None
+    tunes = tuneful(corpus) if role.plays_along else None
     traits = Traits(call) if tunes is None else Traits(*choose_model(corpus, tunes, rng))
-    follow = 1.0 if backing.is_along else style.follow
+    follow = 1.0 if role.plays_along else style.follow
     places = Places(corpus, traits, follow, rng, tunes)
 
     unit, notices = 60 / style.tempo if style.beats else 1.0, []
     settled = list(request.revising.spans if request.revising else ())
     if style.beats and not settled:
         fewest = style.anchors.roomy_length(1)
-        settled = Rhythm(places, style, backing).spans(fewest, np.random.default_rng(timing))
+        settled = Rhythm(places, style, backing, role).spans(fewest, np.random.default_rng(timing))
         notices += style.anchors.misfits(len(settled))
     natural = min(max(len(call.line), _SHORTEST), _LONGEST)
     length = len(settled) or style.length or style.anchors.roomy_length(natural)
@@ -42,17 +43,17 @@ def compose(corpus: Corpus, request: Request) -> Answer:
 
     def walk(spans: list[float], changes: Changes | None) -> tuple[Melody, Phrasing]:
         rng = np.random.default_rng(shaping)
-        shape = Shape(places, traits, length, anchors, follow, backing, changes, rng)
+        shape = Shape(places, traits, length, anchors, follow, backing, role, changes, rng)
         melody = writer.write(
             Walk(places, traits, shape, follow, spans), np.random.default_rng(walking)
         )
-        return melody, Phrasing(places, melody.steps, traits, follow, backing, changes)
+        return melody, Phrasing(places, melody.steps, traits, follow, backing, role, changes)
 
     spans, changes = [span * unit for span in settled], None
     if any(chord for _, chord in backing.changes):
         # Which chord a note meets depends on when it comes, so a first walk settles the timing.
         spans = spans or walk([], None)[1].free_spans()
-        changes = Changes(backing, spans, unit, style.bar * bool(style.beats), traits.key)
+        changes = Changes(backing, role, spans, unit, style.bar * bool(style.beats), traits.key)
     melody, phrasing = walk(spans, changes)
     spans = spans or phrasing.free_spans()
     return Answer(

@@ -55,15 +55,15 @@ class MelodyWriter:
     ) -> None:
         self._corpus, self._request, self._style = corpus, request, request.style
         self._traits, self._length, self._anchors = traits, length, anchors
-        self._has_tunes, backing = has_tunes, request.backing
+        self._has_tunes, backing, role = has_tunes, request.backing, request.role
         self._budget = plan_work(request.style, corpus.size, length)
         self._is_over_chords = any(chord for _, chord in backing.changes)
-        self._may_move = backing.is_along or request.style.transpose != "off"  # to fit a chord
+        self._may_move = role.plays_along or request.style.transpose != "off"  # to fit a chord
         self._transposed_chords = self._budget.transposed_chords
         if self._is_over_chords:
             self._transposed_chords = min(self._transposed_chords, OVER_CHORDS)
         lead_in, self._octave = traits.call.line[-request.style.order :], 0
-        if backing.is_along:
+        if role.plays_along:
             lead_in = [(backing.lowest + backing.highest) // 2]
             self._octave = round((lead_in[0] - traits.manner.register) / 12)
         self._prefix = [*lead_in, *request.joins]
@@ -167,7 +167,11 @@ class MelodyWriter:
                 yield _Source(None, table)
             if style.transpose == "auto":
                 yield _Source("transposed", self._transposed)
-        reach = [backing.lowest, backing.highest] if backing.is_along else [backing.lowest or last]
+        reach = (
+            [backing.lowest, backing.highest]
+            if self._request.role.plays_along
+            else [backing.lowest or last]
+        )
         nearby = nearby_pitches(self._traits, wanted.anchors.values(), [last, *reach])
         yield _Source("smoothed", table, nearby)
         yield _Source("smoothed", corpus.table, PITCHES)

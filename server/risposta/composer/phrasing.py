@@ -6,7 +6,7 @@ from statistics import fmean
 
 from ..music.harmony import Chord
 from ..music.notes import CHORD_SPACING, CHORD_SPREAD, LOWEST_KEY, Note
-from ..music.request import Backing, Step
+from ..music.request import Backing, Role, Step
 from . import weights
 from .changes import Changes
 from .places import Places
@@ -31,10 +31,11 @@ class Phrasing:
         traits: Traits,
         follow: float,
         backing: Backing,
+        role: Role,
         changes: Changes | None,
     ) -> None:
         self._places, self._steps, self._traits, self._follow = places, steps, traits, follow
-        self._backing, self._changes = backing, changes
+        self._backing, self._role, self._changes = backing, role, changes
         harmonies = changes.chords if changes else [None] * len(steps)
         self._chords = list(map(self._voiced, steps, harmonies))
         # Whether each chord is reached in another way than it was played.
@@ -78,7 +79,7 @@ class Phrasing:
                 end = self._end(tone, i, stretch, least, onsets)
                 if self._changes:
                     end = min(end, self._changes.first_clash(tone.pitch, start))
-                if self._backing.is_along:
+                if self._role.plays_along:
                     end = min(end, onsets[i + 1])
                 velocity = round(min(max(tone.velocity + lifts[i], 1), 127))
                 notes.append(Note(start, end, tone.pitch, velocity))
@@ -91,7 +92,7 @@ class Phrasing:
         top, *under = study.tones(chord)
         traits, follow = self._traits, self._follow
         tones = {step.top: top._replace(pitch=step.top)}
-        for tone in () if self._backing.is_along else under:
+        for tone in () if self._role.plays_along else under:
             pitch = tone.pitch + step.shift
             if harmony:
                 nearby = (pitch + away for away in _NEAREST_FIRST if harmony.has(pitch + away))

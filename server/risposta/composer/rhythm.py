@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..music.notes import CHORD_SPACING
-from ..music.request import Backing, Style
+from ..music.request import Backing, Role, Style
 from . import weights
 from .places import Places
 from .study import Floats, Study
@@ -36,7 +36,8 @@ class _Note(NamedTuple):
 
 
 class Rhythm:
-    def __init__(self, places: Places, style: Style, backing: Backing) -> None:
+    def __init__(self, places: Places, style: Style, backing: Backing, role: Role) -> None:
+        self._role = role
         self._total, self._bar = style.beats * _TICKS, style.bar * _TICKS
         self._tick, self._backing = 60 / style.tempo / _TICKS, backing
         self._shortest = max(3, math.ceil(CHORD_SPACING / self._tick - 1e-9))
@@ -124,7 +125,7 @@ class Rhythm:
         """The ticks of a passage that was played freely, with its long notes on the beats."""
         spans: Floats = study.spans[cut.start : max(1, min(cut.stop, len(study.line) - 1))]
         spans = (spans if len(spans) else study.spans[cut]) / self._tick
-        if self._backing.is_along:  # its usual note becomes a half beat, a beat or two
+        if self._role.plays_along:  # its usual note becomes a half beat, a beat or two
             wanted = (_SPARSE if self._backing.is_sparse else _SINGING) / self._tick / _TICKS
             spans = spans * _TICKS * 2 ** round(math.log2(wanted)) / float(np.median(spans))
         durations = _DURATIONS[self._shortest <= _DURATIONS]

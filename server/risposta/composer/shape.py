@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..music.notes import PITCHES
-from ..music.request import Backing
+from ..music.request import Backing, Role
 from . import weights
 from .changes import Changes
 from .places import Places
@@ -28,11 +28,12 @@ class Shape:
         anchors: Mapping[int, frozenset[int]],
         follow: float,
         backing: Backing,
+        role: Role,
         changes: Changes | None,
         rng: np.random.Generator,
     ) -> None:
         self.length, self._follow, self.changes = length, follow, changes
-        self._must_move = backing.is_along or (traits.thickest == 1 and not traits.has_trill)
+        self._must_move = role.plays_along or (traits.thickest == 1 and not traits.has_trill)
         self._variety = traits.variety(length)
         self._widest = max(int(np.abs(places.steps).max()), _THIRD)
         self._repeats = max(traits.repeats, 2) if traits.thickest == 1 else length
@@ -44,7 +45,7 @@ class Shape:
         self._worth: Floats = np.zeros((length, len(PITCHES)))
         arc, below, above = traits.arc(length, rng.random() < _BACKWARDS)
         register = traits.manner.register
-        if backing.is_along:
+        if role.plays_along:
             register = (backing.lowest + backing.highest) / 2
             arc += register - arc.mean()
             self._worth -= weights.MIDDLE_OF_ITS_REGISTER * np.abs(_PITCHES - arc[:, None])

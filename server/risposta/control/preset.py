@@ -13,7 +13,7 @@ from .charts import read_chart
 from .commands import MOST_RUNS, Message, read_message
 from .mapping import Mappings, spelled, with_mapping
 from .options import OPTIONS
-from .settings import SETTINGS
+from .settings import SETTINGS, Settings
 from .values import Value
 
 _ANCHOR_KEYS = ("anchors", "anchor", "forbid")
@@ -29,6 +29,10 @@ class Preset:
     learn: tuple[str, ...] = ()
     mappings: Mappings = field(default_factory=dict)
     chart: Chart | None = None
+
+    def starting_settings(self) -> Settings:
+        given: dict[str, Any] = dict(self.settings)
+        return Settings(**given)
 
 
 def changed_anchors(anchors: Anchors, message: Message) -> Anchors:

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..music.anchors import Anchors
-from ..music.controllers import DRUM_CHANNEL
+from ..music.midi import NOTE_OFF, NOTE_ON
 from ..music.phrase import Phrase
 from ..music.request import Answer, Request
 
 
 @dataclass(frozen=True)
 class Sound:
-    """Play a note of the answer now; velocity 0 releases it. `due` is when it was planned."""
+    """Play a note of this part now; velocity 0 releases it. `due` is when it was planned."""
 
+    part: str
     due: float
     pitch: int
     velocity: int
@@ -21,17 +22,11 @@ class Sound:
 
     @property
     def message(self) -> bytes:
-        return _note_message(self.pitch, self.velocity, self.channel)
+        kind = NOTE_ON if self.velocity else NOTE_OFF
+        return bytes([kind + self.channel - 1, self.pitch, self.velocity])
 
 
-@dataclass(frozen=True)
-class Click:
-    pitch: int
-    velocity: int
-
-    @property
-    def message(self) -> bytes:
-        return _note_message(self.pitch, self.velocity, DRUM_CHANNEL)
+CLICK = "click"  # the metronome's part
 
 
 @dataclass(frozen=True)
@@ -39,10 +34,6 @@ class Pass:
     """Send the player's own MIDI message on to the synthesizer."""
 
     message: bytes
-
-
-def _note_message(pitch: int, velocity: int, channel: int) -> bytes:
-    return bytes([(0x90 if velocity else 0x80) + channel - 1, pitch, velocity])
 
 
 @dataclass(frozen=True)
@@ -84,10 +75,10 @@ class Panic:
 
 @dataclass(frozen=True)
 class Compose:
-    """Give the result to `Conversation.composed`. An earlier request is no longer wanted,
-    unless just one of the two is a revision."""
+    """Put this in the `RequestQueue`, and give the result to `Conversation.composed`."""
 
     request: Request
+    due: float  # when its first note is wanted
 
 
 @dataclass(frozen=True)
@@ -167,7 +158,7 @@ class Problem:
 
 
 Effect = (
-    Sound | Click | Pass | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
+    Sound | Pass | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
     | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering
     | Learning | Problem
 )  # fmt: skip

@@ -1,36 +1,34 @@
 """The duet so far, as notes."""
 
-from collections import deque
+from collections import defaultdict, deque
 
 from ..music.notes import Note
-from .effects import Click, Effect, Key, Sound
+from .effects import Effect, Key, Sound
 
-
-class Part:
-    def __init__(self, most_notes: int | None) -> None:
-        self._finished: deque[Note] = deque(maxlen=most_notes)
-        self._open: dict[int, tuple[float, int]] = {}
-
-    def hear(self, time: float, pitch: int, velocity: int) -> None:
-        if struck := self._open.pop(pitch, None):
-            self._finished.append(Note(struck[0], max(time, struck[0]), pitch, struck[1]))
-        if velocity:
-            self._open[pitch] = time, velocity
-
-    def notes(self, now: float) -> list[Note]:
-        """In no particular order; those still sounding end at `now`."""
-        sounding = [Note(at, max(at, now), pitch, v) for pitch, (at, v) in self._open.items()]
-        return [*self._finished, *sounding]
+PLAYER = "player"
 
 
 class Recorder:
+    """Keeps the player's notes and each part's, up to a number for each."""
+
     def __init__(self, most_notes: int | None = None) -> None:
-        self.player, self.answer, self.click = (Part(most_notes) for _ in range(3))
+        self._finished = defaultdict[str, deque[Note]](lambda: deque(maxlen=most_notes))
+        self._open: dict[tuple[str, int], tuple[float, int]] = {}  # by part and pitch
 
     def record(self, effect: Effect, now: float) -> None:
-        if isinstance(effect, Key):
-            self.player.hear(effect.time, effect.pitch, effect.velocity)
-        elif isinstance(effect, Click):
-            self.click.hear(now, effect.pitch, effect.velocity)
-        elif isinstance(effect, Sound):
-            self.answer.hear(now, effect.pitch, effect.velocity)
+        if not isinstance(effect, Key | Sound):
+            return
+        part, time = (PLAYER, effect.time) if isinstance(effect, Key) else (effect.part, now)
+        if struck := self._open.pop((part, effect.pitch), None):
+            start, velocity = struck
+            self._finished[part].append(Note(start, max(time, start), effect.pitch, velocity))
+        if effect.velocity:
+            self._open[part, effect.pitch] = time, effect.velocity
+
+    def notes(self, part: str, now: float) -> list[Note]:
+        """In no particular order; those still sounding end at `now`."""
+        return list(self._finished[part]) + [
+            Note(start, max(start, now), pitch, velocity)
+            for (owner, pitch), (start, velocity) in self._open.items()
+            if owner == part
+        ]

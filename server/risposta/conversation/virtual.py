@@ -8,7 +8,7 @@ from ..composer.corpus import Corpus
 from ..control.commands import Message
 from ..control.preset import Preset
 from ..music.notes import Move
-from ..music.request import Request
+from ..music.queue import RequestQueue
 from .conversation import Conversation
 from .effects import Compose, Effect, Emit
 
@@ -16,13 +16,13 @@ Cue = tuple[float, Callable[[], None]]
 
 
 class VirtualStage:
-    def __init__(self, emit: Emit, preset: Preset, seed: int) -> None:
+    """Runs a conversation from one deadline to the next, without waiting."""
+
+    def __init__(self, emit: Emit, preset: Preset, seed: int, drafts_ahead: bool = False) -> None:
         self.now = 0.0
         self.composing = True  # False plays the part of a worker that is late
-        self._emit, self._corpus = emit, Corpus()
-        self._requests: dict[bool, Request] = {}
-        self.conversation = Conversation(self._on_effect, preset, seed)
-        self.conversation.floor.drafting = False
+        self._emit, self._corpus, self._requests = emit, Corpus(), RequestQueue()
+        self.conversation = Conversation(self._on_effect, preset, seed, 0, drafts_ahead)
 
     def run_until(self, time: float) -> None:
         self._step()
@@ -38,7 +38,7 @@ class VirtualStage:
         self._step()
 
     def play(self, moves: Iterable[Move]) -> None:
-        note, pedal = self.conversation.note, self.conversation.pedal
+        note, pedal = self.conversation.note, self.conversation.player.pedal
         self.run(
             (
                 time,
@@ -47,29 +47,25 @@ class VirtualStage:
             for time, pitch, value in moves
         )
 
-    def close(self) -> None:
-        """The player has played their last."""
-        self.conversation.floor.closing = True
-
     def finish(self) -> None:
         """Let the open call be answered and the answer end."""
         conversation = self.conversation
-        self.close()
+        conversation.player.leave()
         self._step()
         while (deadline := conversation.deadline()) is not None:
             self.run_until(deadline)
-        if conversation.floor.listener.notes:  # with gap manual, nobody is left to hand over
+        if conversation.player.call.notes:  # with gap manual, nobody is left to hand over
             conversation.command(self.now, Message("answer"))
             self.finish()
 
     def _step(self) -> None:
         self.conversation.advance(self.now)
-        while self.composing and self._requests:
-            request = self._requests.pop(max(self._requests))
+        while self.composing and (request := self._requests.most_urgent()):
+            self._requests.done(request)
             self.conversation.composed(request, compose(self._corpus, request))
             self.conversation.advance(self.now)
 
     def _on_effect(self, effect: Effect) -> None:
         if isinstance(effect, Compose):
-            self._requests[bool(effect.request.revising)] = effect.request
+            self._requests.put(effect.request, effect.due)
         self._emit(effect)

@@ -21,23 +21,23 @@ from ..conversation.effects import (
     Problem,
     Remembering,
 )
-from ..conversation.live_input import LiveInput
+from ..conversation.input.router import Router
 from ..conversation.memory import same_bank
-from ..conversation.recorder import Recorder
+from ..conversation.recorder import PLAYER, Recorder
 from ..errors import DiskRefusal, Refusal, shown
 from ..io.files import presets as preset_files
 from ..io.files.duet import duet_tracks
 from ..io.files.learning import phrases_in
-from ..io.files.midi_reading import Performance
+from ..io.files.midi_reading import Recording
 from ..io.files.midi_writing import midi_bytes
 from ..io.inbox import Inbox, Job
-from ..io.midi.edge import Ears, MidiEdge
+from ..io.midi.edge import InputHooks, MidiEdge
 from ..io.rate import Allowance
 from ..io.reports import anchors_report
 from ..io.store.banks import check_room
 from ..io.store.store import MemoryStore
 from ..music.phrase import Phrase
-from ..music.request import Answer, Request
+from ..music.request import LEAD, Answer, Request
 from ..worker.supervisor import Supervisor
 from .journal import PARTS
 from .options import Options
@@ -57,17 +57,17 @@ class Daemon:
         self._loop, self._origin = asyncio.get_running_loop(), time.perf_counter()
         # Keys need only differ from those of earlier runs, and a clock may be wrong at boot.
         self.conversation = Conversation(self._emit, preset, seed, secrets.randbits(62))
-        self._input = LiveInput(
+        self._input = Router(
             self.conversation,
             self._emit,
             partial(self._carry_out, source="map"),
             bool(options.wiring.clock),
         )
-        ears = Ears(
+        hooks = InputHooks(
             self.now, self._input.midi, self.advance, self._is_deadline_near, self._is_resting
         )
         channel = self.conversation.settings.channel
-        self.midi = MidiEdge(self, ears, options.midi_api, options.wiring, channel)
+        self.midi = MidiEdge(self, hooks, options.midi_api, options.wiring, channel)
         self.worker = Supervisor(self.phrases, self._deliver, partial(self.problem, "worker"))
         self.store: MemoryStore | None = None
         if options.memory:
@@ -135,16 +135,16 @@ class Daemon:
             self.advance()
 
     def snapshot(self) -> dict[str, object]:
-        controls = self.conversation.controls
+        setup = self.conversation.setup
         return {
             "state": self.conversation.state,
-            "preset": controls.preset.name,
-            "settings": dict(vars(controls.settings)),
-            **anchors_report(controls.anchors),
-            "chart": controls.chart.spelled if controls.chart else [],
-            "chart_text": controls.chart.text if controls.chart else "",
+            "preset": setup.preset.name,
+            "settings": dict(vars(setup.settings)),
+            **anchors_report(setup.anchors),
+            "chart": setup.chart.spelled if setup.chart else [],
+            "chart_text": setup.chart.text if setup.chart else "",
             "chord": self.conversation.metronome.chord,
-            "map": spelled(controls.mappings),
+            "map": spelled(setup.mappings),
             "ports": self.midi.ports(),
             "memory": asdict(self._remembering),
             "banks": self.store.banks if self.store else [],
@@ -154,20 +154,20 @@ class Daemon:
     async def duet(self) -> bytes:
         async with self._exporting:
             now = self.now()
-            player, answer = self._recorder.player.notes(now), self._recorder.answer.notes(now)
-            tracks = duet_tracks(Performance(player), answer, self.conversation.settings.channel)
+            player, answer = self._recorder.notes(PLAYER, now), self._recorder.notes(LEAD, now)
+            tracks = duet_tracks(Recording(player), answer, self.conversation.settings.channel)
             origin = min(player + answer, default=(now,))[0]
             return await asyncio.to_thread(midi_bytes, tracks, origin=origin)
 
     def preset_text(self) -> str:
-        controls, wiring = self.conversation.controls, self.midi.wiring
+        setup, wiring = self.conversation.setup, self.midi.wiring
         preset = Preset(
             description="Saved from the page.",
-            settings=vars(controls.settings),
-            anchors=controls.anchors,
+            settings=vars(setup.settings),
+            anchors=setup.anchors,
             options={"in": wiring.keyboard, "out": wiring.synth, "clock-in": wiring.clock},
-            mappings=controls.mappings,
-            chart=controls.chart,
+            mappings=setup.mappings,
+            chart=setup.chart,
         )
         return preset_files.checked_text(preset)
 
@@ -250,8 +250,8 @@ class Daemon:
     def _emit(self, effect: Effect) -> None:
         now = self.now()
         match effect:
-            case Compose(request):
-                return self.worker.ask(request)
+            case Compose(request, due):
+                return self.worker.ask(request, due)
             case Problem(subject) if subject not in PARTS and not self._errors.take(now):
                 return
             case Answering():

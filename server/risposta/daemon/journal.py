@@ -5,9 +5,9 @@ import logging
 import time
 from dataclasses import asdict
 
-from ..conversation.controls import Controls
 from ..conversation.effects import AnchorsChanged, Changed, Effect, Problem
 from ..conversation.narration import describe_anchors, narrate
+from ..conversation.setup import Setup
 from ..io.rate import Allowance
 from ..music.anchors import Anchors
 
@@ -19,11 +19,11 @@ PARTS = ("midi", "mqtt", "memory", "worker", "tempo", "answer")
 
 
 class Journal:
-    def __init__(self, controls: Controls) -> None:
+    def __init__(self, setup: Setup) -> None:
         self._changes: dict[str, object] = {}
-        self._logged = asdict(controls.settings)
-        self._logged |= {"preset": controls.preset.name, "anchors": controls.anchors}
-        self._logged["chart"] = str(controls.chart or "none")
+        self._logged = asdict(setup.settings)
+        self._logged |= {"preset": setup.preset.name, "anchors": setup.anchors}
+        self._logged["chart"] = str(setup.chart or "none")
         self._allowances = {part: Allowance(10, 0.2) for part in PARTS}
         self._others = Allowance(30, 1)
         self._skipped = 0

@@ -45,7 +45,7 @@ def serve(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]
 async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]) -> None:
     stopping = _stop_on_signals()
     daemon = Daemon(options, preset, seed)
-    journal = Journal(daemon.conversation.controls)
+    journal = Journal(daemon.conversation.setup)
     daemon.listeners.append(journal.tell)
     async with contextlib.AsyncExitStack() as undo:
 
@@ -91,7 +91,7 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
             gc.collect()
             gc.freeze()  # so that no collection pauses an answer to walk the imported modules
             osc.start()
-            daemon.conversation.controls.report_misfits()
+            daemon.conversation.setup.report_misfits()
             daemon.advance()
             with contextlib.suppress(OSError):
                 print(f"ready: {'; '.join(places)}", flush=True)

@@ -43,11 +43,23 @@ class Backing:
     changes: tuple[Change, ...] = ()  # at positions in the answer
     tonic: int | None = None  # of the major scale that the player is heard to be in
     is_on_a_downbeat: bool = False
-    is_along: bool = False  # a single line, at the same time as the player
     is_sparse: bool = False
 
     def chord_at(self, position: float) -> Chord | None:
         return next((chord for start, chord in reversed(self.changes) if start <= position), None)
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a part is for, and so what it learns from, where it plays and what it prefers."""
+
+    name: str
+    # Then it is a single line, from the tunes in memory, in the register that is left free.
+    plays_along: bool = False
+
+
+REPLY, DESCANT = Role("reply"), Role("descant", plays_along=True)
+LEAD = "answer"  # the part that answers, by the name of its track
 
 
 class Revision(NamedTuple):
@@ -67,6 +79,8 @@ class Request:
     seed: tuple[int, ...]
     joins: tuple[int, ...] = ()  # the last symbols of an answer that this one carries on
     backing: Backing = Backing()
+    role: Role = REPLY
+    part: str = LEAD  # that asks
     revising: Revision | None = None
 
 

@@ -1,4 +1,4 @@
-"""Keeps a filled worker ready, and gets the newest request answered whatever befalls it."""
+"""Keeps a filled worker ready, and gets the most urgent request answered whatever befalls it."""
 
 import asyncio
 import contextlib
@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
 from ..music.phrase import Phrase
+from ..music.queue import RequestQueue
 from ..music.request import Answer, Request
 from .process import WorkerFault, WorkerProcess
 
@@ -24,14 +25,13 @@ class Supervisor:
     ) -> None:
         self._memory, self._deliver, self._report = memory, deliver, report
         self._worker: WorkerProcess | None = None
-        self._requests: dict[bool, Request] = {}  # by whether it revises what is being played
+        self._requests = RequestQueue()
         self._is_stale = False
         self._asked = asyncio.Event()
         self.ready = asyncio.Event()
 
-    def ask(self, request: Request) -> None:
-        """The newest request of each kind wins, so stale ones never queue; revisions go first."""
-        self._requests[bool(request.revising)] = request
+    def ask(self, request: Request, due: float) -> None:
+        self._requests.put(request, due)
         self._asked.set()
 
     def refill(self) -> None:
@@ -60,30 +60,28 @@ class Supervisor:
             self._worker = WorkerProcess()
             await self._worker.work(() if simply else self._memory(), None, _FILLING_SECONDS)
             self.ready.set()
-        if self._is_stale and not self._requests:
+        if self._is_stale and not self._requests.most_urgent():
             self._is_stale = False
             await self._worker.work(self._memory(), None, _FILLING_SECONDS)
-        if not (self._requests or self._is_stale):
+        if not (self._requests.most_urgent() or self._is_stale):
             self._asked.clear()
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_IDLE_CHECK):
                     await self._asked.wait()
-        if not (request := self._requests.get(True) or self._requests.get(False)):
+        if not (request := self._requests.most_urgent()):
             if not self._worker.running:
                 raise WorkerFault("it died")
             return
-        asked, kind = request, bool(request.revising)
-        if simply and kind:  # the places that it has played are not in a smaller memory
-            del self._requests[kind]
-            return
+        if simply and request.revising:  # the places that it has played are not in a smaller memory
+            return self._requests.done(request)
+        asked = request
         if simply:  # it keeps failing, perhaps for lack of time or memory
             self._report(
                 "for this answer, memory and maxorder cover only the last few calls; lower keep"
             )
             asked = replace(request, memory=request.memory[-_SIMPLE_PHRASES:])
         answer = await self._worker.work(asked.memory, asked, _COMPOSING_SECONDS)
-        if self._requests[kind] is request:
-            del self._requests[kind]
+        self._requests.done(request)
         if answer:
             await self._deliver(request, answer)
 

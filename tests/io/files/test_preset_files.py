@@ -6,7 +6,7 @@ import pytest
 
 from risposta.control.preset import Preset, preset_text, read_preset
 from risposta.control.settings import SETTINGS
-from risposta.conversation.controls import Controls
+from risposta.conversation.setup import Setup
 from risposta.errors import Refusal
 from risposta.io.files.presets import checked_text, load, load_named, preset_paths, user_folder
 from risposta.music.anchors import Anchors
@@ -137,9 +137,9 @@ def test_any_set_up_loads_as_it_was_saved(tmp_path, seed):
         stage.send(name, any_value(rng, name))
     for name in ("anchors", "anchor", "forbid", "chart", "map", "map") * 3:
         stage.send(name, *rng.choice(ARGUMENTS[name]))
-    was = stage.conversation.controls
+    was = stage.conversation.setup
     saved = Preset("", "", vars(was.settings), was.anchors, {}, (), was.mappings, was.chart)
-    now = Controls(lambda _: None, saved_and_loaded(tmp_path, saved))
+    now = Setup(lambda _: None, saved_and_loaded(tmp_path, saved))
     for part in ("settings", "anchors", "mappings", "chart"):
         assert getattr(now, part) == getattr(was, part)
 

@@ -1,14 +1,21 @@
-"""The ways of taking turns. Each says when a call ends, what is composed, and when it is played."""
+"""The ways of taking turns. Each says when a call ends, what is composed, and when it is played.
 
-from .along import Along
-from .answer import Answer
-from .continuous import Continuous
-from .trade import Trade
+Only this package knows the modes by name.
+"""
+
+from ...control.settings import Settings
+from .along import AlongWay
+from .answer import AnswerWay, ContinuousWay
+from .trade import TradeWay
 from .way import Way
 
 WAYS: dict[str, type[Way]] = {
-    "answer": Answer,
-    "continuous": Continuous,
-    "trade": Trade,
-    "along": Along,
+    "answer": AnswerWay,
+    "continuous": ContinuousWay,
+    "trade": TradeWay,
+    "along": AlongWay,
 }
+
+
+def way_for(settings: Settings) -> type[Way]:
+    return WAYS[settings.mode]

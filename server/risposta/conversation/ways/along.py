@@ -2,16 +2,17 @@
 
 import math
 from collections import deque
-from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
 from ...music.notes import Note, chords
 from ...music.phrase import Phrase
-from ...music.request import Backing
-from ..floor import Floor
-from ..listener import timed_gap
-from ..tracker import Tracker
+from ...music.request import DESCANT, Backing
+from ..hearing.call import timed_gap
+from ..parts.draft import Plan
+from ..parts.part import Part
+from ..rooms import Rooms
+from ..time.tracker import Tracker
 from .way import Way
 
 _WIND_UP, _SILENT = 2.0, 2.9  # seconds after the player has stopped
@@ -26,45 +27,50 @@ _FEWEST_LEARNED = 6  # chords
 _OVER_THE_CHORDS = 4  # of velocity
 
 
-class Along(Way):
-    def __init__(self, floor: Floor, now: float) -> None:
-        super().__init__(floor, now)
-        self._tracker = Tracker(floor.pulse)
+class AlongWay(Way):
+    """Begins a phrase whenever there is a chord and room, and winds up when the player stops."""
+
+    keeps_time = plays_along = True
+
+    def __init__(self, rooms: Rooms, lead: Part, now: float) -> None:
+        super().__init__(rooms, lead, now)
+        self._tracker, self._keys = Tracker(rooms.timeline), rooms.player.keys
         self._recent: deque[Note] = deque(maxlen=64)
         self._phrases = 0
         self._not_before = self._now = now
         self._last_playing = -math.inf
-        self._is_stopped = self._has_waited = self._has_steered = False
+        self._is_stopped = self._has_waited = False
 
     @property
-    def knows_the_beat(self) -> bool:  # type: ignore[override]
-        return not self._is_by_ear
+    def knows_the_beat(self) -> bool:
+        """Otherwise only the player says where it is."""
+        is_sounded = self._settings.click or self._rooms.setup.chart
+        return self._timeline.is_led_from_outside or bool(is_sounded)
 
     def deadline(self) -> float:
-        quiet = self._floor.keys.sounding_until
-        times = [quiet + _WIND_UP, quiet + _SILENT, self._not_before, self._solo_until()]
-        times.append(self._interruption())
-        return min((time for time in times if time > self._now), default=math.inf)
+        quiet = self._keys.sounding_until
+        times = quiet + _WIND_UP, quiet + _SILENT, self._not_before, self._solo_until()
+        return min((t for t in (*times, self._interruption()) if t > self._now), default=math.inf)
 
     def advance(self, now: float) -> None:
-        floor, quiet, self._now = self._floor, self._floor.keys.sounding_until, now
-        if self._has_steered and not self._is_by_ear:
-            self._give_back_the_tempo(now)
-        chord = floor.harmony.at(floor.pulse.beat_at(now))
+        lead, quiet, self._now = self._lead, self._keys.sounding_until, now
+        if self._timeline.source is self._tracker and self.knows_the_beat:
+            self._timeline.set_tempo(now, self._settings.tempo)
+        chord = self._rooms.harmony.at(self._timeline.beat_at(now))
         if self._interruption() <= now:
-            floor.fall_silent(now)
-        has_stopped = now >= quiet + _WIND_UP
-        if has_stopped:
+            lead.fall_silent(now)
+        if has_stopped := now >= quiet + _WIND_UP:
             self._is_stopped = False
-            floor.finish_call(now)
-        if (turn := floor.playing or floor.turn) and not turn.backing.is_along:
+            self._player.finish_call(now)
+        if lead.plan and not lead.plan.role.plays_along:
             return  # what was asked for is played out, whether or not the player goes on
         if has_stopped:
-            floor.turn = None
-            floor.performer.wind_up(now, chord)
-            if now >= quiet + _SILENT and floor.is_ours:
-                floor.fall_silent(now)
-        elif floor.is_ours:
+            lead.drop_draft()
+            if lead.performance:
+                lead.performance.wind_up(now, chord)
+            if now >= quiet + _SILENT and lead.is_busy:
+                lead.fall_silent(now)
+        elif lead.is_busy:
             self._last_playing = now
             self._keep_out_of_the_way(now)
         elif now >= max(self._not_before, self._solo_until()) and self._may_play(bool(chord)):
@@ -73,106 +79,89 @@ class Along(Way):
     def hear(self, time: float, pitch: int, velocity: int) -> None:
         self._recent.append(Note(time, time, pitch, velocity))
         loudness = fmean(note.velocity for note in self._lately(time, _RECENT_SECONDS / 2))
-        self._floor.performer.loudness = loudness + _OVER_THE_CHORDS
-        if self._is_by_ear:
-            self._has_steered = True
+        self._lead.set_loudness(loudness + _OVER_THE_CHORDS)
+        if not self.knows_the_beat:
             self._tracker.hear(time, pitch)
 
     def answer_now(self, now: float) -> None:
         """A new phrase over the player's chord; or without one, a plain answer to the last call."""
-        floor = self._floor
-        floor.fall_silent(now)
+        self._lead.fall_silent(now)
         self._is_stopped, self._not_before = False, now
-        chord = floor.harmony.at(floor.pulse.beat_at(now))
-        if chord and self._recent and self._floor.keys.sounding_until > now:
+        chord = self._rooms.harmony.at(self._timeline.beat_at(now))
+        if chord and self._recent and self._keys.sounding_until > now:
             self._has_waited = True
             self._begin_phrase(now)
         else:
-            floor.finish_call(now)
-            floor.prepare(None, now)
+            self._player.finish_call(now)
+            self._lead.prepare(Plan(now))
 
     def stop(self, now: float) -> None:
         """Until the player, too, has stopped and started again."""
         super().stop(now)
         self._is_stopped = True
 
-    def leave(self, now: float) -> None:
-        super().leave(now)
-        self._floor.finish_call(now)
-        self._floor.performer.loudness = None
-        self._give_back_the_tempo(now)
-
-    def _give_back_the_tempo(self, now: float) -> None:
-        """The pulse that was found by ear gives way to the `tempo` that is set."""
-        self._has_steered = False
-        self._floor.pulse.set_tempo(now, self._settings.tempo)
+    def leave(self, now: float, successor: type[Way]) -> None:
+        super().leave(now, successor)
+        self._player.finish_call(now)
+        self._lead.set_loudness(None)
+        self._timeline.set_tempo(now, self._settings.tempo)
 
     def _interruption(self) -> float:
         """When the player takes over: from an invitation, or under a split with the right hand."""
-        floor = self._floor
-        if (turn := floor.playing or floor.turn) and (turn.invitation or self._settings.split):
-            at = floor.listener.deliberate_at()
-            return math.inf if at is None else at
-        return math.inf
-
-    @property
-    def _is_by_ear(self) -> bool:
-        """Whether only the player says where the beat is."""
-        floor = self._floor
-        return floor.pulse.lost_at is None and not (self._settings.click or floor.controls.chart)
+        gives_way = self._lead.plan and (self._lead.plan.is_invitation or self._settings.split)
+        return self._call.deliberate_at() if gives_way else math.inf
 
     def _solo_until(self) -> float:
-        listener = self._floor.listener
-        if not (self._settings.split and listener.notes):
-            return -math.inf
-        return listener.gap_end(timed_gap(self._settings.gap)) or math.inf
+        is_soloing = self._settings.split and self._call.notes
+        return self._call.gap_end(timed_gap(self._settings.gap)) if is_soloing else -math.inf
 
     def _may_play(self, has_chord: bool) -> bool:
-        floor = self._floor
-        if not (self._is_stopped or self._settings.mute or floor.closing):
-            return bool(self._recent) and (has_chord or floor.harmony.is_charted)
-        if len(floor.listener.notes) > 16 * _FEWEST_LEARNED:
-            floor.finish_call(self._now)
+        if not (self._is_stopped or self._settings.mute or self._player.has_left):
+            return bool(self._recent) and (has_chord or self._rooms.harmony.is_charted)
+        if len(self._call.notes) > 16 * _FEWEST_LEARNED:
+            self._player.finish_call(self._now)
         return False
 
     def _begin_phrase(self, now: float) -> None:
-        floor, pulse, settings = self._floor, self._floor.pulse, self._settings
+        timeline, settings = self._timeline, self._settings
         # Memory changes only here, so that a phrase keeps its rules from start to end.
-        if settings.split or len(chords(floor.listener.notes)) >= _FEWEST_LEARNED:
-            floor.finish_call(now)
-        if self._is_by_ear and self._has_steered:
+        if settings.split or len(chords(self._call.notes)) >= _FEWEST_LEARNED:
+            self._player.finish_call(now)
+        if timeline.source is self._tracker and not self.knows_the_beat:
             self._tracker.reconsider(now)
         is_busy = self._is_busy_on_top(now)
         if is_busy and not self._has_waited:
-            self._not_before, self._has_waited = now + _ROOM * pulse.period, True
+            self._not_before, self._has_waited = now + _ROOM * timeline.period, True
             return
         beats, breath = _PHRASES[self._phrases % len(_PHRASES)]
         self._has_waited, self._phrases = False, self._phrases + 1
-        if now - self._last_playing > pulse.period:  # it has rested already
+        if now - self._last_playing > timeline.period:  # it has rested already
             breath = 0
-        soonest = now + max(_COMPOSING_SECONDS, (breath - 0.4) * pulse.period) + settings.ahead
-        beat, listener = pulse.next_beat(soonest), floor.listener
-        call = listener.phrase(None, now) if listener.notes else floor.last_call
-        floor.prepare(
-            call or Phrase.of([self._recent[-1]]),
-            pulse.time_of(beat) - settings.ahead,
-            beat=beat,
+        soonest = now + max(_COMPOSING_SECONDS, (breath - 0.4) * timeline.period) + settings.ahead
+        plan = Plan(
+            timeline.time_of(beat := timeline.next_beat(soonest)) - settings.ahead,
+            beat,
             beats=settings.beats or (_BRIEF if is_busy else beats),
-            lag=_LAG * self._is_by_ear,
-            joins=tuple(floor.performer.recent),
-            backing=Backing(*self._register(now), is_along=True, is_sparse=is_busy),
+            lag=0 if self.knows_the_beat else _LAG,
+            joins=self._lead.recent_tops,
+            backing=Backing(*self._register(now), is_sparse=is_busy),
+            role=DESCANT,
         )
+        call = self._call.phrase(None, now) if self._call.notes else self._player.last_call
+        self._lead.prepare(plan, call or Phrase.of([self._recent[-1]]))
 
     def _keep_out_of_the_way(self, now: float) -> None:
-        if turn := self._floor.playing:
-            lowest, highest = self._register(now)
-            if lowest > turn.backing.lowest + 2 or highest < turn.backing.highest - _COMPASS // 2:
-                turn.backing = replace(turn.backing, lowest=lowest, highest=highest)
-                self._floor.revise(now)
+        if self._lead.performance:
+            planned, (lowest, highest) = (
+                self._lead.performance.draft.plan.backing,
+                self._register(now),
+            )
+            if lowest > planned.lowest + 2 or highest < planned.highest - _COMPASS // 2:
+                self._lead.move_to(now, lowest, highest)
 
     def _register(self, now: float) -> tuple[int, int]:
         """Above the player; or below, if they have only the top of the keyboard."""
-        split = self._floor.hands.boundary(self._settings.split) or 128
+        split = self._player.hands.boundary(self._settings.split) or 128
         pitches = sorted(n.pitch for n in self._lately(now, _RECENT_SECONDS) if n.pitch < split)
         if not pitches:
             return _LOWEST, _LOWEST + _COMPASS

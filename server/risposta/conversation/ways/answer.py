@@ -1,74 +1,110 @@
-"""`answer`: a silence ends the call, or with `gap manual` a command; it is answered once."""
+"""`answer` and `continuous`: a silence ends the call, or with `gap manual` a command."""
 
 import math
+from dataclasses import replace
 
+from ...control.commands import LONGEST_RUN
+from ..parts.draft import Plan
 from .way import SETTLING, Way
 
 # Composing starts this far into the gap, so that the breaths of staccato playing cost no work.
 _SETTLE_SHARE, _SETTLE_MOST = 0.15, 0.08
 
 
-class Answer(Way):
+class AnswerWay(Way):
+    """Each call is answered once."""
+
     def deadline(self) -> float:
         return min(self._interruption(), self._gap_end(), self._draft_time())
 
     def advance(self, now: float) -> None:
-        floor = self._floor
         if self._interruption() <= now:
-            floor.fall_silent(now)
+            self._lead.fall_silent(now)
         if (end := self._gap_end()) <= now:
-            self._end_call(end, wanted=not (self._settings.mute or floor.hushed))
+            self._end_call(end, self._is_wanted())
         elif self._draft_time() <= now:
-            floor.draft(now, now if end == math.inf else end, is_hurried=end == math.inf)
+            self._lead.draft_answer(
+                now, Plan(end) if end < math.inf else Plan(now, is_hurried=True)
+            )
 
     def hear(self, time: float, pitch: int, velocity: int) -> None:
         if pitch >= self._settings.split:
             if self._gap_end() <= time:  # the host was late
                 self.advance(time)
-            self._floor.hushed = False
+            self._lead.hush(False)
 
     def answer_now(self, now: float) -> None:
-        floor = self._floor
-        floor.listener.release_all(now)
-        if floor.listener.notes:
-            return self._end_call(now, wanted=True)
-        floor.fall_silent(now)
-        floor.prepare(None, now)
+        self._call.release_all(now)
+        if self._call.notes:
+            return self._end_call(now, is_wanted=True)
+        self._lead.fall_silent(now)
+        self._lead.prepare(Plan(now))
 
     def close_call(self, now: float) -> None:
-        floor, end = self._floor, self._gap_end()
-        if end < math.inf and not (self._settings.mute or floor.hushed):
-            floor.draft(now, end)
-            floor.commit()
+        if (end := self._gap_end()) < math.inf and self._is_wanted():
+            self._lead.draft_answer(now, Plan(end))
+            self._lead.commit()
         super().close_call(now)
 
-    def leave(self, now: float) -> None:
-        if self._settings.mode not in ("answer", "continuous"):
-            super().leave(now)
+    def leave(self, now: float, successor: type[Way]) -> None:
+        if not issubclass(successor, AnswerWay):
+            super().leave(now, successor)
 
-    def _end_call(self, time: float, wanted: bool) -> None:
-        floor = self._floor
-        floor.fall_silent(time)
-        if wanted:
-            floor.draft(time, time, is_hurried=self._settings.gap == "manual")
-            floor.commit()
-        floor.finish_call(time)
+    def _is_wanted(self) -> bool:
+        return not (self._settings.mute or self._lead.is_hushed)
+
+    def _end_call(self, time: float, is_wanted: bool) -> None:
+        self._lead.fall_silent(time)
+        if is_wanted:
+            self._lead.draft_answer(time, Plan(time, is_hurried=self._settings.gap == "manual"))
+            self._lead.commit()
+        self._player.finish_call(time)
 
     def _interruption(self) -> float:
-        at = self._floor.listener.deliberate_at() if self._floor.is_ours else None
-        return math.inf if at is None else at
+        return self._call.deliberate_at() if self._lead.is_busy else math.inf
 
     def _gap_end(self) -> float:
-        end = self._floor.listener.gap_end(self._settings.gap)
-        return math.inf if end is None else end
+        return self._call.gap_end(self._settings.gap)
 
     def _draft_time(self) -> float:
-        floor, listener = self._floor, self._floor.listener
-        if not floor.drafting or floor.is_drafted or floor.is_ours or not listener.notes:
+        lead, call = self._lead, self._call
+        if (
+            not self._rooms.drafts_ahead
+            or lead.has_drafted_the_call
+            or lead.is_busy
+            or not call.notes
+        ):
             return math.inf
         if self._settings.gap == "manual":  # the turn may be handed over at any moment
-            return max(listener.notes[-1].start, listener.quiet_since) + SETTLING
-        if listener.is_holding:
+            return max(call.notes[-1].start, call.quiet_since) + SETTLING
+        if call.is_holding:
             return math.inf
-        start = listener.quiet_since
+        start = call.quiet_since
         return start + min(_SETTLE_SHARE * (self._gap_end() - start), _SETTLE_MOST)
+
+
+class ContinuousWay(AnswerWay):
+    """Each answer is joined by another, until the player comes in."""
+
+    def advance(self, now: float) -> None:
+        super().advance(now)
+        lead, playing, following = self._lead, self._lead.performance, self._lead.draft
+        if not (playing and playing.played) or playing.draft.plan.is_invitation:
+            return
+        joins = (playing.draft.plan.joins + playing.answer.symbols)[-LONGEST_RUN:]
+        end = playing.time_of(playing.answer.span)
+        if following and following.plan.joins:
+            has_turned = following.plan.joins != joins  # to another harmony
+            lead.replan(replace(following.plan, time=end, joins=joins), is_news=has_turned)
+        elif not following and not (self._player.has_left or self._settings.mute):
+            beat = round(playing.origin + playing.answer.span) if playing.answer.in_beats else None
+            lead.prepare(Plan(end, beat, joins=joins), playing.draft.call)
+
+    def state(self, before: str) -> str:
+        is_joining = before == "answering" and self._lead.plan and self._lead.plan.joins
+        return before if is_joining else super().state(before)
+
+    def leave(self, now: float, successor: type[Way]) -> None:
+        if self._lead.draft and self._lead.draft.plan.joins:
+            self._lead.drop_draft()
+        super().leave(now, successor)

@@ -2,8 +2,12 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
-from ..floor import Floor
+from ...control.settings import Settings
+from ..parts.draft import Plan
+from ..parts.part import Part
+from ..rooms import Rooms
 from .way import SETTLING, Way
 
 _HAIR = 1 / 8  # of a beat: a note so near before a downbeat belongs to the bar that follows
@@ -11,33 +15,37 @@ _DRAFTING_SECONDS = 1.5  # before its turn, from when each chord gets a new draf
 _MOST_SAT_OUT = 3  # turns in a row; after that the player has left
 
 
-class Trade(Way):
-    knows_the_beat = True
+def beats_in_a_turn(settings: Settings) -> int:
+    return settings.beats or 2 * settings.bar
 
-    def __init__(self, floor: Floor, now: float) -> None:
-        super().__init__(floor, now)
+
+class TradeWay(Way):
+    """Each of its turns has three cues: commit to an answer, close the call, and hand back."""
+
+    keeps_time = counts_turns = True
+
+    def __init__(self, rooms: Rooms, lead: Part, now: float) -> None:
+        super().__init__(rooms, lead, now)
         self._start: int | None = None  # the downbeat of our next turn, while the form runs
         self._done = 0  # of the cues for that turn
         self._sat_out = 0
         self._is_asked = False  # for that turn, so it is played even under `mute`
-        self._since, self._placings = now, floor.pulse.placings
+        self._since, self._placings = now, self._timeline.placings
 
     @property
-    def is_counting(self) -> bool:  # type: ignore[override]
+    def is_counting(self) -> bool:
         return self._start is not None
 
     def deadline(self) -> float:
         if self._start is None:
-            at = self._floor.listener.deliberate_at()
-            return math.inf if at is None else at
+            return self._call.deliberate_at()
         return min(self._cues(self._start)[self._done][0], self._draft_time(self._start))
 
     def advance(self, now: float) -> None:
-        floor = self._floor
-        if self._placings != floor.pulse.placings:  # the bars have moved, so it counts afresh
+        if self._placings != self._timeline.placings:  # the bars have moved, so it counts afresh
             self.stop(now)
         if self._start is None and self.deadline() <= now:
-            self._come_in(max(self._since, floor.listener.notes[0].start))
+            self._come_in(max(self._since, self._call.notes[0].start))
         while self._start is not None and (cue := self._cues(self._start)[self._done])[0] <= now:
             self._done += 1
             cue[1](cue[0], self._start)
@@ -45,48 +53,47 @@ class Trade(Way):
             self._draft(now, self._start)
 
     def hear(self, time: float, pitch: int, velocity: int) -> None:
-        floor, pulse = self._floor, self._floor.pulse
         self.advance(time)
-        silent = self._start is None and not floor.listener.notes
-        if silent and not (pulse.is_placed or pulse.following or self._settings.click):
-            pulse.downbeat(time, is_placed=False)  # nothing else has said where the bars are
-            self._placings = pulse.placings
+        timeline, is_first = self._timeline, self._start is None and not self._call.notes
+        if is_first and not (
+            timeline.is_placed or timeline.follows_a_clock or self._settings.click
+        ):
+            timeline.downbeat(time, is_placed=False)  # nothing else has said where the bars are
+            self._placings = timeline.placings
 
     def answer_now(self, now: float) -> None:
-        floor = self._floor
-        floor.fall_silent(now)
-        self._start = floor.downbeat_from(floor.pulse.beat_at(now + self._settings.ahead))
+        timeline = self._timeline
+        self._lead.fall_silent(now)
+        self._start = timeline.downbeat_from(timeline.beat_at(now + self._settings.ahead))
         self._done = self._sat_out = 0
-        self._is_asked, self._placings = True, floor.pulse.placings
+        self._is_asked, self._placings = True, timeline.placings
 
     def again(self, now: float) -> None:
-        floor = self._floor
-        floor.finish_call(now)
+        self._player.finish_call(now)
         self.answer_now(now)
-        floor.again(now, self._start)
+        self._lead.again(now, self._start)
         self._done, self._is_asked = 1, False
 
     def stop(self, now: float) -> None:
-        floor = self._floor
-        self.leave(now)
-        if self._placings == floor.pulse.placings or not floor.listener.is_holding:
-            floor.finish_call(now)
-        self._start, self._since, self._placings = None, now, floor.pulse.placings
+        self._fall_silent(now)
+        if self._placings == self._timeline.placings or not self._call.is_holding:
+            self._player.finish_call(now)
+        self._start, self._since, self._placings = None, now, self._timeline.placings
 
-    @property
-    def _beats(self) -> int:
-        return self._settings.beats or 2 * self._settings.bar
+    def _turn_after(self, start: int) -> int:
+        return self._timeline.downbeat_from(start + beats_in_a_turn(self._settings))
 
     def _come_in(self, time: float) -> None:
-        floor, bar = self._floor, self._settings.bar
-        entry = floor.downbeat_from(floor.pulse.beat_at(time) - bar / 2 - _HAIR)  # after a pick-up
-        self._start, self._done, self._sat_out = floor.downbeat_from(entry + self._beats), 0, 0
-        floor.hushed = self._is_asked = False
-        floor.fall_silent(time)  # an invitation has done its work
+        pick_up = self._settings.bar / 2 + _HAIR
+        entry = self._timeline.downbeat_from(self._timeline.beat_at(time) - pick_up)
+        self._start, self._done, self._sat_out = self._turn_after(entry), 0, 0
+        self._is_asked = False
+        self._lead.hush(False)
+        self._lead.fall_silent(time)  # an invitation has done its work
 
     def _cues(self, start: int) -> list[tuple[float, Callable[[float, int], None]]]:
-        time_of, settings = self._floor.pulse.time_of, self._settings
-        pick_up = self._floor.downbeat_from(start + self._beats) - settings.bar / 2 + _HAIR
+        time_of, settings = self._timeline.time_of, self._settings
+        pick_up = self._turn_after(start) - settings.bar / 2 + _HAIR
         return [
             (min(time_of(start - _HAIR), time_of(start) - settings.ahead), self._commit),
             (time_of(start - _HAIR), self._close_call),
@@ -94,53 +101,44 @@ class Trade(Way):
         ]
 
     def _draft_time(self, start: int) -> float:
-        floor, listener = self._floor, self._floor.listener
-        if (
-            self._done
-            or not floor.drafting
-            or floor.is_drafted
-            or (floor.turn and not listener.notes)
-        ):
+        lead, call = self._lead, self._call
+        if self._done or not self._rooms.drafts_ahead or lead.has_drafted_the_call:
             return math.inf
-        if not listener.notes and (self._has_left() or not floor.memory.phrases):
+        if not call.notes and (lead.draft or self._has_left() or not self._rooms.memory.phrases):
             return math.inf
-        moved = max(listener.notes[-1].start, listener.quiet_since) if listener.notes else 0
+        moved = max(call.notes[-1].start, call.quiet_since) if call.notes else 0
         return max(self._cues(start)[0][0] - _DRAFTING_SECONDS, moved + SETTLING)
 
     def _has_left(self) -> bool:
-        return self._sat_out >= _MOST_SAT_OUT or self._floor.closing
+        return self._sat_out >= _MOST_SAT_OUT or self._player.has_left
 
     def _draft(self, now: float, start: int) -> None:
-        floor = self._floor
-        time = floor.pulse.time_of(start) - self._settings.ahead
-        if floor.listener.notes:
-            floor.draft(now, time, beat=start, beats=self._beats, is_hurried=True)
+        time = self._timeline.time_of(start) - self._settings.ahead
+        plan = Plan(time, start, beats_in_a_turn(self._settings), is_hurried=True)
+        if self._call.notes:
+            self._lead.draft_answer(now, plan)
         else:
-            floor.prepare(None, time, beat=start, beats=self._beats, is_hurried=True, is_due=False)
+            self._lead.prepare(plan, is_due=False)
 
     def _commit(self, time: float, start: int) -> None:
-        floor, is_asked, self._is_asked = self._floor, self._is_asked, False
-        if not floor.listener.notes and self._has_left():
-            self._start = floor.turn = None
-        elif self._settings.mute and not is_asked:
-            floor.turn = None
-        else:
-            if floor.listener.notes or not floor.turn or floor.turn.heard is not None:
-                self._draft(time, start)
-            if floor.turn:
-                floor.turn.beats = self._beats
-                floor.redraft()
-            floor.commit()
+        lead, is_asked, self._is_asked = self._lead, self._is_asked, False
+        if not self._call.notes and self._has_left():
+            self._start = None
+        if self._start is None or (self._settings.mute and not is_asked):
+            return lead.drop_draft()
+        if self._call.notes or not lead.draft or lead.draft.heard is not None:
+            self._draft(time, start)
+        if lead.draft:
+            lead.replan(replace(lead.draft.plan, beats=beats_in_a_turn(self._settings)))
+        lead.commit()
 
     def _close_call(self, time: float, start: int) -> None:
-        self._sat_out = 0 if self._floor.listener.notes else self._sat_out + 1
-        self._floor.finish_call(time)
+        self._sat_out = 0 if self._call.notes else self._sat_out + 1
+        self._player.finish_call(time)
 
     def _hand_back(self, time: float, start: int) -> None:
         """What was played over our turn is no call; what comes from here on is a pick-up."""
-        floor = self._floor
-        if floor.listener.notes:
-            floor.drop_call(time)
+        if self._call.notes:
+            self._player.drop_call(time)
             self._sat_out = 0
-        theirs = floor.downbeat_from(start + self._beats)
-        self._start, self._done = floor.downbeat_from(theirs + self._beats), 0
+        self._start, self._done = self._turn_after(self._turn_after(start)), 0

@@ -3,22 +3,38 @@
 from abc import ABC, abstractmethod
 
 from ...control.settings import Settings
-from ..floor import Floor
+from ..parts.part import Part
+from ..rooms import Rooms
 
 # A draft waits this long after a key moves, for the rest of its chord.
 SETTLING = 0.045
 
 
 class Way(ABC):
-    is_counting = False  # it is keeping bars just now
-    knows_the_beat = False  # so the player's notes are remembered with their places in the bar
+    """Decides when the lead part plays. It asks the rooms to act, and never sets their fields."""
 
-    def __init__(self, floor: Floor, now: float) -> None:
-        self._floor = floor
+    keeps_time = False  # so it needs to know where a clock's bars are
+    counts_turns = False  # in bars
+    plays_along = False  # so every key is part of the harmony, and may give the beat
+
+    def __init__(self, rooms: Rooms, lead: Part, now: float) -> None:
+        self._rooms, self._lead = rooms, lead
+        self._player, self._call, self._timeline = rooms.player, rooms.player.call, rooms.timeline
+        rooms.harmony.listen_to_every_key(self.plays_along)
 
     @property
     def _settings(self) -> Settings:
-        return self._floor.controls.settings
+        return self._rooms.setup.settings
+
+    @property
+    def is_counting(self) -> bool:
+        """It is keeping bars just now."""
+        return False
+
+    @property
+    def knows_the_beat(self) -> bool:
+        """So the player's notes are remembered with their places in the bar."""
+        return self.keeps_time
 
     @abstractmethod
     def deadline(self) -> float:
@@ -34,21 +50,28 @@ class Way(ABC):
     def hear(self, time: float, pitch: int, velocity: int) -> None:
         """A key is about to go down."""
 
+    def state(self, before: str) -> str:
+        if self._lead.performance and self._lead.performance.played:
+            return "answering"
+        return "listening" if self._call.notes or self._lead.is_busy or self.is_counting else "idle"
+
     def stop(self, now: float) -> None:
-        self._floor.hushed, self._floor.turn = True, None
-        self._floor.fall_silent(now)
+        self._lead.hush(True)
+        self._fall_silent(now)
 
     def again(self, now: float) -> None:
-        self._floor.finish_call(now)
-        self._floor.again(now, None)
+        self._player.finish_call(now)
+        self._lead.again(now)
 
     def close_call(self, now: float) -> None:
         """The call must be learned now, before its time."""
-        self._floor.finish_call(now)
-        if self._floor.turn and not self._floor.turn.is_due:
-            self._floor.turn = None
+        self._player.finish_call(now)
+        if self._lead.draft and not self._lead.draft.is_due:
+            self._lead.drop_draft()
 
-    def leave(self, now: float) -> None:
-        """Another way takes over."""
-        self._floor.turn = None
-        self._floor.fall_silent(now)
+    def leave(self, now: float, successor: type["Way"]) -> None:
+        self._fall_silent(now)
+
+    def _fall_silent(self, now: float) -> None:
+        self._lead.drop_draft()
+        self._lead.fall_silent(now)

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from itertools import cycle
 from operator import itemgetter
 
-from ...music.controllers import DRUM_CHANNEL, channel_of, on_channel
+from ...music.midi import DRUM_CHANNEL, channel_of, on_channel
 from ...music.notes import Note, moves
-from .midi_reading import Performance
+from .midi_reading import Recording
 from .midi_writing import Timed, Track, as_messages
 
 
-def duet_tracks(player: Performance, answer: Iterable[Note], channel: int) -> list[Track]:
+def duet_tracks(player: Recording, answer: Iterable[Note], channel: int) -> list[Track]:
     """On one channel, the player's pedal, bends and releases would reach the answer too."""
     free = [other for other in range(1, 17) if other not in (channel, DRUM_CHANNEL)]
     return [
@@ -20,7 +20,7 @@ def duet_tracks(player: Performance, answer: Iterable[Note], channel: int) -> li
     ]
 
 
-def _players_messages(player: Performance, free: list[int]) -> Iterator[Timed]:
+def _players_messages(player: Recording, free: list[int]) -> Iterator[Timed]:
     """On one channel; or if theirs have bends or sounds of their own, on one for each."""
     theirs = dict(zip(sorted(set(player.channels)), cycle(free), strict=False))
     controls = [

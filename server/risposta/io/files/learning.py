@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ...conversation.cutting import cut_into_phrases
-from ...conversation.listener import MOST_NOTES
+from ...conversation.hearing.call import MOST_NOTES
+from ...conversation.hearing.cutting import cut_into_phrases
 from ...conversation.memory import newest
 from ...errors import Refusal
 from ...music.notes import Move

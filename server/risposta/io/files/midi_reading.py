@@ -11,10 +11,10 @@ from operator import itemgetter
 from pathlib import Path
 
 from ...errors import Refusal, shown
-from ...music.controllers import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, RELEASING_KEYS, SUSTAIN
+from ...music.midi import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, RELEASING_KEYS, SUSTAIN, SYSEX
 from ...music.notes import CHORD_WINDOW, Move, Note, Pedal, moves
 from .access import read_bounded
-from .smf import META, METER, SYSEX, TEMPO, Smf, parse
+from .smf import META, METER, TEMPO, Smf, parse
 
 MOST_BYTES = 8 * 2**20
 MOST_HOURS = 24
@@ -28,7 +28,7 @@ _THICKEST = 8  # notes a chord, on average, in the end of a file
 
 
 @dataclass
-class Performance:
+class Recording:
     """What was played, in order of time."""
 
     notes: list[Note] = field(default_factory=list)
@@ -51,7 +51,7 @@ def midi_files_in(folder: Path) -> list[Path]:
     )
 
 
-def read_performance(path: Path, listen: int = 0) -> Performance:
+def read_performance(path: Path, listen: int = 0) -> Recording:
     """With `listen`, only the notes and pedal on that channel."""
     reading = Reading(listen, is_thorough=True)
     reading.read(shown(path), lambda: read_bounded(path, MOST_BYTES))
@@ -63,7 +63,7 @@ class Reading:
 
     def __init__(self, listen: int = 0, is_thorough: bool = False) -> None:
         """Only a thorough one keeps the other controls, the tempos and the meters."""
-        self._listen, self._is_thorough, self._rest = listen, is_thorough, Performance()
+        self._listen, self._is_thorough, self._rest = listen, is_thorough, Recording()
         self.warning = ""
         self._starts, self._ends, self._pedal_times = array("d"), array("d"), array("d")
         self._pitches, self._velocities = bytearray(), bytearray()
@@ -108,7 +108,7 @@ class Reading:
         pedal = map(Move, self._pedal_times[since:], repeat(None), self._depths[since:])
         return heapq.merge(pedal, keys, key=itemgetter(0)), len(keys) + len(self._depths) - since
 
-    def performance(self) -> Performance:
+    def performance(self) -> Recording:
         pedal = list(map(Pedal, self._pedal_times, self._depths))
         notes, channels = list(self._notes_from(0)), bytes(self._channels)
         return replace(

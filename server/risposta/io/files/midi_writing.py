@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import mido
 
-from ...music.controllers import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
+from ...music.midi import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 from ...music.notes import Move
 
 _TICKS_PER_BEAT = 9600

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ...errors import Refusal
-from ...music.controllers import BEND, PROGRAM
+from ...music.midi import BEND, PROGRAM, SYSEX
 
-META, SYSEX, ESCAPE = 0xFF, 0xF0, 0xF7
+META, ESCAPE = 0xFF, 0xF7
 TEMPO, METER, END_OF_TRACK = 0x51, 0x58, 0x2F
 
 _MOST_TRACKS = 65_535  # that a header can count
@@ -24,7 +24,7 @@ Event = tuple[int, int, bytes]
 
 
 @dataclass
-class Track:
+class Chunk:
     """One track's bytes, and how far they have been read."""
 
     body: bytes
@@ -68,7 +68,7 @@ class Track:
             return
         self.is_whole = True
 
-    def skimmed(self) -> "Track":
+    def skimmed(self) -> "Chunk":
         deque(self.events(), maxlen=0)
         return self
 
@@ -80,7 +80,7 @@ class Smf:
     sequential: bool  # type 2: the tracks follow one another
     division: int
     promised: int  # tracks
-    tracks: list[Track] = field(default_factory=list)
+    tracks: list[Chunk] = field(default_factory=list)
 
     @property
     def is_damaged(self) -> bool:
@@ -108,7 +108,7 @@ def parse(data: bytes) -> Smf:
             if len(smf.tracks) == _MOST_TRACKS:
                 raise Refusal(f"it has over {_MOST_TRACKS:,} tracks; export it again")
             at = _end_of_track(data, start, end)
-            smf.tracks.append(Track(data[start:at], is_cut_short=end > len(data)))
+            smf.tracks.append(Chunk(data[start:at], is_cut_short=end > len(data)))
         elif name.isalnum() and end <= len(data):
             at = end
         elif (at := data.find(b"MTrk", at + 1)) < 0:
@@ -124,8 +124,8 @@ def _end_of_track(data: bytes, start: int, stated: int) -> int:
     following = data.find(b"MTrk", start)
     end = len(data) if following < 0 else following
     # With no end mark, and something else after it, the stated length may be right after all.
-    may_be_right = start < stated < end and not Track(data[start:end]).skimmed().has_end_mark
-    return stated if may_be_right and Track(data[start:stated]).skimmed().is_whole else end
+    may_be_right = start < stated < end and not Chunk(data[start:end]).skimmed().has_end_mark
+    return stated if may_be_right and Chunk(data[start:stated]).skimmed().is_whole else end
 
 
 def _read_number(body: bytes, at: int) -> tuple[int, int]:

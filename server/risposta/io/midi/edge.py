@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ...conversation.effects import Changed, Click, Effect, Key, Panic, Pass, Sound
+from ...conversation.effects import Changed, Effect, Key, Panic, Pass, Sound
+from ...music.midi import NOTE_ON, channel_of, kind_of
 from ..host import Host
 from .binding import MidiFault
 from .choosing import Wiring
@@ -27,7 +28,7 @@ _NO_PORTS = {"api": None, "in": None, "out": None, "keyboards": (), "inputs": ()
 
 
 @dataclass(frozen=True)
-class Ears:
+class InputHooks:
     """Where input goes, and the clock that times it."""
 
     now: Callable[[], float]
@@ -38,9 +39,11 @@ class Ears:
 
 
 class MidiEdge:
-    def __init__(self, host: Host, ears: Ears, api: str, wiring: Wiring, channel: int) -> None:
+    def __init__(
+        self, host: Host, hooks: InputHooks, api: str, wiring: Wiring, channel: int
+    ) -> None:
         self.wiring = wiring
-        self._host, self._ears, self._api, self._channel = host, ears, api, channel
+        self._host, self._hooks, self._api, self._channel = host, hooks, api, channel
         self._patchbay: Patchbay | None = None
         self._passed: set[int] = set()  # channels that the player has been passed through on
         self._responding = True
@@ -86,20 +89,20 @@ class MidiEdge:
         return self._patchbay.report() if self._patchbay and self._responding else dict(_NO_PORTS)
 
     def poll(self) -> bool:
-        now, heard = self._ears.now(), False
+        now, heard = self._hooks.now(), False
         for stamp, message, source in self._patchbay.poll(now) if self._patchbay else ():
-            self._ears.hear(stamp, message, source)
+            self._hooks.hear(stamp, message, source)
             self._last_input, heard = now, True
         return heard
 
     def tell(self, effect: Effect) -> None:
         match effect:
-            case Sound() | Click():
+            case Sound():
                 self._send([effect.message])
             case Pass(message):
                 self._send([message])
-                if message[0] >> 4 == 0x9:
-                    self._passed.add((message[0] & 15) + 1)
+                if kind_of(message) == NOTE_ON:
+                    self._passed.add(channel_of(message))
             case Key(_, _, velocity, source) if velocity and self._patchbay:
                 self._patchbay.note_playing(source)
             case Changed("channel", int(channel)):
@@ -110,13 +113,13 @@ class MidiEdge:
 
     async def _await_system(self) -> None:
         """Each failed try leaks some 16 kB inside the MIDI libraries, so tries need a reason."""
-        signs, tries, tried_at = signs_of_systems(), _TRIES_PER_SIGN, self._ears.now()
+        signs, tries, tried_at = signs_of_systems(), _TRIES_PER_SIGN, self._hooks.now()
         while not self._patchbay:
             await asyncio.sleep(_RETRY_SYSTEM)
             before, signs = signs, signs_of_systems()
             tries = _TRIES_PER_SIGN if signs - before else tries
-            if tries or self._ears.now() - tried_at > _RETRY_UNPROMPTED:
-                tries, tried_at = max(0, tries - 1), self._ears.now()
+            if tries or self._hooks.now() - tried_at > _RETRY_UNPROMPTED:
+                tries, tried_at = max(0, tries - 1), self._hooks.now()
                 self._open_system()
 
     def _open_system(self) -> bool:
@@ -135,24 +138,24 @@ class MidiEdge:
 
     async def _serve(self, patchbay: Patchbay) -> None:
         """Until the system stops."""
-        ears, scanned = self._ears, -math.inf
+        hooks, scanned = self._hooks, -math.inf
         while True:
             if self.poll():
-                ears.heard_all()
-            if not patchbay.system.is_alive(now := ears.now()):
+                hooks.heard_all()
+            if not patchbay.system.is_alive(now := hooks.now()):
                 return
             quiet = now - self._last_input > _QUIET_AFTER
-            resting = quiet and ears.is_resting()
+            resting = quiet and hooks.is_resting()
             due = patchbay.is_stale or now - scanned > (_RESTING_SCAN if resting else _SCAN)
             # A scan can take a millisecond or two, so it lets a note that is due go first.
-            if due and not ears.note_is_near():
+            if due and not hooks.note_is_near():
                 scanned = now
                 self._mend(patchbay)
             self._sweep_if_due()
             await asyncio.sleep(_RESTING_POLL if resting else _QUIET_POLL if quiet else _BUSY_POLL)
 
     def _mend(self, patchbay: Patchbay) -> None:
-        if patchbay.mend(self._ears.now(), self.wiring, self._parting_releases):
+        if patchbay.mend(self._hooks.now(), self.wiring, self._parting_releases):
             self._sweep_soon(_SETTLING)
 
     def _parting_releases(self) -> list[list[int]]:
@@ -162,14 +165,14 @@ class MidiEdge:
 
     def _send(self, messages: Sequence[Sequence[int]]) -> None:
         if self._patchbay and not (self._responding and self._patchbay.send(messages)):
-            self._sweep_at = self._ears.now() + _SWEEP_EVERY  # a release may be among the lost
+            self._sweep_at = self._hooks.now() + _SWEEP_EVERY  # a release may be among the lost
 
     def _sweep_soon(self, delay: float) -> None:
-        self._sweep_at = max(self._ears.now() + delay, self._last_sweep + _SWEEP_EVERY)
+        self._sweep_at = max(self._hooks.now() + delay, self._last_sweep + _SWEEP_EVERY)
         self._sweep_if_due()
 
     def _sweep_if_due(self) -> None:
-        if self._sweep_at is not None and self._sweep_at <= (now := self._ears.now()):
+        if self._sweep_at is not None and self._sweep_at <= (now := self._hooks.now()):
             everywhere, self._sweep_all_channels = self._sweep_all_channels, False
             self._sweep_at, self._last_sweep = None, now
             self._send(releases(self._channel, everywhere))

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...music.controllers import NOTES_OFF, SOUND_OFF, SUSTAIN
+from ...music.midi import CONTROL, NOTE_OFF, NOTES_OFF, SOUND_OFF, SUSTAIN
 from .binding import Client, MidiFault
 
 _POLLING_SECONDS = 0.0004
@@ -23,8 +23,8 @@ def releases(channel: int, panic: bool = False) -> list[list[int]]:
     """Note by note as well, since some synthesizers ignore All Notes Off."""
     controls = (SUSTAIN, NOTES_OFF, SOUND_OFF) if panic else (SUSTAIN, NOTES_OFF)
     channels = range(16) if panic else [channel - 1]
-    notes = [[0x80 + channel - 1, pitch, 0] for pitch in range(128)]
-    return notes + [[0xB0 + c, control, 0] for c in channels for control in controls]
+    notes = [[NOTE_OFF + channel - 1, pitch, 0] for pitch in range(128)]
+    return notes + [[CONTROL + c, control, 0] for c in channels for control in controls]
 
 
 class Port:

@@ -12,6 +12,7 @@ from ...control.commands import COMMANDS, read_message
 from ...control.settings import SETTINGS
 from ...conversation.effects import Answering, Changed, Effect, Position, Problem, Sound
 from ...errors import Refusal
+from ...music.request import LEAD
 from ..addresses import Address
 from ..host import Host
 from .packets import address_of, arguments_of, build, messages_in
@@ -61,7 +62,7 @@ class OscEdge:
 
     def tell(self, effect: Effect) -> None:
         match effect:
-            case Sound():
+            case Sound() if effect.part == LEAD:
                 self._send("note", effect.pitch, effect.velocity)
             case Changed():
                 self._send(effect.name, effect.value)

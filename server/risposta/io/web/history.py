@@ -6,9 +6,9 @@ from collections import deque
 from dataclasses import asdict
 
 from ...conversation.effects import (
+    CLICK,
     Answering,
     Changed,
-    Click,
     Effect,
     Key,
     Learning,
@@ -31,14 +31,14 @@ def report_of(effect: Effect) -> Report | None:
     match effect:
         case Key(_, pitch, velocity, source):
             return {"type": "key", "pitch": pitch, "velocity": velocity, "source": source}
-        case Sound(_, pitch, velocity, _, chord):
+        case Sound(part, _, pitch, velocity) if part == CLICK:
+            return {"type": "click", "pitch": pitch, "velocity": velocity} if velocity else None
+        case Sound(_, _, pitch, velocity, _, chord):
             return {"type": "sound", "pitch": pitch, "velocity": velocity, "chord": chord}
         case Answering():
             return {"type": "answer"} | answer_report(effect)
         case Revised(answer):
             return {"type": "revised", "pitches": answer.symbols, "orders": answer.orders}
-        case Click(_, velocity) if velocity:
-            return {"type": "click"} | asdict(effect)
         case Position():
             return {"type": "position"} | asdict(effect)
         case Changed("chord", name):

@@ -19,7 +19,7 @@ const keys = keyboard((pitch, velocity) => {
   voice("player", pitch, velocity); // at once, not after the round trip
   send("note", pitch, velocity);
 });
-let ourName, soundChosen = false;
+let ourName, together = [], soundChosen = false;
 
 function voice(part, pitch, velocity) {
   sound.play(part, pitch, byId("sound").checked ? velocity : 0);
@@ -38,7 +38,7 @@ function showState(state, words, turn) {
 }
 
 function whoseTurn({ state, settings }) {
-  if (settings.mode === "along" && state !== "idle") return "Together";
+  if (together.includes(settings.mode) && state !== "idle") return "Together";
   return state === "answering" ? "Risposta" : "Your turn";
 }
 
@@ -50,7 +50,7 @@ function caption(report) {
 
 const handlers = {
   hello(report) {
-    ourName = report.you;
+    [ourName, together] = [report.you, report.together];
     buildSettings(report);
     buildMapping(report);
     memoryChanged();

@@ -2,8 +2,8 @@
 
 import math
 
-from ..music.controllers import PEDAL_DOWN
-from ..music.notes import CHORD_WINDOW
+from ...music.midi import PEDAL_DOWN
+from ...music.notes import CHORD_WINDOW
 
 _LIFTED = 40  # a half pedal wavers about 64, so only under this is it surely up
 _LIFTED_SECONDS = 1.0  # or after so long under 64, since some never come back that far

@@ -1,11 +1,10 @@
 """MIDI messages, and notes and commands from any other source, into the conversation."""
 
-import math
 from collections.abc import Callable, Sequence
 
-from ..control.commands import Message
-from ..control.mapping import Control
-from ..music.controllers import (
+from ...control.commands import Message
+from ...control.mapping import Control
+from ...music.midi import (
     CONTROL,
     DRUM_CHANNEL,
     NOTE_OFF,
@@ -15,21 +14,22 @@ from ..music.controllers import (
     RELEASING_KEYS,
     RESET,
     SUSTAIN,
+    SYSEX,
     channel_of,
     kind_of,
     on_channel,
 )
-from .conversation import Conversation
+from ..conversation import Conversation
+from ..effects import CLICK, Changed, Effect, Emit, Panic, Pass, Remapped, Sound
 from .echo import Echoes
-from .effects import Changed, Click, Effect, Emit, Panic, Pass, Remapped, Sound
 from .mapped import MappedControls
 
-_SONG_POSITION, _CLOCK, _START, _CONTINUE, _STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
-_CLOCK_LOYALTY = 0.5  # two ports' clocks at once would double the tempo
 _ECHOING = ("keyboard", "virtual", "osc")  # the sources that an answer could come back through
 
 
-class LiveInput:
+class Router:
+    """Sorts what arrives into echoes, mapped controls, the clock, and playing."""
+
     def __init__(
         self,
         conversation: Conversation,
@@ -39,17 +39,17 @@ class LiveInput:
     ) -> None:
         """`act` carries out what a mapped control asks for, as the source `map`."""
         self._conversation, self._echoes = conversation, Echoes()
-        self._thru = conversation.floor.thru
-        self._mapped = MappedControls(conversation.controls, emit, act)
+        self._thru = conversation.thru
+        self._mapped = MappedControls(conversation.setup, emit, act)
         self._clock_port = clock_port
-        self._clock_source, self._last_tick = "", -math.inf
         self._pedals: dict[tuple[str, int], int] = {}  # the depth, by source and channel
         self._whole_velocities: set[str] = set()
 
     def watch(self, effect: Effect, now: float) -> None:
         match effect:
-            case Sound() | Click() | Pass():
-                self._echoes.sent(now, effect.message, is_ours=isinstance(effect, Sound))
+            case Sound() | Pass():
+                is_ours = isinstance(effect, Sound) and effect.part != CLICK
+                self._echoes.sent(now, effect.message, is_ours)
             case Changed("thru", 0):
                 self._thru.let_go()
             case Remapped():
@@ -87,8 +87,10 @@ class LiveInput:
         """Whatever is malformed is passed over."""
         if not data or data[0] < NOTE_OFF or any(byte > 127 for byte in data[1:]):
             return
-        if data[0] >= 0xF0:
-            return self._transport(time, data, source)
+        if data[0] >= SYSEX:
+            if source == "clock" or not self._clock_port:
+                self._conversation.clock.hear(time, data, source)
+            return
         message, kind, channel = bytes(data), kind_of(data), channel_of(data)
         if len(message) != (2 if kind in (PROGRAM, PRESSURE) else 3) or source == "clock":
             return
@@ -159,7 +161,7 @@ class LiveInput:
 
     def _pedal(self, time: float, depth: int, source: str, channel: int) -> None:
         self._pedals[source, channel] = depth
-        self._conversation.pedal(time, max(self._pedals.values()))
+        self._conversation.player.pedal(time, max(self._pedals.values()))
         if not depth:
             del self._pedals[source, channel]
 
@@ -170,23 +172,6 @@ class LiveInput:
         if isinstance(level, int) or (level == 1 and source in self._whole_velocities):
             return round(level)
         return max(1, round(level * 127))
-
-    def _transport(self, time: float, message: Sequence[int], source: str) -> None:
-        another_leads = source != self._clock_source and time - self._last_tick < _CLOCK_LOYALTY
-        if another_leads or (self._clock_port and source != "clock"):
-            return
-        pulse, status = self._conversation.floor.pulse, message[0]
-        if status == _CLOCK:
-            self._clock_source, self._last_tick = source, time
-            pulse.tick(time)
-        elif status == _START:
-            pulse.start()
-        elif status == _CONTINUE:
-            pulse.resume()
-        elif status == _STOP:
-            pulse.stop()
-        elif status == _SONG_POSITION and len(message) == 3:
-            pulse.locate(message[1] | message[2] << 7)
 
 
 def _control_of(message: bytes) -> Control | None:

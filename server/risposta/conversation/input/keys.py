@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from ..music.controllers import PEDAL_DOWN
-from ..music.notes import CHORD_WINDOW
+from ...music.midi import PEDAL_DOWN
+from ...music.notes import CHORD_WINDOW
 
 # A key counts as released after this long if it is the only one down and playing has gone on
 # without it; after twice as long if it was the last played; and five times as long in a chord.
@@ -24,6 +24,8 @@ class _Key:
 
 
 class Keys:
+    """Knows what is down, what the pedal still holds, and when a key must be stuck."""
+
     def __init__(self) -> None:
         self._down: dict[int, _Key] = {}
         self._struck = [-math.inf] * 128
@@ -76,7 +78,7 @@ class Keys:
     def holdings(self) -> list[tuple[int, Holder]]:
         return [(pitch, holder) for pitch, key in self._down.items() for holder in key.holders]
 
-    def next_stuck(self, split: int) -> tuple[float, int] | None:
+    def next_stuck(self, split: int) -> tuple[float, int]:
         """When a key is next given up on, and which. Each hand is judged by itself."""
         found = []
         for hand in (range(split), range(split, 128)) if self._down else ():
@@ -89,4 +91,4 @@ class Keys:
                     time = since + STUCK_AFTER * (1 if struck > since + CHORD_WINDOW else _ALONE)
                 time = min(time, since + _WHATEVER_FOLLOWS * STUCK_AFTER)
                 found.append((max(time, self.last_move), pitch))
-        return min(found, default=None)
+        return min(found, default=(math.inf, 0))

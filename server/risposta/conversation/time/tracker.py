@@ -5,8 +5,8 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from ..music.notes import CHORD_WINDOW
-from .pulse import Pulse
+from ...music.notes import CHORD_WINDOW
+from .timeline import BeatSource, Timeline
 
 _SECONDS = 7.0  # of playing that it goes by
 _PERIODS = [0.36 * 1.012**i for i in range(80)]  # to 0.92 s
@@ -21,28 +21,31 @@ class _Onset:
     weight: float
 
 
-class Tracker:
-    def __init__(self, pulse: Pulse) -> None:
-        self._pulse = pulse
+class Tracker(BeatSource):
+    """The beat from the player's own playing."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        super().__init__(timeline)
         self._onsets: deque[_Onset] = deque(maxlen=28)
         self._parts = 2
 
     def hear(self, time: float, pitch: int) -> None:
         """Each onset near a beat or its subdivision draws the pulse a little toward itself."""
-        weight, onsets, pulse = 1 + max(0, 60 - pitch) / 8, self._onsets, self._pulse
+        weight, onsets, timeline = 1 + max(0, 60 - pitch) / 8, self._onsets, self._timeline
+        timeline.steer(self, timeline.period, timeline.tempo)
         if onsets and time - onsets[-1].time < 1.5 * CHORD_WINDOW:
             onsets[-1].weight += weight / 2
             return
         while onsets and time - onsets[0].time > _SECONDS:
             onsets.popleft()
-        beat = pulse.beat_at(time)
+        beat = timeline.beat_at(time)
         nearest = round(beat * self._parts) / self._parts
         if not onsets:
-            pulse.steer(time, round(beat), pulse.period)
+            self._steer(time, round(beat), timeline.period)
         elif abs(error := beat - nearest) < 0.3 / self._parts:
-            beats = max(1.0, (time - onsets[-1].time) / pulse.period)
-            period = pulse.period * (1 + _TEMPO_PULL * error * (2 if beats > 1 else 1) / beats)
-            pulse.steer(time, beat - _PHASE_PULL * error, period)
+            beats = max(1.0, (time - onsets[-1].time) / timeline.period)
+            period = timeline.period * (1 + _TEMPO_PULL * error * (2 if beats > 1 else 1) / beats)
+            self._steer(time, beat - _PHASE_PULL * error, period)
         onsets.append(_Onset(time, weight))
 
     def reconsider(self, now: float) -> None:
@@ -60,7 +63,7 @@ class Tracker:
             return sum([weight * cmath.exp(turn * time) for time, weight in onsets]) / total
 
         def merit(period: float) -> float:
-            familiar = 0.1 * (abs(math.log2(period / self._pulse.period)) < 0.05)
+            familiar = 0.1 * (abs(math.log2(period / self._timeline.period)) < 0.05)
             easy = -0.5 * math.log2(period / _EASIEST) ** 2
             return abs(resonance(period, 1)) + abs(resonance(period, 2)) + familiar + easy
 
@@ -74,4 +77,8 @@ class Tracker:
         phases = [fine + 2 * math.pi * i / parts for i in range(parts)]
         phase = max(phases, key=lambda p: (beat * cmath.exp(-1j * p)).real)
         time, self._parts = last + phase / (2 * math.pi) * period, parts
-        self._pulse.steer(time, round(self._pulse.beat_at(time)), period)
+        self._steer(time, round(self._timeline.beat_at(time)), period)
+
+    def _steer(self, time: float, beat: float, period: float) -> None:
+        self._timeline.shift(time, beat)
+        self._timeline.steer(self, period)

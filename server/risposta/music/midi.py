@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, BEND = range(0x80, 0xF0, 0x10)
+SYSEX, SONG_POSITION, CLOCK, START, CONTINUE, STOP = 0xF0, 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
 
 MODULATION, SUSTAIN, SOUND_OFF, RESET, NOTES_OFF = 1, 64, 120, 121, 123
 RELEASING_KEYS = (SOUND_OFF, *range(NOTES_OFF, 128))  # a change of mode ends every note too

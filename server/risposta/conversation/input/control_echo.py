@@ -8,7 +8,7 @@ until it has gone round so often that it must be a loop.
 from collections import deque
 from typing import NamedTuple
 
-from ..music.controllers import address_of
+from ...music.midi import address_of
 
 LATEST, SLACK = 0.58, 0.08  # seconds: the latest echo, and how far a known delay may vary
 # Times round, before any note has shown whether it echoes, and once notes have not come back.

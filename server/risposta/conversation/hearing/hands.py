@@ -8,10 +8,10 @@ import math
 from collections import deque
 from dataclasses import dataclass, field
 
-from ..music.notes import Note
-from ..music.phrase import Context
-from .ear import Ear
-from .listener import Listener
+from ...music.notes import Note
+from ...music.phrase import Context
+from .call import OpenCall
+from .chord_finder import ChordFinder
 
 _TOGETHER = 0.07  # seconds from one key of a chord to the next
 _CLOSE, _REACH = 11, 16  # semitones: a close voicing, and a tenth
@@ -35,8 +35,8 @@ class _Key:
 class Hands:
     """Sends the left hand to the harmony and the right to the call, and corrects itself."""
 
-    def __init__(self, listener: Listener, ear: Ear) -> None:
-        self._listener, self._ear = listener, ear
+    def __init__(self, call: OpenCall, chords: ChordFinder) -> None:
+        self._call, self._chords = call, chords
         self._down: dict[int, _Key] = {}
         self._recent: deque[_Key] = deque(maxlen=32)
         self._checks: dict[_Key, float] = {}  # when to see whether a key has parted from its chord
@@ -49,24 +49,24 @@ class Hands:
     def press(
         self, time: float, pitch: int, velocity: int, context: Context | None, split: int
     ) -> None:
-        key = _Key(pitch, time, velocity, context, self._listener.calls, is_left=pitch < split)
+        key = _Key(pitch, time, velocity, context, self._call.calls, is_left=pitch < split)
         self._down[pitch] = key
         self._recent.append(key)
         if key.is_left:
-            self._ear.press(time, pitch)
+            self._chords.press(time, pitch)
         else:  # a voicing's top key may come a moment before the rest, and must not stop an answer
             is_in_reach = split and pitch < split + _REACH
             wait = _TOGETHER if is_in_reach and any(k.is_left for k in self._recent) else 0
-            self._listener.press(time, pitch, velocity, context, wait)
+            self._call.press(time, pitch, velocity, context, wait)
         for _, held in sorted(self._down.items()) if split else ():
             if not (held.is_left or held.is_settled) and self._is_in_a_voicing(held, split):
                 held.is_left = True
-                self._listener.withdraw(held.pitch)
-                self._ear.press(time, held.pitch)
+                self._call.withdraw(held.pitch)
+                self._chords.press(time, held.pitch)
 
     def release(self, time: float, pitch: int) -> None:
-        self._listener.release(time, pitch)
-        self._ear.release(time, pitch)
+        self._call.release(time, pitch)
+        self._chords.release(time, pitch)
         if not (key := self._down.pop(pitch, None)):
             return
         key.end = time
@@ -82,9 +82,9 @@ class Hands:
             del self._checks[key]
             if self._has_parted(key):
                 key.over, was_left, key.is_left, key.is_settled = [], key.is_left, False, True
-                if was_left and key.call == self._listener.calls:
+                if was_left and key.call == self._call.calls:
                     note = Note(key.start, key.end, key.pitch, key.velocity)
-                    self._listener.insert(note, key.context)
+                    self._call.insert(note, key.context)
 
     def _has_parted(self, key: _Key) -> bool:
         if key.end < math.inf:
@@ -110,7 +110,7 @@ class Hands:
         """Whether the key would be the next note of a tune that is under way."""
         latest = next(k for k in reversed(self._recent) if k is last or (k is not key and k.over))
         is_next = latest is last and last.start < key.start < last.end + _NEXT_SECONDS
-        is_open = last.call == self._listener.calls
+        is_open = last.call == self._call.calls
         return is_next and is_open and abs(key.pitch - last.pitch) <= _NEXT_NOTE
 
     def _struck_with(self, key: _Key) -> list[_Key]:

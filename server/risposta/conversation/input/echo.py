@@ -9,8 +9,8 @@ from collections import defaultdict, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..music.controllers import NOTE_OFF, NOTE_ON, channel_of, kind_of
-from ..music.notes import CHORD_WINDOW
+from ...music.midi import NOTE_OFF, NOTE_ON, channel_of, kind_of
+from ...music.notes import CHORD_WINDOW
 from .control_echo import LATEST, SLACK, ControlEchoes
 
 # So soon after our note, the same pitch, or the same velocity too, is no player.

@@ -2,9 +2,9 @@
 
 from bisect import bisect_right
 
-from ..music.notes import chords
-from ..music.phrase import Phrase
-from ..music.request import Answer, Step
+from ...music.notes import chords
+from ...music.phrase import Phrase
+from ...music.request import Answer, Step
 
 _MOST_NOTES = 600
 _LONGEST_RING = 3.0

@@ -4,10 +4,10 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from ..music.controllers import PEDAL_DOWN
-from ..music.harmony import MAJOR_SCALE, SHAPES, Chord, major_key, mask_of
-from ..music.notes import CHORD_WINDOW
-from .keys import PEDAL_RINGS
+from ...music.harmony import MAJOR_SCALE, SHAPES, Chord, major_key, mask_of
+from ...music.midi import PEDAL_DOWN
+from ...music.notes import CHORD_WINDOW
+from ..input.keys import PEDAL_RINGS
 
 _GATHERING = 0.02  # for the rest of a chord's notes to arrive
 _FADING, _KEY_FADING, _FORGOTTEN = 1.5, 20.0, 8.0  # seconds
@@ -35,7 +35,9 @@ class _Heard:
     is_pedalled: bool = False
 
 
-class Ear:
+class ChordFinder:
+    """Names the likeliest chord a moment after each key goes down."""
+
     def __init__(self) -> None:
         self.chord: Chord | None = None
         self.tonic = 0  # of the major scale that the playing has been in

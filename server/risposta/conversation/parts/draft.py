@@ -2,27 +2,37 @@
 
 from dataclasses import dataclass, replace
 
-from ..music.notes import tops
-from ..music.phrase import Phrase
-from ..music.request import Answer, Backing, Request
+from ...music.notes import tops
+from ...music.phrase import Phrase
+from ...music.request import REPLY, Answer, Backing, Request, Role
 
 _STREAM = 8  # more changes than this in one turn are a moving slider, not a decision
 
 
-@dataclass
-class Turn:
-    call: Phrase
-    seed: tuple[int, int]
+@dataclass(frozen=True)
+class Plan:
+    """When and how a way wants a part to play."""
+
     time: float  # when it is expected to start
-    is_due: bool = True  # otherwise it is a draft, and may yet be dropped
-    heard: int | None = None  # while its call is open: the listener's version of it
-    is_hurried: bool = False  # it starts too soon after the call's last note to wait for that
     beat: int | None = None  # on which it starts, where turns are counted
     beats: int = 0  # that it lasts, in place of the setting
     lag: float = 0.0  # seconds behind the beat
-    invitation: bool = False
-    joins: tuple[int, ...] = ()
+    is_hurried: bool = False  # it starts too soon after the call's last note to wait for that
+    is_invitation: bool = False
+    joins: tuple[int, ...] = ()  # the last top pitches of what it carries on
     backing: Backing = Backing()  # noqa: RUF009
+    role: Role = REPLY
+
+
+@dataclass
+class Draft:
+    """A plan, the request that was made for it, and the answer once that has come."""
+
+    call: Phrase
+    seed: tuple[int, int]
+    plan: Plan
+    is_due: bool = True  # otherwise it may yet be dropped
+    heard: int | None = None  # while its call is open: the version of it that this answers
     request: Request | None = None
     answer: Answer | None = None
     _drafts: int = 0
@@ -33,11 +43,8 @@ class Turn:
         if request == self.request:
             return False
         same_call = request and self.request and request.call == self.request.call
-        self.request, self.answer, self._drafts = (
-            request,
-            None,
-            self._drafts + 1 if same_call else 1,
-        )
+        self._drafts = self._drafts + 1 if same_call else 1
+        self.request, self.answer = request, None
         return True
 
     def receive(self, request: Request, answer: Answer) -> None:
@@ -60,7 +67,7 @@ class Turn:
         draft = replace(draft, backing=wanted.backing)  # it turns to the harmony as it is played
         if self._drafts > _STREAM:
             draft = replace(draft, style=wanted.style)
-        if self.is_hurried:
+        if self.plan.is_hurried:
             # A clock's tempo never rests, and an answer in beats follows it anyway.
             draft = replace(draft, style=replace(draft.style, tempo=wanted.style.tempo))
             if set(wanted.memory) - set(draft.memory) <= {wanted.call} and _suits(answer, wanted):

@@ -6,9 +6,9 @@ from collections import deque
 from itertools import pairwise
 from statistics import median
 
-from ..control.settings import Settings
-from ..music.notes import CHORD_WINDOW, Note, Pedal, chords
-from ..music.phrase import Context, Phrase
+from ...control.settings import Settings
+from ...music.notes import CHORD_WINDOW, Note, Pedal, chords
+from ...music.phrase import Context, Phrase
 
 MOST_NOTES = 20_000  # in one phrase; playing that goes on is learned as another
 
@@ -21,7 +21,9 @@ _HANDS_APART = 0.1  # seconds by which a chord may follow the note that it goes 
 _LIKELY_LENGTH = 0.25
 
 
-class Listener:
+class OpenCall:
+    """The notes since the last call ended, without those that were only brushed."""
+
     def __init__(self) -> None:
         self.notes: list[Note] = []  # one that is still down ends at infinity
         self.version = 0  # rises with each change to them
@@ -112,18 +114,18 @@ class Listener:
                 mask=mask
             )
 
-    def deliberate_at(self) -> float | None:
+    def deliberate_at(self) -> float:
         """When the playing so far is more than a ghost, if its keys stay down."""
         if not self.notes:
-            return None
+            return math.inf
         latest = self.notes[0].start + _GHOST_SECONDS
         firm = (n.start for n in self.notes[:_RUN] if n.velocity >= _GHOST_VELOCITY)
         return max(min(latest, next(firm, latest)), self._sure_at)
 
-    def gap_end(self, gap: float | str) -> float | None:
-        """When the call ends, unless the player goes on; None while a key is down."""
+    def gap_end(self, gap: float | str) -> float:
+        """When the call ends, unless the player goes on; never while a key is down."""
         if not self.notes or self._open or gap == "manual":
-            return None
+            return math.inf
         return self.quiet_since + (self._automatic_gap() if isinstance(gap, str) else gap)
 
     def phrase(self, key: int | None, until: float) -> Phrase:

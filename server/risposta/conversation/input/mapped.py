@@ -2,30 +2,30 @@
 
 from collections.abc import Callable
 
-from ..control.commands import Message
-from ..control.mapping import LATCHING, RELATIVE, Action, Control
-from ..errors import Refusal
-from ..music.controllers import RELEASING_KEYS
-from .controls import Controls
-from .effects import Emit, Moved, Problem
+from ...control.commands import Message
+from ...control.mapping import LATCHING, RELATIVE, Action, Control
+from ...errors import Refusal
+from ...music.midi import RELEASING_KEYS
+from ..effects import Emit, Moved, Problem
+from ..setup import Setup
 from .switch import Switch, steps_of
 
 
 class MappedControls:
     """Watches every control, so that it knows where one stands at the moment it is mapped."""
 
-    def __init__(self, controls: Controls, emit: Emit, act: Callable[[Message], None]) -> None:
-        self._controls, self._emit, self._act = controls, emit, act
+    def __init__(self, setup: Setup, emit: Emit, act: Callable[[Message], None]) -> None:
+        self._setup, self._emit, self._act = setup, emit, act
         self._switches: dict[Control, Switch] = {}
         self._pedalled_by: tuple[str, Control, Action] | None = None
 
     def has(self, control: Control) -> bool:
-        mappings = self._controls.mappings
+        mappings = self._setup.mappings
         return control in mappings or control._replace(channel=0) in mappings
 
     def move(self, time: float, moved: Control, value: int, source: str, is_drum: bool) -> bool:
         """Whether the control is mapped. A drum is only if its channel was named."""
-        mappings = self._controls.mappings
+        mappings = self._setup.mappings
         control = moved if moved in mappings or is_drum else moved._replace(channel=0)
         action, is_cc = mappings.get(control), control.kind == "cc"
         switch = self._switches.get(control) or self._switches.setdefault(control, Switch(is_cc))
@@ -51,12 +51,12 @@ class MappedControls:
         if not self._pedalled_by:
             return False
         source, control, action = self._pedalled_by
-        if is_lost := source == gone or self._controls.mappings.get(control) != action:
+        if is_lost := source == gone or self._setup.mappings.get(control) != action:
             self._pedalled_by = None
         return is_lost
 
     def _asked_for(self, action: Action, switch: Switch, value: int, is_cc: bool) -> Message | None:
-        settings = self._controls.settings
+        settings = self._setup.settings
         if action.form == RELATIVE:
             return action.stepped(steps_of(value), settings) if steps_of(value) else None
         if action.form == LATCHING:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..music.controllers import (
+from ...music.midi import (
     BEND,
     CONTROL,
     HOLDING_PEDALS,
@@ -16,7 +16,7 @@ from ..music.controllers import (
     channel_of,
     kind_of,
 )
-from .effects import Emit, Pass, Sound
+from ..effects import Emit, Pass, Sound
 from .expression import Expression
 
 

@@ -6,8 +6,8 @@ are set aside, so that it sounds and is in tune; the player has them back before
 
 import math
 
-from ..music.controllers import BEND, BREATHS, CONTROL, address_of, channel_of, kind_of
-from .effects import Emit, Pass, Sound
+from ...music.midi import BEND, BREATHS, CONTROL, address_of, channel_of, kind_of
+from ..effects import Emit, Pass, Sound
 
 _FAINT, _LEAST_LENT, _USUAL = 24, 64, 100  # levels of breath
 _DYING_AWAY = 0.5  # seconds after its release in which a note would still be heard to bend

@@ -6,7 +6,7 @@ from typing import Any
 from ..control.commands import Message
 from ..control.mapping import with_mapping
 from ..control.preset import Preset, changed_anchors
-from ..control.settings import SETTINGS, Settings
+from ..control.settings import SETTINGS
 from ..control.values import Value
 from ..music.anchors import Anchors
 from ..music.harmony import Chart, Chord
@@ -14,11 +14,12 @@ from ..music.request import Style
 from .effects import AnchorsChanged, Changed, Emit, Problem, Remapped
 
 
-class Controls:
+class Setup:
+    """The settings, anchors, mappings, chart and held chord."""
+
     def __init__(self, emit: Emit, preset: Preset) -> None:
         self._emit, self.preset = emit, preset
-        given: dict[str, Any] = dict(preset.settings)
-        self.settings, self.anchors = Settings(**given), preset.anchors
+        self.settings, self.anchors = preset.starting_settings(), preset.anchors
         self.mappings, self.chart = preset.mappings, preset.chart
         self.chord: Chord | None = None
 

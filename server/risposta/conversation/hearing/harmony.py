@@ -1,0 +1,67 @@
+"""The harmony in force: a chord that was set, else the chart's, else the one that is heard."""
+
+import math
+
+from ...music.harmony import Change, Chord
+from ..setup import Setup
+from ..time.timeline import Timeline
+from .chord_finder import ChordFinder
+
+_FREE_BARS = 64  # of the chart, for an answer whose length is not known in beats
+
+
+class Harmony:
+    """Says which chord goes with each beat."""
+
+    def __init__(self, setup: Setup, timeline: Timeline) -> None:
+        self._setup, self._timeline, self.heard = setup, timeline, ChordFinder()
+        self.is_in_every_key = False  # and not only in those below a split
+
+    def listen_to_every_key(self, is_wanted: bool) -> None:
+        self.is_in_every_key = is_wanted
+
+    @property
+    def is_charted(self) -> bool:
+        return bool(self._setup.chart and not self._setup.chord)
+
+    @property
+    def is_by_ear(self) -> bool:
+        setup, settings = self._setup, self._setup.settings
+        listening = settings.split or self.is_in_every_key
+        return bool(listening and not (setup.chart or setup.chord))
+
+    def state(self) -> object:
+        """Whatever was planned for another value of this must be planned again."""
+        if self.is_charted:
+            return self._setup.chart, self._setup.settings.bar, self._timeline.origin
+        return self.at(0)
+
+    def at(self, beat: float) -> Chord | None:
+        if self.is_charted and (chart := self._setup.chart):
+            return chart.share(self._bars(beat))[0]
+        return self.heard.chord if self.is_by_ear else self._setup.chord
+
+    def next_share(self, beat: float) -> float:
+        """The beat at which the chart may next change."""
+        if self.is_charted and (chart := self._setup.chart):
+            return (
+                self._timeline.origin + chart.share(self._bars(beat))[1] * self._setup.settings.bar
+            )
+        return math.inf
+
+    def changes(self, start: float, beats: float, since: float) -> tuple[Change, ...]:
+        """For an answer of `beats` from the beat `start`; or if 0, in seconds from that time.
+
+        A chord that is not the chart's holds from `since`, which is how far the answer has got.
+        """
+        if not (self.is_charted and (chart := self._setup.chart)):
+            return ((since, chord),) if (chord := self.at(0)) else ()
+        bar = self._setup.settings.bar
+        unit = float(bar)
+        if not beats:
+            start, unit = self._timeline.beat_at(start), bar * self._timeline.period
+        found = chart.changes(self._bars(start), beats / bar or _FREE_BARS)
+        return tuple((round(position * unit, 4), chord) for position, chord in found)
+
+    def _bars(self, beat: float) -> float:
+        return (beat - self._timeline.origin) / self._setup.settings.bar

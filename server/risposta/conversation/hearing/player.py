@@ -1,0 +1,92 @@
+"""What the player is doing, and the calls that come of it."""
+
+import math
+from collections.abc import Callable
+
+from ...music.phrase import Context, Phrase
+from ..effects import Emit, Heard
+from ..input.keys import Keys
+from ..memory import Memory
+from ..setup import Setup
+from ..time.timeline import Timeline
+from .call import MOST_NOTES, OpenCall
+from .hands import Hands
+from .harmony import Harmony
+
+_ANTICIPATION = 1 / 8  # of a beat: a note this early is played over the chord that is coming
+
+
+class Player:
+    """The keys that are down, the call that is under way, and the last one that ended."""
+
+    def __init__(
+        self, emit: Emit, setup: Setup, memory: Memory, timeline: Timeline, harmony: Harmony
+    ) -> None:
+        self._emit, self._setup, self._memory = emit, setup, memory
+        self._timeline, self._harmony = timeline, harmony
+        self.keys, self.call = Keys(), OpenCall()
+        self.hands = Hands(self.call, harmony.heard)
+        self.last_call: Phrase | None = None
+        self.calls_heard = 0
+        self.last_active = 0.0
+        self.has_left = False  # the input has ended: answer what is open, and start nothing more
+        self._watchers: list[Callable[[bool], None]] = []
+
+    def when_a_call_ends(self, watcher: Callable[[bool], None]) -> None:
+        """It is told whether the call was heard out, or dropped."""
+        self._watchers.append(watcher)
+
+    def press(self, time: float, pitch: int, velocity: int, knows_the_beat: bool) -> None:
+        """A key is part of the harmony, or of the call, or when playing along of both."""
+        harmony, split, self.last_active = self._harmony, self._setup.settings.split, time
+        if harmony.is_in_every_key and not split:
+            harmony.heard.press(time, pitch)
+        if len(self.call.notes) >= MOST_NOTES and pitch >= split:
+            self.finish_call(time)
+        beat = self._timeline.beat_at(time)
+        chord = harmony.at(beat + _ANTICIPATION)
+        counted = beat - self._timeline.origin if knows_the_beat else math.nan
+        context = Context(counted, chord.mask if chord else 0) if chord or knows_the_beat else None
+        self.hands.press(time, pitch, velocity, context, split)
+
+    def pedal(self, time: float, depth: int) -> None:
+        self.call.move_pedal(time, depth)
+        self._harmony.heard.pedal(depth)
+        self.keys.pedal(time, depth)
+
+    def deadline(self) -> float:
+        return min(self._harmony.heard.deadline, self.hands.deadline())
+
+    def advance(self, now: float) -> None:
+        self.hands.advance(now)
+        heard, before = self._harmony.heard, self._harmony.heard.chord
+        heard.advance(now)
+        if heard.chord and heard.chord != before and self._harmony.is_by_ear:
+            self.call.hear_chord(now, heard.chord.mask)
+
+    def finish_call(self, time: float) -> None:
+        """Learn the open call."""
+        settings = self._setup.settings
+        self.call.release_all(time)
+        if not self.call.notes:
+            return
+        self.last_call = call = self.call.phrase(self._memory.next_key, time)
+        self.calls_heard, self.last_active = self.calls_heard + 1, time
+        self._end_call(call if settings.learn else None, is_heard_out=True)
+        self._emit(Heard(call, bool(settings.learn)))
+
+    def drop_call(self, time: float) -> None:
+        self.call.release_all(time)
+        self._end_call(None, is_heard_out=False)
+
+    def forget_last_call(self) -> None:
+        self.last_call = None
+
+    def leave(self) -> None:
+        self.has_left = True
+
+    def _end_call(self, learned: Phrase | None, is_heard_out: bool) -> None:
+        self.call.clear()
+        self._memory.finish(learned, self._setup.settings.keep)
+        for watcher in self._watchers:
+            watcher(is_heard_out)
