@@ -54,14 +54,22 @@ def test_a_memory_that_it_made_opens_whole(release, serve, tmp_path):
     assert [tops(phrase.notes()) for phrase in stored(memory, archived=True)] == [OTHER_TUNE]
 
 
-def test_format_1_takes_harmony_and_then_reads_as_the_fixture_of_format_2(tmp_path):
-    shutil.copy(FIXTURES / "memory-v1.db", path := tmp_path / "m.db")
-    before = stored(path), stored(path, archived=True)
-    call = Phrase.of(line([60, 62]), key=99, contexts=[Context(4, 0b10010001), Context(4.5, 0)])
-    visit(path, [Store(call)])
-    shutil.copy(FIXTURES / "memory-v2.db", fixture := tmp_path / "v2.db")
-    for file in (path, fixture):
-        assert (stored(file), stored(file, archived=True)) == ([*before[0], call], before[1])
+OVER_C = Phrase.of(line([60, 62]), key=99, contexts=[Context(4, 0b10010001), Context(4.5, 0)])
+LEFT_HAND = Phrase.of(line([(48, 55)]), key=100, contexts=[Context(7, 0b10010001, 0, 3)])
+LEFT_HAND = LEFT_HAND._replace(is_accompaniment=True)
+
+
+@pytest.mark.parametrize(
+    ("version", "lacks"), [(1, [OVER_C, LEFT_HAND]), (2, [LEFT_HAND]), (3, [])]
+)
+def test_each_format_opens_whole_and_takes_what_later_ones_hold(tmp_path, version, lacks):
+    shutil.copy(FIXTURES / "memory-v1.db", first := tmp_path / "first.db")
+    shutil.copy(FIXTURES / f"memory-v{version}.db", path := tmp_path / "m.db")
+    calls = [*stored(first), OVER_C]
+    assert stored(path) == [call for call in calls if call not in lacks]  # before any migration
+    visit(path, map(Store, lacks))
+    assert (stored(path), stored(path, accompaniment=True)) == (calls, [LEFT_HAND])
+    assert stored(path, archived=True) == stored(first, archived=True) != []
 
 
 def test_its_presets_play_and_its_trade_still_waits_for_the_gap(release):

@@ -1,8 +1,11 @@
 """A left hand that reaches over the split, and a tune that comes down to meet it."""
 
+import math
+
 import pytest
 
-from risposta.music.notes import Note, moves
+from risposta.conversation.effects import Store
+from risposta.music.notes import Note, Pedal, moves
 from tests.stage import TUNE, Stage, heard_tops, line
 
 CLOSE = [(53, 57, 60, 64), (53, 57, 59, 64), (52, 55, 59, 62), (52, 55, 57, 62)]
@@ -56,3 +59,39 @@ def test_a_tune_that_comes_down_and_ends_with_the_chord_keeps_its_last_note():
     stage.play(moves(line([72, 71, 69, 67]) + line([(55, 59, 64)], start=1, step=2)))
     stage.hear_out()
     assert stage.calls == [[72, 71, 69, 67, 64]]
+
+
+def left_hand(stage):
+    """The stretches as the disk would hold them."""
+    phrases = (effect.phrase for effect in stage.of(Store))
+    return list({phrase.key: phrase for phrase in phrases if phrase.is_accompaniment}.values())
+
+
+@pytest.mark.parametrize("mode", ["answer", "trade", "along"])
+def test_the_left_hand_is_stored_whole_with_its_chords_and_its_places_in_the_bar(mode):
+    stage = Stage(split=60, mode=mode, click=1, bar=3)
+    waltz = [n for bar in range(24) for n in line([41, (53, 57, 60), (53, 57, 60)], 1.5 * bar, 0.5)]
+    stage.play(moves(waltz + line(HIGH[:8], 0.25), [Pedal(0.1, 127), Pedal(1.4, 0)]))
+    stage.wait(30)
+    stretches = left_hand(stage)
+    assert [n.pitch for p in stretches for n in p.notes()] == [note.pitch for note in waltz]
+    contexts = [context for phrase in stretches for context in phrase.contexts()]
+    assert [context.in_bar for context in contexts] == pytest.approx([0, 1, 2] * 24)
+    assert {(context.root, context.mask) for context in contexts[1:]} == {(5, 0b1000100001)}
+    assert len(stretches) == 3 and len(stretches[0].pedal()) == 2
+    assert stage.conversation.memory.chords == 8
+
+
+def test_without_a_beat_it_has_no_place_and_a_tune_note_is_no_part_of_it():
+    stage = Stage(split=60)
+    stage.play(moves(line([(53, 57)], step=4) + line(TUNE)))
+    stage.wait(10)
+    ((phrase,), (context,)) = left_hand(stage), left_hand(stage)[0].contexts()
+    assert [note.pitch for note in phrase.notes()] == [53, 57] and math.isnan(context.in_bar)
+
+
+def test_it_is_not_stored_unless_it_is_learning():
+    stage = Stage(split=60, learn=0)
+    stage.call(CLOSE, step=1)
+    stage.wait(10)
+    assert not stage.of(Store)

@@ -278,4 +278,5 @@ def test_a_call_is_remembered_with_its_beats_and_its_harmony():
     on_beats(stage, [0, 1.5, 3.95])
     stage.run_until(5)
     contexts = stage.of(Heard)[0].phrase.contexts()
-    assert contexts == [(0, 0b10010001), (1.5, 0b10010001), (3.95, 0b1000100100)]
+    assert contexts[:2] == [(0, 0b10010001, 0, 0), (1.5, 0b10010001, 0, 1.5)]
+    assert contexts[2] == pytest.approx((3.95, 0b1000100100, 2, -0.05))  # it anticipates the bar

@@ -25,7 +25,7 @@ from ..io.midi.patchbay import own_sound_advice
 from ..io.mqtt.broker import Broker
 from ..io.mqtt.client import FAULTS, client_for, explain, subscribe
 from ..io.store.banks import bank_path
-from ..io.store.memory_file import MemoryFile, cure_for_access, is_damage, lock, strangers
+from ..io.store.memory_file import MemoryFile, Shelf, cure_for_access, is_damage, lock, strangers
 from ..music.notes import Note
 from ..music.phrase import Phrase
 from ..music.request import Request
@@ -163,7 +163,7 @@ def _memory(path: Path, as_service: bool, running: bool) -> str:
     faults: list[Exception] = []
     try:
         with closing(MemoryFile(path, writable=False)) as file:
-            calls = sum(1 for _ in file.phrases(faults.append))
+            calls = sum(1 for _ in file.phrases(faults.append, Shelf()))
         if not running and Path(f"{path}-lock").exists():
             lock(path).close()
     except sqlite3.Error as error:

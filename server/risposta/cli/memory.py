@@ -6,7 +6,7 @@ import secrets
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from ..control.preset import Preset
@@ -18,6 +18,7 @@ from ..io.store.banks import bank_names, bank_path, check_room, path_as_spelled
 from ..io.store.memory_file import (
     COMPANIONS,
     MemoryFile,
+    Shelf,
     cure_for_access,
     default_path,
     is_damage,
@@ -29,6 +30,12 @@ from ..music.notes import Move, moves
 from .setup import phrases_to_learn, say, with_progress
 
 _BETWEEN_CALLS = 2.0
+_TRACKS = {
+    "archive": Shelf(is_archived=True),
+    "memory": Shelf(),
+    "left hand archive": Shelf(is_archived=True, is_accompaniment=True),
+    "left hand": Shelf(is_accompaniment=True),
+}
 
 
 def run(flags: argparse.Namespace) -> None:
@@ -108,7 +115,7 @@ def _list(memory: Path) -> None:
             about = "0 calls, 0 chords"
             if (path := bank_path(memory, name)).exists():
                 with _opened(path) as file:
-                    about = _totals(file, archived=False)
+                    about = _totals(file)
         except Refusal as refusal:
             about = str(refusal)
         print(f"{shown(name):<20} {about}")
@@ -118,11 +125,13 @@ def _describe(path: Path) -> None:
     size = sum(part.stat().st_size for part in (path, Path(f"{path}-wal")) if part.exists())
     with _opened(path) as file:
         print(f"file:    {shown(path)} ({size / 1e6:.2f} MB, format version {file.version})")
-        print(f"memory:  {_totals(file, archived=False)}\narchive: {_totals(file, archived=True)}")
+        print(f"memory:  {_totals(file)}\narchive: {_totals(file, Shelf(is_archived=True))}")
+        if (left := file.totals(Shelf(is_accompaniment=True))).chords:
+            print(f"left hand: {left.chords} chords")
 
 
-def _totals(file: MemoryFile, archived: bool) -> str:
-    totals = file.totals(archived)
+def _totals(file: MemoryFile, shelf: Shelf = _TRACKS["memory"]) -> str:
+    totals = file.totals(shelf)
     days = [time.strftime("%Y-%m-%d", time.localtime(t)) for t in (totals.first, totals.last) if t]
     return f"{totals.calls} calls, {totals.chords} chords" + (f", {' to '.join(days)}" * bool(days))
 
@@ -141,7 +150,7 @@ def _copy(source: Path, target: Path, name: str) -> None:
             draft.replace(target)
         finally:
             remove(draft)
-        print(f"{shown(name)} holds {_totals(file, archived=False)}")
+        print(f"{shown(name)} holds {_totals(file)}")
 
 
 def _taken(name: str) -> Refusal:
@@ -160,7 +169,7 @@ def _rename(memory: Path, path: Path, name: str) -> None:
         # Only its letter case changes. To many disks that is the same file, so it is not copied.
         with _opened(path, writable=True) as file:
             file.fold_in_log()
-            totals = _totals(file, archived=False)
+            totals = _totals(file)
         if not respelled.exists():
             remove_companions(respelled)
         path.rename(respelled)
@@ -172,33 +181,40 @@ def _import(path: Path, files: list[str], name: str) -> None:
         raise Refusal("nothing was imported; name MIDI files, or a folder that holds some")
     with _locked(path), _opened(path, writable=True) as file:
         file.write_all([phrase._replace(key=secrets.randbits(62)) for phrase in phrases])
-        print(f"{shown(name)} holds {_totals(file, archived=False)}")
+        print(f"{shown(name)} holds {_totals(file)}")
     if sum(phrase.size for phrase in phrases) > Settings.keep:
         say("only the newest `keep` chords are played from; raise keep to use them all")
 
 
 def _export(path: Path, output: Path) -> None:
-    """Oldest first: what `forget all` archived, and then what is remembered."""
+    """Oldest first: what `forget all` archived, then what is remembered, then the left hand."""
     faults: list[Exception] = []
     start, calls = 0.0, 0
 
-    def laid_end_to_end(archived: bool) -> Iterator[Move]:
+    def laid_end_to_end(shelf: Shelf) -> Iterator[Move]:
         nonlocal start, calls
         try:
-            phrases = file.phrases(faults.append, archived)
+            phrases = file.phrases(faults.append, shelf)
             for phrase in with_progress(phrases, "exporting"):
                 played = moves(phrase.notes(), pedal := phrase.pedal())
                 if pedal and pedal[-1].value:
                     played.append(Move(played[-1].time, None, 0))
                 yield from (move._replace(time=start + move.time) for move in played)
-                start, calls = start + played[-1].time + _BETWEEN_CALLS, calls + 1
+                start += played[-1].time + _BETWEEN_CALLS
+                calls += not shelf.is_accompaniment
         except sqlite3.DatabaseError as error:
             faults.append(error)
 
+    def has_any(shelf: Shelf) -> bool:
+        with suppress(sqlite3.DatabaseError):  # what can be read of a damaged file is exported
+            return bool(file.totals(shelf).calls)
+        return True
+
     with _opened(path) as file:
         tracks = [
-            Track("archive", as_messages(laid_end_to_end(True), 1)),
-            Track("memory", as_messages(laid_end_to_end(False), 1)),
+            Track(name, as_messages(laid_end_to_end(shelf), 1))
+            for name, shelf in _TRACKS.items()
+            if not shelf.is_accompaniment or has_any(shelf)
         ]
         write_whole(output, midi_bytes(tracks))
     if faults:

@@ -97,7 +97,7 @@ class Study:
         self.held: Floats = np.maximum.reduceat(ends, firsts) - self.onsets
         self.rings: Floats = np.maximum.reduceat(rings, firsts)
 
-        beats, masks = np.array(phrase.contexts() or [Context()] * len(groups)).T
+        beats, masks, _, _ = np.array(phrase.contexts() or [Context()] * len(groups)).T
         self.beats: Floats = beats
         self.harmonies: Ints = masks.astype(np.int64)
 

@@ -89,6 +89,7 @@ class Conversation:
         self.release_keys(now)
         self.way.stop(now)
         self.player.finish_call(now)
+        self.player.accompaniment.finish(now)
         self.metronome.advance(now, counting=False, running=False)
 
     def switch(self, now: float, preset: Preset) -> None:
@@ -206,6 +207,7 @@ class Conversation:
 
     def _forget(self, now: float, what: str) -> None:
         if what == "all":
+            self.player.accompaniment.finish(now)
             self.memory.forget_all()
         elif self.player.call.notes:  # the last call is the one still open
             self.player.drop_call(now)
@@ -219,6 +221,7 @@ class Conversation:
         """A call belongs to the bank that it was played in, and is answered from there."""
         if same_bank(name) != same_bank(self.settings.bank):
             self.way.close_call(now)
+            self.player.accompaniment.finish(now)
             self.player.forget_last_call()
 
     def _settle(self, now: float, before: Settings) -> None:

@@ -14,7 +14,7 @@ class Memory:
     def __init__(self, emit: Emit, first_key: int) -> None:
         self._emit = emit
         self.phrases: tuple[Phrase, ...] = ()  # oldest first
-        self.next_key = first_key
+        self.next_key = self._first_key = first_key  # calls count up from it, the left hand down
         self.is_stored = False
         self._put_by: dict[str, tuple[Phrase, ...]] = {}  # by bank
         # How often phrases have left it, all of them have, and the bank has changed.
@@ -46,6 +46,10 @@ class Memory:
         self._hold(self.draft(call, keep))
         self._drafted = None
         self.next_key += 1
+
+    def store_accompaniment(self, stretch: Phrase, number: int) -> None:
+        """Nothing is composed from it, so it goes to the disk alone."""
+        self._emit(Store(stretch._replace(key=self._first_key - 1 - number, is_accompaniment=True)))
 
     def switch(self, left: str, entered: str) -> None:
         """What the store cannot bring back to a bank is put by until then."""

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from .harmony import Chord
 from .notes import PITCHES, Note, Pedal, chords
 
 # The stored memory holds these bytes, so the layouts are part of its format.
 _NOTE = struct.Struct("<ddBB")
 _PEDAL = struct.Struct("<dB")
-_CONTEXT = struct.Struct("<dH")
+_CONTEXT, _CONTEXT_OF_FORMAT_2 = struct.Struct("<dHbd"), struct.Struct("<dH")
 LONGEST_SECONDS = 7 * 24 * 3600.0
 
 
@@ -20,6 +21,11 @@ class Context(NamedTuple):
 
     beat: float = math.nan  # from the first downbeat
     mask: int = 0  # the harmony's pitch classes
+    root: int = -1  # and its root
+    in_bar: float = math.nan  # beats from the last downbeat
+
+    def over(self, chord: Chord | None) -> "Context":
+        return self._replace(mask=chord.mask, root=chord.root) if chord else self
 
 
 class Phrase(NamedTuple):
@@ -30,6 +36,7 @@ class Phrase(NamedTuple):
     size: int  # in chords
     key: int | None = None
     context_data: bytes = b""  # a `Context` for each chord, or none
+    is_accompaniment: bool = False  # the left hand's, and so no call
 
     @classmethod
     def of(
@@ -78,6 +85,9 @@ class Phrase(NamedTuple):
             phrase = cls.checked(raw.notes(), raw.pedal(), key)
         except (struct.error, TypeError) as error:
             raise ValueError("its data is cut short") from error
+        if len(context_data) == phrase.size * _CONTEXT_OF_FORMAT_2.size:
+            old = _CONTEXT_OF_FORMAT_2.iter_unpack(context_data)
+            context_data = b"".join([_CONTEXT.pack(*Context(*fields)) for fields in old])
         if len(context_data) not in (0, phrase.size * _CONTEXT.size):
             raise ValueError("its beats and harmony are cut short")
         return phrase._replace(context_data=context_data)

@@ -237,3 +237,26 @@ def test_calls_that_wait_for_the_disk_are_still_there_on_coming_back(serve, tmp_
     end(other.process) if other else obstacle.unlink()
     eventually(lambda: "stored again" in station.log)
     assert lines(memory, "b") == [HIGH]
+
+
+def test_the_left_hand_stays_in_its_bank_survives_a_kill_and_is_exported(serve, memory_command):
+    station = serve("--memory", "m.db", "--set", "split=60", "--set", "bank=a")
+    station.play([40, 47])
+    station.send("bank", "b")
+    station.play([41])
+    station.send("forget", "all")
+    station.key(48, 80)
+    station.exchange(HIGH)
+    station.process.kill()
+    station.process.wait()
+    for bank, expected in (
+        ("a", {"left hand": [40, 47]}),
+        ("b", {"left hand archive": [41], "left hand": [48], "memory": HIGH}),
+    ):
+        memory_command(f"export out.mid --bank {bank}")
+        tracks = mido.MidiFile("out.mid").tracks
+        found = {t.name: [m.note for m in t if m.type == "note_on"] for t in tracks}
+        assert {name: notes for name, notes in found.items() if notes} == expected
+    assert "left hand: 1 chords" in memory_command("info --bank b")
+    restarted = serve("--memory", "m.db", "--set", "bank=b")
+    eventually(lambda: "1 phrases, 10 chords" in restarted.log)

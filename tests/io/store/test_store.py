@@ -11,7 +11,7 @@ import pytest
 
 from risposta.conversation.effects import Archive, Erase, Store
 from risposta.errors import Refusal
-from risposta.io.store.memory_file import MemoryFile, sqlite_uri
+from risposta.io.store.memory_file import MemoryFile, Shelf, sqlite_uri
 from risposta.io.store.store import MemoryStore
 from risposta.music.notes import Note, Pedal
 from tests import needs
@@ -43,9 +43,9 @@ def path(tmp_path):
     return tmp_path / "it's a ?#%.db"
 
 
-def stored(path, archived=False):
+def stored(path, archived=False, accompaniment=False):
     with closing(MemoryFile(path, writable=False)) as file:
-        return list(file.phrases(pytest.fail, archived))
+        return list(file.phrases(pytest.fail, Shelf(archived, accompaniment)))
 
 
 def test_drafts_are_replaced_and_forgetting_all_only_archives(path):
@@ -94,7 +94,7 @@ def test_a_damaged_file_is_set_aside_untouched_and_what_is_sound_is_rescued(path
 
 @pytest.mark.parametrize(
     ("change", "says"),
-    [("user_version = 3", "later Risposta"), ("application_id = 7", "another program's")],
+    [("user_version = 4", "later Risposta"), ("application_id = 7", "another program's")],
 )
 def test_a_file_that_is_not_ours_to_read_is_refused_and_unchanged(path, change, says):
     visit(path, [Store(PHRASES[0])])

@@ -1,12 +1,13 @@
 """The player's notes and pedal, gathered into one call at a time."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import deque
 from itertools import pairwise
 from statistics import median
 
 from ...control.settings import Settings
+from ...music.harmony import Chord
 from ...music.notes import CHORD_WINDOW, Note, Pedal, chords
 from ...music.phrase import Context, Phrase
 
@@ -74,15 +75,18 @@ class OpenCall:
         if not is_faint or self._completes_a_run(index):
             self.quiet_since = max(self.quiet_since, note.end)
 
-    def withdraw(self, pitch: int) -> None:
-        """A key that is down was no part of the call after all."""
-        if (index := self._open.pop(pitch, None)) is not None:
-            del self.notes[index]
-            self._open = {p: i - (i > index) for p, i in self._open.items()}
-            self.version += 1
+    def withdraw(self, start: float, pitch: int) -> None:
+        """The first note of this pitch from `start` on does not belong here after all."""
+        since = bisect_left(self.notes, start, key=lambda note: note.start)
+        for index in range(since, len(self.notes)):
+            if self.notes[index].pitch == pitch:
+                del self.notes[index]
+                self._open = {p: i - (i > index) for p, i in self._open.items() if i != index}
+                self.version += 1
+                return
 
     def insert(self, note: Note, context: Context | None) -> None:
-        """A note that was played earlier belongs to the call after all."""
+        """A note that was played earlier belongs here after all."""
         if not self.notes:
             self._sure_at, self._pedal = (
                 note.start,
@@ -105,14 +109,12 @@ class OpenCall:
         if self.notes and depth != last.value and len(self._pedal) < _MOST_PEDAL_MOVES:
             self._pedal.append(Pedal(max(time, last.time), depth))
 
-    def hear_chord(self, time: float, mask: int) -> None:
+    def hear_chord(self, time: float, chord: Chord) -> None:
         """The notes that came just before it were played over it too."""
         for note in reversed(self.notes):
             if note.start < time - _HANDS_APART:
                 return
-            self._contexts[note.start] = self._contexts.get(note.start, Context())._replace(
-                mask=mask
-            )
+            self._contexts[note.start] = self._contexts.get(note.start, Context()).over(chord)
 
     def deliberate_at(self) -> float:
         """When the playing so far is more than a ghost, if its keys stay down."""

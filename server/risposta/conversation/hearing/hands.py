@@ -31,12 +31,16 @@ class _Key:
     is_settled: bool = False  # as the tune's, for good
     over: list["_Key"] = field(default_factory=list)  # the keys below the split that it came with
 
+    @property
+    def note(self) -> Note:
+        return Note(self.start, self.end, self.pitch, self.velocity)
+
 
 class Hands:
-    """Sends the left hand to the harmony and the right to the call, and corrects itself."""
+    """Sends the left hand to the harmony and the accompaniment, and the right to the call."""
 
-    def __init__(self, call: OpenCall, chords: ChordFinder) -> None:
-        self._call, self._chords = call, chords
+    def __init__(self, call: OpenCall, left: OpenCall, chords: ChordFinder) -> None:
+        self._call, self._left, self._chords = call, left, chords
         self._down: dict[int, _Key] = {}
         self._recent: deque[_Key] = deque(maxlen=32)
         self._checks: dict[_Key, float] = {}  # when to see whether a key has parted from its chord
@@ -54,6 +58,7 @@ class Hands:
         self._recent.append(key)
         if key.is_left:
             self._chords.press(time, pitch)
+            self._left.press(time, pitch, velocity, context)
         else:  # a voicing's top key may come a moment before the rest, and must not stop an answer
             is_in_reach = split and pitch < split + _REACH
             wait = _TOGETHER if is_in_reach and any(k.is_left for k in self._recent) else 0
@@ -61,11 +66,13 @@ class Hands:
         for _, held in sorted(self._down.items()) if split else ():
             if not (held.is_left or held.is_settled) and self._is_in_a_voicing(held, split):
                 held.is_left = True
-                self._call.withdraw(held.pitch)
+                self._call.withdraw(held.start, held.pitch)
+                self._left.insert(held.note, held.context)
                 self._chords.press(time, held.pitch)
 
     def release(self, time: float, pitch: int) -> None:
         self._call.release(time, pitch)
+        self._left.release(time, pitch)
         self._chords.release(time, pitch)
         if not (key := self._down.pop(pitch, None)):
             return
@@ -83,8 +90,8 @@ class Hands:
             if self._has_parted(key):
                 key.over, was_left, key.is_left, key.is_settled = [], key.is_left, False, True
                 if was_left and key.call == self._call.calls:
-                    note = Note(key.start, key.end, key.pitch, key.velocity)
-                    self._call.insert(note, key.context)
+                    self._left.withdraw(key.start, key.pitch)
+                    self._call.insert(key.note, key.context)
 
     def _has_parted(self, key: _Key) -> bool:
         if key.end < math.inf:

@@ -9,6 +9,7 @@ from ..input.keys import Keys
 from ..memory import Memory
 from ..setup import Setup
 from ..time.timeline import Timeline
+from .accompaniment import Accompaniment
 from .call import MOST_NOTES, OpenCall
 from .hands import Hands
 from .harmony import Harmony
@@ -25,7 +26,8 @@ class Player:
         self._emit, self._setup, self._memory = emit, setup, memory
         self._timeline, self._harmony = timeline, harmony
         self.keys, self.call = Keys(), OpenCall()
-        self.hands = Hands(self.call, harmony.heard)
+        self.accompaniment = Accompaniment(setup, memory)
+        self.hands = Hands(self.call, self.accompaniment.stretch, harmony.heard)
         self.last_call: Phrase | None = None
         self.calls_heard = 0
         self.last_active = 0.0
@@ -43,26 +45,29 @@ class Player:
             harmony.heard.press(time, pitch)
         if len(self.call.notes) >= MOST_NOTES and pitch >= split:
             self.finish_call(time)
-        beat = self._timeline.beat_at(time)
-        chord = harmony.at(beat + _ANTICIPATION)
-        counted = beat - self._timeline.origin if knows_the_beat else math.nan
-        context = Context(counted, chord.mask if chord else 0) if chord or knows_the_beat else None
-        self.hands.press(time, pitch, velocity, context, split)
+        if pitch < split:
+            self.accompaniment.make_room(time)
+        self.hands.press(time, pitch, velocity, self._context(time, knows_the_beat), split)
 
     def pedal(self, time: float, depth: int) -> None:
         self.call.move_pedal(time, depth)
+        self.accompaniment.stretch.move_pedal(time, depth)
         self._harmony.heard.pedal(depth)
         self.keys.pedal(time, depth)
 
     def deadline(self) -> float:
-        return min(self._harmony.heard.deadline, self.hands.deadline())
+        return min(
+            self._harmony.heard.deadline, self.hands.deadline(), self.accompaniment.deadline()
+        )
 
     def advance(self, now: float) -> None:
         self.hands.advance(now)
+        self.accompaniment.advance(now)
         heard, before = self._harmony.heard, self._harmony.heard.chord
         heard.advance(now)
         if heard.chord and heard.chord != before and self._harmony.is_by_ear:
-            self.call.hear_chord(now, heard.chord.mask)
+            self.call.hear_chord(now, heard.chord)
+            self.accompaniment.stretch.hear_chord(now, heard.chord)
 
     def finish_call(self, time: float) -> None:
         """Learn the open call."""
@@ -73,6 +78,7 @@ class Player:
         self.last_call = call = self.call.phrase(self._memory.next_key, time)
         self.calls_heard, self.last_active = self.calls_heard + 1, time
         self._end_call(call if settings.learn else None, is_heard_out=True)
+        self.accompaniment.save(time)
         self._emit(Heard(call, bool(settings.learn)))
 
     def drop_call(self, time: float) -> None:
@@ -84,6 +90,18 @@ class Player:
 
     def leave(self) -> None:
         self.has_left = True
+
+    def _context(self, time: float, knows_the_beat: bool) -> Context | None:
+        timeline, setup, context = self._timeline, self._setup, Context()
+        beat = timeline.beat_at(time)
+        if knows_the_beat:
+            context = context._replace(beat=beat - timeline.origin)
+        if knows_the_beat or timeline.is_placed or setup.settings.click or setup.chart:
+            # An anticipation comes out just under 0, in the bar of its chord.
+            bar_ends = timeline.downbeat_from(math.floor(beat + _ANTICIPATION) + 1)
+            context = context._replace(in_bar=beat - bar_ends + setup.settings.bar)
+        context = context.over(self._harmony.at(beat + _ANTICIPATION))
+        return None if context == Context() else context
 
     def _end_call(self, learned: Phrase | None, is_heard_out: bool) -> None:
         self.call.clear()

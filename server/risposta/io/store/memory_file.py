@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
+from typing import NamedTuple
 from urllib.parse import quote
 
 from platformdirs import user_data_path
@@ -18,14 +19,12 @@ from platformdirs import user_data_path
 from ...errors import Refusal, shown
 from ...music.phrase import Phrase
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _APPLICATION_ID = int.from_bytes(b"RISP")
 COMPANIONS = ("-wal", "-shm", "-journal")  # SQLite's own files, beside a database
 
-_CONTEXT = "context BLOB NOT NULL DEFAULT x''"
-_FROM_VERSION_1 = (
-    f"BEGIN; ALTER TABLE calls ADD COLUMN {_CONTEXT}; PRAGMA user_version = 2; COMMIT;"
-)
+# By the version that added each. An older file gains it when it is first opened for writing.
+_ADDED = {2: "context BLOB NOT NULL DEFAULT x''", 3: "accompaniment INTEGER NOT NULL DEFAULT 0"}
 
 # Calls up to `archived_through` have been forgotten, and are kept only for export.
 _SCHEMA = f"""
@@ -41,18 +40,16 @@ CREATE TABLE calls (
     checksum INTEGER NOT NULL,
     notes BLOB NOT NULL,
     pedal BLOB NOT NULL,
-    {_CONTEXT}
+    {", ".join(_ADDED.values())}
 );
 CREATE TABLE marks (archived_through INTEGER NOT NULL);
 INSERT INTO marks VALUES (0);
 COMMIT;
 """
 _WRITE = (
-    "REPLACE INTO calls (key, played_at, chords, checksum, notes, pedal, context) "
-    "VALUES (?, ?, ?, ?, ?, ?, ?)"
+    "REPLACE INTO calls (key, played_at, chords, checksum, notes, pedal, context, accompaniment) "
+    "VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
 )
-_REMEMBERED = "id > (SELECT archived_through FROM marks)"
-_ARCHIVED = "id <= (SELECT archived_through FROM marks)"
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
@@ -60,8 +57,17 @@ class Damaged(Exception):
     """Some or all of the file cannot be read."""
 
 
+class Shelf(NamedTuple):
+    """One of the four kinds of phrase that a file holds."""
+
+    is_archived: bool = False
+    is_accompaniment: bool = False
+
+
 @dataclass(frozen=True)
 class Totals:
+    """How much a shelf holds, and when its first and last phrases were played."""
+
     calls: int
     chords: int
     first: float | None
@@ -108,8 +114,11 @@ class MemoryFile:
                 if self._blank:
                     self._db.executescript(_SCHEMA)
                     self._blank = False
-                if self.version == 1:
-                    self._db.executescript(_FROM_VERSION_1)
+                for version in range(self.version + 1, FORMAT_VERSION + 1):
+                    self._db.executescript(
+                        f"BEGIN; ALTER TABLE calls ADD COLUMN {_ADDED[version]}; "
+                        f"PRAGMA user_version = {version}; COMMIT;"
+                    )
                 self._db.execute("PRAGMA journal_mode = WAL")
                 self._db.execute("PRAGMA synchronous = FULL")  # installations lose power
                 self._db.execute("PRAGMA wal_autocheckpoint = 64")
@@ -126,10 +135,9 @@ class MemoryFile:
         self._db.close()
 
     def phrases(
-        self, on_bad: Callable[[Damaged], None], archived: bool = False, newest_first: bool = False
+        self, on_bad: Callable[[Damaged], None], shelf: Shelf, newest_first: bool = False
     ) -> Iterator[Phrase]:
-        where = _ARCHIVED if archived else _REMEMBERED
-        order = "DESC" if newest_first else "ASC"
+        where, order = self._rows_of(shelf), "DESC" if newest_first else "ASC"
         columns = "key, checksum, notes, pedal, " + ("x''" if self.version == 1 else "context")
         query = f"SELECT {columns} FROM calls WHERE {where} ORDER BY id {order}"
         for key, checksum, notes, pedal, context in () if self._blank else self._db.execute(query):
@@ -140,12 +148,12 @@ class MemoryFile:
             except (TypeError, ValueError) as error:
                 on_bad(Damaged(f"a call cannot be read: {error}"))
             else:
-                yield phrase
+                yield phrase._replace(is_accompaniment=shelf.is_accompaniment)
 
-    def totals(self, archived: bool) -> Totals:
+    def totals(self, shelf: Shelf) -> Totals:
         if self._blank:
             return Totals(0, 0, None, None)
-        where = _ARCHIVED if archived else _REMEMBERED
+        where = self._rows_of(shelf)
         columns = "count(*), coalesce(sum(chords), 0), min(played_at), max(played_at)"
         return Totals(*self._db.execute(f"SELECT {columns} FROM calls WHERE {where}").fetchone())
 
@@ -197,6 +205,14 @@ class MemoryFile:
             deleted += 1
         return deleted
 
+    def _rows_of(self, shelf: Shelf) -> str:
+        side, hand = (
+            "<=" if shelf.is_archived else ">",
+            "accompaniment" if self.version > 2 else "0",
+        )
+        mark = "SELECT archived_through FROM marks"
+        return f"id {side} ({mark}) AND {hand} = {shelf.is_accompaniment:d}"
+
     def _bytes_used(self) -> int:
         pages = self._pragma("page_count") - self._pragma("freelist_count")
         return pages * self._pragma("page_size")
@@ -222,7 +238,8 @@ class MemoryFile:
 
 def _row(phrase: Phrase) -> tuple[object, ...]:
     data = phrase.note_data, phrase.pedal_data, phrase.context_data
-    return phrase.key, time.time(), phrase.size, zlib.crc32(b"".join(data)), *data
+    checksum = zlib.crc32(b"".join(data))
+    return phrase.key, time.time(), phrase.size, checksum, *data, phrase.is_accompaniment
 
 
 def remove(path: Path) -> None:

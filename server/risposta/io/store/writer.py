@@ -16,7 +16,7 @@ from ...errors import Refusal, shown
 from ...music.phrase import Phrase
 from ..rate import Allowance
 from .banks import bank_names, bank_path, check_room
-from .memory_file import MemoryFile, cure_for_access, is_damage, lock, set_aside
+from .memory_file import MemoryFile, Shelf, cure_for_access, is_damage, lock, set_aside
 
 log = logging.getLogger(__name__)
 
@@ -72,13 +72,13 @@ class BankWriter:
         return phrases
 
     def with_waiting(self, stored: Iterable[Phrase]) -> list[Phrase]:
-        """What the bank will hold once the disk has taken everything."""
+        """The calls that the bank will hold once the disk has taken everything."""
         held = {phrase.key: phrase for phrase in stored}
         with self._guard:
             jobs = list(self.waiting)
         for job in jobs:
             match job:
-                case Store(phrase):
+                case Store(phrase) if not phrase.is_accompaniment:
                     held[phrase.key] = phrase
                 case Erase(key):
                     held.pop(key, None)
@@ -104,7 +104,7 @@ class BankWriter:
         try:
             if self.path.exists():
                 with contextlib.closing(MemoryFile(self.path, writable=False)) as file:
-                    for phrase in file.phrases(faults.append, newest_first=True):
+                    for phrase in file.phrases(faults.append, Shelf(), newest_first=True):
                         if found and chords + phrase.size > self._keep:
                             break
                         found.append(phrase)
