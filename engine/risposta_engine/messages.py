@@ -8,6 +8,8 @@ from .recurrence import Recurrence
 Messages = Product | Recurrence
 
 
-def messages_for(problem: Problem, order: int, blend: bool = False) -> Messages:
+def messages_for(
+    problem: Problem, order: int, blend: bool = False, weighted: bool = True
+) -> Messages:
     kernel = Kernel(problem, order, blend)
-    return Product(kernel) if problem.has_acceptor else Recurrence(kernel)
+    return Product(kernel) if problem.has_acceptor else Recurrence(kernel, weighted)

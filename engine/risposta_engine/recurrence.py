@@ -36,11 +36,12 @@ class _Gate(NamedTuple):
 class Recurrence:
     """Layers are computed from the end, and only as far back as they are asked for.
 
-    If a mass would underflow to a false zero, the product takes over, in logarithms.
+    If a mass would underflow to a false zero, the product takes over, in logarithms. Unless it is
+    `weighted`, every mass above 0 counts as 1; the layers then soon stop changing.
     """
 
-    def __init__(self, kernel: Kernel) -> None:
-        self.kernel = kernel
+    def __init__(self, kernel: Kernel, weighted: bool = True) -> None:
+        self.kernel, self._weighted = kernel, weighted
         self._problem = problem = kernel.problem
         self._state_of, self._escape = kernel.state_of.data, kernel.escape.data
         self._last = np.ones(kernel.states)
@@ -50,6 +51,7 @@ class Recurrence:
         self._divisors = [1.0] * problem.steps
         self._log_scale = 0.0  # of the layer last computed
         self._underflowed = False
+        self._settled_at: tuple[int, int] | None = None  # a gate that leaves the layer as it is
         self._gates: dict[tuple[int, int], _Gate] = {}
         levels = problem.trie.levels(kernel.first_escape, kernel.reach)
         self._escapes = Escapes(kernel, levels) if levels else None
@@ -157,13 +159,20 @@ class Recurrence:
                 parents, targets, factors, all_factors = self._gates[key]
                 all_weights = np.zeros(self.kernel.edges)
                 weights = all_weights[: len(targets)]
+            if key == self._settled_at:
+                self._layers[t], self._factors[t] = layer.data, all_factors
+                continue
+            after = layer
             layer.take(targets, None, weights, "wrap")
             weights *= factors
             layer = np.bincount(parents, weights, len(layer))  # type: ignore[assignment]
             if escapes:
                 layer += escapes.rest(all_weights, layer)
             self._layers[t], self._factors[t] = layer.data, all_factors
-            if t % _RESCALE_EVERY == 0:
+            if not self._weighted:
+                layer[:] = layer > 0
+                self._settled_at = key if np.array_equal(layer, after) else None
+            elif t % _RESCALE_EVERY == 0:
                 if not (top := float(layer[layer.argmax()])):
                     self._layers[:t], self._factors[:t] = [layer.data] * t, [all_factors] * t
                     until = 0

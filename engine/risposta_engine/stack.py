@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -59,11 +60,11 @@ def prepare(
 class _Orders(dict[int, Messages]):
     """Each order's messages, made when first needed."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, blend: bool = False, weighted: bool = True) -> None:
+        self._make = partial(messages_for, problem, blend=blend, weighted=weighted)
 
     def __missing__(self, order: int) -> Messages:
-        return self.setdefault(order, messages_for(self._problem, order))
+        return self.setdefault(order, self._make(order))
 
 
 class OrderStack:
@@ -71,8 +72,8 @@ class OrderStack:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._orders = _Orders(problem)
-        self._blends: dict[int, Messages] = {}
+        self._orders, self._blends = _Orders(problem), _Orders(problem, blend=True)
+        self._unweighted = [_Orders(problem, blend, weighted=False) for blend in (False, True)]
         self._bytes = problem.bytes + sum(map(self._bytes_for, range(1, problem.order + 1)))
         require_room(self._bytes, problem.memory_limit)
 
@@ -82,8 +83,6 @@ class OrderStack:
         order = top if order is None else whole("order", order, 1)
         if order > top:
             raise ValueError(f"order {order} was not prepared: use 1 to {top}, or prepare it")
-        if blend and order not in self._blends:
-            self._blends[order] = messages_for(self._problem, order, blend=True)
         return Source(self._blends[order] if blend else self._orders[order])
 
     def mass(self, prefix: Sequence[int], order: int | None = None) -> float:
@@ -126,16 +125,17 @@ class OrderStack:
 
     def cursor(self, prefix: Sequence[int], policy: str | Policy = "singleton") -> Cursor:
         """The start of a sequence whose symbols the caller chooses, or raise `Infeasible`."""
-        problem, blend = self._problem, policy == "blend"
-        if blend:
-            self.source(blend=True)
-            ground = Ground([problem.order], self._blends.__getitem__, longest)
-        else:
-            ground = Ground(range(1, problem.order + 1), self._orders.__getitem__, resolve(policy))
-        node = problem.locate(prefix)
-        if not ground.messages(ground.orders[0]).alive(0, node, 0):
-            raise diagnose(problem, prefix, ground.orders[0], blend)
-        return Cursor(ground, 0, node, 0)
+        blend = policy == "blend"
+        if not (cursor := self._start(prefix, policy, self._blends if blend else self._orders)):
+            raise diagnose(self._problem, prefix, self._problem.order if blend else 1, blend)
+        return cursor
+
+    def quick_cursor(
+        self, prefix: Sequence[int], policy: str | Policy = "singleton"
+    ) -> Cursor | None:
+        """Like `cursor`, with the same symbols on offer, but their weights may leave out the future
+        mass. It is None if the sequence cannot be finished."""
+        return self._start(prefix, policy, self._unweighted[policy == "blend"])
 
     def probability(
         self, prefix: Sequence[int], symbols: Sequence[int], policy: str | Policy = "singleton"
@@ -186,6 +186,16 @@ class OrderStack:
             acceptor_states=problem.acceptor.size,
             bytes=self._bytes,
         )
+
+    def _start(
+        self, prefix: Sequence[int], policy: str | Policy, by_order: _Orders
+    ) -> Cursor | None:
+        top, node = self._problem.order, self._problem.locate(prefix)
+        if policy == "blend":
+            ground = Ground([top], by_order.__getitem__, longest)
+        else:
+            ground = Ground(range(1, top + 1), by_order.__getitem__, resolve(policy))
+        return Cursor(ground, 0, node, 0) if by_order[ground.orders[0]].alive(0, node, 0) else None
 
     def _bytes_for(self, order: int) -> int:
         problem = self._problem

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from risposta_engine import Constraints, CountTable, Infeasible, prepare
+from risposta_engine import Constraints, CountTable, Infeasible, escapes, prepare
 from risposta_engine import table as tables
 from risposta_engine.source import pick
 
@@ -65,3 +65,32 @@ def test_drawing_through_a_cursor_has_the_stacks_distribution(policy):
         assert stack.probability([0, 1], line, policy) > 0
     with pytest.raises(Infeasible, match="position 1"):
         prepare(table, Constraints(3, {1: {7}})).cursor([0], policy)
+
+
+@pytest.mark.parametrize("policy", ["singleton", "longest", "blend"])
+def test_a_quick_cursor_offers_the_same_symbols(policy):
+    finished = 0
+    for seed in range(150):
+        rng, table = random.Random(seed), CountTable()
+        for _ in range(rng.randint(1, 6)):
+            table.add(rng.choices(range(5), k=rng.randint(2, 12)))
+        anchors = {rng.randrange(30): {rng.randrange(5)} for _ in range(rng.randrange(3))}
+        wanted = Constraints(30, anchors, rng.choice([0, 3, 5]), [[1, 1]] * rng.randrange(2))
+        stack = prepare(table, wanted, rng.randint(1, 4))
+        quick = stack.quick_cursor([0], policy)
+        assert bool(quick) == bool(stack.success_mass([0], policy))
+        finished += bool(quick)
+        full = quick and stack.cursor([0], policy)
+        for _ in range(30 * bool(quick)):
+            ours, theirs = quick.offer(roll := rng.random()), full.offer(roll)
+            assert (ours.order, set(ours.weights)) == (theirs.order, set(theirs.weights))
+            symbol = rng.choice(list(ours.weights))
+            quick, full = quick.after(symbol), full.after(symbol)
+    assert 50 < finished < 150
+
+
+def test_its_backward_pass_does_not_grow_with_the_length(monkeypatch):
+    table, rng, steps, rest = CountTable(), random.Random(0), [], escapes.Escapes.rest
+    table.add(rng.choices(range(9), k=500))
+    monkeypatch.setattr(escapes.Escapes, "rest", lambda *a: steps.append(a) or rest(*a))
+    assert prepare(table, Constraints(200, maxorder=5), 1).quick_cursor([0]) and len(steps) < 12
