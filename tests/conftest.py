@@ -3,6 +3,13 @@ import pytest
 from tests.live import Broker, Jack, Station
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"serve", "jack", "broker"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(autouse=True)
 def own_home(tmp_path, monkeypatch):
     """No test reads or writes the user's memory or presets, or meets their JACK server."""

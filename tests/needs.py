@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("RISPOSTA_TEST_DATA", ROOT.parent / "shared" / "data"))
-RELEASE = "4eb0794"
+FIRST_RELEASE, LAST_RELEASE = "4eb0794", "295ff69"
 
 
 def program(*names):
@@ -36,11 +36,11 @@ def data(name):
     return DATA / name
 
 
-def unpack_release(folder):
-    """The first release's tree, from this clone's history."""
-    archive = subprocess.run([program("git"), "archive", RELEASE], cwd=ROOT, capture_output=True)
+def unpack_release(folder, commit=FIRST_RELEASE):
+    """A release's tree, from this clone's history."""
+    archive = subprocess.run([program("git"), "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
-        pytest.skip(f"this copy has no git history back to {RELEASE}")
+        pytest.skip(f"this copy has no git history back to {commit}")
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     return Path(folder)
 

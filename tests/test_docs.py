@@ -10,6 +10,7 @@ import risposta_engine
 from risposta.cli.arguments import parse
 from risposta.cli.main import main
 from risposta.cli.setup import phrases_to_learn, preset_from
+from risposta.composer.taste import PREFERENCES
 from risposta.control.commands import COMMANDS
 from risposta.control.options import OPTIONS
 from risposta.control.settings import SETTINGS
@@ -18,7 +19,7 @@ from risposta.io.mqtt import sharing
 from tests.io.files.midi_forms import CLEAN
 from tests.needs import ROOT
 
-PAGES = {path: path.read_text() for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+PAGES = {path: path.read_text() for path in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]}
 MANUAL = PAGES[ROOT / "docs" / "settings.md"]
 
 
@@ -88,4 +89,16 @@ def test_links_lead_somewhere():
             linked = (path.parent / target).resolve() if target else path
             assert linked.exists()
             headings = re.findall(r"^#+ (.*)", PAGES.get(linked, ""), re.M)
-            assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings]
+            assert not anchor or anchor in [
+                h.lower().replace(" ", "-").strip("?") for h in headings
+            ]
+
+
+def test_the_table_of_preferences():
+    found = re.findall(
+        r"^\| `(\w+)` \| ([^|]*) \| (set|fitted) \|$", PAGES[ROOT / "docs/taste.md"], re.M
+    )
+    kinds = ("set", "fitted")
+    assert sorted(found) == sorted(
+        (p.name, p.sentence, kinds[p.is_fitted]) for p in PREFERENCES.values()
+    )

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 
 from tests.needs import ROOT
 
@@ -62,3 +63,10 @@ def test_only_the_ways_ask_for_the_mode():
     assert {path.parent.name for path, n in nodes_in("", ast.Attribute) if n.attr == "mode"} == {
         "ways"
     }
+
+
+def test_each_class_has_a_sentence_and_a_name_of_its_own():
+    classes = [node for _, node in nodes_in("", ast.ClassDef)]
+    assert [node.name for node in classes if not ast.get_docstring(node)] == []
+    public = Counter(node.name for node in classes if not node.name.startswith("_"))
+    assert [name for name, count in public.items() if count > 1] == []

@@ -72,6 +72,20 @@ def test_each_format_opens_whole_and_takes_what_later_ones_hold(tmp_path, versio
     assert stored(path, archived=True) == stored(first, archived=True) != []
 
 
+def test_a_bank_of_the_last_release_opens_whole_with_its_harmony(serve, tmp_path):
+    last = needs.unpack_release(tmp_path, needs.LAST_RELEASE)
+    env = os.environ | {"PYTHONPATH": f"{last}/server:{last}/engine"}
+    flags = "--memory", tmp_path / "m.db", "--set", "bank=Anna", "--chart", "F"
+    (old := serve(*flags, env=env)).exchange(TUNE)
+    old.process.kill()
+    old.process.wait()
+    (new := serve(*flags)).exchange(OTHER_TUNE)
+    end(new.process)
+    phrases = stored(tmp_path / "m.db-banks" / "bank-Anna.db")
+    assert [tops(phrase.notes()) for phrase in phrases] == [TUNE, OTHER_TUNE]
+    assert [{c[1:3] for c in p.contexts()} for p in phrases] == [{(545, -1)}, {(545, 5)}]
+
+
 def test_its_presets_play_and_its_trade_still_waits_for_the_gap(release):
     for path in (release / "presets").glob("*.toml"):
         stage = Stage()

@@ -19,6 +19,8 @@ _STRIDE = 8
 
 
 class Escapes:
+    """The terms of that sum, worked out once for all the steps."""
+
     def __init__(self, kernel: Kernel, levels: list[slice]) -> None:
         self._trie = trie = kernel.problem.trie
         start = levels[0].start

@@ -20,6 +20,8 @@ _BYTES_PER_STEP = 400
 
 
 class Problem:
+    """What every order's backward pass starts from."""
+
     def __init__(
         self, table: CountTable, wanted: Constraints, order: int, prior: Prior, memory_limit: int
     ) -> None:

@@ -16,6 +16,8 @@ _BYTES_PER_EDGE = 96
 
 
 class Product:
+    """The backward pass over every reachable pair of a context and an acceptor's state."""
+
     def __init__(self, kernel: Kernel) -> None:
         self.kernel = kernel
         self._problem = problem = kernel.problem

@@ -12,6 +12,8 @@ from .arrays import Floats, Ints, spread, sums
 
 
 class Trie:
+    """Each node's parent, last symbol, suffix link and count."""
+
     def __init__(self, alphabet: Ints, parent: Ints, code: Ints, link: Ints, count: Floats):
         self.alphabet, self.parent, self.code, self.count = alphabet, parent, code, count
         self.link = link  # the node without its first symbol

@@ -1,4 +1,4 @@
-"""Processor time for the worker's whole job on one call, beside the first release's.
+"""Processor time for the worker's whole job on one call, beside the last release's.
 
 python -m tests.bench.answering [PERFORMANCE.mid]
 
@@ -6,7 +6,6 @@ The job is to learn a phrase of 24 chords, drop the oldest, and answer at defaul
 release is taken from git, and the two take turns. Without a file, the music is generated.
 """
 
-import importlib
 import os
 import random
 import subprocess
@@ -16,27 +15,27 @@ import time
 from pathlib import Path
 from statistics import median
 
-from tests.needs import RELEASE, ROOT, unpack_release
+from tests.needs import LAST_RELEASE, ROOT, unpack_release
 
 SIZES, CALLS, ROUNDS = (250, 2500, 25_000), 30, 3
 
 
-def milliseconds(package, size, paths):
+def milliseconds(size, paths):
     """Runs in a process of its own, with either tree on its path."""
     from risposta.control.preset import Preset
     from risposta.conversation.effects import Compose
     from risposta.conversation.virtual import VirtualStage
-    from risposta.music.notes import chords, moves
+    from risposta.io.files.midi_reading import read_performance
+    from risposta.music.notes import Note, chords, moves
     from risposta.music.phrase import Phrase
-    from tests.stage import line
 
     if paths:
-        notes = importlib.import_module(package).read_performance(Path(paths[0])).notes
+        notes = read_performance(Path(paths[0])).notes
     else:
         rng, pitches = random.Random(0), [66]
         while len(pitches) < 26_000:
             pitches.append(round(pitches[-1] + rng.gauss((66 - pitches[-1]) / 12, 6)))
-        notes = line(pitches)
+        notes = [Note(i / 4, i / 4 + 0.2, pitch, 80) for i, pitch in enumerate(pitches)]
     groups = chords(notes)
     phrases = [
         Phrase.of([note for chord in groups[i : i + 24] for note in chord])
@@ -60,19 +59,16 @@ def milliseconds(package, size, paths):
 
 def main(paths):
     with tempfile.TemporaryDirectory() as folder:
-        trees = [
-            (unpack_release(folder), "risposta.io.midi_reading"),
-            (ROOT, "risposta.io.files.midi_reading"),
-        ]
-        print(f" chords  {RELEASE} ms   now ms  ratio")
+        trees = [unpack_release(folder, LAST_RELEASE), ROOT]
+        print(f" chords  {LAST_RELEASE} ms   now ms  ratio")
         for size in SIZES:
-            rounds = [[run(*tree, size, paths) for tree in trees] for _ in range(ROUNDS)]
+            rounds = [[run(tree, size, paths) for tree in trees] for _ in range(ROUNDS)]
             then, now = map(median, zip(*rounds, strict=True))
             print(f"{size:>7,}{then:12.1f}{now:9.1f}{now / then:7.2f}", flush=True)
 
 
-def run(tree, package, size, paths):
-    code = f"from tests.bench.answering import *; print(milliseconds{package, size, paths})"
+def run(tree, size, paths):
+    code = f"from tests.bench.answering import *; print(milliseconds{size, paths})"
     env = {"PYTHONPATH": f"{tree}/server:{tree}/engine", "OPENBLAS_NUM_THREADS": "1"}
     return float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | env))
 

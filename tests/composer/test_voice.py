@@ -6,9 +6,10 @@ from statistics import fmean
 
 import pytest
 
-from risposta.composer.pedal import ringing_ends
 from risposta.music.notes import Note, Pedal, moves
+from risposta.music.pedal import ringing_ends
 from risposta.music.phrase import Phrase
+from tests.composer.switching import shows
 from tests.stage import TUNE, Stage, heard_chords, heard_tops, line, phrase_of
 
 
@@ -27,8 +28,11 @@ def test_follow_brings_pace_and_loudness_to_the_call(follow, step, velocity):
 
 def test_follow_keeps_twelve_keys_in_the_calls_key_and_register():
     def strays(follow):
-        answers = (Stage(s, follow=follow, transpose="always", length=32) for s in range(8))
-        heard = [pitch for stage in answers for pitch in heard_tops(stage.exchange(TUNE))]
+        heard = []
+        for seed in range(8):
+            stage = Stage(seed, follow=follow, transpose="always", length=32)
+            stage.conversation.learn(phrase_of([p + shift for p in TUNE]) for shift in (-12, 12))
+            heard += heard_tops(stage.exchange(TUNE))
         outside = fmean(pitch % 12 in (1, 3, 6, 8, 10) for pitch in heard)
         return outside, fmean(abs(pitch - fmean(TUNE)) for pitch in heard)
 
@@ -83,6 +87,7 @@ def test_a_pedal_left_down_rings_within_a_harmony_and_not_across():
         assert (a.pitch - b.pitch) % 12 not in (1, 11) or a.end - b.start < 0.031
 
 
+@shows("players_last_note")
 def test_endings_prefer_where_the_player_ended():
     rng = random.Random(0)
     memory = [phrase_of([*rng.choices([60, 62, 64, 65, 67], k=30), 62]) for _ in range(6)]
@@ -99,6 +104,16 @@ def test_maxorder_does_not_drive_the_answer_into_hammering_one_note():
     for seed in range(10):
         heard = heard_tops(Stage(seed, length=24).exchange(call))
         assert max(len(list(run)) for _, run in itertools.groupby(heard)) <= 3
+
+
+def test_a_key_that_was_held_rings_on_to_its_own_end():
+    """Each bass lasts 0.9 s, though the answer's last chord comes sooner than that."""
+    for seed in range(6):
+        stage = Stage(seed, length=7)
+        stage.play(moves(line(TUNE, step=0.15) + line([36, 43, 41, 38], step=0.45, held=2)))
+        basses = [note for note in stage.hear_out() if note.pitch < 50]
+        last = max(basses, key=lambda note: note.start)
+        assert last.end - last.start > 0.8
 
 
 def test_a_phrase_keeps_its_notes_and_pedal_as_played():

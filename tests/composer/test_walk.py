@@ -6,9 +6,11 @@ from statistics import fmean
 
 import pytest
 
-from risposta.composer import study, weights
+from risposta.composer.memory.analysis import Analysis
 from risposta.music.notes import moves, tops
+from risposta.music.phrase import Phrase
 from tests.bench.corpora import cut, generated
+from tests.composer.switching import shows
 from tests.composer.tunes import NAMES, hovers, tune
 from tests.stage import OTHER_TUNE, TUNE, Stage, heard_chords, heard_tops, line, phrase_of, runs
 
@@ -36,11 +38,11 @@ def test_a_beginners_first_call_gets_a_small_tune():
     assert fmean(a[: len(c)] == c or a[1:] == c for a, c in zip(answers, calls, strict=True)) < 0.05
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_three_notes_are_carried_on_within_their_scale(seed):
-    answer = first_answer("major", 3, seed, length=8)
-    assert set(answer) - {60, 62, 64} and {p % 12 for p in answer} <= {0, 2, 4, 5, 7, 9, 11}
-    assert max(abs(b - a) for a, b in itertools.pairwise(answer)) <= 7
+@shows("within_reach", "something_new")
+def test_three_notes_are_carried_on_within_their_scale():
+    for answer in (first_answer("major", 3, seed, length=8) for seed in range(6)):
+        assert set(answer) - {60, 62, 64} and {p % 12 for p in answer} <= {0, 2, 4, 5, 7, 9, 11}
+        assert max(abs(b - a) for a, b in itertools.pairwise(answer)) <= 7
 
 
 @pytest.mark.parametrize("transpose", ["off", "auto", "always"])
@@ -67,43 +69,49 @@ def test_a_fast_line_strikes_no_key_more_often_in_a_row_than_the_player_does():
     assert fmean(run > 2 for run in longest) <= 0.05
 
 
+@shows("no_stammering")
+def test_nor_does_a_slow_one():
+    for seed in range(16):
+        notes = Stage(seed, length=16, transpose="off").exchange(
+            [60, 60, 62, 62, 64, 64, 62, 62, 60, 60]
+        )
+        assert max(len(list(run)) for _, run in itertools.groupby(heard_tops(notes))) <= 2
+
+
+@shows("no_hovering")
 def test_a_fast_line_without_a_trill_is_not_answered_with_one():
     call = [60, 62, 64, 62, 60, 62, 64, 65, 64, 62, 64, 67]
     answers = [heard_tops(Stage(seed).exchange(call, step=0.1)) for seed in range(40)]
     assert fmean(map(hovers, answers)) <= 0.03
 
 
-def test_an_anchor_is_approached_and_not_leapt_to(monkeypatch):
-    def arrival():
-        answers = [practised(s, length=12, anchor={"9": 83}).exchange(TUNE) for s in range(12)]
-        return fmean(abs(83 - pitch) for notes in answers for pitch in heard_tops(notes)[8:9])
-
-    near = arrival()
-    monkeypatch.setattr(weights, "NEARING_AN_ANCHOR", 0)
-    assert near < 4.5 and near < arrival()
+@shows("nears_an_anchor")
+def test_an_anchor_is_approached_and_not_leapt_to():
+    answers = [practised(s, length=12, anchor={"9": 83}).exchange(TUNE) for s in range(12)]
+    assert fmean(abs(83 - heard_tops(notes)[8]) for notes in answers) < 4.5
 
 
+@shows("figure_returns")
 def test_a_figure_comes_back_and_also_a_step_away():
-    def returns():
-        found = []
-        for seed in range(20):
-            stage = Stage(seed, length=12)
-            answer = heard_tops(stage.exchange([60, 62, 64, 60, 62, 64, 65, 62]))
-            for a, b in itertools.combinations(range(10), 2):
-                shifts = [answer[b + i] - answer[a + i] for i in range(3)]
-                if (
-                    b - a >= 3
-                    and max(shifts) - min(shifts) <= bool(min(map(abs, shifts)))
-                    and abs(shifts[0]) < 5
-                ):
-                    found.append((seed, bool(shifts[0])))
-        return set(found)
-
-    found = returns()
-    assert len({seed for seed, _ in found}) >= 16
-    assert sum(moved for _, moved in found) >= 5 <= sum(not moved for _, moved in found)
+    """Three places of it in a row. The memory is too large for that to come by chance."""
+    found = []
+    for seed in range(20):
+        stage, rng = Stage(seed, length=14), random.Random(seed)
+        for pitches in MEMORY[:6]:
+            starts = itertools.accumulate(rng.choices([0.15, 0.3, 0.45], k=len(pitches)))
+            notes = [n for p, at in zip(pitches, starts, strict=True) for n in line([p], at, 0.15)]
+            stage.conversation.learn([Phrase.of(notes)])
+        stage.exchange([60, 62, 64, 67, 62, 64, 65, 69])
+        steps = stage.answers[0].steps
+        found += [
+            steps[b].top != steps[a].top
+            for a, b in itertools.combinations(range(12), 2)
+            if all(steps[a + i].place == steps[b + i].place for i in range(3))
+        ][:1]
+    assert len(found) >= 12 and 3 <= sum(found) <= len(found) - 3
 
 
+@shows("players_cadence")
 def test_it_ends_as_the_player_ends_phrases():
     """Each phrase here closes on a long chord of three notes, and has no other."""
     closed = 0
@@ -152,9 +160,9 @@ def test_singleton_avoidance_keeps_contexts_shorter_than_longest_does():
 
 
 def test_an_answer_studies_only_the_new_phrase(monkeypatch):
-    stage, studied, make = practised(drafts_ahead=False), [], study.Study.__init__
+    stage, studied, make = practised(drafts_ahead=False), [], Analysis.__init__
     stage.exchange(TUNE)
-    monkeypatch.setattr(study.Study, "__init__", lambda *a: studied.append(a[1]) or make(*a))
+    monkeypatch.setattr(Analysis, "__init__", lambda *a: studied.append(a[1]) or make(*a))
     stage.exchange(OTHER_TUNE)
     assert [tops(phrase.notes()) for phrase in studied] == [OTHER_TUNE]
 
@@ -172,5 +180,6 @@ def test_what_the_composer_keeps_between_calls_changes_no_answer():
     assert last_answer(True) == last_answer(False)
 
 
+@shows("whim")
 def test_one_call_gets_many_different_answers():
     assert len({tuple(heard_tops(Stage(seed).exchange(TUNE))) for seed in range(20)}) >= 16

@@ -3,7 +3,7 @@
 import pytest
 
 from risposta.composer.composer import compose
-from risposta.composer.corpus import Corpus
+from risposta.composer.memory.corpus import Corpus
 from risposta.control.mapping import read_mapping
 from risposta.control.preset import read_preset
 from risposta.conversation.effects import Changed, Compose, Heard, Pass

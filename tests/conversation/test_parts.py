@@ -1,7 +1,7 @@
 """A second voice beside the one that answers."""
 
 from risposta.composer.composer import compose
-from risposta.composer.corpus import Corpus
+from risposta.composer.memory.corpus import Corpus
 from risposta.conversation.effects import Compose, Sound
 from risposta.conversation.parts.draft import Plan
 from risposta.conversation.parts.part import Part

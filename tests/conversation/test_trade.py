@@ -5,13 +5,14 @@ from statistics import fmean
 
 import pytest
 
-from risposta.composer import fallback, weights
+from risposta.composer import melody
 from risposta.composer.composer import compose
-from risposta.composer.corpus import Corpus
+from risposta.composer.memory.corpus import Corpus
 from risposta.control.charts import read_chart
 from risposta.conversation.effects import CLICK, Changed, Compose, Heard, Position, Revised, Sound
 from risposta.errors import Refusal
 from risposta.music.notes import Note, moves
+from tests.composer.switching import shows
 from tests.conversation.test_live_input import run_clock, tick_times
 from tests.stage import (
     OTHER_TUNE,
@@ -210,11 +211,11 @@ def test_spelling_does_not_change_the_duet():
 
 
 def test_a_live_chord_turns_the_answer_with_a_new_walk_and_no_new_pass(monkeypatch):
-    stage, passes, prepare = Stage(maxorder=4, length=24, anchor={"-1": "C#"}), [], fallback.prepare
+    stage, passes, prepare = Stage(maxorder=4, length=24, anchor={"-1": "C#"}), [], melody.prepare
     stage.send("chord", "C")
     stage.call(TUNE)
     stage.wait(2.1)
-    monkeypatch.setattr(fallback, "prepare", lambda *a, **k: passes.append(1) or prepare(*a, **k))
+    monkeypatch.setattr(melody, "prepare", lambda *a, **k: passes.append(1) or prepare(*a, **k))
     stage.send("chord", "F#")
     turned = stage.now
     stage.hear_out()
@@ -241,22 +242,18 @@ def test_a_spare_note_serves_until_the_new_walk_comes():
     assert heard_tops(stage.notes) == list(stage.of(Revised)[-1].answer.symbols)
 
 
-def test_places_that_were_played_over_a_like_chord_are_preferred(monkeypatch):
-    def share_of_loud():
-        notes = []
-        for seed in range(6):
-            stage = Stage(seed, mute=1, follow=0)
-            for chord, velocity in (("C", 110), ("Cdim7", 40)):
-                stage.send("chord", chord)
-                stage.exchange([60, 72, 60, 72, 72, 60, 60, 48], velocity=velocity)
-            stage.send("chord", "C")
-            stage.send("answer")
-            notes += stage.hear_out()
-        return fmean(note.velocity > 75 for note in notes)
-
-    preferring = share_of_loud()
-    monkeypatch.setattr(weights, "PLAYED_OVER_A_LIKE_CHORD", 0)
-    assert preferring > share_of_loud() + 0.15
+@shows("suits_the_chord")
+def test_places_that_were_played_over_a_like_chord_are_preferred():
+    notes = []
+    for seed in range(10):
+        stage = Stage(seed, mute=1, follow=0)
+        for chord, velocity in (("C", 110), ("Cdim7", 40)):
+            stage.send("chord", chord)
+            stage.exchange([60, 72, 60, 72, 72, 60, 60, 48], velocity=velocity)
+        stage.send("chord", "C")
+        stage.send("answer")
+        notes += stage.hear_out()
+    assert fmean(note.velocity > 75 for note in notes) > 0.64
 
 
 def test_bars_and_chords_are_told_as_they_pass_and_a_bad_chart_leaves_the_old():

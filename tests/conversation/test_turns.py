@@ -5,7 +5,7 @@ import random
 import pytest
 
 from risposta.composer.composer import compose
-from risposta.composer.corpus import Corpus
+from risposta.composer.memory.corpus import Corpus
 from risposta.control.preset import read_preset
 from risposta.conversation.effects import (
     Answering,

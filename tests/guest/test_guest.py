@@ -10,7 +10,7 @@ import pytest
 
 from tests import needs
 
-pytestmark = pytest.mark.timeout(1800)
+pytestmark = [pytest.mark.slow, pytest.mark.timeout(1800)]
 
 
 def boot(*words):

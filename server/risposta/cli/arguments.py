@@ -17,6 +17,8 @@ _WIRING = [name for name in OPTIONS if name not in _MUSICAL]
 
 
 class _Parser(argparse.ArgumentParser):
+    """Refuses in one line, instead of printing its usage and exiting."""
+
     def error(self, message: str) -> NoReturn:
         # A misplaced URL may hold a password.
         message = re.sub(r"://\S*", lambda url: "://" + url[0][3:].rpartition("@")[2], message)
@@ -59,6 +61,9 @@ def _parser() -> argparse.ArgumentParser:
     respond = command("respond", "answer the calls in a MIDI file", musical=True)
     respond.add_argument("input", type=Path, metavar="IN.mid")
     respond.add_argument("-o", "--output", type=Path, metavar="OUT.mid", required=True)
+    respond.add_argument(
+        "--explain", action="store_true", help="say where each note came from, and why"
+    )
     demo = command("demo", "show a short duet and write it as MIDI", musical=True)
     demo.add_argument("-o", "--output", type=Path, metavar="OUT.mid", help="(risposta-demo.mid)")
     demo.add_argument(

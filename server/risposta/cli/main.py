@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -10,6 +11,10 @@ from ..errors import Refusal, shown
 from .arguments import parse
 
 _REFUSED, _INTERRUPTED = 2, 130
+# The composer's matrices are small, so more threads only spin.
+_ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -17,6 +22,7 @@ def main(words: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(
             errors="backslashreplace"
         )  # names may not fit the terminal's code page
+    os.environ.update(_ONE_THREAD)  # before numpy loads, here or in the worker
     try:
         flags = parse(sys.argv[1:] if words is None else words)
         # Each command loads only what it needs: the daemon no numpy, a listing no web server.

@@ -1,6 +1,7 @@
 """`risposta respond`"""
 
 import argparse
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -25,6 +26,7 @@ from ..io.files.midi_writing import Track, as_messages, midi_bytes
 from ..music.midi import CONTROL, DRUM_CHANNEL, PROGRAM, RELEASING_KEYS, RESET, kind_of
 from ..music.notes import Note, moves
 from ..music.request import LEAD
+from .explain import Explainer
 from .setup import (
     files_to_learn,
     phrases_to_learn,
@@ -37,19 +39,18 @@ from .setup import (
 
 
 def run(flags: argparse.Namespace) -> None:
-    preset, counts = preset_from(flags), {Heard: 0, Answering: 0}
+    preset, counts = preset_from(flags), Counter[type]()
+    settings, explainer = preset.starting_settings(), Explainer()
 
     def on_effect(effect: Effect) -> None:
-        if isinstance(effect, Heard | Answering):
-            counts[type(effect)] += 1
+        counts[type(effect)] += 1
+        if flags.explain:
+            explainer.tell(effect)
 
     check_output(flags.output, [flags.input, *inputs_of(flags, preset)])
-    write_duet(
-        read_with_warning(flags.input, int(preset.settings.get("listen", 0))),
-        preset,
-        flags.output,
-        on_effect,
-    )
+    player = read_with_warning(flags.input, settings.listen)
+    write_duet(player, preset, flags.output, on_effect, flags.explain)
+    explainer.finish()
     print(f"wrote {shown(flags.output)}: calls {counts[Heard]}, answers {counts[Answering]}")
 
 
@@ -62,7 +63,11 @@ def inputs_of(flags: argparse.Namespace, preset: Preset) -> list[Path]:
 
 
 def write_duet(
-    player: Recording, preset: Preset, output: Path, on_effect: Callable[[Effect], None]
+    player: Recording,
+    preset: Preset,
+    output: Path,
+    on_effect: Callable[[Effect], None],
+    explains: bool = False,
 ) -> list[Note]:
     """Returns the answers' notes."""
     recorder = Recorder()
@@ -83,7 +88,9 @@ def write_duet(
 
     tempos, meters, bar, beats_per_quarter = _time_of(player, preset)
     settings = {**preset.settings, "bar": bar, "tempo": tempos[0][1] * beats_per_quarter}
-    stage = VirtualStage(emit, replace(preset, settings=settings), seed_from(preset))
+    stage = VirtualStage(
+        emit, replace(preset, settings=settings), seed_from(preset), explains=explains
+    )
     conversation, timeline = stage.conversation, stage.conversation.timeline
     wire = Router(conversation, emit, act)
     conversation.setup.report_misfits()

@@ -17,6 +17,8 @@ OVER_CHORDS = 1200  # chords in twelve keys, for an answer that must keep up wit
 
 @dataclass(frozen=True)
 class Budget:
+    """The settings as far as they can be afforded."""
+
     maxorder: int
     order: int
     in_sections: bool

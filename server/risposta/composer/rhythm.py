@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..music.notes import CHORD_SPACING
-from ..music.request import Backing, Role, Style
-from . import weights
-from .places import Places
-from .study import Floats, Study
+from ..music.request import Request
+from .memory.analysis import Analysis, Floats
+from .memory.places import Places
 
 _TICKS = 12  # in a beat: the coarsest grid with both sixteenths and triplets
 # Where in a beat a chord may start, and by how many ticks a nearer place must beat it.
@@ -25,9 +24,12 @@ _LONGEST = 4 * _TICKS
 _TEMPOS = 2 ** np.linspace(-0.5, 0.5, 41)
 _SINGING, _SPARSE = 0.33, 0.6  # seconds a note, in a line that is played along
 _TRIES = 6
+_ALIKE = 0.75  # a jump to after the same note value is worth this share of going on
 
 
 class _Note(NamedTuple):
+    """A remembered note value, with where it began."""
+
     place: int  # in the beat
     ticks: int
     in_bar: int | None  # where that is known
@@ -36,16 +38,18 @@ class _Note(NamedTuple):
 
 
 class Rhythm:
-    def __init__(self, places: Places, style: Style, backing: Backing, role: Role) -> None:
-        self._role = role
+    """The places' note values, counted in ticks."""
+
+    def __init__(self, places: Places, request: Request, going_on: float) -> None:
+        style, self._backing, self._role = request.style, request.backing, request.role
         self._total, self._bar = style.beats * _TICKS, style.bar * _TICKS
-        self._tick, self._backing = 60 / style.tempo / _TICKS, backing
+        self._tick, self._going_on = 60 / style.tempo / _TICKS, going_on
         self._shortest = max(3, math.ceil(CHORD_SPACING / self._tick - 1e-9))
         self._leans: defaultdict[int, list[float]] = defaultdict(list)
         notes: list[_Note] = []
-        for (study, cut), merit in zip(places.passages, places.rhythm_merits, strict=True):
-            counted = not np.isnan(study.beats[cut]).any()
-            ticks = self._counted(study, cut) if counted else self._guessed(study, cut)
+        for (analysis, cut), merit in zip(places.passages, places.rhythm_merits, strict=True):
+            counted = not np.isnan(analysis.beats[cut]).any()
+            ticks = self._counted(analysis, cut) if counted else self._guessed(analysis, cut)
             notes += [
                 _Note(a % _TICKS, min(b - a, _LONGEST + (b - a - 1) % _TICKS + 1 - _TICKS),
                       a % self._bar if counted else None, not i, merit)
@@ -86,14 +90,12 @@ class Rhythm:
             onsets.append(at)
 
     def _suits(self, index: int, last: int | None, at: int) -> float:
-        note, score = self._notes[index], self._notes[index].merit
-        if self._backing.is_on_a_downbeat and note.in_bar == at % self._bar:
-            score += weights.SAME_PLACE_IN_THE_BAR
+        note = self._notes[index]
+        score = (self._backing.is_on_a_downbeat and note.in_bar == at % self._bar) / 2
         if last is not None and not note.is_first:
             before = self._notes[index - 1].ticks / self._notes[last].ticks
-            score += weights.RHYTHM_GOES_ON * (index == last + 1)
-            score += weights.SAME_RHYTHM * (1 - abs(math.log2(before)))
-        return score
+            score += (index == last + 1) + _ALIKE * (1 - abs(math.log2(before)))
+        return note.merit + self._going_on * score
 
     def _to_a_known_place(self, at: int) -> int:
         ways = ((note.place - at - self._shortest) % _TICKS for note in self._notes)
@@ -110,9 +112,9 @@ class Rhythm:
             return max(onsets, even, key=len)
         return onsets
 
-    def _counted(self, study: Study, cut: slice) -> list[int]:
+    def _counted(self, analysis: Analysis, cut: slice) -> list[int]:
         """The ticks of a passage that was played to the beat, and of what follows it."""
-        whole, within = np.divmod(study.beats[cut] * _TICKS, _TICKS)
+        whole, within = np.divmod(analysis.beats[cut] * _TICKS, _TICKS)
         nearest = _GRID[(np.abs(within[:, None] - _GRID) + _RELUCTANCE).argmin(1)]
         ticks: list[int] = []
         for beat, place, played in zip(whole, nearest.tolist(), within.tolist(), strict=True):
@@ -121,10 +123,10 @@ class Rhythm:
                 self._leans[place % _TICKS].append(played - place)
         return [*ticks, ticks[-1] + _TICKS]
 
-    def _guessed(self, study: Study, cut: slice) -> list[int]:
+    def _guessed(self, analysis: Analysis, cut: slice) -> list[int]:
         """The ticks of a passage that was played freely, with its long notes on the beats."""
-        spans: Floats = study.spans[cut.start : max(1, min(cut.stop, len(study.line) - 1))]
-        spans = (spans if len(spans) else study.spans[cut]) / self._tick
+        spans: Floats = analysis.spans[cut.start : max(1, min(cut.stop, len(analysis.line) - 1))]
+        spans = (spans if len(spans) else analysis.spans[cut]) / self._tick
         if self._role.plays_along:  # its usual note becomes a half beat, a beat or two
             wanted = (_SPARSE if self._backing.is_sparse else _SINGING) / self._tick / _TICKS
             spans = spans * _TICKS * 2 ** round(math.log2(wanted)) / float(np.median(spans))

@@ -15,7 +15,7 @@ def nearby_pitches(traits: Traits, anchors: Iterable[Collection[int]], also: lis
     """The call's compass, stretched to reach every anchor, and `also`."""
     reach = [traits.lowest, traits.highest, *also]
     reach += [
-        min(allowed, key=lambda p: (abs(p - traits.manner.register), p)) for allowed in anchors
+        min(allowed, key=lambda p: (abs(p - traits.averages.register), p)) for allowed in anchors
     ]
     return PITCHES[max(0, min(reach) - _MARGIN) : max(reach) + _MARGIN + 1]
 

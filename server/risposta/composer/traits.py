@@ -1,25 +1,37 @@
-"""What an answer follows in a call: its key, its manner, and the shape of its line."""
+"""What an answer follows in a call: its key, its averages, and the shape of its line."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 
 from ..music.harmony import MAJOR_SCALE, major_key
-from .study import Floats, Study, unit
+from .memory.analysis import Analysis, Floats, unit
 
 TRILL = np.log2(0.13)  # seconds a note
+HOVERING = 5  # notes
 
 _RECENT_CHORDS = 48  # of a long call, the part that is still in the ear
 _LEVEL_LINE = 100  # a line narrower than this, in squared semitones, says little about tilt
 _FIGURES = range(2, 9)  # chords
+_FEW_PAIRS = 2
+_LEAST_STRIDE = 2.5  # semitones
+
+
+def hovers(line: Sequence[int], size: int = HOVERING) -> bool:
+    """Whether so many notes in a row lie on only two pitches."""
+    return any(len(set(line[t : t + size])) < 3 for t in range(len(line) - size + 1))
 
 
 class Traits:
-    def __init__(self, call: Study, cut: slice | None = None) -> None:
+    """Of the call's last few bars, or of one passage that stands in for it."""
+
+    def __init__(self, call: Analysis, cut: slice | None = None) -> None:
         self.call = call
         self.cut = cut = cut or slice(max(0, len(call.line) - _RECENT_CHORDS), len(call.line))
         self.line = line = call.tops[cut]
-        self.manner = call.manner(cut)
+        self.averages = call.averages(cut)
         self.has_pace = len(line) > 1
         counts = call.classes[cut].sum(0)
         tonic = major_key(counts.tolist())
@@ -27,7 +39,6 @@ class Traits:
         heard = {c for c in range(12) if counts[c]}
         self.scale = heard if len(heard) >= len(MAJOR_SCALE) else heard | diatonic
         self.key = unit(counts)
-        self.palette = len(heard)
         # A few notes say little about the key, so the rest of their scale is nearly as welcome.
         unheard = min(1, counts.sum() / 40)
         self.foreign: Floats = np.array(
@@ -36,37 +47,47 @@ class Traits:
         self.lowest, self.highest = int(line.min()), int(line.max())
         self.thickest = int(call.sizes[cut].max())
         self.repeats = max(len(list(run)) for _, run in groupby(line.tolist()))
-        self.has_trill = any(len(set(line[t : t + 5])) < 3 for t in range(len(line) - 4))
-        self.is_plain = self.thickest == 1 and self.manner.pulse > TRILL  # one finger could play it
+        self.is_a_moving_line = self.thickest == 1 and not hovers(line.tolist())
+        self.stride = max(_LEAST_STRIDE, self.averages.leaping**2)  # that it covers in a step
+        self.is_plain = (
+            self.thickest == 1 and self.averages.pulse > TRILL
+        )  # one finger could play it
         # Velocity for each semitone: most players bring out the top of the keyboard.
         heights = line - line.mean()
         self.tilt = float(heights @ call.velocities[cut] / (heights @ heights + _LEVEL_LINE))
         self.last_length = float(call.rings[cut][-1])
         self.longest_rest = float((call.spans[cut] - call.rings[cut]).max())
+        times = np.linspace(-1, 1, len(line))
+        self._curve = np.polyfit(times, line, min(2, (len(line) - 1) // 3 + self.has_pace))
+        strays = line - np.polyval(self._curve, times)
+        self.straying = strays.min(), strays.max()  # below and above its arc
 
-    def arc(self, length: int, backwards: bool) -> tuple[Floats, float, float]:
-        """The line's rise and fall over `length` chords, and how far below and above it goes."""
-        times = np.linspace(-1, 1, len(self.line))
-        shape = np.polyfit(times, self.line, min(2, (len(self.line) - 1) // 3 + self.has_pace))
-        strays = self.line - np.polyval(shape, times)
+    def arc(self, length: int, backwards: bool) -> Floats:
+        """The line's rise and fall, over `length` chords."""
         times = np.linspace(-1, 1, length) * (-1 if backwards else 1)
-        return np.polyval(shape, times).astype(np.float64), strays.min(), strays.max()
+        return np.polyval(self._curve, times).astype(np.float64)
 
     def variety(self, length: int) -> Floats:
         """How many different pitches the line has used by each chord, at the call's rate."""
         line = self.line.tolist()
         counts = [
-            np.mean([len(set(line[:size])), len(set(line[-size:]))])
-            for size in range(1, len(line) + 1)
+            (len(set(line[:size])) + len(set(line[-size:]))) / 2 for size in range(1, len(line) + 1)
         ]
         beyond = np.sqrt(np.arange(len(line) + 1, length + 1) / len(line)) * max(counts[-1], 2)
         return np.concatenate((counts, beyond))[:length]
 
     def figure(self, length: int) -> int:
         """After how many chords the call is most like itself again; 0 if there is no room."""
-        feel = self.call.feel[self.cut]
         sizes = [size for size in _FIGURES if 2 * size <= length]
-        heard = [size for size in sizes if size + 2 <= len(feel)]
-        if heard:
-            return min(heard, key=lambda size: np.abs(feel[size:] - feel[:-size]).mean())
-        return min(sizes, key=lambda size: abs(size - len(feel)), default=0)
+        if heard := [size for size in sizes if size + 2 <= len(self.line)]:
+            return max(heard, key=lambda size: self.periods[size - 1])
+        return min(sizes, key=lambda size: abs(size - len(self.line)), default=0)
+
+    @cached_property
+    def periods(self) -> Floats:
+        """From 1 chord apart up to a long figure: how much more alike they are than any two."""
+        features = np.column_stack((self.call.features, self.call.lows / 6))[self.cut]
+        apart = np.minimum(np.abs(features[:, None] - features), 1).sum(2)
+        usual = apart.sum() / max(1, apart.size - len(apart)) + 1e-9
+        alike = [(1 - apart.diagonal(lag) / usual) for lag in range(1, _FIGURES.stop)]
+        return np.array([each.sum() / (len(each) + _FEW_PAIRS) for each in alike])

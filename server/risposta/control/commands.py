@@ -33,6 +33,8 @@ class Message(NamedTuple):
 
 
 class Command(NamedTuple):
+    """How a command is written, and how its arguments are read."""
+
     usage: str
     counts: range  # of arguments
     read: Callable[[Arguments], Values | None]

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Option(NamedTuple):
+    """One flag, as `--help` shows it."""
+
     form: str
     meaning: str
     default: str = ""

@@ -21,6 +21,8 @@ _ANCHOR_KEYS = ("anchors", "anchor", "forbid")
 
 @dataclass(frozen=True)
 class Preset:
+    """A whole set-up, with only what it names."""
+
     name: str = "default"
     description: str = ""
     settings: Mapping[str, Value] = field(default_factory=dict)

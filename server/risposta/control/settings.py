@@ -18,6 +18,8 @@ _WAITING = "answer continuous"
 
 @dataclass(frozen=True)
 class Settings:
+    """The value of every setting."""
+
     mode: str = _setting(
         "answer",
         Kind(words=("answer", "continuous", "trade", "along")),
@@ -72,6 +74,9 @@ class Settings:
         "Style",
         f"{_WAITING} trade",
     )
+    taste: int = _setting(
+        1, SWITCH, "Choose among the pitches; at 0 they are drawn exactly", "Style"
+    )
     order: int = _setting(4, Kind(1, 8, whole=True), "The longest context behind a chord", "Style")
     policy: str = _setting(
         "singleton",
@@ -112,6 +117,8 @@ class Settings:
 
 
 class Setting(NamedTuple):
+    """What is known about one setting."""
+
     default: Value
     kind: Kind
     meaning: str

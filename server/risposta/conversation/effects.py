@@ -90,6 +90,8 @@ class Store:
 
 @dataclass(frozen=True)
 class Erase:
+    """Delete the stored phrase with this key."""
+
     key: int
 
 
@@ -100,6 +102,8 @@ class Archive:
 
 @dataclass(frozen=True)
 class Heard:
+    """A call has ended."""
+
     phrase: Phrase
     learned: bool
 
@@ -130,6 +134,8 @@ class Changed:
 
 @dataclass(frozen=True)
 class AnchorsChanged:
+    """These anchors are in force now."""
+
     anchors: Anchors
 
 

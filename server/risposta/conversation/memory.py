@@ -11,6 +11,8 @@ MOST_BANKS = 256
 
 
 class Memory:
+    """The phrases of the bank in use."""
+
     def __init__(self, emit: Emit, first_key: int) -> None:
         self._emit = emit
         self.phrases: tuple[Phrase, ...] = ()  # oldest first

@@ -82,7 +82,7 @@ class Setup:
         beats = beats or s.beats
         return Style(
             s.maxorder, s.order, s.policy, s.transpose, s.follow, s.length, beats,
-            tempo if beats else 0, s.bar, self.anchors,
+            tempo if beats else 0, s.bar, self.anchors, bool(s.taste),
         )  # fmt: skip
 
     def _use_chart(self, chart: Chart | None) -> None:

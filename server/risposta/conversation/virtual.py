@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from ..composer.composer import compose
-from ..composer.corpus import Corpus
+from ..composer.memory.corpus import Corpus
 from ..control.commands import Message
 from ..control.preset import Preset
 from ..music.notes import Move
@@ -18,8 +18,15 @@ Cue = tuple[float, Callable[[], None]]
 class VirtualStage:
     """Runs a conversation from one deadline to the next, without waiting."""
 
-    def __init__(self, emit: Emit, preset: Preset, seed: int, drafts_ahead: bool = False) -> None:
-        self.now = 0.0
+    def __init__(
+        self,
+        emit: Emit,
+        preset: Preset,
+        seed: int,
+        drafts_ahead: bool = False,
+        explains: bool = False,
+    ) -> None:
+        self.now, self._explains = 0.0, explains
         self.composing = True  # False plays the part of a worker that is late
         self._emit, self._corpus, self._requests = emit, Corpus(), RequestQueue()
         self.conversation = Conversation(self._on_effect, preset, seed, 0, drafts_ahead)
@@ -62,7 +69,7 @@ class VirtualStage:
         self.conversation.advance(self.now)
         while self.composing and (request := self._requests.most_urgent()):
             self._requests.done(request)
-            self.conversation.composed(request, compose(self._corpus, request))
+            self.conversation.composed(request, compose(self._corpus, request, self._explains))
             self.conversation.advance(self.now)
 
     def _on_effect(self, effect: Effect) -> None:

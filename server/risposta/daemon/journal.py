@@ -19,6 +19,8 @@ PARTS = ("midi", "mqtt", "memory", "worker", "tempo", "answer")
 
 
 class Journal:
+    """Turns effects into lines of the log."""
+
     def __init__(self, setup: Setup) -> None:
         self._changes: dict[str, object] = {}
         self._logged = asdict(setup.settings)

@@ -17,6 +17,8 @@ from ..io.web.guard import TOKEN_VARIABLE
 
 @dataclass(frozen=True)
 class Options:
+    """The daemon's ports, addresses and files."""
+
     midi_api: str
     wiring: Wiring
     osc: Address

@@ -12,6 +12,8 @@ _ADDRESS = re.compile(r"(?:(?:\[([0-9A-Fa-f:.]+)\]|([A-Za-z0-9._-]*)):)?([0-9]{1
 
 
 class Address(NamedTuple):
+    """A host and a port."""
+
     host: str
     port: int
 

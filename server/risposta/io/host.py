@@ -8,6 +8,8 @@ from .inbox import Job
 
 
 class Host(Protocol):
+    """The daemon, as an edge sees it."""
+
     def enqueue(self, key: Hashable, job: Job) -> None:
         """Run a job soon. In a flood, only the latest job for each key runs."""
 

@@ -14,6 +14,8 @@ FARTHEST = 256
 
 @dataclass(frozen=True)
 class Anchors:
+    """Pitches at set positions, a plan to be spread evenly, and runs never to play."""
+
     placed: tuple[tuple[int, Choice], ...] = ()
     plan: tuple[Choice, ...] = ()
     forbidden: tuple[tuple[int, ...], ...] = ()

@@ -34,6 +34,8 @@ def major_key(weights: Sequence[float]) -> int:
 
 @dataclass(frozen=True)
 class Chord:
+    """A root, and a bit for each pitch class."""
+
     root: int
     mask: int
     name: str = field(default="", compare=False)  # spelling does not change the music

@@ -14,6 +14,8 @@ _ROUNDING = 1e-9
 
 
 class Note(NamedTuple):
+    """One key, from down to up."""
+
     start: float
     end: float
     pitch: int
@@ -21,6 +23,8 @@ class Note(NamedTuple):
 
 
 class Pedal(NamedTuple):
+    """The sustain pedal moves to this depth."""
+
     time: float
     value: int
 

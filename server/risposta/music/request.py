@@ -9,6 +9,7 @@ from .anchors import Anchors
 from .harmony import Change, Chord
 from .notes import Note
 from .phrase import Phrase
+from .roles import REPLY, Role
 
 
 class Step(NamedTuple):
@@ -22,6 +23,8 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Style:
+    """The settings that the composer needs."""
+
     maxorder: int
     order: int
     policy: str
@@ -32,6 +35,7 @@ class Style:
     tempo: float  # 0 unless the answer has beats
     bar: int
     anchors: Anchors
+    has_taste: bool = True
 
 
 @dataclass(frozen=True)
@@ -45,20 +49,14 @@ class Backing:
     is_on_a_downbeat: bool = False
     is_sparse: bool = False
 
+    @property
+    def has_chords(self) -> bool:
+        return any(chord for _, chord in self.changes)
+
     def chord_at(self, position: float) -> Chord | None:
         return next((chord for start, chord in reversed(self.changes) if start <= position), None)
 
 
-@dataclass(frozen=True)
-class Role:
-    """What a part is for, and so what it learns from, where it plays and what it prefers."""
-
-    name: str
-    # Then it is a single line, from the tunes in memory, in the register that is left free.
-    plays_along: bool = False
-
-
-REPLY, DESCANT = Role("reply"), Role("descant", plays_along=True)
 LEAD = "answer"  # the part that answers, by the name of its track
 
 
@@ -83,6 +81,24 @@ class Request:
     part: str = LEAD  # that asks
     revising: Revision | None = None
 
+    @property
+    def follow(self) -> float:
+        return 1.0 if self.role.plays_along else self.style.follow
+
+
+Reasons = tuple[
+    tuple[str, float], ...
+]  # preferences, each with what it gave over the other choices
+
+
+class Explanation(NamedTuple):
+    """Where in memory a chord came from, and why it was taken."""
+
+    phrase: int  # from 1, oldest first; 0 for one that is not in memory
+    chord: int  # from 1
+    top: int  # as it was played
+    reasons: Reasons
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -97,6 +113,7 @@ class Answer:
     anchored: tuple[int, ...]
     relaxed: tuple[str, ...]
     notices: tuple[str, ...]
+    explanations: tuple[Explanation, ...] = ()  # if they were asked for
 
     @cached_property
     def symbols(self) -> tuple[int, ...]:

@@ -45,7 +45,7 @@ def main() -> None:
     threading.Thread(target=_show_life, daemon=True).start()
     # numpy can take seconds to load from an SD card, so signs of life start first.
     from ..composer.composer import compose
-    from ..composer.corpus import Corpus
+    from ..composer.memory.corpus import Corpus
 
     corpus = Corpus()
     phrases: dict[int, Phrase] = {}

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import itertools
-import os
 import pickle
 import subprocess
 import sys
@@ -23,13 +22,14 @@ class WorkerFault(Exception):
 
 
 class WorkerProcess:
+    """Sends it jobs, and notices when it stops showing signs of life."""
+
     def __init__(self) -> None:
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "risposta.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=sys.stderr,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             # Ctrl-C is for the daemon. A session of its own would make Linux ignore its niceness.
             process_group=None if sys.platform == "win32" else 0,
         )

@@ -20,4 +20,6 @@ class Job:
 
 @dataclass(frozen=True)
 class Failure:
+    """The worker could not compose."""
+
     cause: str

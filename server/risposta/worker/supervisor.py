@@ -17,6 +17,8 @@ _SIMPLE_PHRASES = 4
 
 
 class Supervisor:
+    """Feeds the queue of requests to a worker, and replaces one that fails."""
+
     def __init__(
         self,
         memory: Callable[[], tuple[Phrase, ...]],

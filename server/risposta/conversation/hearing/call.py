@@ -88,10 +88,8 @@ class OpenCall:
     def insert(self, note: Note, context: Context | None) -> None:
         """A note that was played earlier belongs here after all."""
         if not self.notes:
-            self._sure_at, self._pedal = (
-                note.start,
-                [Pedal(note.start, self._depth)] * bool(self._depth),
-            )
+            self._sure_at = note.start
+            self._pedal = [Pedal(note.start, self._depth)] * bool(self._depth)
         index = bisect_right(self.notes, note.start, key=lambda other: other.start)
         self.notes.insert(index, note)
         self._open = {p: i + (i >= index) for p, i in self._open.items()}

@@ -29,6 +29,8 @@ _CANDIDATES = [
 
 @dataclass
 class _Heard:
+    """A recent note."""
+
     pitch: int
     start: float
     end: float = math.inf

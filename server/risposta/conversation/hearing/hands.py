@@ -21,6 +21,8 @@ _PARTING = 0.12  # seconds at least, by which a tune's key and its chord come up
 
 @dataclass(eq=False)
 class _Key:
+    """A recent key, and the hand that it is taken to be in."""
+
     pitch: int
     start: float
     velocity: int

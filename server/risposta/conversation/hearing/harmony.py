@@ -44,9 +44,8 @@ class Harmony:
     def next_share(self, beat: float) -> float:
         """The beat at which the chart may next change."""
         if self.is_charted and (chart := self._setup.chart):
-            return (
-                self._timeline.origin + chart.share(self._bars(beat))[1] * self._setup.settings.bar
-            )
+            bars = chart.share(self._bars(beat))[1]
+            return self._timeline.origin + bars * self._setup.settings.bar
         return math.inf
 
     def changes(self, start: float, beats: float, since: float) -> tuple[Change, ...]:

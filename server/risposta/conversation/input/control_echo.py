@@ -16,6 +16,8 @@ _LAPS_UNTRIED, _LAPS_SILENT = 8, 64
 
 
 class _Sent(NamedTuple):
+    """A control that was passed on, and how often it had come round already."""
+
     time: float
     message: bytes
     laps: int

@@ -21,12 +21,16 @@ _PAUSE = 0.3
 
 
 class _Echo(NamedTuple):
+    """How late a note came back, and how far transposed."""
+
     delay: float
     shift: int
 
 
 @dataclass
 class _Sent:
+    """A note that went to the synthesizer."""
+
     time: float
     pitch: int
     velocity: int

@@ -59,9 +59,8 @@ class Expression:
         self._settle(channel)
 
     def answer_sounds(self, sound: Sound) -> None:
-        (self._answering.add if sound.velocity else self._answering.discard)(
-            (sound.channel, sound.pitch)
-        )
+        note = {(sound.channel, sound.pitch)}
+        self._answering = self._answering | note if sound.velocity else self._answering - note
         is_sounding = any(channel == sound.channel for channel, _ in self._answering)
         self._lent_until[sound.channel] = math.inf if is_sounding else sound.due + _DYING_AWAY
         self._settle(sound.channel)

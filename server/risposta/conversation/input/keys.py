@@ -19,6 +19,8 @@ Holder = tuple[str, int]  # a source, and its MIDI channel or 0
 
 @dataclass
 class _Key:
+    """A key that is down."""
+
     since: float
     holders: set[Holder]
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 from ...music.notes import tops
 from ...music.phrase import Phrase
-from ...music.request import REPLY, Answer, Backing, Request, Role
+from ...music.request import Answer, Backing, Request
+from ...music.roles import REPLY, Role
 
 _STREAM = 8  # more changes than this in one turn are a moving slider, not a decision
 

@@ -55,9 +55,8 @@ class Part:
     def draft_answer(self, now: float, plan: Plan) -> None:
         """Prepare the answer to the open call as it stands."""
         player, call = self._rooms.player, self._rooms.player.call
-        phrase = call.phrase(
-            self._rooms.memory.next_key, now if call.is_holding else call.quiet_since
-        )
+        until = now if call.is_holding else call.quiet_since
+        phrase = call.phrase(self._rooms.memory.next_key, until)
         if not self.draft or self.draft.heard is None:
             self.draft = Draft(phrase, (player.calls_heard + 1, 0), plan, is_due=False)
         self.draft.call, self.draft.heard = phrase, call.version
@@ -192,9 +191,8 @@ class Part:
             return
         draft, beats = performance.draft, request.style.beats
         since = max(0.0, performance.position(now)) if performance.played else 0.0
-        if (
-            backing := self._backing(draft.plan, performance.origin, beats, since)
-        ) != request.backing:
+        backing = self._backing(draft.plan, performance.origin, beats, since)
+        if backing != request.backing:
             draft.request = replace(request, backing=backing)
             performance.turn_to(now, backing.chord_at(since))
             self._ask_revision(performance, draft.request)
@@ -202,18 +200,15 @@ class Part:
     def _ask_revision(self, performance: Performance, request: Request) -> None:
         answer, played, self._revision = performance.answer, performance.played, None
         if played < len(answer.steps):
-            self._revision = replace(
-                request, revising=Revision(answer.steps[:played], answer.spans)
-            )
+            revising = Revision(answer.steps[:played], answer.spans)
+            self._revision = replace(request, revising=revising)
             self._rooms.emit(Compose(self._revision, due=-math.inf))
 
     def _cue(self, draft: Draft, answer: Answer, now: float) -> None:
-        late = now - draft.plan.time
+        late = max(0, now - draft.plan.time)
         time = draft.plan.time if late < LEAST_SPACING / 2 else now  # a hair late beats a beat late
         origin = self._origin(draft.plan, answer.in_beats, time)
-        self._performance = Performance(
-            self._rooms, self._line, draft, answer, origin, max(0, late)
-        )
+        self._performance = Performance(self._rooms, self._line, draft, answer, origin, late)
         self.draft = self._revision = None
 
     def _origin(self, plan: Plan, in_beats: int, time: float) -> float:
@@ -227,12 +222,11 @@ class Part:
 
     def _backing(self, plan: Plan, origin: float, beats: int, since: float) -> Backing:
         rooms, harmony = self._rooms, self._rooms.harmony
+        left_hand = rooms.player.hands.boundary(rooms.setup.settings.split)
         return replace(
             plan.backing,
             changes=harmony.changes(origin, beats, since),
             tonic=harmony.heard.tonic if harmony.is_by_ear and harmony.heard.chord else None,
-            lowest=max(
-                rooms.player.hands.boundary(rooms.setup.settings.split), plan.backing.lowest
-            ),
+            lowest=max(left_hand, plan.backing.lowest),
             is_on_a_downbeat=bool(beats) and plan.beat == rooms.timeline.downbeat_from(origin),
         )

@@ -131,8 +131,8 @@ class Performance:
         """Whether the next chord can be played over this one."""
         answer, index = self.answer, self.played
         step, notes = answer.steps[index], answer.chords[index]
-        top = step.top
-        if not chord.has(top):
+        top, request = step.top, self.draft.request
+        if not chord.has(top) and (not request or request.style.has_taste):
             fitting = filter(chord.has, answer.spares[index])
             top = min(fitting, key=lambda pitch: abs(pitch - step.top), default=top)
             if not (chord.has(top) or index in answer.anchored):

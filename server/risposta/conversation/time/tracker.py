@@ -17,6 +17,8 @@ _PHASE_PULL, _TEMPO_PULL = 0.5, 0.08
 
 @dataclass
 class _Onset:
+    """A chord's start; low and full ones weigh more."""
+
     time: float
     weight: float
 

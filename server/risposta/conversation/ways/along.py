@@ -7,7 +7,8 @@ from statistics import fmean
 
 from ...music.notes import Note, chords
 from ...music.phrase import Phrase
-from ...music.request import DESCANT, Backing
+from ...music.request import Backing
+from ...music.roles import DESCANT
 from ..hearing.call import timed_gap
 from ..parts.draft import Plan
 from ..parts.part import Part
@@ -152,10 +153,8 @@ class AlongWay(Way):
 
     def _keep_out_of_the_way(self, now: float) -> None:
         if self._lead.performance:
-            planned, (lowest, highest) = (
-                self._lead.performance.draft.plan.backing,
-                self._register(now),
-            )
+            planned = self._lead.performance.draft.plan.backing
+            lowest, highest = self._register(now)
             if lowest > planned.lowest + 2 or highest < planned.highest - _COMPASS // 2:
                 self._lead.move_to(now, lowest, highest)
 

@@ -23,9 +23,8 @@ class AnswerWay(Way):
         if (end := self._gap_end()) <= now:
             self._end_call(end, self._is_wanted())
         elif self._draft_time() <= now:
-            self._lead.draft_answer(
-                now, Plan(end) if end < math.inf else Plan(now, is_hurried=True)
-            )
+            plan = Plan(end) if end < math.inf else Plan(now, is_hurried=True)
+            self._lead.draft_answer(now, plan)
 
     def hear(self, time: float, pitch: int, velocity: int) -> None:
         if pitch >= self._settings.split:
@@ -68,12 +67,8 @@ class AnswerWay(Way):
 
     def _draft_time(self) -> float:
         lead, call = self._lead, self._call
-        if (
-            not self._rooms.drafts_ahead
-            or lead.has_drafted_the_call
-            or lead.is_busy
-            or not call.notes
-        ):
+        is_needed = call.notes and not (lead.has_drafted_the_call or lead.is_busy)
+        if not (is_needed and self._rooms.drafts_ahead):
             return math.inf
         if self._settings.gap == "manual":  # the turn may be handed over at any moment
             return max(call.notes[-1].start, call.quiet_since) + SETTLING

@@ -55,9 +55,8 @@ class TradeWay(Way):
     def hear(self, time: float, pitch: int, velocity: int) -> None:
         self.advance(time)
         timeline, is_first = self._timeline, self._start is None and not self._call.notes
-        if is_first and not (
-            timeline.is_placed or timeline.follows_a_clock or self._settings.click
-        ):
+        is_told = timeline.is_placed or timeline.follows_a_clock or self._settings.click
+        if is_first and not is_told:
             timeline.downbeat(time, is_placed=False)  # nothing else has said where the bars are
             self._placings = timeline.placings
 

@@ -61,6 +61,8 @@ def midi_bytes(
 
 
 class _Clock:
+    """From seconds to ticks, through changes of tempo."""
+
     def __init__(self, tempos: list[tuple[float, int]]) -> None:
         self._times = [time for time, _ in tempos]
         self._rates = [_TICKS_PER_BEAT * 1e6 / microseconds for _, microseconds in tempos]

@@ -17,6 +17,8 @@ _Address = ctypes.c_ubyte * 2
 
 
 class Alsa(System):
+    """Linux's sequencer."""
+
     api = "alsa"
     _alsa: ctypes.CDLL
     _sequencer: ctypes.c_void_p

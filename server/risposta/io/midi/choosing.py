@@ -24,6 +24,8 @@ class Wiring:
 
 
 class Choice(NamedTuple):
+    """The devices to join, and those that there were to choose from."""
+
     keyboards: list[Device]  # the one being played comes first
     synth: Device | None
     clock: Device | None

@@ -13,6 +13,8 @@ _RELIST_SECONDS = 300.0  # for one device that took another's place between two 
 
 
 class CoreMidi(System):
+    """The MIDI system of macOS."""
+
     api = "coremidi"
 
     def devices(self, receives: bool) -> list[Device]:

@@ -39,6 +39,8 @@ class InputHooks:
 
 
 class MidiEdge:
+    """Between the daemon and whichever MIDI system is running."""
+
     def __init__(
         self, host: Host, hooks: InputHooks, api: str, wiring: Wiring, channel: int
     ) -> None:

@@ -24,6 +24,8 @@ _UNSTEADY = re.compile(r"-\d\d(?=:)| \[\d+\]|capture|playback|(?:^|(?<=:))(?:in|
 
 
 class Jack(System):
+    """A JACK server's MIDI ports."""
+
     api = "jack"
     has_two_way_ports = False
     _jack: ctypes.CDLL

@@ -19,6 +19,8 @@ _LONGEST_WAIT = 0.005
 
 
 class JackWatch:
+    """Tells whether the server is still running."""
+
     def __init__(self, frames: Callable[[], int]) -> None:
         self._frames, self._last = frames, frames()
         self._still, self._due, self._unconfirmed = 0, 0.0, 0

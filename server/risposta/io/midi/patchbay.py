@@ -19,6 +19,8 @@ _RETRY = 1.0
 
 @dataclass
 class _Link:
+    """A device, and our port that is joined to it."""
+
     kind: str  # as the log calls it
     source: str  # as the conversation does
     role: str  # and the MIDI system

@@ -11,6 +11,8 @@ _POLLING_SECONDS = 0.0004
 
 
 class Device(NamedTuple):
+    """Another program's port, or a piece of hardware's."""
+
     name: str  # it has this alone, for as long as it stays plugged in
     instrument: str  # the same for its input and its output, and after a replug
     is_hardware: bool = True

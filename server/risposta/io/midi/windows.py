@@ -15,6 +15,8 @@ _NUMBERING = re.compile(r"^\d+- |(?<=\()\d+- |(?<=^midi)(in|out)")  # 2- Piano, 
 
 
 class Windows(System):
+    """WinMM, which has no virtual ports and gives a device to one program at a time."""
+
     api = "winmm"
     has_virtual_ports = False
     is_exclusive = True

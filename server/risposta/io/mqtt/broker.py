@@ -17,6 +17,8 @@ _TOPIC = re.compile(r"[^/+#$\x00-\x1f]{1,64}(/[^/+#\x00-\x1f]{1,64}){0,7}")
 
 @dataclass(frozen=True)
 class Broker:
+    """Where the broker is, and how to log in to it."""
+
     address: Address
     prefix: str
     tls: ssl.SSLContext | None

@@ -35,6 +35,8 @@ _STATE_EVERY = 0.2
 
 
 class MqttEdge:
+    """Stays connected to the broker, takes commands from it and reports to it."""
+
     def __init__(self, host: Host, broker: Broker) -> None:
         self._host, self._broker = host, broker
         self._station = f"risposta-{secrets.token_hex(6)}"  # equal IDs would throw each other out

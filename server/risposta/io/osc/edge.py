@@ -28,6 +28,8 @@ Place = tuple[Any, ...]  # a socket's address
 
 
 class OscEdge:
+    """Takes commands over OSC, and reports to the patch and to subscribers."""
+
     def __init__(self, host: Host, listen: Address, reply: Address) -> None:
         self._host = host
         self._unread: Iterator[bytes] = iter(())  # the rest of a long bundle

@@ -21,6 +21,8 @@ _RETRY_SECONDS = 2.0
 
 
 class MemoryStore:
+    """The event loop's side of the stored memory."""
+
     def __init__(
         self, path: Path, most_bytes: int, report: Callable[[str], None], bank: str = Settings.bank
     ) -> None:

@@ -36,6 +36,8 @@ _STATE_EVERY = 0.05
 
 
 class _Page:
+    """One open page, and the reports that wait for it."""
+
     def __init__(self, request: web.Request) -> None:
         self.waiting: list[Report] = []
         self.news = asyncio.Event()
@@ -53,6 +55,8 @@ class _Page:
 
 
 class WebEdge:
+    """Serves the page, and keeps every open one up to date."""
+
     def __init__(self, host: Host, address: Address, token: str) -> None:
         self._host, self._address = host, address
         self._guard = Guard(address, token)

@@ -22,6 +22,8 @@ _HEADERS = {
 
 
 class Guard:
+    """Checks each request's host, origin and token."""
+
     def __init__(self, address: Address, token: str) -> None:
         self.token = token or ("" if address.is_loopback else secrets.token_urlsafe(12))
         self._loopback = address.is_loopback

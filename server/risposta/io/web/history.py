@@ -55,6 +55,8 @@ def report_of(effect: Effect) -> Report | None:
 
 
 class History:
+    """The last few hundred reports that the roll draws."""
+
     def __init__(self) -> None:
         self._reports: deque[tuple[float, Report]] = deque(maxlen=_KEPT)
         self._last_note = -math.inf

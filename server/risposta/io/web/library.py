@@ -15,6 +15,8 @@ _PHRASES_AT_ONCE, _NOTES_SHOWN = 24, 150
 
 
 class Library:
+    """Serves what can be downloaded, and routes uploads."""
+
     def __init__(self, host: Host) -> None:
         self._host = host
 

@@ -1,4 +1,4 @@
-"""The composer's view of working memory. Each phrase is studied, counted and indexed once."""
+"""The composer's view of working memory. Each phrase is analysed, counted and indexed once."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -7,14 +7,14 @@ import numpy as np
 
 from risposta_engine import CountTable, OrderStack
 
-from ..music.notes import PITCHES
-from ..music.phrase import Phrase
-from .study import Floats, Passage, Study
+from ...music.notes import PITCHES
+from ...music.phrase import Phrase
+from .analysis import Analysis, Floats, Passage
 
 _TWELVE_KEYS = range(-6, 6)
 _KEPT_STACKS = 2
 
-_Entry = tuple[Study, int, bool]  # a line from some chord on, and whether in twelve keys
+_Entry = tuple[Analysis, int, bool]  # a line from some chord on, and whether in twelve keys
 
 
 class _Counted:
@@ -27,23 +27,25 @@ class _Counted:
     def holding(self, entries: Sequence[_Entry]) -> CountTable:
         wanted = Counter(entries)
         for entry in {entry for entry, _ in self._entries.items() ^ wanted.items()}:
-            study, first, augment = entry
+            analysis, first, augment = entry
             more = wanted[entry] - self._entries[entry]
             for _ in range(abs(more)):
                 change = self._table.add if more > 0 else self._table.remove
-                change(study.line[first:], augment=augment)
+                change(analysis.line[first:], augment=augment)
         self._entries = wanted
         return self._table
 
 
 class Corpus:
+    """The phrases' analyses, their count tables, and the last few prepared stacks."""
+
     def __init__(self) -> None:
-        self.studies: list[Study] = []  # oldest first
+        self.analyses: list[Analysis] = []  # oldest first
         self.size = 0  # in chords
         self.passages: list[Passage] = []
         self.summaries: Floats = np.zeros((0, 0))  # a row for each passage
         self._memory: tuple[Phrase, ...] = ()
-        self._known: dict[Phrase, Study] = {}
+        self._known: dict[Phrase, Analysis] = {}
         self._as_played, self._transposed = _Counted([0]), _Counted(_TWELVE_KEYS)
         self.table = self._as_played.holding(())
         self._octave = 0
@@ -54,18 +56,18 @@ class Corpus:
         if memory == self._memory:
             return
         self._stacks = []
-        known, self._known, self._memory, self.studies = self._known, {}, memory, []
+        known, self._known, self._memory, self.analyses = self._known, {}, memory, []
         for phrase in memory:
-            study = self._known.setdefault(phrase, known.get(phrase) or Study(phrase))
-            self.studies.append(study)
+            analysis = self._known.setdefault(phrase, known.get(phrase) or Analysis(phrase))
+            self.analyses.append(analysis)
         self.size = sum([phrase.size for phrase in memory])
-        self.table = self._as_played.holding([(study, 0, True) for study in self.studies])
-        self.passages = [(study, cut) for study in self.studies for cut in study.cuts]
+        self.table = self._as_played.holding([(analysis, 0, True) for analysis in self.analyses])
+        self.passages = [(analysis, cut) for analysis in self.analyses for cut in analysis.cuts]
         if memory:
-            self.summaries = np.concatenate([study.summaries for study in self.studies])
+            self.summaries = np.concatenate([analysis.summaries for analysis in self.analyses])
 
-    def study(self, phrase: Phrase) -> Study:
-        return self._known.get(phrase) or Study(phrase)
+    def analysis(self, phrase: Phrase) -> Analysis:
+        return self._known.get(phrase) or Analysis(phrase)
 
     def stack(self, recipe: object, prepared: Callable[[], OrderStack]) -> OrderStack:
         """The last few are kept while memory stays as it is: a new chord needs only a new walk."""
@@ -82,21 +84,21 @@ class Corpus:
                 octave,
             )
         entries: list[_Entry] = []
-        for study in reversed(self.studies):
+        for analysis in reversed(self.analyses):
             if chords > 0:
-                entries.append((study, max(0, len(study.line) - chords), True))
-            if octave or chords < len(study.line):
-                entries.append((study, 0, False))
-            chords -= len(study.line)
+                entries.append((analysis, max(0, len(analysis.line) - chords), True))
+            if octave or chords < len(analysis.line):
+                entries.append((analysis, 0, False))
+            chords -= len(analysis.line)
         return self._transposed.holding(entries)
 
     def has_forks(self) -> bool:
         """Whether the lines meet often enough for a walk to have any choice."""
         pitches: set[int] = set()
         steps: set[tuple[int, int]] = set()
-        for study in reversed(self.studies):
-            pitches.update(study.line)
-            steps.update(zip(study.line, study.line[1:], strict=False))
+        for analysis in reversed(self.analyses):
+            pitches.update(analysis.line)
+            steps.update(zip(analysis.line, analysis.line[1:], strict=False))
             if len(steps) > len(pitches) + 1:
                 return True
         return False

@@ -1,29 +1,32 @@
 """A phrase taken apart once, into what the walk compares and what it plays again."""
 
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..music.notes import chords
-from ..music.phrase import Context, Phrase
-from .pedal import ringing_ends
+from ...music.notes import chords
+from ...music.pedal import ringing_ends
+from ...music.phrase import Context, Phrase
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+_Each = TypeVar("_Each")
 
-# The columns of `Study.feel`, by which one chord is likened to another.
+# The columns of `Analysis.features`, by which one chord is likened to another.
 SPAN, SIZE, SPACING, TOUCH, LEGATO, STEP = range(6)
-LOOKING_BACK = 3
-RINGING = 0.6  # the share of a pitch class that is still in the ear one chord later
 
+_RINGING, _RINGS_FOR = 0.6, 8  # the share of a note that is left a chord later; and for how many
 _LONGEST_SPAN, _LONGEST_HELD = 4.0, 12.0  # seconds; the second while its keys stay down
 _LONGEST_PASSAGE = 32
+_TURNS = (np.arange(12) + np.arange(12)[:, None]) % 12
 _SWELL = np.hanning(11)[1:-1]  # over these many chords, loudness is a swell and no longer an accent
 
 
 class Tone(NamedTuple):
+    """One note of a chord, as it was played."""
+
     pitch: int
     delay: float  # seconds after the chord's first note
     held: float  # seconds that the key was down
@@ -31,26 +34,30 @@ class Tone(NamedTuple):
     velocity: int
 
 
-class Manner(NamedTuple):
+class Averages(NamedTuple, Generic[_Each]):
     """What some chords are like as a whole. Pace and thickness are in log₂."""
 
-    pace: float  # the mean span
-    pulse: float  # the middle one, which is a note value that was really played
-    thickness: float
-    register: float
-    loudness: float
-    unevenness: float
-    leaping: float
-    legato: float
+    pace: _Each  # the mean span
+    pulse: _Each  # the middle one, which is a note value that was really played
+    thickness: _Each
+    register: _Each
+    loudness: _Each
+    unevenness: _Each
+    leaping: _Each
+    legato: _Each
 
 
 # A few bars of one phrase: the unit in which places are looked up.
-Passage = tuple["Study", slice]
+Passage = tuple["Analysis", slice]
 
 
-def manners_in(summaries: Floats) -> Floats:
-    """A row for each field of `Manner`, and a column for each passage."""
-    return summaries[:, : len(Manner._fields)].T
+def averages_in(summaries: Floats) -> Averages[Floats]:
+    return Averages(*summaries[:, : len(Averages._fields)].T)
+
+
+def from_top(classes: Floats, tops: Ints) -> Floats:
+    """Each row of pitch classes, turned so that it starts at that row's top note."""
+    return classes.take(_TURNS[tops % 12] + np.arange(0, classes.size, 12)[:, None])
 
 
 def felt_step(semitones: Ints) -> Floats:
@@ -73,7 +80,9 @@ def _smoothed(values: Floats) -> Floats:
     return np.divide(sums, shares, dtype=np.float64)[len(_SWELL) // 2 :][: len(values)]
 
 
-class Study:
+class Analysis:
+    """A column for each thing that is known about a phrase's chords."""
+
     def __init__(self, phrase: Phrase) -> None:
         notes = phrase.notes()
         groups = chords(notes)
@@ -106,7 +115,7 @@ class Study:
         usual = spans[-_LONGEST_PASSAGE:].mean() if len(spans) else min(max(self.held[0], 0.3), 0.8)
         self.spans: Floats = np.append(spans, min(max(self.held[-1], usual), longest[-1]))
         self.steps: Ints = np.diff(self.tops, prepend=self.tops[0])
-        self.feel = np.column_stack((
+        self.features = np.column_stack((
             np.log2(self.spans),
             np.log2(self.sizes),
             (self.tops - self.lows) / 12,
@@ -116,29 +125,29 @@ class Study:
         ))  # fmt: skip
         self.classes = np.zeros((len(groups), 12))
         np.add.at(self.classes, (owners, pitches % 12), 1)
-        self.ringing = np.zeros((len(groups) + 1, 12))  # before each chord, and after the last
-        for back in range(min(8, len(groups))):
-            self.ringing[back + 1 :] += self.classes[: len(groups) - back] * RINGING**back
+        self.ringing = np.zeros((len(groups), 12))  # what is in the ear after each chord
+        for back in range(min(_RINGS_FOR, len(groups))):
+            self.ringing[back:] += self.classes[: len(groups) - back] * _RINGING**back
 
         edges = np.linspace(0, len(groups), -(-len(groups) // _LONGEST_PASSAGE) + 1).round()
         self.cuts = [slice(int(a), int(b)) for a, b in pairwise(edges)]
-        # A row for each passage: its manner, and then its key.
+        # A row for each passage: its averages, and then its key.
         self.summaries: Floats = np.array(
-            [[*self.manner(cut), *unit(self.classes[cut].sum(0))] for cut in self.cuts]
+            [[*self.averages(cut), *unit(self.classes[cut].sum(0))] for cut in self.cuts]
         )
 
-    def manner(self, cut: slice) -> Manner:
+    def averages(self, cut: slice) -> Averages[float]:
         timed = slice(cut.start, max(cut.start + 1, min(cut.stop, len(self.tops) - 1)))
-        spans, sizes = self.feel[timed, SPAN], self.sizes[cut]
-        return Manner(
+        spans, sizes = self.features[timed, SPAN], self.sizes[cut]
+        return Averages(
             pace=float(np.log2(self.spans[timed].mean())),
             pulse=float(np.sort(spans)[(len(spans) - 1) // 2]),
             thickness=float(np.log2(sizes.mean())),
             register=float(self.tops[cut].mean()),
             loudness=float(self.velocities[cut] @ sizes / sizes.sum()),
             unevenness=float(np.minimum(np.abs(np.diff(spans)), 1).sum() / len(spans)),
-            leaping=float(np.abs(self.feel[cut, STEP]).mean()),
-            legato=float(self.feel[timed, LEGATO].mean()),
+            leaping=float(np.abs(self.features[cut, STEP]).mean()),
+            legato=float(self.features[timed, LEGATO].mean()),
         )
 
     def tones(self, chord: int) -> list[Tone]:

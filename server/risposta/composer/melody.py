@@ -1,32 +1,37 @@
-"""What the walk is offered. Style is given up a step at a time, and always before a constraint."""
+"""The top line. Style is given up a step at a time, and always before a constraint."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
+from itertools import accumulate
 
 import numpy as np
 
-from risposta_engine import Constraints, CountTable, Cursor, OrderStack, prepare
+from risposta_engine import Constraints, CountTable, Cursor, Offer, OrderStack, prepare
 
 from ..music.notes import PITCHES
-from ..music.request import Request, Step
+from ..music.request import Reasons, Request, Step
 from .budget import LOOK_AHEAD, OVER_CHORDS, SECTION, plan_work
-from .corpus import Corpus
+from .changes import Changes
+from .memory.corpus import Corpus
 from .smoothing import nearby_pitches, stepwise_prior
-from .traits import Traits
-from .walk import VANISHING, Walk
+from .traits import HOVERING, Traits, hovers
+from .walk import Walk
 
 _SMOOTHED_ORDER = 2
-_HOVERING = 5  # notes on two pitches
 # What each copied or forbidden run costs once the anchors leave no way round: so little that
 # only the runs that they force occur.
 _LAST_RESORT = 1e-14
+_VANISHING = 1e-8  # of the likeliest: so then the stack offers such a run with next to no weight
 
 
 @dataclass
 class Melody:
+    """The steps of an answer, and what had to be given up for them."""
+
     steps: list[Step] = field(default_factory=list)
     spares: list[bytes] = field(default_factory=list)
+    reasons: list[Reasons] = field(default_factory=list)
     relaxed: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
@@ -37,6 +42,8 @@ class Melody:
 
 @dataclass(frozen=True)
 class _Source:
+    """One table of pitches to try, with the name that the log gives it."""
+
     name: str | None
     table: CountTable
     pitches: range | None = None  # that the smoothed source reaches
@@ -44,6 +51,8 @@ class _Source:
 
 
 class MelodyWriter:
+    """Prepares a stack for each source of pitches in turn, until the walk finds a good line."""
+
     def __init__(
         self,
         corpus: Corpus,
@@ -57,7 +66,7 @@ class MelodyWriter:
         self._traits, self._length, self._anchors = traits, length, anchors
         self._has_tunes, backing, role = has_tunes, request.backing, request.role
         self._budget = plan_work(request.style, corpus.size, length)
-        self._is_over_chords = any(chord for _, chord in backing.changes)
+        self._is_over_chords = backing.has_chords and request.style.has_taste
         self._may_move = role.plays_along or request.style.transpose != "off"  # to fit a chord
         self._transposed_chords = self._budget.transposed_chords
         if self._is_over_chords:
@@ -65,13 +74,14 @@ class MelodyWriter:
         lead_in, self._octave = traits.call.line[-request.style.order :], 0
         if role.plays_along:
             lead_in = [(backing.lowest + backing.highest) // 2]
-            self._octave = round((lead_in[0] - traits.manner.register) / 12)
+            self._octave = round((lead_in[0] - traits.averages.register) / 12)
         self._prefix = [*lead_in, *request.joins]
 
-    def write(self, walk: Walk, rng: np.random.Generator) -> Melody:
+    def write(self, walk: Walk, changes: Changes | None, rng: np.random.Generator) -> Melody:
         revising, joins = self._request.revising, self._request.joins
         melody = Melody(list(revising.played if revising else ()))
-        melody.spares = [b""] * len(melody.steps)
+        melody.spares, melody.reasons = [b""] * len(melody.steps), [()] * len(melody.steps)
+        menu = partial(self._menu, rng.random((self._length, 2)).tolist(), bool(changes))
         while (done := len(melody.steps)) < self._length:
             # Unless it goes in sections, a revision has the constraints of the whole answer,
             # and so the backward pass that was made for that.
@@ -91,21 +101,23 @@ class MelodyWriter:
                 if trapped and self._traits.is_plain and not source.pitches:
                     continue
                 if cursor := self._cursor(source, history, melody.line[start:], wanted):
-                    steps = walk.go(cursor, self._prefix[-1], melody.steps, stop, rng)
-                    if walk.changes:
+                    steps, reasons = walk.go(
+                        cursor, menu, self._prefix[-1], melody.steps, stop, rng
+                    )
+                    line = [step.top for step in steps]
+                    if changes:
                         free = set(range(done, stop)) - self._anchors.keys()
-                        poor = self._may_move and walk.changes.misses([s.top for s in steps], free)
+                        poor = self._may_move and changes.misses(line, free)
                     else:
-                        poor = trapped = self._is_trapped(steps[start:], wanted)
-                    if source.pitches or not poor:
+                        poor = trapped = self._is_trapped(line[start:], wanted)
+                    if source.pitches or not (poor and self._style.has_taste):
                         break
             assert cursor, "the last source gives every sequence some mass"
             for step in steps[done:kept]:
-                offered = cursor.widest_offer().weights
-                least = VANISHING * max(offered.values())
-                melody.spares.append(bytes(top for top, w in offered.items() if w > least))
+                melody.spares.append(bytes(_likely(cursor.widest_offer())))
                 melody.steps.append(step)
                 cursor = cursor.after(step.top)
+            melody.reasons += reasons[done:kept]
             given_up = [source.name] if source.name else []
             if source.penalty:
                 given_up += self._broken([*joins, *melody.line], len(joins))
@@ -116,16 +128,31 @@ class MelodyWriter:
             melody.notices += self._budget.transposing_notices(self._corpus.size)
         return melody
 
-    def _is_trapped(self, steps: list[Step], wanted: Constraints) -> bool:
+    def _menu(
+        self, dice: list[list[float]], is_over_chords: bool, cursor: Cursor, t: int
+    ) -> dict[int, tuple[int, bool]]:
+        """One roll of the policy's die serves every walk, or luck alone would keep the best."""
+        offer = cursor.offer(dice[t][0])
+        if not self._style.has_taste:  # the stack draws the pitch; the walk only finds it a place
+            left = dice[t][1] * sum(offer.weights.values())
+            drawn = sum(total <= left for total in accumulate(offer.weights.values()))
+            return {list(offer.weights)[min(drawn, len(offer.weights) - 1)]: (offer.order, False)}
+        menu = dict.fromkeys(_likely(offer), (offer.order, False))
+        if is_over_chords:  # a long context may offer nothing that fits the chord
+            widest = cursor.widest_offer()
+            return dict.fromkeys(_likely(widest), (widest.order, True)) | menu
+        return menu
+
+    def _is_trapped(self, line: list[int], wanted: Constraints) -> bool:
         """Where a phrase ends on pitches that only lead to each other, no walk gets out again."""
-        call, line = self._traits, [step.top for step in steps]
+        call = self._traits
         # Chords and trills may well stay put, but not for most of the answer.
-        size = _HOVERING if call.is_plain else max(_HOVERING, len(line) * 2 // 3)
-        size = min(size, max(len(line), _HOVERING - 1))
-        return (call.is_plain or len(set(call.line.tolist())) > 2) and any(
-            len(set(line[t : t + size])) < 3
+        size = HOVERING if call.is_plain else max(HOVERING, len(line) * 2 // 3)
+        size = min(size, max(len(line), HOVERING - 1))
+        return (call.is_plain or not hovers(call.line.tolist(), len(call.line))) and any(
+            hovers(line[t : t + size], size)
             and not wanted.anchors.keys() >= set(range(t + 1, t + size))
-            for t in range(len(line) - size + 1)
+            for t in range(len(line))
         )
 
     def _cursor(
@@ -145,10 +172,12 @@ class MelodyWriter:
         stack = self._corpus.stack(
             (source.table, wanted, order, habit, self._transposed_chords), prepared
         )
-        if not stack.success_mass(history, policy):
-            return None
-        cursor = reduce(Cursor.after, played, stack.cursor(history, policy))
-        return cursor if cursor.widest_offer().weights else None
+        if self._style.has_taste and not source.penalty:  # the walk has no use for the weights
+            cursor = stack.quick_cursor(history, policy)
+        else:
+            cursor = stack.cursor(history, policy) if stack.success_mass(history, policy) else None
+        cursor = cursor and reduce(Cursor.after, played, cursor)
+        return cursor if cursor and cursor.widest_offer().weights else None
 
     def _sources(self, wanted: Constraints, last: int) -> Iterator[_Source]:
         corpus, style, backing = self._corpus, self._style, self._request.backing
@@ -158,20 +187,13 @@ class MelodyWriter:
         literal = style.transpose == "off" or (
             style.policy == "longest" and not self._is_over_chords
         )
-        if (
-            self._has_tunes
-            and corpus.size > len(corpus.studies)
-            and (literal or corpus.has_forks())
-        ):
+        has_choice = corpus.size > len(corpus.analyses) and (literal or corpus.has_forks())
+        if (self._has_tunes and has_choice) or not style.has_taste:
             if style.transpose != "auto" or not self._is_over_chords:
                 yield _Source(None, table)
             if style.transpose == "auto":
                 yield _Source("transposed", self._transposed)
-        reach = (
-            [backing.lowest, backing.highest]
-            if self._request.role.plays_along
-            else [backing.lowest or last]
-        )
+        reach = [backing.lowest or last, *[backing.highest] * self._request.role.plays_along]
         nearby = nearby_pitches(self._traits, wanted.anchors.values(), [last, *reach])
         yield _Source("smoothed", table, nearby)
         yield _Source("smoothed", corpus.table, PITCHES)
@@ -185,10 +207,15 @@ class MelodyWriter:
         """The rules that a run ending at or after `start` breaks."""
         heard, size = bytes(line), self._style.maxorder
         runs = {heard[max(0, end - size) : end] for end in range(start + 1, len(heard) + 1)}
-        memory = b"\xff".join(bytes(study.line) for study in self._corpus.studies)
+        memory = b"\xff".join(bytes(analysis.line) for analysis in self._corpus.analyses)
         copied = size and any(len(run) == size and run in memory for run in runs)
         forbidden = any(
             bytes(run) in heard[max(0, start - len(run) + 1) :]
             for run in self._style.anchors.forbidden
         )
         return ["maxorder"] * bool(copied) + ["forbid"] * forbidden
+
+
+def _likely(offer: Offer) -> list[int]:
+    least = _VANISHING * max(offer.weights.values())
+    return [top for top, weight in offer.weights.items() if weight > least]

@@ -1,0 +1,30 @@
+"""How long the sustain pedal lets a note ring after its key comes up."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from .notes import Note, Pedal
+
+# Seconds that a released note lasts, by the pedal's depth. Half-pedals damp slowly, and many
+# never return to 0.
+_DEPTHS = (0, 30, 48, 64, 84, 128)
+_RING_SECONDS = (0.001, 0.001, 0.1, 0.8, 3.0, 3.0)
+
+
+def ringing_ends(notes: Sequence[Note], pedal: Sequence[Pedal]) -> list[float]:
+    """When each note dies away: damping adds up from its release until it reaches 1."""
+    ends = [note.end for note in notes]
+    if not any(value > _DEPTHS[1] for _, value in pedal):
+        return ends
+    times = [0.0, *(time for time, _ in pedal), max(*ends, pedal[-1].time) + 2 * _RING_SECONDS[-1]]
+    seconds = (_along(depth, _DEPTHS, _RING_SECONDS) for depth in (0, *(v for _, v in pedal)))
+    damped = ((b - a) / ring for (a, b), ring in zip(pairwise(times), seconds, strict=True))
+    damping = [0.0, *accumulate(damped)]
+    return [_along(_along(end, times, damping) + 1, damping, times) for end in ends]
+
+
+def _along(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
+    """On the straight lines through these points, between which `x` lies."""
+    i = bisect_right(xs, x)
+    return ys[i - 1] + (ys[i] - ys[i - 1]) * (x - xs[i - 1]) / (xs[i] - xs[i - 1])

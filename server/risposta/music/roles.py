@@ -1,0 +1,19 @@
+"""What a part is for."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a part learns from, where it plays, and which preferences do not count for it."""
+
+    name: str
+    # A single line in the register that the player leaves free, after a tune from memory.
+    # Otherwise it takes after the call, and has the call's chords and register.
+    plays_along: bool
+    leaves_out: frozenset[str]
+
+
+REPLY = Role("reply", plays_along=False, leaves_out=frozenset({"turns_with_the_chord"}))
+_OF_CHORDS = frozenset({"same_thickness", "same_spacing", "held_notes", "bass_returns"})
+DESCANT = Role("descant", plays_along=True, leaves_out=_OF_CHORDS)

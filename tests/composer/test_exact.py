@@ -1,0 +1,68 @@
+"""With `taste` 0 the top line is the paper's own distribution."""
+
+import itertools
+import math
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from risposta.composer.composer import compose
+from risposta.composer.memory.corpus import Corpus
+from risposta.conversation.effects import Compose, Revised, Sound
+from risposta_engine import Constraints, CountTable, prepare
+from tests.stage import TUNE, Stage, heard_tops
+
+CALL = random.Random(1).choices([60, 62, 64], [3, 2, 1], k=40)
+DRAWS = 700
+
+
+def surprise(policy, **preset):
+    """Of the answers to one call, if they were the stack's: chi-square, in its deviations."""
+    stage = Stage(policy=policy, order=2, maxorder=5, length=5, anchor={"-1": [60, 62]}, **preset)
+    stage.exchange(CALL)
+    request, corpus = stage.of(Compose)[-1].request, Corpus()
+    seen = Counter(compose(corpus, replace(request, seed=(i,))).symbols for i in range(DRAWS))
+    table = CountTable()
+    table.add(CALL)
+    stack = prepare(table, Constraints(5, {-1: {60, 62}}, 5), 2)
+    lines = itertools.product(sorted(set(CALL)), repeat=5)
+    expected = {x: DRAWS * p for x in lines if (p := stack.probability(CALL, x, policy))}
+    if not seen.keys() <= expected.keys():
+        return math.inf
+    cells = [(seen[line], count) for line, count in expected.items() if count >= 5]
+    if (rare := DRAWS - sum(count for _, count in cells)) > 1:
+        cells.append((DRAWS - sum(found for found, _ in cells), rare))
+    assert len(cells) > 8
+    square = sum((found - count) ** 2 / count for found, count in cells)
+    return (square - len(cells) + 1) / math.sqrt(2 * len(cells) - 2)
+
+
+@pytest.mark.parametrize(
+    ("policy", "chord"), [("singleton", ""), ("longest", ""), ("blend", ""), ("singleton", "F#7")]
+)
+def test_the_answers_have_the_order_stacks_distribution_over_any_chord(policy, chord):
+    assert surprise(policy, taste=0, chart=chord) < 3.5
+
+
+def test_and_with_taste_they_do_not():
+    assert surprise("singleton") > 20
+
+
+def test_a_line_with_no_forks_is_played_as_the_stack_gives_it():
+    stage = Stage(taste=0, maxorder=0)
+    assert heard_tops(stage.exchange([60, 62, 60, 62])) == [60, 62, 60, 62]
+
+
+def test_a_change_of_chord_leaves_the_line_alone():
+    stage = Stage(taste=0, length=24)
+    stage.send("chord", "C")
+    stage.call(TUNE)
+    for name, composing in (("F#", True), ("Db", False), ("B", True)):
+        stage.wait(1.1)
+        stage.composing = composing
+        stage.send("chord", name)
+    stage.hear_out()
+    played = tuple(sound.pitch for sound in stage.of(Sound) if sound.chord is not None)
+    assert played == stage.answers[0].symbols and stage.of(Revised)
