@@ -3,7 +3,7 @@
 from .kernel import Kernel
 from .problem import Problem
 from .product import Product
-from .recurrence import Recurrence
+from .recurrence import Reachability, Recurrence
 
 Messages = Product | Recurrence
 
@@ -12,4 +12,4 @@ def messages_for(
     problem: Problem, order: int, blend: bool = False, weighted: bool = True
 ) -> Messages:
     kernel = Kernel(problem, order, blend)
-    return Product(kernel) if problem.has_acceptor else Recurrence(kernel, weighted)
+    return (Product if problem.has_acceptor else Recurrence if weighted else Reachability)(kernel)

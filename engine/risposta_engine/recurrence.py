@@ -14,13 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, sums
 from .escapes import Escapes
 from .kernel import Kernel
 from .problem import Problem
 from .product import Product
 
 _RESCALE_EVERY = 6
+_WORTH_THINNING = 0.3  # live states, for each edge
 _NEARLY_ALL = 1 - 1e-6
 
 
@@ -36,12 +37,11 @@ class _Gate(NamedTuple):
 class Recurrence:
     """Layers are computed from the end, and only as far back as they are asked for.
 
-    If a mass would underflow to a false zero, the product takes over, in logarithms. Unless it is
-    `weighted`, every mass above 0 counts as 1; the layers then soon stop changing.
+    If a mass would underflow to a false zero, the product takes over, in logarithms.
     """
 
-    def __init__(self, kernel: Kernel, weighted: bool = True) -> None:
-        self.kernel, self._weighted = kernel, weighted
+    def __init__(self, kernel: Kernel) -> None:
+        self.kernel = kernel
         self._problem = problem = kernel.problem
         self._state_of, self._escape = kernel.state_of.data, kernel.escape.data
         self._last = np.ones(kernel.states)
@@ -51,7 +51,6 @@ class Recurrence:
         self._divisors = [1.0] * problem.steps
         self._log_scale = 0.0  # of the layer last computed
         self._underflowed = False
-        self._settled_at: tuple[int, int] | None = None  # a gate that leaves the layer as it is
         self._gates: dict[tuple[int, int], _Gate] = {}
         levels = problem.trie.levels(kernel.first_escape, kernel.reach)
         self._escapes = Escapes(kernel, levels) if levels else None
@@ -159,20 +158,13 @@ class Recurrence:
                 parents, targets, factors, all_factors = self._gates[key]
                 all_weights = np.zeros(self.kernel.edges)
                 weights = all_weights[: len(targets)]
-            if key == self._settled_at:
-                self._layers[t], self._factors[t] = layer.data, all_factors
-                continue
-            after = layer
             layer.take(targets, None, weights, "wrap")
             weights *= factors
             layer = np.bincount(parents, weights, len(layer))  # type: ignore[assignment]
             if escapes:
                 layer += escapes.rest(all_weights, layer)
             self._layers[t], self._factors[t] = layer.data, all_factors
-            if not self._weighted:
-                layer[:] = layer > 0
-                self._settled_at = key if np.array_equal(layer, after) else None
-            elif t % _RESCALE_EVERY == 0:
+            if t % _RESCALE_EVERY == 0:
                 if not (top := float(layer[layer.argmax()])):
                     self._layers[:t], self._factors[:t] = [layer.data] * t, [all_factors] * t
                     until = 0
@@ -180,4 +172,41 @@ class Recurrence:
                 layer /= top
                 self._divisors[t] = top
                 self._log_scale += math.log(top)
+        self._last, self._reached = layer, min(until, self._reached)
+
+
+class Reachability(Recurrence):
+    """The same pass, with every mass above 0 counted as 1.
+
+    While the gate stays the same, a layer that has only lost states goes on losing them. So dead
+    edges can be left out, and once a layer is as the last, so are all the rest.
+    """
+
+    def _run_backward(self, until: int) -> None:
+        gate_at, escapes, states = self._problem.gate_at, self._escapes, self.kernel.states
+        layer, key = np.append(self._last[:states], 0.0), None
+        alive = layer > 0
+        for t in range(self._reached - 1, until - 1, -1):
+            if key != gate_at[t]:
+                key, is_settled = gate_at[t], False
+                gate = self._gates.get(key) or self._gates.setdefault(key, self._open_gate(*key))
+                # A closed edge leads to one more state, which is dead.
+                parents, targets = gate.parents, np.where(gate.factors > 0, gate.targets, states)
+                all_weights, thinned = np.zeros(self.kernel.edges), None
+            if not is_settled:
+                if thinned is None:
+                    weights = layer.take(targets, None, all_weights[: len(targets)], "wrap")
+                else:
+                    weights = all_weights[thinned] = layer.take(targets)
+                layer = sums(parents, weights, states + 1)
+                if escapes:
+                    layer += escapes.rest(all_weights, layer)
+                after, alive = alive, layer > 0
+                layer[:], is_settled = alive, np.array_equal(alive, after)
+                is_thin = np.count_nonzero(after) < _WORTH_THINNING * len(targets)
+                if is_thin and not (alive & ~after).any():
+                    kept = (weights > 0).nonzero()[0]
+                    thinned = kept if thinned is None else thinned.take(kept)
+                    parents, targets = parents.take(kept), targets.take(kept)
+            self._layers[t], self._factors[t] = layer.data, gate.all_factors
         self._last, self._reached = layer, min(until, self._reached)

@@ -3,7 +3,8 @@
 python -m tests.bench.answering [PERFORMANCE.mid]
 
 The job is to learn a phrase of 24 chords, drop the oldest, and answer at default settings. The
-release is taken from git, and the two take turns. Without a file, the music is generated.
+release is taken from git, and the two take turns call by call, since a shared machine's speed
+swings. Without a file, the music is generated.
 """
 
 import os
@@ -17,7 +18,7 @@ from statistics import median
 
 from tests.needs import LAST_RELEASE, ROOT, unpack_release
 
-SIZES, CALLS, ROUNDS = (250, 2500, 25_000), 30, 3
+SIZES, CALLS = (250, 2500, 25_000), 120
 
 
 def milliseconds(size, paths):
@@ -41,10 +42,11 @@ def milliseconds(size, paths):
         Phrase.of([note for chord in groups[i : i + 24] for note in chord])
         for i in range(0, len(groups) - 24, 24)
     ]
-    asked, times = [], []
+    asked = []
     stage = VirtualStage(asked.append, Preset(settings={"keep": size, "gap": 10.0}), 0)
     stage.conversation.learn(phrases[: size // 24])
     for call in phrases[-CALLS:]:
+        input()
         stage.composing = False
         stage.play([move._replace(time=move.time + stage.now) for move in moves(call.notes())])
         stage.run_until(stage.now + 11)
@@ -52,9 +54,9 @@ def milliseconds(size, paths):
         asked.clear()
         stage.composing, began = True, time.process_time()
         stage.run_until(stage.now)
-        times.append((time.process_time() - began) * 1000)
+        spent = time.process_time() - began
         stage.run_until(stage.now + 100)
-    return median(times[1:])
+        print(spent * 1000, flush=True)
 
 
 def main(paths):
@@ -62,15 +64,23 @@ def main(paths):
         trees = [unpack_release(folder, LAST_RELEASE), ROOT]
         print(f" chords  {LAST_RELEASE} ms   now ms  ratio")
         for size in SIZES:
-            rounds = [[run(tree, size, paths) for tree in trees] for _ in range(ROUNDS)]
-            then, now = map(median, zip(*rounds, strict=True))
-            print(f"{size:>7,}{then:12.1f}{now:9.1f}{now / then:7.2f}", flush=True)
+            with start(trees[0], size, paths) as old, start(trees[1], size, paths) as new:
+                pairs = [(one_call(old), one_call(new)) for _ in range(CALLS)][1:]
+            then, now = map(median, zip(*pairs, strict=True))
+            ratio = median(ours / theirs for theirs, ours in pairs)
+            print(f"{size:>7,}{then:12.1f}{now:9.1f}{ratio:7.2f}", flush=True)
 
 
-def run(tree, size, paths):
-    code = f"from tests.bench.answering import *; print(milliseconds{size, paths})"
-    env = {"PYTHONPATH": f"{tree}/server:{tree}/engine", "OPENBLAS_NUM_THREADS": "1"}
-    return float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | env))
+def start(tree, size, paths):
+    code = f"from tests.bench.answering import *; milliseconds{size, paths}"
+    env = os.environ | {"PYTHONPATH": f"{tree}/server:{tree}/engine", "OPENBLAS_NUM_THREADS": "1"}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    return subprocess.Popen([sys.executable, "-c", code], env=env, **pipes)
+
+
+def one_call(process):
+    process.stdin.write(b"\n")
+    return float(process.stdout.readline())
 
 
 if __name__ == "__main__":

@@ -56,10 +56,9 @@ class Corpus:
         if memory == self._memory:
             return
         self._stacks = []
-        known, self._known, self._memory, self.analyses = self._known, {}, memory, []
-        for phrase in memory:
-            analysis = self._known.setdefault(phrase, known.get(phrase) or Analysis(phrase))
-            self.analyses.append(analysis)
+        known, self._memory = self._known, memory
+        self._known = {phrase: known.get(phrase) or Analysis(phrase) for phrase in memory}
+        self.analyses = list(map(self._known.__getitem__, memory))
         self.size = sum([phrase.size for phrase in memory])
         self.table = self._as_played.holding([(analysis, 0, True) for analysis in self.analyses])
         self.passages = [(analysis, cut) for analysis in self.analyses for cut in analysis.cuts]

@@ -75,7 +75,7 @@ def same_contour(brief: Brief) -> Floats:
 def going_on(brief: Brief) -> Floats:
     """The chord that the player played next."""
     places = brief.places
-    return np.diag(places.room[:-1] > 0, 1).astype(float)
+    return np.diag(np.sign(places.room[:-1]).astype(float), 1)
 
 
 @JOIN.prefers()
