@@ -1,4 +1,4 @@
-"""Two more judges for the line-up, which no fitting has seen.
+"""Two more judges for the line-up, which take no part in the fitting.
 
 python -m tests.bench.judges FOLDER
 
