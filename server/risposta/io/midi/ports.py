@@ -8,6 +8,9 @@ from ...music.midi import CONTROL, NOTE_OFF, NOTES_OFF, SOUND_OFF, SUSTAIN
 from .binding import Client, MidiFault
 
 _POLLING_SECONDS = 0.0004
+# The very first message has no delta. Taken as old, it could be parted from its chord; taken as
+# new after a slow poll, it could be joined to the next note of a quick line.
+_FIRST_AGE = 0.018
 
 
 class Device(NamedTuple):
@@ -44,8 +47,9 @@ class Port:
         until = time.perf_counter() + _POLLING_SECONDS
         while event := self.client.receive():
             message, delta = event
-            # The very first has no delta, and taken as early it could be parted from its chord.
-            earliest = self._emptied if self._stamp > float("-inf") else now
+            earliest = self._emptied
+            if self._stamp == float("-inf"):
+                earliest = max(earliest, now - _FIRST_AGE)
             self._stamp = min(now, max(self._stamp + delta, earliest))
             yield self._stamp, message
             if time.perf_counter() > until:
