@@ -73,6 +73,10 @@ def is_running(pid):
     return stat.stdout.strip()[:1] not in ("", "Z")
 
 
+# Answers then hold the memory's own pitches alone, so a test can tell which memory gave them.
+AS_LEARNED = ("--set", "transpose=off", "--set", "taste=0")
+
+
 class Station:
     """A daemon, and the OSC patch that talks to it."""
 

@@ -15,7 +15,7 @@ import pytest
 from risposta.control.settings import SETTINGS
 from risposta.io.osc.packets import build
 from tests.io.osc.test_packets import bundle
-from tests.live import end, eventually, is_running, risposta
+from tests.live import AS_LEARNED, end, eventually, is_running, risposta
 from tests.stage import OTHER_TUNE, TUNE, runs
 
 
@@ -114,7 +114,7 @@ def test_a_busy_port_is_refused_in_one_line(serve):
 
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
 def test_a_dead_or_hung_worker_is_replaced_and_refilled(serve, blow):
-    station = serve("--set", "transpose=off")
+    station = serve(*AS_LEARNED)
     station.exchange(TUNE)
     station.send("learn", 0)
     station.forget_reports()
@@ -145,7 +145,7 @@ def test_every_answered_call_survives_kill_9_and_can_be_read_beside_the_daemon(s
     station.process.kill()
     station.process.wait()
 
-    station = serve(*memory, "--set", "transpose=off")
+    station = serve(*memory, *AS_LEARNED)
     station.send("answer")
     assert set(station.answer()) <= set(TUNE)
     second = risposta(*memory, "--osc", 0, "--web", "none", "--midi-api", "none")

@@ -14,7 +14,7 @@ import pytest
 from risposta.io.mqtt import edge
 from risposta.io.mqtt.broker import read_broker
 from tests import needs
-from tests.live import QUIET, eventually, free_port, risposta
+from tests.live import AS_LEARNED, QUIET, eventually, free_port, risposta
 from tests.stage import TUNE
 
 
@@ -141,7 +141,7 @@ def test_password_and_tls(broker, serve, tmp_path):
 
 def test_stations_share_calls_without_echo(broker, serve):
     here, there, apart = (
-        serve("--mqtt", f"{broker.url}/room/{name}", *share)
+        serve("--mqtt", f"{broker.url}/room/{name}", *share, *AS_LEARNED)
         for name, share in [("a", ["--mqtt-share", "x"]), ("b", ["--mqtt-share", "x"]), ("c", [])]
     )
     for name in "abc":

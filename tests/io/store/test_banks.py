@@ -18,7 +18,7 @@ from risposta.music.notes import tops
 from tests import needs
 from tests.io.files.midi_forms import CLEAN
 from tests.io.store.test_store import stored
-from tests.live import end, eventually, risposta
+from tests.live import AS_LEARNED, end, eventually, risposta
 from tests.stage import OTHER_TUNE, TUNE, Stage, heard_tops, line, phrase_of
 
 HIGH = [pitch + 13 for pitch in OTHER_TUNE]
@@ -103,7 +103,7 @@ def test_switching_loses_no_call_even_under_a_kill(serve, tmp_path):
     station.process.wait()
     assert (lines(memory, "default"), lines(memory, "anna")) == ([TUNE], [HIGH])
 
-    station = serve("--memory", memory, "--set", "bank=anna", "--set", "learn=0")
+    station = serve("--memory", memory, "--set", "bank=anna", "--set", "learn=0", *AS_LEARNED)
     assert set(station.exchange([60, 62, 64])) <= set(HIGH)
     for name in ("x", "default", "anna", "y", "default"):
         station.send("bank", name)
@@ -227,7 +227,7 @@ def test_nor_does_the_daemon(memory_command, serve):
 def test_calls_that_wait_for_the_disk_are_still_there_on_coming_back(serve, tmp_path, fault):
     memory, obstacle = tmp_path / "m.db", tmp_path / "m.db-banks"
     other = serve("--memory", memory, "--set", "bank=b") if fault == "in use" else obstacle.touch()
-    station = serve("--memory", memory, "--set", "transpose=off")
+    station = serve("--memory", memory, *AS_LEARNED)
     station.send("bank", "b")
     station.exchange(HIGH)
     station.send("learn", 0)
