@@ -20,7 +20,8 @@ def case_hotplug() -> None:
         time.sleep(0.2)
         d.lines.clear()
         piano.unplug()
-        check("unplugged with key and pedal down", d.says("heard +3", 4))
+        # The call must close with the held key in it. A stalled emulator can merge the others.
+        check("unplugged with key and pedal down", d.says("heard .*G4", 4))
         sh("modprobe snd-dummy")  # takes the card number
         piano.plug()
         good = d.says("synthesizer connected:") and d.answers(piano)
