@@ -123,15 +123,22 @@ def test_a_bank_that_is_not_ours_is_reported_and_the_music_goes_on(serve, tmp_pa
     eventually(lambda: lines(memory, "shared") == [TUNE])
 
 
-def test_the_command_line(tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def memory_command(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    shutil.copy(needs.ROOT / "tests" / "fixtures" / "memory-v1.db", "m.db")
+    shutil.copy(needs.ROOT / "tests" / "fixtures" / "memory-v2.db", "m.db")
     Path("in.mid").write_bytes(CLEAN)
 
-    def memory(words, status=0):
+    def run(words, status=0):
         assert main(["memory", *words.split(), "--memory", "m.db"]) == status
         return "".join(capsys.readouterr())
 
+    return run
+
+
+def test_the_command_line(memory_command):
+    memory = memory_command
+    shutil.copy(needs.ROOT / "tests" / "fixtures" / "memory-v1.db", "m.db")
     memory("copy default Anna")
     assert "holds 2 calls, 10 chords" in memory("import in.mid --bank anna")
     memory("import in.mid --bank new")
@@ -150,19 +157,6 @@ def test_the_command_line(tmp_path, monkeypatch, capsys):
     assert "3 calls" in memory("export out.mid --bank ../ben")
     assert sum(message.type == "note_on" for message in mido.MidiFile("out.mid")) == 1 + 3 + 8
     assert all(name.startswith("bank-%2E%2E%2FBen.db") for name in os.listdir("m.db-banks"))
-
-
-@pytest.fixture
-def memory_command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    shutil.copy(needs.ROOT / "tests" / "fixtures" / "memory-v2.db", "m.db")
-    Path("in.mid").write_bytes(CLEAN)
-
-    def run(words, status=0):
-        assert main(["memory", *words.split(), "--memory", "m.db"]) == status
-        return "".join(capsys.readouterr())
-
-    return run
 
 
 def killed_with_calls_in_its_log(path):
