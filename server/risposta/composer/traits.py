@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from ..music.harmony import MAJOR_SCALE, major_key
-from .memory.analysis import Analysis, Floats, unit
+from .memory.analysis import Analysis, Floats, from_top, unit
 
 TRILL = np.log2(0.13)  # seconds a note
 HOVERING = 5  # notes
@@ -39,6 +39,8 @@ class Traits:
         heard = {c for c in range(12) if counts[c]}
         self.scale = heard if len(heard) >= len(MAJOR_SCALE) else heard | diatonic
         self.key = unit(counts)
+        # A row for each pitch class: the key, counted from there.
+        self.turned_keys = from_top(np.tile(self.key, (12, 1)), np.arange(12))
         # A few notes say little about the key, so the rest of their scale is nearly as welcome.
         unheard = min(1, counts.sum() / 40)
         self.foreign: Floats = np.array(

@@ -55,10 +55,11 @@ class Walk:
         alike = joins.LIKENESS.scores(taste, brief)
         self._likeness = _Table(alike, size, size).total
         leading_up = {"likeness": self._leading_up(self._likeness)}
-        self._by_join = _Table(joins.JOIN.scores(taste, brief) | leading_up, size, size)
+        joining = joins.JOIN.scores(taste, brief)
+        self._by_join = _Table(joining | leading_up, size, size)
         if explains:  # the same sum, term by term
             terms = {name: self._leading_up(found) for name, found in alike.items()}
-            self._join_terms = _Table(joins.JOIN.scores(taste, brief) | terms, size, size)
+            self._join_terms = _Table(joining | terms, size, size)
         self._by_pitch = _Table(line.PITCH.scores(taste, brief), length, len(PITCHES))
         self._by_place = _Table(joins.PLACE.scores(taste, brief) | places.scores, length, size)
         intervals = np.arange(-_WIDEST, _WIDEST + 1)[:, None]

@@ -109,7 +109,7 @@ class Places:
 
 def _in_key(summaries: Floats, traits: Traits) -> Floats:
     """How like the call's key each passage's is, as it stands or at its best in another."""
-    keys = summaries[:, -12:] @ from_top(np.tile(traits.key, (12, 1)), np.arange(12)).T
+    keys = summaries[:, -12:] @ traits.turned_keys.T
     keys[:, 1:] -= _ANOTHER_KEY
     best: Floats = keys.max(1)
     return best

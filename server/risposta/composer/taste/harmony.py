@@ -20,7 +20,7 @@ def passage_in_key(brief: Brief, shifts: Ints) -> Floats | None:
     """A passage that is moved into the call's key."""
     if brief.changes:
         return None
-    by_top = from_top(np.tile(brief.traits.key, (12, 1)), np.arange(12)) @ brief.places.keys.T
+    by_top = brief.traits.turned_keys @ brief.places.keys.T
     score: Floats = 2 * brief.follow * by_top[ALL_CLASSES]
     return score
 
