@@ -108,6 +108,9 @@ def _add_bank_actions(parser: argparse.ArgumentParser) -> None:
     action("import", "store MIDI files in a bank", "--bank").add_argument(
         "files", nargs="+", metavar="FILE|FOLDER"
     )
+    action("merge", "bring back a memory that was set aside", "--bank").add_argument(
+        "file", type=Path, metavar="FILE"
+    )
     action("copy", "copy a bank", "bank").add_argument("new", metavar="NEW")
     action("rename", "rename a bank", "bank").add_argument("new", metavar="NEW")
     action("delete", "delete a bank for good", "bank")

@@ -186,20 +186,24 @@ def _memory(path: Path, as_service: bool, running: bool) -> str:
         raise Refusal(f"the disk of {shown(path)} is nearly full; free some space")
     if not exists:
         return f"{shown(path)} will be created"
-    faults: list[Exception] = []
+    bad_calls: list[Exception] = []
     try:
         with closing(MemoryFile(path, writable=False)) as file:
-            calls = sum(1 for _ in file.phrases(faults.append, Shelf()))
+            calls = sum(1 for _ in file.phrases(bad_calls.append, Shelf()))
         if not running and Path(f"{path}-lock").exists():
             lock(path).close()
     except sqlite3.Error as error:
-        faults.append(error)
-    if faults and not is_damage(faults[0]):
-        raise Refusal(f"{shown(path)} cannot be used ({faults[0]}). {cure_for_access(path)}")
-    if faults:
+        if not is_damage(error):
+            cure = cure_for_access(path)
+            raise Refusal(f"{shown(path)} cannot be used ({error}). {cure}") from error
         raise Refusal(
-            f"{shown(path)} is damaged ({faults[0]}); restore a backup, or let the daemon "
-            "set it aside and start a new one"
+            f"{shown(path)} is damaged ({error}); restore a backup, or let the daemon set it "
+            "aside, and then bring back what is sound with risposta memory merge"
+        ) from error
+    if bad_calls:
+        raise _Advice(
+            f"{shown(path)} holds {calls} calls; {len(bad_calls)} more cannot be read, and are "
+            "passed over"
         )
     return f"{shown(path)} holds {calls} calls"
 

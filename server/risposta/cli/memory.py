@@ -26,6 +26,7 @@ from ..io.store.memory_file import (
     remove,
     remove_companions,
 )
+from ..io.store.merging import merge
 from ..music.notes import Move, moves
 from .setup import phrases_to_learn, say, with_progress
 
@@ -46,6 +47,9 @@ def run(flags: argparse.Namespace) -> None:
     if flags.action == "import":
         check_room(bank_names(memory), _name(flags.bank))
         return _import(path, flags.files, flags.bank)
+    if flags.action == "merge":
+        check_room(bank_names(memory), _name(flags.bank))
+        return _merge(flags.file.expanduser(), path, flags.bank)
     if not path.is_file():
         if path == memory:
             cure = "play a phrase first, or name one with --memory"
@@ -184,6 +188,24 @@ def _import(path: Path, files: list[str], name: str) -> None:
         print(f"{shown(name)} holds {_totals(file)}")
     if sum(phrase.size for phrase in phrases) > Settings.keep:
         say("only the newest `keep` chords are played from; raise keep to use them all")
+
+
+def _merge(source: Path, path: Path, name: str) -> None:
+    if not source.is_file():
+        raise Refusal(f"there is no file {shown(source)}; name one that was set aside as damaged")
+    if path.exists() and source.samefile(path):
+        raise Refusal(f"{shown(source)} is that bank itself; name another file, or another --bank")
+    try:
+        aside = MemoryFile(source, writable=False, may_be_cut_short=True)
+    except sqlite3.Error as error:
+        raise Refusal(f"nothing in {shown(source)} can be read ({error}); use a backup") from error
+    faults: list[Exception] = []
+    with closing(aside), _locked(path):
+        new_calls = merge(aside, path, faults.append)
+    if faults:
+        say(f"warning: some of it cannot be read ({faults[0]}); the rest is merged")
+    with _opened(path) as file:
+        print(f"merged {new_calls} calls; {shown(name)} holds {_totals(file)}")
 
 
 def _export(path: Path, output: Path) -> None:

@@ -1,6 +1,7 @@
 """Notes, pedal moves, and the rule that makes chords of them."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 CHORD_WINDOW = 0.040
@@ -53,6 +54,18 @@ def moves(notes: Iterable[Note], pedal: Iterable[Pedal] = ()) -> list[Move]:
         found += Move(start, pitch, velocity), Move(end, pitch, 0)
         releases[pitch] = len(found) - 1
     return sorted(found, key=lambda move: move.time)
+
+
+def with_ends(notes: Sequence[Note]) -> list[Note]:
+    """A note that never ends does so at the next strike of its pitch, or else with the rest."""
+    last = max((time for note in notes for time in note[:2] if time < math.inf), default=0.0)
+    next_strikes: dict[int, float] = {}
+    ended = []
+    for note in reversed(notes):
+        end = next_strikes.get(note.pitch, last) if note.end == math.inf else note.end
+        ended.append(Note(note.start, max(end, note.start), note.pitch, note.velocity))
+        next_strikes[note.pitch] = note.start
+    return ended[::-1]
 
 
 def chords(notes: Iterable[Note]) -> list[list[Note]]:

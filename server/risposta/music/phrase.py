@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from .harmony import Chord
-from .notes import PITCHES, Note, Pedal, chords
+from .notes import PITCHES, Note, Pedal, chords, with_ends
 
 # The stored memory holds these bytes, so the layouts are part of its format.
 _NOTE = struct.Struct("<ddBB")
@@ -81,9 +81,13 @@ class Phrase(NamedTuple):
     def unpacked(
         cls, note_data: bytes, pedal_data: bytes, context_data: bytes, key: int
     ) -> "Phrase":
+        """Raises ValueError. Memories up to format 4 may hold notes that were never ended."""
         raw = cls(note_data, pedal_data, 0)
         try:
-            phrase = cls.checked(raw.notes(), raw.pedal(), key)
+            notes = raw.notes()
+            if not all(note.start <= note.end < math.inf for note in notes):
+                notes = with_ends(notes)
+            phrase = cls.checked(notes, raw.pedal(), key)
         except (struct.error, TypeError) as error:
             raise ValueError("its data is cut short") from error
         if len(context_data) == phrase.size * _CONTEXT_OF_FORMAT_2.size:

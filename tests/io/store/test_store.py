@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import shlex
 import shutil
 import sqlite3
 from contextlib import closing
@@ -70,7 +71,7 @@ def test_the_size_cap_deletes_the_oldest(path):
     assert 50 < len(kept) < 200 and kept == PHRASES[-len(kept) :]
 
 
-@pytest.mark.parametrize("damage", ["garbage", "truncated", "a page", "a byte"])
+@pytest.mark.parametrize("damage", ["garbage", "truncated", "a page"])
 def test_a_damaged_file_is_set_aside_untouched_and_what_is_sound_is_rescued(path, damage):
     visit(path, map(Store, PHRASES))
     data = bytearray(path.read_bytes())
@@ -79,15 +80,19 @@ def test_a_damaged_file_is_set_aside_untouched_and_what_is_sound_is_rescued(path
         data = random.Random(0).randbytes(9000)
     elif damage == "truncated":
         data = data[: len(data) // 2]
-    elif damage == "a page":
-        data[at // 4096 * 4096 : at // 4096 * 4096 + 4096] = b"\xaa" * 4096
     else:
-        data[at + 16] ^= 1
+        data[at // 4096 * 4096 : at // 4096 * 4096 + 4096] = b"\xaa" * 4096
     path.write_bytes(data)
     rescued, reports = visit(path, [Store(new := phrase_of(TUNE, key=999))])
     (aside,) = (p for p in path.parent.glob("*.damaged-*") if p.name[-1].isdigit())
     assert aside.read_bytes() == data
     assert len(reports) == 1 and aside.name in reports[0]
+    assert shlex.split(reports[0].partition("run: ")[2])[:4] == [
+        "risposta",
+        "memory",
+        "merge",
+        str(aside),
+    ]
     assert bool(rescued) == damage.startswith("a ") and set(rescued) < set(PHRASES)
     assert visit(path) == ([*rescued, new], [])
 

@@ -8,10 +8,10 @@ import shlex
 import sqlite3
 import time
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from platformdirs import user_data_path
@@ -56,10 +56,18 @@ _WRITE = (
     "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
 )
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+_MOST_LOST_IN_A_ROW = 10_000  # rows; after so many, the rest of a damaged file is given up
 
 
-class Damaged(Exception):
-    """Some or all of the file cannot be read."""
+class BadCall(Exception):
+    """One row cannot be read, or could not be if it were written. The rest of the file is sound."""
+
+
+class Dated(NamedTuple):
+    """A phrase, and when it was played."""
+
+    played_at: float
+    phrase: Phrase
 
 
 class Shelf(NamedTuple):
@@ -102,17 +110,19 @@ def cure_for_access(path: Path) -> str:
 
 def is_damage(error: Exception) -> bool:
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    return isinstance(error, Damaged | UnicodeError) or code in _DAMAGE_CODES
+    return isinstance(error, UnicodeError) or code in _DAMAGE_CODES
 
 
 class MemoryFile:
     """Raises `Refusal` for a file that is not ours to touch, else `sqlite3.Error`."""
 
-    def __init__(self, path: Path, writable: bool) -> None:
+    def __init__(self, path: Path, writable: bool, may_be_cut_short: bool = False) -> None:
         if writable and not path.exists():
             remove_companions(path)
         self._db = sqlite3.connect(path, timeout=2) if writable else _open_to_read(path)
         try:
+            if may_be_cut_short:  # or SQLite refuses even the part that is there
+                self._db.execute("PRAGMA writable_schema = ON")
             self._blank = self._check(path)
             if writable:
                 self._db.execute("PRAGMA fullfsync = ON")  # on macOS, fsync stops short of the disk
@@ -140,22 +150,19 @@ class MemoryFile:
         self._db.close()
 
     def phrases(
-        self, on_bad: Callable[[Damaged], None], shelf: Shelf, newest_first: bool = False
+        self, on_bad: Callable[[Exception], None], shelf: Shelf, newest_first: bool = False
     ) -> Iterator[Phrase]:
         where, order = self._rows_of(shelf), "DESC" if newest_first else "ASC"
-        columns = "key, checksum, notes, pedal, " + ("x''" if self.version == 1 else "context")
-        columns += ", CAST(breath AS REAL)" if self.version > 3 else ", 0.0"
-        query = f"SELECT {columns} FROM calls WHERE {where} ORDER BY id {order}"
+        query = f"SELECT {self._columns()} FROM calls WHERE {where} ORDER BY id {order}"
         rows = () if self._blank else self._db.execute(query)
-        for key, checksum, notes, pedal, context, breath in rows:
-            try:
-                if checksum != zlib.crc32(notes + pedal + context):
-                    raise ValueError("its checksum is wrong")
-                phrase = Phrase.unpacked(notes, pedal, context, key)
-            except (TypeError, ValueError) as error:
-                on_bad(Damaged(f"a call cannot be read: {error}"))
-            else:
-                yield phrase._replace(is_accompaniment=shelf.is_accompaniment, breath=breath or 0.0)
+        return (dated.phrase for dated in _readable(rows, on_bad))
+
+    def salvage(self, on_bad: Callable[[Exception], None], is_archived: bool) -> Iterator[Dated]:
+        """Calls and accompaniment, oldest first, stepping over any pages that are damaged."""
+        return _readable(() if self._blank else self._sound_rows(on_bad, is_archived), on_bad)
+
+    def has(self, key: int | None) -> bool:
+        return bool(self._db.execute("SELECT 1 FROM calls WHERE key = ?", (key,)).fetchone())
 
     def totals(self, shelf: Shelf) -> Totals:
         if self._blank:
@@ -165,16 +172,22 @@ class MemoryFile:
         return Totals(*self._db.execute(f"SELECT {columns} FROM calls WHERE {where}").fetchone())
 
     def write(self, phrase: Phrase) -> None:
-        with self._db:
-            self._db.execute(_WRITE, _row(phrase))
+        """Raises `BadCall`."""
+        self.write_dated([Dated(time.time(), phrase)])
 
-    def write_all(self, phrases: Sequence[Phrase], most_bytes: float = math.inf) -> None:
-        """In one transaction. Raises `Refusal` if `most_bytes` leaves no room for all of them."""
+    def write_dated(self, phrases: Iterable[Dated]) -> None:
         with self._db:
             self._db.executemany(_WRITE, map(_row, phrases))
+
+    def write_all(self, phrases: Sequence[Phrase], most_bytes: float = math.inf) -> None:
+        """In one transaction. Raises `Refusal` if any of them cannot be stored."""
+        with self._db:
+            try:
+                self._db.executemany(_WRITE, (_row(Dated(time.time(), p)) for p in phrases))
+            except BadCall as error:
+                raise Refusal(f"{error}; cut that part out of the file") from error
             self._delete_oldest(most_bytes)
-            first = self._db.execute("SELECT 1 FROM calls WHERE key = ?", (phrases[0].key,))
-            if not first.fetchone():
+            if not self.has(phrases[0].key):
                 raise Refusal("it would not fit in --memory-limit; raise that, or lower keep")
 
     def fold_in_log(self) -> None:
@@ -212,13 +225,36 @@ class MemoryFile:
             deleted += 1
         return deleted
 
+    def _columns(self) -> str:
+        """Those that `_readable` takes, with stand-ins for what an older format lacks."""
+        context = "context" if self.version > 1 else "x''"
+        breath = "CAST(breath AS REAL)" if self.version > 3 else "0.0"
+        about = f"{self._hand()}, {breath}"
+        return f"id, CAST(played_at AS REAL), key, checksum, notes, pedal, {context}, {about}"
+
+    def _hand(self) -> str:
+        return "accompaniment" if self.version > 2 else "0"
+
     def _rows_of(self, shelf: Shelf) -> str:
-        side, hand = (
-            "<=" if shelf.is_archived else ">",
-            "accompaniment" if self.version > 2 else "0",
-        )
-        mark = "SELECT archived_through FROM marks"
-        return f"id {side} ({mark}) AND {hand} = {shelf.is_accompaniment:d}"
+        return f"{_side_of_mark(shelf.is_archived)} AND {self._hand()} = {shelf.is_accompaniment:d}"
+
+    def _sound_rows(
+        self, on_bad: Callable[[Exception], None], is_archived: bool
+    ) -> Iterator[Sequence[Any]]:
+        select = f"SELECT {self._columns()} FROM calls WHERE {_side_of_mark(is_archived)} AND id"
+        last_id = last_sound_id = 0
+        while last_id - last_sound_id < _MOST_LOST_IN_A_ROW:
+            try:
+                for row in self._db.execute(f"{select} > ? ORDER BY id", (last_id,)):
+                    last_id = last_sound_id = row[0]
+                    yield row
+                return
+            except sqlite3.DatabaseError as error:
+                if last_id == last_sound_id:
+                    on_bad(error)
+            last_id += 1  # a scan cannot pass a bad page, so the next row is asked for by itself
+            with contextlib.suppress(sqlite3.DatabaseError):
+                yield from self._db.execute(f"{select} = ?", (last_id,)).fetchall()
 
     def _bytes_used(self) -> int:
         pages = self._pragma("page_count") - self._pragma("freelist_count")
@@ -243,11 +279,36 @@ class MemoryFile:
         return not tables
 
 
-def _row(phrase: Phrase) -> tuple[object, ...]:
-    data = phrase.note_data, phrase.pedal_data, phrase.context_data
+def _side_of_mark(is_archived: bool) -> str:
+    return f"id {'<=' if is_archived else '>'} (SELECT archived_through FROM marks)"
+
+
+def _readable(
+    rows: Iterable[Sequence[Any]], on_bad: Callable[[Exception], None]
+) -> Iterator[Dated]:
+    for _, played_at, key, checksum, notes, pedal, context, is_accompaniment, breath in rows:
+        try:
+            if checksum != zlib.crc32(notes + pedal + context):
+                raise ValueError("its checksum is wrong")
+            phrase = Phrase.unpacked(notes, pedal, context, key)
+        except (TypeError, ValueError) as error:
+            on_bad(BadCall(f"a call cannot be read: {error}"))
+        else:
+            phrase = phrase._replace(is_accompaniment=bool(is_accompaniment), breath=breath or 0.0)
+            yield Dated(played_at or 0.0, phrase)
+
+
+def _row(dated: Dated) -> tuple[object, ...]:
+    """What is written is what reading makes of it, so nothing is stored that cannot be read."""
+    phrase = dated.phrase
+    try:
+        read = Phrase.unpacked(phrase.note_data, phrase.pedal_data, phrase.context_data, 0)
+    except ValueError as error:
+        raise BadCall(f"a call cannot be stored: {error}") from error
+    data = read.note_data, read.pedal_data, read.context_data
     checksum = zlib.crc32(b"".join(data))
     about = phrase.is_accompaniment, phrase.breath
-    return phrase.key, time.time(), phrase.size, checksum, *data, *about
+    return phrase.key, dated.played_at, read.size, checksum, *data, *about
 
 
 def remove(path: Path) -> None:
@@ -271,6 +332,7 @@ def _open_to_read(path: Path) -> sqlite3.Connection:
     uri = sqlite_uri(path.absolute())
     try:
         with contextlib.closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as trial:
+            trial.execute("PRAGMA writable_schema = ON")  # whether it is whole is not asked yet
             trial.execute("PRAGMA schema_version")
     except sqlite3.OperationalError:  # a read-only folder has no room for the log's index
         return sqlite3.connect(f"{uri}?immutable=1", uri=True)
@@ -292,6 +354,12 @@ def lock(path: Path) -> sqlite3.Connection:
             ) from None
         raise
     return holder
+
+
+def merge_command(aside: Path, memory: Path, bank: str) -> str:
+    """What a user types to have a file that was set aside back."""
+    words = ["risposta", "memory", "merge", str(aside), f"--bank={bank}", f"--memory={memory}"]
+    return shown(shlex.join(words))
 
 
 def set_aside(path: Path) -> Path:

@@ -17,7 +17,16 @@ from ...errors import Refusal, shown
 from ...music.phrase import Phrase
 from ..rate import Allowance
 from .banks import bank_names, bank_path, check_room
-from .memory_file import MemoryFile, Shelf, cure_for_access, is_damage, lock, set_aside
+from .memory_file import (
+    BadCall,
+    MemoryFile,
+    Shelf,
+    cure_for_access,
+    is_damage,
+    lock,
+    merge_command,
+    set_aside,
+)
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +50,7 @@ class BankWriter:
         self._lock: sqlite3.Connection | None = None
         self._file: MemoryFile | None = None
         self._keep = 0
-        self._failing = self._trimming = False
+        self._failing = self._trimming = self._has_told_of_bad_calls = False
         self._complaints = Allowance(burst=1, per_second=1 / 600)  # a nearly full disk flickers
 
     @cached_property
@@ -104,21 +113,26 @@ class BankWriter:
     def _read_newest(self) -> tuple[list[Phrase], Exception | None]:
         """Read-only, so that a damaged file is left exactly as it was."""
         found: list[Phrase] = []
-        faults: list[Exception] = []
+        fault: Exception | None = None
         shelves = (Shelf(), self._keep), (Shelf(is_accompaniment=True), ACCOMPANIMENT_KEPT)
         try:
             if self.path.exists():
                 with contextlib.closing(MemoryFile(self.path, writable=False)) as file:
                     for shelf, most in shelves:
                         chords = 0
-                        for phrase in file.phrases(faults.append, shelf, newest_first=True):
+                        for phrase in file.phrases(self._pass_over, shelf, newest_first=True):
                             if chords and chords + phrase.size > most:
                                 break
                             found.append(phrase)
                             chords += phrase.size
         except _FAULTS as error:
-            faults.append(error)
-        return found[::-1], next(iter(faults), None)
+            fault = error
+        return found[::-1], fault
+
+    def _pass_over(self, error: Exception) -> None:
+        if not self._has_told_of_bad_calls:
+            self._has_told_of_bad_calls = True
+            self._report(f"in {shown(self.path)}, {error}. It is passed over, and the rest is used")
 
     def _start_afresh(self, fault: Exception, rescued: list[Phrase]) -> None:
         self._close_file()
@@ -129,7 +143,9 @@ class BankWriter:
             return
         self._report(
             f"{shown(self.path)} is damaged ({fault}) and is set aside as {shown(aside.name)}; "
-            f"a new one starts with the {count_calls(rescued)} newest calls that could be read"
+            f"a new one starts with the {count_calls(rescued)} newest calls that could be read. "
+            "To bring back the rest, stop Risposta and run: "
+            + merge_command(aside, self._memory, self.name)
         )
         with self._guard:
             self.waiting = deque(
@@ -156,7 +172,10 @@ class BankWriter:
                 job = self.waiting[0]
             match job:
                 case Store(phrase):
-                    file.write(phrase)
+                    try:
+                        file.write(phrase)
+                    except BadCall as error:
+                        self._pass_over(error)
                 case Erase(key):
                     file.erase(key)
                 case Archive():
