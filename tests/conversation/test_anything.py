@@ -1,21 +1,25 @@
 """Random playing, every command and every mix of settings.
 
 Time always moves on, nothing raises, a command acts or says why not, and at the end every note
-and pedal is up on every channel. Settings and commands are drawn from their tables, so a new
-setting is tried at once, and a new command fails here until it is given a row.
+and pedal is up on every channel, and all that was stored opens as it was. Settings and commands
+are drawn from their tables, so a new setting is tried at once, and a new command fails here until
+it is given a row.
 """
 
+import math
 import os
 import random
+from contextlib import closing
 
 import pytest
 
 from risposta.control.commands import BUTTONS, COMMANDS, read_message
 from risposta.control.settings import SETTINGS
-from risposta.conversation.effects import Changed, Panic, Pass, Problem, Sound
+from risposta.conversation.effects import Changed, Panic, Pass, Problem, Sound, Store
 from risposta.conversation.memory import phrase_id
 from risposta.errors import Refusal
 from risposta.io.files.presets import load_named, preset_paths
+from risposta.io.store.memory_file import MemoryFile, Shelf
 from risposta.music.roles import LEAD
 from tests.conversation.test_echoes import Echoing
 from tests.stage import TUNE, phrase_of
@@ -24,6 +28,7 @@ SEEDS = int(os.environ.get("RISPOSTA_TEST_SEEDS", 48))
 LONGEST_BAR = 16 * 3.4  # seconds, at the slowest beat that it follows
 PEDALS = (64, 66, 67, 69)
 KEYBOARDS, PATCHES = ("keyboard 1", "keyboard 2"), ("osc", "page 1")
+VOICINGS = [(43, 48, 52, 55), (53, 57, 60, 64), (55, 59, 62), (48, 55, 64)]
 MAPPINGS = [
     *("cc64=again", "cc64=pedal", "cc64=", "cc66=answer", "cc66=pedal", "cc66=", "cc67=stop"),
     *("cc67:latching=mode", "cc67=", "cc1=channel", "cc1:relative=tempo", "cc1=", "cc2=thru"),
@@ -123,6 +128,7 @@ class Show(Echoing):
         self.composing = self.rng.random() < 0.85
         acts = [self.strike] * 5 + [self.lift] * 2 + [self.move_a_control] * 2 + [self.change] * 2
         acts += [self.order] * 3 + [self.ask_for_music, self.keep_time, self.unplug, self.rest]
+        acts += [self.fumble] * 2
         self.rng.choice(acts)()
         self.wait(self.rng.choice([0, 0.004, 0.03, 0.2, 0.5]))
 
@@ -139,6 +145,34 @@ class Show(Echoing):
             else:
                 on, off = (0x90 + channel, pitch, velocity), (0x80 + channel, pitch, 0)
                 self._press(source, on, off, "note")
+
+    def fumble(self):
+        """A chord is held for a while, and something befalls it."""
+        rng = self.rng
+        voicing, source = rng.choice(VOICINGS), rng.choice(KEYBOARDS)
+        other = KEYBOARDS[source == KEYBOARDS[0]]
+
+        def strike(pitches, source):
+            for pitch in pitches:
+                self._press(source, (0x90, pitch, 80), (0x80, pitch, 0), "note")
+
+        strike(voicing, source)
+        for _ in range(rng.randint(1, 2)):
+            self.wait(rng.choice([0.05, 0.6, 2]))
+            match rng.choice(["lost", "doubled", "two keyboards", "setting"]):
+                case "lost":
+                    strike(rng.sample(voicing, rng.choice([1, 3, len(voicing)])), source)
+                case "doubled":
+                    for pitch in voicing * 2:
+                        self.midi(0x80, pitch, 0, source=source)
+                case "two keyboards":
+                    strike(voicing, other)
+                case "setting":
+                    name = rng.choice(["split", "split", "band", "mode", "bank", "listen"])
+                    self.send(
+                        name, rng.choice([0, 54, 60]) if name == "split" else any_value(rng, name)
+                    )
+        self.wait(rng.choice([0.1, 3]))
 
     def move_a_control(self):
         rng = self.rng
@@ -247,7 +281,7 @@ class Show(Echoing):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
-def test_nothing_spins_raises_or_sticks(seed):
+def test_nothing_spins_raises_or_sticks(seed, tmp_path):
     show = Show(seed)
     for _ in range(70):
         show.do_anything()
@@ -257,3 +291,18 @@ def test_nothing_spins_raises_or_sticks(seed):
     show.finish()
     show.wait(1)  # for the last echoes
     assert not show.synthesizer.held and show.conversation.state == "idle"
+    assert_it_reopens([store.phrase for store in show.of(Store)], tmp_path / "memory.db")
+
+
+def assert_it_reopens(stored, path):
+    """Drafts too, since the power may fail after any of them."""
+    phrases = [phrase._replace(key=number) for number, phrase in enumerate(stored)]
+    assert all(note.start <= note.end < math.inf for p in phrases for note in p.notes())
+    if not phrases:
+        return
+    with closing(MemoryFile(path, writable=True)) as file:
+        file.write_all(phrases)
+    with closing(MemoryFile(path, writable=False)) as file:
+        shelves = Shelf(), Shelf(is_accompaniment=True)
+        found = [phrase for shelf in shelves for phrase in file.phrases(pytest.fail, shelf)]
+    assert sorted(found, key=lambda phrase: phrase.key) == phrases

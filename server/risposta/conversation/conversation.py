@@ -83,6 +83,8 @@ class Conversation:
             self.band.seats.hear(holder[1])
             if self.setup.band:
                 self.band.ears.press(time, pitch, velocity)
+            else:  # the band may have heard this key go down, and never come up
+                self.band.ears.release(time, pitch)
             if doubt:
                 self._sounding.doubt(time, pitch)
         else:

@@ -88,6 +88,13 @@ class OpenCall:
 
     def insert(self, note: Note, context: Context | None) -> None:
         """A note that was played earlier belongs here after all."""
+        if (held := self._open.get(note.pitch)) is not None:  # a key is down only once
+            if note.start < self.notes[held].start:
+                note = note._replace(end=min(note.end, self.notes[held].start))
+            elif note.start == self.notes[held].start:
+                return
+            else:
+                self.release(note.start, note.pitch)
         if not self.notes:
             self._sure_at = note.start
             self._pedal = [Pedal(note.start, self._depth)] * bool(self._depth)

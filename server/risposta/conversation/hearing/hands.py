@@ -55,6 +55,8 @@ class Hands:
     def press(
         self, time: float, pitch: int, velocity: int, context: Context | None, split: int
     ) -> None:
+        if pitch in self._down:  # its note-off was lost, or this is another keyboard
+            self.release(time, pitch)
         key = _Key(pitch, time, velocity, context, self._call.calls, is_left=pitch < split)
         self._down[pitch] = key
         self._recent.append(key)
@@ -78,7 +80,7 @@ class Hands:
         self._chords.release(time, pitch)
         if not (key := self._down.pop(pitch, None)):
             return
-        key.end = time
+        key.end = max(time, key.start)  # two sources may report out of order
         for other in (key, *self._down.values()):
             if other.over and (other is key or key in other.over):
                 self._checks[other] = time + max(_PARTING, (time - key.start) / 2)

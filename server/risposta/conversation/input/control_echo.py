@@ -8,7 +8,7 @@ until it has gone round so often that it must be a loop.
 from collections import deque
 from typing import NamedTuple
 
-from ...music.midi import address_of
+from ...music.midi import BEND, address_of, kind_of
 
 LATEST, SLACK = 0.58, 0.08  # seconds: the latest echo, and how far a known delay may vary
 # Times round, before any note has shown whether it echoes, and once notes have not come back.
@@ -30,11 +30,12 @@ class ControlEchoes:
         self._awaited: deque[_Sent] = deque(maxlen=1024)
         self._unechoed: set[bytes] = set()  # many instruments echo notes, but not every control
         self._laps: tuple[bytes, int] = b"", 0  # of the message that has just arrived
+        self._last: dict[bytes, bytes] = {}  # that was sent to each control
 
     def sent(self, time: float, message: bytes) -> None:
         self._expire(time)
         self._awaited.append(_Sent(time, message, self._laps[1] * (self._laps[0] == message)))
-        self._laps = b"", 0
+        self._laps, self._last[address_of(message)] = (b"", 0), message
 
     def is_echo(self, time: float, message: bytes, delay: float | None, is_tried: bool) -> bool:
         """`delay` is that of the source's notes, if they echo; `is_tried`, that some were sent."""
@@ -44,14 +45,19 @@ class ControlEchoes:
             for sent in awaited:
                 if sent.message == message and abs(time - sent.time - delay) < SLACK:
                     awaited.remove(sent)
-                    return True
+                    return not (sent.laps and self._would_be_left_down(message))
         elif awaited and awaited[0].message == message:  # an echo returns everything, in order
             laps = awaited.popleft().laps + 1
             if laps >= (_LAPS_SILENT if is_tried and delay is None else _LAPS_UNTRIED):
                 self._unechoed.discard(address)
-                return True
+                return not self._would_be_left_down(message)
             self._laps = message, laps
         return False
+
+    def _would_be_left_down(self, message: bytes) -> bool:
+        """A pedal's down and up may both be going round, and the loop must end on the up."""
+        is_at_rest = message[1:] == bytes([0, 64]) if kind_of(message) == BEND else not message[-1]
+        return is_at_rest and self._last[address_of(message)] != message
 
     def _expire(self, time: float) -> None:
         while self._awaited and time - self._awaited[0].time > LATEST:

@@ -154,7 +154,7 @@ class Echoes:
         return any(
             heard == pitch and abs(time - other.time - delay) < SLACK
             for other in self._sent
-            if source not in other.echoes and (other.pitch, other.channel, other.released) == ending
+            if other is not sent and (other.pitch, other.channel, other.released) == ending
             for time, heard in self._arrived[source]
         )
 
