@@ -3,6 +3,7 @@
 This wires the rooms together and carries out commands. `ways` says when each part plays.
 """
 
+import contextlib
 import math
 from collections.abc import Iterable
 
@@ -29,7 +30,8 @@ from .parts.part import Part
 from .parts.sounding import SoundingNotes
 from .rooms import Rooms
 from .setup import Setup
-from .time.clock import Taps
+from .time.clock import MidiClock, Taps
+from .time.clock_out import ClockOut
 from .time.timeline import Timeline
 from .time.tracker import Tracker
 from .ways import way_for
@@ -44,23 +46,29 @@ class Conversation:
         self._emit, self.setup, self.memory = emit, Setup(emit, preset), Memory(emit, first_key)
         self.timeline = timeline = Timeline(self.setup)
         self._taps, self.tracker = Taps(self.setup, timeline), Tracker(self.setup, timeline, emit)
+        self.clock = MidiClock(self.setup, timeline, emit)
+        self.clock_out = ClockOut(emit, self.setup, timeline)
+        self.thru, self._seed, self._drafts_ahead = Thru(emit), seed, drafts_ahead
+        self._assemble(0.0)
+        self.state = "idle"
+        self._idle_set_at, self._chart = 0.0, self.setup.written_chart
+
+    def _assemble(self, now: float) -> None:
+        """All that listens and plays. The set-up, the memory and the beat outlast it."""
+        emit, timeline = self._emit, self.timeline
         harmony = Harmony(self.setup, timeline)
         self.player = player = Player(emit, self.setup, self.memory, timeline, harmony)
-        self.thru = Thru(emit)
         self._sounding = sounding = SoundingNotes(self._sound, player.keys)
         self.rooms = Rooms(
             emit, self.setup, self.memory, timeline, self.tracker, harmony, player, sounding,
-            seed, drafts_ahead,
+            self._seed, self._drafts_ahead,
         )  # fmt: skip
         self.lead = Part(LEAD, lambda: self.settings.channel, self.rooms)
         self.band = Band(self.rooms, self.lead)
-        self._keeper = keeper = Keeper(self.rooms, self.lead, self.band)
-        self.clock, self.clock_out = keeper.clock, keeper.clock_out
-        self.metronome = keeper.metronome
+        self._keeper = Keeper(self.rooms, self.lead, self.band, self.clock, self.clock_out)
+        self.metronome = self._keeper.metronome
         self.parts = {LEAD: self.lead}
-        self.way = way_for(self.settings)(self.rooms, self.lead, 0.0)
-        self.state = "idle"
-        self._idle_set_at, self._chart = 0.0, self.setup.written_chart
+        self.way = way_for(self.settings)(self.rooms, self.lead, now)
 
     @property
     def settings(self) -> Settings:
@@ -112,6 +120,18 @@ class Conversation:
         self._finish_accompaniment(now)
         self.clock_out.switch(False)
         self.metronome.advance(now, counting=False, running=False)
+
+    def start_afresh(self, now: float) -> None:
+        """After an error: fall silent, and drop whatever was being heard or played."""
+        is_clock_sent = self.clock_out.is_on
+        with contextlib.suppress(Exception):  # it may well meet the same error
+            self.hang_up(now)
+        self._sounding.end_all(now)
+        self.memory.skip_open_phrases(self.player.accompaniment.stretch.calls + 1)
+        self.timeline.end_form()
+        self._assemble(now)
+        self.clock_out.switch(is_clock_sent)
+        self._emit(Panic())
 
     def switch(self, now: float, preset: Preset) -> None:
         before = self.settings

@@ -15,11 +15,12 @@ from .ways.way import Way
 class Keeper:
     """Tells the clocks, the form and the band what the player, the answer and the way are doing."""
 
-    def __init__(self, rooms: Rooms, lead: Part, band: Band) -> None:
+    def __init__(
+        self, rooms: Rooms, lead: Part, band: Band, clock: MidiClock, clock_out: ClockOut
+    ) -> None:
         self._setup, self._timeline, self._player = rooms.setup, rooms.timeline, rooms.player
         self._tracker, self._lead, self._band = rooms.tracker, lead, band
-        self.clock = MidiClock(rooms.setup, rooms.timeline, rooms.emit)
-        self.clock_out = ClockOut(rooms.emit, rooms.setup, rooms.timeline)
+        self.clock, self.clock_out = clock, clock_out
         self.metronome = Metronome(rooms.emit, rooms.setup, rooms.timeline, rooms.harmony)
         self._form = Form(rooms.setup, rooms.timeline)
 

@@ -64,6 +64,18 @@ class Memory:
     def key_of_stretch(self, number: int) -> int:
         return self._first_key - 1 - number
 
+    def skip_open_phrases(self, stretches: int) -> None:
+        """A new listener counts its stretches from 0, and must not write over these."""
+        self._first_key -= stretches
+        self._drafted = None
+        self.next_key += 1
+
+    def put_aside_the_newest(self) -> None:
+        """Its last call and its accompaniment leave working memory, but not the disk."""
+        self.forgettings += 1
+        self.accompaniment = ()
+        self._hold(self.phrases[:-1])
+
     def switch(self, left: str, entered: str) -> None:
         """What the store cannot bring back to a bank is put by until then."""
         held = self.phrases + self.accompaniment

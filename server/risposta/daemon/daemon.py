@@ -4,7 +4,8 @@ import asyncio
 import logging
 import secrets
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
 
@@ -43,6 +44,7 @@ from ..music.request import Request
 from ..music.roles import BAND, LEAD, PLAYER
 from ..worker.supervisor import Supervisor
 from .chart_desk import IN_ORDER, QUICK, ChartDesk
+from .faults import Faults, Recovery
 from .journal import PARTS
 from .options import Options
 from .recall import Recall
@@ -62,6 +64,8 @@ class Daemon:
         self._loop, self._origin = asyncio.get_running_loop(), time.perf_counter()
         # Keys need only differ from those of earlier runs, and a clock may be wrong at boot.
         self.conversation = Conversation(self._emit, preset, seed, secrets.randbits(62))
+        self.faults = Faults(self.now, partial(self.problem, "internal"))
+        self._recovery = Recovery(self.conversation, self.faults)
         self._input = Router(
             self.conversation,
             self._emit,
@@ -69,7 +73,7 @@ class Daemon:
             bool(options.wiring.clock),
         )
         hooks = InputHooks(
-            self.now, self._input.midi, self.advance, self._is_deadline_near, self._is_resting,
+            self.now, self._hear, self.advance, self._is_deadline_near, self._is_resting,
             self._send_clock,
         )  # fmt: skip
         channel = self.conversation.settings.channel
@@ -113,17 +117,19 @@ class Daemon:
             self._timer.cancel()
         if self._closed:
             return
-        try:
+        deadline: float | None = self.now()  # after an error, what is left goes on at once
+        with self._surviving():
             self.conversation.advance(self.now())
-        except Exception:
-            log.exception("internal error; the answer is stopped. Please report this")
-            self.conversation.command(self.now(), Message("panic"))
-        self._deadline = deadline = self.conversation.deadline()
+            deadline = self.conversation.deadline()
+        if deadline is not None:
+            deadline = max(deadline, self._recovery.paused_until)
+        self._deadline = deadline
         if deadline is not None:
             self._timer = self._loop.call_later(deadline - self.now() - _LEAD, self._wake, deadline)
 
     def hang_up(self) -> None:
-        self.conversation.hang_up(self.now())
+        with self._surviving():
+            self.conversation.hang_up(self.now())
         self._closed = True
 
     def enqueue(self, key: Hashable, job: Job) -> None:
@@ -137,13 +143,19 @@ class Daemon:
                 self._carry_out(message, source)
         except Refusal as refusal:
             return self.problem(subject, str(refusal))
+        except Exception as error:
+            if name.strip().lower() in ("note", "pedal"):
+                self._recovery.survive(self.now(), error)
+            else:  # the command is the cause, and is dropped
+                self.faults.count(error)
         self.advance()
 
     def problem(self, subject: str, text: str) -> None:
         self._emit(Problem(shown(subject[:_LONGEST_SUBJECT]), shown(text)))
 
     def source_gone(self, source: str) -> None:
-        self._input.gone(self.now(), source)
+        with self._surviving():
+            self._input.gone(self.now(), source)
         self.advance()
 
     def learn_shared(self, phrase: Phrase) -> None:
@@ -245,6 +257,17 @@ class Daemon:
         unstored = "" if self.store else "with --memory none it lasts only until Risposta stops"
         return "; ".join(filter(None, (f"Learned {news}", learned.warning, unstored)))
 
+    @contextmanager
+    def _surviving(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self._recovery.survive(self.now(), error)
+
+    def _hear(self, time: float, message: list[int], source: str) -> None:
+        with self._surviving():
+            self._input.midi(time, message, source)
+
     def _carry_out(self, message: Message, source: str) -> None:
         match message:
             case Message("preset", (name,)):
@@ -298,7 +321,8 @@ class Daemon:
     async def _deliver(self, request: Question, answer: Reply) -> None:
         if self.store and isinstance(request, Request) and not request.revising:
             await self.store.written(_DISK_PATIENCE)
-        self.conversation.composed(request, answer)
+        with self._surviving():
+            self.conversation.composed(request, answer)
         self.advance()
 
     def _emit(self, effect: Effect) -> None:

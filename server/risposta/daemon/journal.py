@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 _SETTLING = 1.0
 # The machine's own troubles have their own allowance, so that bad input cannot drown them.
-PARTS = ("midi", "mqtt", "memory", "worker", "sound", "tempo", "answer")
+PARTS = ("midi", "mqtt", "memory", "worker", "sound", "tempo", "answer", "internal")
 
 
 class Journal:

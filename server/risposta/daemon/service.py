@@ -7,6 +7,8 @@ import logging
 import signal
 import sys
 from collections.abc import Callable, Coroutine, Sequence
+from functools import partial
+from typing import Any
 
 from ..control.preset import Preset
 from ..errors import Refusal, shown
@@ -18,6 +20,7 @@ from ..io.osc.edge import OscEdge
 from ..io.web.edge import WebEdge
 from ..music.phrase import Phrase
 from .daemon import Daemon
+from .faults import Faults
 from .journal import Journal
 from .loop import new_loop
 from .options import Options
@@ -45,12 +48,13 @@ def serve(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]
 async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]) -> None:
     stopping = _stop_on_signals()
     daemon = Daemon(options, preset, seed)
+    asyncio.get_running_loop().set_exception_handler(partial(_count_stray_error, daemon.faults))
     journal = Journal(daemon.conversation.setup)
     daemon.listeners.append(journal.tell)
     async with contextlib.AsyncExitStack() as undo:
 
         def keep_doing(duty: Duty) -> None:
-            undo.push_async_callback(_cancel, asyncio.create_task(_persist(duty)))
+            undo.push_async_callback(_cancel, asyncio.create_task(_persist(duty, daemon.faults)))
 
         undo.callback(daemon.midi.close)  # last of all, since libjack can crash as a port closes
         osc = OscEdge(daemon, options.osc, options.osc_reply)
@@ -142,13 +146,22 @@ def _stop_on_signals() -> asyncio.Future[bool]:
     return stopping
 
 
-async def _persist(duty: Duty) -> None:
+async def _persist(duty: Duty, faults: Faults) -> None:
     while True:
         try:
             return await duty()
-        except Exception:
-            log.exception("internal error; that part is starting again. Please report this")
+        except Exception as error:
+            faults.count(error)
             await asyncio.sleep(_RESTART_SECONDS)
+
+
+def _count_stray_error(
+    faults: Faults, loop: asyncio.AbstractEventLoop, context: dict[str, Any]
+) -> None:
+    if error := context.get("exception"):
+        faults.count(error)
+    else:
+        loop.default_exception_handler(context)
 
 
 async def _cancel(task: asyncio.Task[None]) -> None:

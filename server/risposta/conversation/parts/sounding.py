@@ -60,6 +60,10 @@ class SoundingNotes:
                 if not (note.owners or (note.is_shared and self._is_players(pitch))):
                     self._end(time, channel, pitch)
 
+    def end_all(self, time: float) -> None:
+        for channel, pitch in list(self._notes):
+            self._end(time, channel, pitch)
+
     def doubt(self, time: float, pitch: int) -> None:
         self._doubts[pitch] = time + _DOUBT_SECONDS
 
