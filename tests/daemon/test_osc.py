@@ -17,7 +17,7 @@ from risposta.io.files.presets import user_folder
 from risposta.io.osc.packets import build
 from tests.control.test_chart_exports import playlist
 from tests.io.osc.test_packets import bundle
-from tests.live import AS_LEARNED, end, eventually, is_running, risposta
+from tests.live import AS_LEARNED, end, eventually, is_running, patched, risposta
 from tests.stage import OTHER_TUNE, TUNE, runs
 
 
@@ -258,3 +258,46 @@ def test_a_preset_with_a_playlist_is_switched_to_and_its_song_follows(serve):
     station.send("preset", "gig")
     eventually(lambda: [values[0] for values in station.reports("song")] == ["Tune 7"])
     assert station.ask("maxorder") == 3
+
+
+LONG_CHART = "C7 | F7 | Dm7 G7 | Cmaj7 |" * 32
+# A chart's process then never answers, so the test need not be quicker than it.
+CHARTS_NEVER_OPEN = patched("""
+import functools, time
+from risposta.daemon import command_queue as queue
+real = queue.run_apart
+queue.run_apart = lambda job, failure: real(functools.partial(time.sleep, 50), failure)
+""")
+
+
+def send_at_once(station, *commands):
+    packets = (build(f"/risposta/{name}", values) for name, *values in commands)
+    station.send_raw(bundle(*packets))
+
+
+@pytest.mark.parametrize("stop", ["stop", "panic"])
+def test_stopping_cancels_what_waits_for_a_long_chart(serve, stop):
+    station = serve("--preset", "band")
+    send_at_once(station, ("chart", LONG_CHART), ("start",), (stop,), ("maxorder", 3))
+    assert station.ask("maxorder") == 3 and station.reports("chart")[-1][0].startswith("C7 | F7")
+    assert station.reports("error") == [
+        ["chart", f"{stop} cancelled what was waiting for a long chart: start"]
+    ]
+    assert not station.reports("band") and [0, 1] not in station.reports("position")  # no count
+
+
+def test_a_long_chart_does_not_override_a_preset_that_was_chosen_later(serve):
+    station = serve()
+    send_at_once(station, ("chart", "3/4 " + LONG_CHART), ("preset", "blues"), ("bar", 5))
+    eventually(lambda: [5] in station.reports("bar"))
+    assert [chart.count("|") + 1 for (chart,) in station.reports("chart")] == [128, 12]
+
+
+def test_keys_are_heard_and_it_quits_while_a_chart_is_read(serve):
+    station = serve(program=CHARTS_NEVER_OPEN)
+    send_at_once(station, ("chart", LONG_CHART), ("maxorder", 3), ("note", 60, 80))
+    eventually(lambda: station.reports("state") == [["listening"]])
+    children = subprocess.check_output(["pgrep", "-P", str(station.process.pid)]).split()
+    station.process.terminate()
+    assert station.process.wait(25) == 0 and not station.reports("maxorder")
+    assert len(children) == 2 and not any(is_running(int(pid)) for pid in children)

@@ -43,7 +43,7 @@ from ..music.queue import Question, Reply
 from ..music.request import Request
 from ..music.roles import BAND, LEAD, PLAYER
 from ..worker.supervisor import Supervisor
-from .chart_desk import IN_ORDER, QUICK, ChartDesk
+from .command_queue import QUICK, CommandQueue, Order
 from .faults import Faults, Recovery
 from .journal import PARTS
 from .options import Options
@@ -69,7 +69,7 @@ class Daemon:
         self._input = Router(
             self.conversation,
             self._emit,
-            partial(self._carry_out, source="map"),
+            self._act_for_a_control,
             bool(options.wiring.clock),
         )
         hooks = InputHooks(
@@ -79,8 +79,8 @@ class Daemon:
         channel = self.conversation.settings.channel
         self.midi = MidiEdge(self, hooks, options.midi_api, options.wiring, channel)
         self.midi.band_channels |= self.conversation.band.seats.held_on
-        self.charts = ChartDesk(
-            self.conversation.setup, self._use_chart, partial(self.problem, "chart")
+        self._commands = CommandQueue(
+            self.conversation.setup, self._carry_out, self.problem, self.advance
         )
         self.worker = Supervisor(self.phrases, self._deliver, partial(self.problem, "worker"))
         self.store: MemoryStore | None = None
@@ -131,6 +131,7 @@ class Daemon:
         with self._surviving():
             self.conversation.hang_up(self.now())
         self._closed = True
+        self._commands.close()
 
     def enqueue(self, key: Hashable, job: Job) -> None:
         self._inbox.put(key, job)
@@ -138,9 +139,9 @@ class Daemon:
     def command(self, source: str, subject: str, name: str, arguments: Sequence[object]) -> None:
         try:
             if name.strip().lower() == "chart" and len(text := as_text(arguments)[0]) > QUICK:
-                self.charts.take_text(text)
+                self._commands.take(Order(Message("chart", (text,)), source, subject))
             elif message := read_message(name, arguments):
-                self._carry_out(message, source)
+                self._commands.take(Order(message, source, subject))
         except Refusal as refusal:
             return self.problem(subject, str(refusal))
         except Exception as error:
@@ -218,7 +219,7 @@ class Daemon:
         return [song.title for song in self.conversation.setup.songs]
 
     async def open_chart(self, data: bytes) -> None:
-        await self.charts.take_file(data)
+        await self._commands.take_file(data)
 
     def phrases(self) -> tuple[Phrase, ...]:
         return self.conversation.memory.phrases
@@ -268,28 +269,23 @@ class Daemon:
         with self._surviving():
             self._input.midi(time, message, source)
 
+    def _act_for_a_control(self, message: Message) -> None:
+        self._commands.take(Order(message, "map", message.name))
+
     def _carry_out(self, message: Message, source: str) -> None:
         match message:
-            case Message("preset", (name,)):
-                preset = preset_files.load_named(name, self.charts.for_a_preset)
+            case Message("preset", (preset,)):
                 self._check_room_for(preset.settings.get("bank"))
                 self.conversation.switch(self.now(), preset)
             case Message("bank", (name,)):
                 self._check_room_for(name)
                 self.conversation.command(self.now(), message)
-            case Message(name) if name in IN_ORDER:
-                self.charts.take(message)
             case Message("in", (text,)):
                 self.midi.wiring.keyboard = text
             case Message("out", (text,)):
                 self.midi.wiring.synth = text
             case _:
                 self._input.command(self.now(), message, source)
-
-    def _use_chart(self, message: Message) -> None:
-        if not self._closed:
-            self.conversation.command(self.now(), message)
-            self._loop.call_soon(self.advance)
 
     def _has_recalled(self) -> None:
         self.advance()

@@ -113,7 +113,7 @@ def test_stopping_does_not_wait_for_a_file_that_is_being_read(serve):
     station = serve("--web", 0)
 
     def reader():
-        command = ["pgrep", "-P", str(station.process.pid), "-f", "files.learning"]
+        command = ["pgrep", "-P", str(station.process.pid), "-f", "child"]
         return subprocess.run(command, capture_output=True, text=True).stdout.strip()
 
     with connect(station) as connection:

@@ -43,12 +43,16 @@ def preset_paths() -> dict[str, Path]:
     }
 
 
-def load_named(name: str, read: ChartLoader = load_chart) -> Preset:
+def path_of(name: str) -> Path:
     """The name is only ever looked up in the list, so it cannot reach another file."""
     paths = preset_paths()
     if name.strip().lower() not in paths:
         raise unknown("preset", name, paths)
-    return load_file(paths[name.strip().lower()], read)
+    return paths[name.strip().lower()]
+
+
+def load_named(name: str) -> Preset:
+    return load_file(path_of(name))
 
 
 def load(name_or_path: str) -> Preset:
