@@ -84,7 +84,8 @@ def _chart_from(flags: argparse.Namespace, preset: Preset) -> Chart | None:
         return load_chart(flags.chart, song=flags.song)
     if not flags.song:
         return chart
-    return choose_song(chart.songs or (Song("", chart.text),) if chart else (), flags.song)
+    songs = (chart and chart.songs) or preset.playlist
+    return choose_song(songs or ((Song("", chart.text),) if chart else ()), flags.song)
 
 
 def seed_from(preset: Preset) -> int:

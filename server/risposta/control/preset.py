@@ -2,26 +2,30 @@
 
 import json
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import Anchors
-from ..music.harmony import Chart
-from .charts import read_chart
+from ..music.harmony import Chart, Chord, Song
+from .charts import MOST_SONGS, choose_song, read_chart
+from .chords import read_live_chord
 from .commands import MOST_RUNS, Message, read_message
 from .mapping import Mappings, spelled, with_mapping
 from .options import OPTIONS, USUAL_DEVICE
 from .settings import SETTINGS, Settings
-from .values import Value
+from .values import SWITCH, Value
 
 _ANCHOR_KEYS = ("anchors", "anchor", "forbid")
+_CHART_KEYS = ("chart", "song", "chord", "playlist")
+PLAYLIST_BEGINS = "\nplaylist = "  # the last entry of a saved preset, and the only long one
 
 
 @dataclass(frozen=True)
 class Preset:
-    """A whole set-up, with only what it names."""
+    """A set-up, with only what it names."""
 
     name: str = "default"
     description: str = ""
@@ -31,6 +35,15 @@ class Preset:
     learn: tuple[str, ...] = ()
     mappings: Mappings = field(default_factory=dict)
     chart: Chart | None = None
+    chord: Chord | None = None  # held
+    playlist: tuple[Song, ...] = ()  # besides any that the chart came from
+    is_whole: bool = False  # so switching to it keeps nothing of the set-up before
+
+    def value_after(self, name: str, before: Settings) -> Value:
+        """Of a setting, after a switch to this preset; unless its chart says otherwise."""
+        setting = SETTINGS[name]
+        stays = setting.stays and not self.is_whole
+        return self.settings.get(name, getattr(before, name) if stays else setting.default)
 
     def starting_settings(self) -> Settings:
         given: dict[str, Any] = {**settings_of(self.chart), **self.settings}
@@ -62,7 +75,7 @@ def read_preset(
 ) -> Preset:
     """`chart_from` is given the chart and the song. It may also take the name of a file."""
     entries = _folded(table)
-    known = ["description", *SETTINGS, *_ANCHOR_KEYS, "map", "chart", "song", *OPTIONS]
+    known = ["description", "whole", *SETTINGS, *_ANCHOR_KEYS, "map", *_CHART_KEYS, *OPTIONS]
     if strays := [key for key in entries if key not in known]:
         raise unknown("key", strays[0], known)
     learn: tuple[str, ...] = ()
@@ -75,6 +88,8 @@ def read_preset(
     for key, value in options.items():
         if isinstance(value, list | dict | bool):
             raise Refusal(f"{key} takes one piece of text or a number, as --{key} does")
+    chart, song = _chart_text(entries.get("chart", "")), str(entries.get("song", ""))
+    playlist = _read_playlist(entries.get("playlist", []))
     return Preset(
         name,
         str(entries.get("description", "")),
@@ -83,8 +98,19 @@ def read_preset(
         {key: str(value) for key, value in options.items()},
         learn,
         reduce(with_mapping, _mapping_texts(entries.get("map", [])), Mappings()),
-        chart_from(_chart_text(entries.get("chart", "")), str(entries.get("song", ""))),
+        choose_song(playlist, song) if playlist and song and not chart else chart_from(chart, song),
+        read_live_chord(words(entries.get("chord", []))),
+        playlist,
+        bool(SWITCH.read("whole", entries.get("whole", 0))),
     )
+
+
+def _read_playlist(entry: object) -> tuple[Song, ...]:
+    if not isinstance(entry, list) or not all(isinstance(s, list) and len(s) == 2 for s in entry):
+        raise Refusal('playlist takes titles with charts, such as playlist = [["Hill", "C | F"]]')
+    if len(entry) > MOST_SONGS:
+        raise Refusal(f"the playlist is over the limit of {MOST_SONGS:,} songs; split it")
+    return tuple(Song(str(title), str(text)) for title, text in entry)
 
 
 def _mapping_texts(entry: object) -> list[str]:
@@ -157,17 +183,26 @@ def preset_text(preset: Preset) -> str:
         return text if text.isascii() and text.isprintable() else "".join(map(escaped, text))
 
     anchors = preset.anchors
-    unnamed = {name: setting.default for name, setting in SETTINGS.items()}
-    unnamed |= settings_of(preset.chart)
     entries = {
         "description": preset.description,
-        **{name: v for name, v in preset.settings.items() if v != unnamed[name]},
+        "whole": preset.is_whole or "",
+        **preset.settings,
         "anchors": [value for (value,) in anchors.plan],
         "anchor": [f"{t}={','.join(map(str, choice))}" for t, choice in anchors.placed],
         "forbid": [list(run) for run in anchors.forbidden],
         # As typed: with its repeats written out it may be too long. No file's name ends a line.
         "chart": f"{preset.chart.text}\n" if preset.chart else "",
+        "chord": _chord_text(preset.chord) if preset.chord else "",
         "map": _mapping_texts(spelled(preset.mappings)),
         **preset.options,
+        "playlist": [list(song) for song in preset.playlist],
     }
     return "".join(f"{key} = {toml(v)}\n" for key, v in entries.items() if v not in ("", []))
+
+
+def _chord_text(chord: Chord) -> str:
+    """Its name; or its pitches, if it was given by those and has no name that reads back."""
+    with suppress(Refusal):
+        if read_live_chord([chord.name]) == chord:
+            return chord.name
+    return " ".join(str(pitch) for pitch in range(chord.root, chord.root + 12) if chord.has(pitch))

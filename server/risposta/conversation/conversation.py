@@ -135,7 +135,7 @@ class Conversation:
 
     def switch(self, now: float, preset: Preset) -> None:
         before = self.settings
-        self._leave_bank(now, str(preset.settings.get("bank", before.bank)))
+        self._leave_bank(now, str(preset.value_after("bank", before)))
         self.setup.switch(preset)
         self._settle(now, before)
 

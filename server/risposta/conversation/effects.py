@@ -20,6 +20,7 @@ class Sound:
     velocity: int
     channel: int
     chord: int | None = None  # its position in the answer, on a chord's top note
+    is_audition: bool = False  # a phrase from memory is being heard, and is no part of the duet
 
     @property
     def message(self) -> bytes:

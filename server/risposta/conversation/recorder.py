@@ -1,9 +1,10 @@
 """The duet so far, as notes."""
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..music.meter import Beat
 from ..music.notes import Note
 from ..music.roles import PLAYER
 from .effects import Effect, Key, Program, Sound
@@ -21,7 +22,11 @@ class Played(NamedTuple):
 class Recorder:
     """Keeps the player's notes and each part's, up to a number for each."""
 
-    def __init__(self, most_notes: int | None = None) -> None:
+    def __init__(
+        self, most_notes: int | None = None, beat_of: Callable[[float], Beat] | None = None
+    ) -> None:
+        self._beat_of = beat_of
+        self.beats: deque[Beat] = deque(maxlen=most_notes and 4 * most_notes)  # that had notes
         self._finished = defaultdict[str, deque[Note]](lambda: deque(maxlen=most_notes))
         self._open: dict[tuple[str, int], tuple[float, int]] = {}  # by part and pitch
         self._channels: dict[str, int] = {}  # by part
@@ -38,8 +43,15 @@ class Recorder:
         if struck := self._open.pop((part, effect.pitch), None):
             start, velocity = struck
             self._finished[part].append(Note(start, max(time, start), effect.pitch, velocity))
-        if effect.velocity:
+        if effect.velocity and not (isinstance(effect, Sound) and effect.is_audition):
             self._open[part, effect.pitch] = time, effect.velocity
+            if self._beat_of:
+                self._mark(self._beat_of(time))
+
+    def _mark(self, beat: Beat) -> None:
+        if self.beats and beat.time < self.beats[-1].time + beat.seconds / 2:
+            beat = beat._replace(time=self.beats.pop().time)  # the same one, as it is known now
+        self.beats.append(beat)
 
     def notes(self, part: str, now: float) -> list[Note]:
         """In no particular order; those still sounding end at `now`."""

@@ -27,9 +27,9 @@ class Setup:
         self.settings, self.anchors = preset.starting_settings(), preset.anchors
         self.mappings, self.written_chart = preset.mappings, preset.chart
         self.chart = preset.chart and shifted(preset.chart, self.settings.shift)  # as it is played
-        self.songs = preset.chart.songs if preset.chart else ()  # of the last playlist
+        self.songs = (preset.chart and preset.chart.songs) or preset.playlist  # the last one
         self._users_own = set(preset.settings)  # settings, which no chart overrides
-        self.chord: Chord | None = None
+        self.chord: Chord | None = preset.chord
         self._own_bar = self.settings.bar  # for a chart that names no meter
         self._file_bars: Bars | None = None
         self._is_file_compound = False
@@ -107,12 +107,49 @@ class Setup:
                 self.set(name, value)
 
     def switch(self, preset: Preset) -> None:
-        """The style is the new preset's alone; anchors and a chart that were set by hand stay
-        unless it has its own. Mappings stay, since one of them may be how to switch back.
+        if preset.is_whole:
+            self._replace_by(preset)
+        else:
+            self._take_the_style_of(preset)
+        self.preset = preset
+        self._emit(Remapped())
+        self._emit(Changed("preset", preset.name))
+
+    def as_preset(self) -> Preset:
+        """The whole set-up. It leaves to the chart what the chart has set."""
+        unnamed = Setup(lambda _: None, Preset(chart=self.written_chart)).settings
+        named = {
+            name: value
+            for name, value in asdict(self.settings).items()
+            if value != getattr(unnamed, name) or name in self._users_own
+        }
+        return Preset(
+            settings=named,
+            anchors=self.anchors,
+            mappings=self.mappings,
+            chart=self.written_chart,
+            chord=self.chord,
+            playlist=self.songs,
+            is_whole=True,
+        )
+
+    def _replace_by(self, preset: Preset) -> None:
+        """As if it had just been started with this preset."""
+        fresh = Setup(lambda _: None, preset)
+        self.written_chart, self.chord, self.songs = preset.chart, fresh.chord, fresh.songs
+        for name, value in asdict(fresh.settings).items():
+            self.set(name, value)
+        self._users_own, self._own_bar = fresh._users_own, fresh._own_bar
+        self.mappings = preset.mappings
+        self._use(preset.anchors)
+        self._announce_the_chart()
+
+    def _take_the_style_of(self, preset: Preset) -> None:
+        """Anchors and a chart that were set by hand stay unless it has its own. Mappings stay,
+        since one of them may be how to switch back.
         """
-        for name, setting in SETTINGS.items():
-            current = getattr(self.settings, name)
-            self.set(name, preset.settings.get(name, current if setting.stays else setting.default))
+        for name in SETTINGS:
+            self.set(name, preset.value_after(name, self.settings))
         self._users_own = {n for n in self._users_own if SETTINGS[n].stays} | {*preset.settings}
         if preset.anchors != Anchors() or self.anchors == self.preset.anchors:
             self._use(preset.anchors)
@@ -120,12 +157,11 @@ class Setup:
             self._use_chart(preset.chart)
         elif "groove" not in self._users_own:
             self.set("groove", settings_of(self.chart).get("groove", Settings.groove))
-        self.set(
-            "bar", preset.settings.get("bar", self.settings.bar)
-        )  # which comes before a chart's
-        self.preset, self.mappings = preset, self.mappings | preset.mappings
-        self._emit(Remapped())
-        self._emit(Changed("preset", preset.name))
+        self.set("bar", preset.value_after("bar", self.settings))  # which comes before a chart's
+        if preset.chord or self.chord is self.preset.chord:
+            self.chord = preset.chord
+        self.songs = preset.playlist or self.songs
+        self.mappings = self.mappings | preset.mappings
 
     def report(self, name: str) -> None:
         self._emit(Changed(name, getattr(self.settings, name)))
@@ -160,10 +196,7 @@ class Setup:
     def _use_chart(self, chart: Chart | None) -> None:
         self.written_chart, self.chord = chart, None if chart else self.chord
         self.songs = (chart and chart.songs) or self.songs
-        self._shift_the_chart()
-        if chart and chart.title:
-            self._emit(Changed("song", chart.title))
-        self.report_doubts()
+        self._announce_the_chart()
         # The last tune's style goes with it, but a tempo holds until there is another.
         for name, value in ({"groove": Settings.groove} | settings_of(chart)).items():
             if name not in self._users_own:
@@ -171,6 +204,12 @@ class Setup:
         own_bar = self._own_bar
         self.set("bar", chart.lengths.usual if chart and chart.lengths else own_bar)
         self._own_bar = own_bar
+
+    def _announce_the_chart(self) -> None:
+        self._shift_the_chart()
+        if self.chart and self.chart.title:
+            self._emit(Changed("song", self.chart.title))
+        self.report_doubts()
 
     def _shift_the_chart(self) -> None:
         self.chart = self.written_chart and shifted(self.written_chart, self.settings.shift)

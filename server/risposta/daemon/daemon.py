@@ -6,7 +6,7 @@ import secrets
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 
 from ..control.commands import Message, as_text, read_message
@@ -28,10 +28,8 @@ from ..conversation.recorder import Recorder
 from ..errors import DiskRefusal, Refusal, shown
 from ..io.audio.edge import AudioEdge
 from ..io.files import presets as preset_files
-from ..io.files.duet import duet_tracks
+from ..io.files.duet import recorded_duet
 from ..io.files.learning import phrases_in
-from ..io.files.midi_reading import Recording
-from ..io.files.midi_writing import midi_bytes
 from ..io.inbox import Inbox, Job
 from ..io.midi.edge import InputHooks, MidiEdge
 from ..io.rate import Allowance
@@ -41,7 +39,6 @@ from ..io.store.store import MemoryStore
 from ..music.phrase import Phrase
 from ..music.queue import Question, Reply
 from ..music.request import Request
-from ..music.roles import BAND, LEAD, PLAYER
 from ..worker.supervisor import Supervisor
 from .command_queue import QUICK, CommandQueue, Order
 from .faults import Faults, Recovery
@@ -98,10 +95,10 @@ class Daemon:
             volume = self.conversation.settings.volume
             self.audio = AudioEdge(options.sound, volume, self.now, partial(self.problem, "sound"))
             self.listeners.append(self.audio.tell)
-        self._sound_option = preset.options.get("sound", "")
+        self._sound_options = {n: v for n, v in preset.options.items() if n.startswith("sound")}
         self._inbox = Inbox(lambda: self.problem("input", "too many messages; some were dropped"))
         self._errors = Allowance(burst=200, per_second=20)
-        self._recorder = Recorder(_RECORDED_NOTES)
+        self._recorder = Recorder(_RECORDED_NOTES, self.conversation.timeline.beat_of)
         self._exporting = asyncio.Lock()
         self._timer: asyncio.Handle | None = None
         self._deadline: float | None = None
@@ -191,29 +188,24 @@ class Daemon:
     async def duet(self) -> bytes:
         async with self._exporting:
             now = self.now()
-            player = self._recorder.notes(PLAYER, now)
-            parts = self._recorder.parts(now, (LEAD, *BAND), self.conversation.settings.channel)
-            tracks = duet_tracks(Recording(player), parts)
-            origin = min(player + [n for part in parts for n in part.notes], default=(now,))[0]
-            return await asyncio.to_thread(midi_bytes, tracks, origin=origin)
+            beat, channel = (
+                self.conversation.timeline.beat_of(now),
+                self.conversation.settings.channel,
+            )
+            return await asyncio.to_thread(recorded_duet(self._recorder, beat, now, channel))
 
-    def preset_text(self) -> str:
-        setup, wiring = self.conversation.setup, self.midi.wiring
-        preset = Preset(
-            description="Saved from the page.",
-            settings=vars(setup.settings),
-            anchors=setup.anchors,
-            options={
-                "in": wiring.keyboard,
-                "out": wiring.synth,
-                "clock-in": wiring.clock,
-                "clock-out": wiring.clock_out,
-                "sound": self._sound_option,
-            },
-            mappings=setup.mappings,
-            chart=setup.written_chart,
-        )
-        return preset_files.checked_text(preset)
+    async def preset_text(self) -> str:
+        wiring = self.midi.wiring
+        options = {
+            "in": wiring.keyboard,
+            "out": wiring.synth,
+            "clock-in": wiring.clock,
+            "clock-out": wiring.clock_out,
+            **self._sound_options,
+        }
+        preset = self.conversation.setup.as_preset()
+        preset = replace(preset, description="Saved from the page.", options=options)
+        return await asyncio.to_thread(preset_files.checked_text, preset)  # a playlist may be long
 
     def song_titles(self) -> list[str]:
         return [song.title for song in self.conversation.setup.songs]
@@ -277,6 +269,9 @@ class Daemon:
             case Message("preset", (preset,)):
                 self._check_room_for(preset.settings.get("bank"))
                 self.conversation.switch(self.now(), preset)
+                if preset.is_whole:
+                    self.midi.wiring.keyboard = preset.options.get("in", "")
+                    self.midi.wiring.synth = preset.options.get("out", "")
             case Message("bank", (name,)):
                 self._check_room_for(name)
                 self.conversation.command(self.now(), message)

@@ -30,8 +30,8 @@ class Host(Protocol):
     async def duet(self) -> bytes:
         """The recent duet as a MIDI file."""
 
-    def preset_text(self) -> str:
-        """The settings, anchors, chart, mappings and ports in force. Raises `Refusal`."""
+    async def preset_text(self) -> str:
+        """The whole set-up, with the ports in force. Raises `Refusal`."""
 
     def song_titles(self) -> list[str]:
         """Of the last playlist."""

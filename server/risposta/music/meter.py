@@ -56,6 +56,16 @@ class Measure(NamedTuple):
     beats: int
 
 
+class Beat(NamedTuple):
+    """One beat as it went by."""
+
+    time: float
+    seconds: float  # that a beat then lasted
+    place: int  # in its bar, from 0
+    bar: int  # beats in that bar
+    quarters: float  # in a beat
+
+
 @dataclass(frozen=True)
 class Bars:
     """The beats in each bar of the form. Beats count from its first downbeat."""

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from risposta.control.preset import Preset, preset_text, read_preset
+from risposta.control.preset import preset_text, read_preset
 from risposta.control.settings import SETTINGS
 from risposta.conversation.setup import Setup
 from risposta.errors import Refusal
@@ -130,18 +130,58 @@ def test_a_banks_name_stays_as_it_is_in_a_mapping_and_in_a_saved_preset(tmp_path
         assert each.settings == {"bank": name}
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_any_set_up_loads_as_it_was_saved(tmp_path, seed):
-    rng, stage = random.Random(seed), Stage()
+def change_anything(stage, rng, share):
     for name in SETTINGS:
-        stage.send(name, any_value(rng, name))
-    for name in ("anchors", "anchor", "forbid", "chart", "map", "map") * 3:
-        stage.send(name, *rng.choice(ARGUMENTS[name]))
-    was = stage.conversation.setup
-    saved = Preset("", "", vars(was.settings), was.anchors, {}, (), was.mappings, was.chart)
-    now = Setup(lambda _: None, saved_and_loaded(tmp_path, saved))
-    for part in ("settings", "anchors", "mappings", "chart"):
-        assert getattr(now, part) == getattr(was, part)
+        if rng.random() < share:
+            stage.send(name, any_value(rng, name))
+    for name in ("anchors", "anchor", "forbid", "chart", "chord", "map", "map", "bar") * 3:
+        if rng.random() < share:
+            stage.send(name, *rng.choice(ARGUMENTS.get(name, [(3,), (4,)])))
+
+
+def set_up_of(setup):
+    parts = ("settings", "anchors", "mappings", "chart", "chord", "songs", "bars")
+    return {part: getattr(setup, part) for part in parts}, setup.chart and setup.chart.title
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_saved_set_up_comes_back_whole_at_a_new_start_and_later_in_the_same_run(tmp_path, seed):
+    rng, stage = random.Random(seed), Stage()
+    change_anything(stage, rng, share=rng.choice([0, 0.4, 1]))
+    was = set_up_of(setup := stage.conversation.setup)
+    saved = saved_and_loaded(tmp_path, setup.as_preset())
+    assert set_up_of(Setup(lambda _: None, saved)) == was
+    change_anything(stage, rng, share=1)
+    stage.conversation.switch(stage.now, saved)
+    assert set_up_of(setup) == was and stage.conversation.timeline.follows_a_clock == (
+        setup.settings.tempo == "clock"
+    )
+
+
+@pytest.mark.parametrize("chord", [["Eb7/G"], [60, 61, 66], [62], [64, 67, 72], ["C+"]])
+def test_a_held_chord_is_saved(tmp_path, chord):
+    (stage := Stage()).send("chord", *chord)
+    setup = stage.conversation.setup
+    assert saved_and_loaded(tmp_path, setup.as_preset()).chord == setup.chord is not None
+
+
+def test_a_saved_playlist_may_be_long_and_its_songs_still_set_the_tempo(tmp_path):
+    songs = (f"{{t: Tune {n}}}\n{{tempo: {60 + n}}}\n{'[C]la la ' * 250}" for n in range(200))
+    (stage := Stage()).send("chart", "\n{ns}\n".join(songs))
+    later = Stage()
+    later.conversation.switch(0, saved_and_loaded(tmp_path, stage.conversation.setup.as_preset()))
+    later.send("song", "tune 117")
+    assert (
+        later.conversation.settings.tempo == 177 and (tmp_path / "mine.toml").stat().st_size > 2**18
+    )
+
+
+def test_a_preset_that_is_not_whole_leaves_what_belongs_to_the_show():
+    stage = Stage(tempo=90, shift=2, map="cc67=answer")
+    stage.send("chart", "C | F")
+    stage.conversation.switch(0, read_preset("a", {"description": "Saved from the page."}))
+    setup = stage.conversation.setup
+    assert (setup.settings.tempo, str(setup.chart), len(setup.mappings)) == (90, "D | G", 1)
 
 
 def test_a_set_up_too_large_to_load_is_not_saved():

@@ -164,6 +164,7 @@ class Performance:
         _, velocity, pitch, index = heapq.heappop(self._events)
         if velocity:
             top_of = index if pitch == self.answer.symbols[index] else None
-            sounding.strike(Sound(part, due, pitch, velocity, channel, top_of), index)
+            is_audition = not self.answer.spares
+            sounding.strike(Sound(part, due, pitch, velocity, channel, top_of, is_audition), index)
         else:
             sounding.release(due, part, lambda *note: note == (pitch, index))

@@ -2,7 +2,7 @@
 
 import math
 
-from ...music.meter import HAIR, ROUNDING, Measure
+from ...music.meter import HAIR, ROUNDING, Beat, Measure
 from ..setup import Setup
 
 FASTEST, SLOWEST = 60 / 330, 60 / 18  # seconds a beat, with room round the tempo's range
@@ -60,6 +60,12 @@ class Timeline:
     def bar_at(self, beat: float) -> Measure:
         number, start, beats = self._setup.bars.at(beat - self.origin)
         return Measure(number, self.origin + start, beats)
+
+    def beat_of(self, time: float) -> Beat:
+        """The one that a note at this time belongs to."""
+        bar = self.bar_at(beat := math.floor(self.beat_at(time) + HAIR))
+        place, quarters = beat - bar.start, self._setup.quarters
+        return Beat(self.time_of(beat), self.period, place, bar.beats, quarters)
 
     def bars_after(self, beat: float, count: int) -> int:
         """The downbeat so many bars on from that of this beat's bar."""

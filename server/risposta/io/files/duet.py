@@ -1,16 +1,34 @@
 """The tracks of a duet. The player gets channels that no part uses."""
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle
 from operator import itemgetter
 
 from ...conversation.effects import Program
-from ...conversation.recorder import Played
+from ...conversation.recorder import Played, Recorder
+from ...music.meter import Beat
 from ...music.midi import DRUM_CHANNEL, channel_of, on_channel
 from ...music.notes import Note, moves
+from ...music.roles import BAND, LEAD, PLAYER
 from .midi_reading import Recording
-from .midi_writing import Timed, Track, as_messages
+from .midi_writing import Timed, Track, as_messages, midi_bytes
+from .tempo_map import TempoMap
+
+
+def recorded_duet(recorder: Recorder, beat: Beat, now: float, channel: int) -> Callable[[], bytes]:
+    """Takes the notes as they stand. What it returns is slow, and may run in a thread."""
+    player, parts = recorder.notes(PLAYER, now), recorder.parts(now, (LEAD, *BAND), channel)
+    beats = list(recorder.beats)
+
+    def encode() -> bytes:
+        first = min(player + [note for part in parts for note in part.notes], default=(now,))[0]
+        kept = [each for each in beats if each.time + each.seconds > first] or [beat]
+        grid = TempoMap(kept, first)
+        tracks = duet_tracks(Recording(player), parts)
+        return midi_bytes(tracks, grid.tempos, grid.meters, grid.origin)
+
+    return encode
 
 
 def duet_tracks(player: Recording, parts: Sequence[Played]) -> list[Track]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from platformdirs import user_config_path
 
-from ...control.preset import Preset, preset_text, read_preset
+from ...control.preset import PLAYLIST_BEGINS, Preset, preset_text, read_preset
 from ...control.values import is_none
 from ...errors import Refusal, shown, unknown
 from ...music.harmony import Chart
@@ -16,6 +16,7 @@ from .access import lines_of, read_bounded
 from .charts import load_chart
 
 _MOST_BYTES = 2**18
+_MOST_WITH_A_PLAYLIST = 2**24
 _PATH_OPTIONS = ("memory", "mqtt-ca")
 
 ChartLoader = Callable[[str, Path, str], Chart | None]  # as `load_chart` is
@@ -63,7 +64,9 @@ def load(name_or_path: str) -> Preset:
 
 def load_file(path: Path, read: ChartLoader = load_chart) -> Preset:
     try:
-        table = tomllib.loads(_decode(read_bounded(path, _MOST_BYTES)))
+        if _is_too_large(text := _decode(read_bounded(path, _MOST_WITH_A_PLAYLIST))):
+            raise Refusal(f"it is over the limit of {_MOST_BYTES // 2**10} KiB; use a smaller file")
+        table = tomllib.loads(text)
         preset = read_preset(path.stem, table, lambda text, song: read(text, path.parent, song))
     except Refusal as refusal:
         raise Refusal(f"preset {shown(path)}: {refusal}") from None
@@ -85,12 +88,18 @@ def load_file(path: Path, read: ChartLoader = load_chart) -> Preset:
 
 def checked_text(preset: Preset) -> str:
     """For a file that `load_file` will take."""
-    if len((text := preset_text(preset)).encode()) > _MOST_BYTES:
+    if _is_too_large(text := preset_text(preset)):
         raise Refusal(
             f"this set-up is over a preset's limit of {_MOST_BYTES // 2**10} KiB; "
             "free some mappings, or clear some anchors"
         )
+    if len(text.encode()) > _MOST_WITH_A_PLAYLIST:
+        raise Refusal("the playlist is too large to save in a preset; open a smaller one")
     return text
+
+
+def _is_too_large(text: str) -> bool:
+    return len(text.partition(PLAYLIST_BEGINS)[0].encode()) > _MOST_BYTES
 
 
 def _decode(data: bytes) -> str:

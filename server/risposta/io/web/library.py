@@ -47,7 +47,9 @@ class Library:
 
     async def _preset(self, _: web.Request) -> web.Response:
         try:
-            return _download(self._host.preset_text().encode(), "mine.toml", "application/toml")
+            return _download(
+                (await self._host.preset_text()).encode(), "mine.toml", "application/toml"
+            )
         except Refusal as refusal:
             self._host.problem("preset", str(refusal))  # a browser shows no text for a download
             return web.Response(status=409, text=str(refusal))
