@@ -181,3 +181,44 @@ def test_in_six_eight_a_beat_is_thirty_six_ticks():
     assert [(note.start - 1) / BEAT for note in stage.notes] == pytest.approx(
         [4, 5, 6, 7], abs=0.01
     )
+
+
+def bar_of_the_next_player(stage):
+    stage.wait(0.13)
+    stage.send("note", 60, 80)
+    stage.wait(0.1)
+    return stage.of(Position)[-1].bar
+
+
+@pytest.mark.parametrize("band", ["off", "all"])
+@pytest.mark.parametrize("someone_played", [False, True])
+@pytest.mark.parametrize(("command", "idle"), [("beat", 0), ("beat", 3600), ("downbeat", 3600)])
+def test_after_one_tap_the_next_player_comes_in_on_bar_1(command, idle, someone_played, band):
+    stage = Stage(chart="C | F | G | C | A | D | E | B | C", band=band, idle=idle, mute=1)
+    stage.send(command)
+    stage.call([60, 62, 64] * someone_played)
+    stage.wait(31)
+    assert bar_of_the_next_player(stage) == 1
+
+
+def test_while_the_beats_keep_coming_the_form_goes_on():
+    stage = Stage(chart="C | F | G | C | A | D | E | B | C", mute=1)
+    for _ in range(4 * 15):
+        stage.send("beat")
+        stage.wait(0.5)
+    assert bar_of_the_next_player(stage) == 7
+
+
+@pytest.mark.parametrize("mode", ["answer", "accompany", "trade", "along"])
+@pytest.mark.parametrize("idle", [0, 90])
+def test_start_with_nobody_there_ends_only_in_an_installation(mode, idle):
+    stage = Stage(band="all", mode=mode, idle=idle, bars=16, chart="C | F | G | A | D")
+    stage.conversation.learn([phrase_of(TUNE)])
+    stage.send("start")
+    stage.wait(2 * 24)
+    assert stage.conversation.band.is_playing
+    stage.wait(2 * 8)
+    assert stage.conversation.band.is_playing == (not idle)
+    if idle:
+        assert not stage.sounding and bar_of_the_next_player(stage) == 1
+        assert stage.conversation.band.is_playing

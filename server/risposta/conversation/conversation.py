@@ -154,9 +154,10 @@ class Conversation:
                 self._emit(Changed("pulse", self.tracker.pulse))
                 return self._emit(Changed("state", self.state))
             case Message("beat"):
+                self._keeper.catch_up(now, self.way)
                 self._taps.tap(now)
             case Message("downbeat"):
-                self.timeline.downbeat(now)
+                self._taps.downbeat(now)
             case Message("start"):
                 self._keeper.start(now, self.way)
             case Message("answer"):

@@ -40,6 +40,7 @@ class Keeper:
 
     def stop(self, now: float, way: Way) -> None:
         way.stop(now)
+        self._form.stop_waiting()
         self._band.stop(now)
         is_in_mid_tune = self._player.keys and not way.counts_turns
         if not (is_in_mid_tune or self._band.is_playing):  # which ends the form when it has ended
@@ -49,9 +50,13 @@ class Keeper:
         if not self._is_anyone_playing(way):
             self._form.let_go()
 
+    def catch_up(self, now: float, way: Way) -> None:
+        """The form may have run out while nothing was due."""
+        self._form.advance(now, self._is_anyone_playing(way))
+
     def deadline(self) -> float:
         timed = self.clock, self._tracker, self.clock_out, self._band, self.metronome
-        return min(one.deadline() for one in timed)
+        return min(self._form.abandoned_at(), *(one.deadline() for one in timed))
 
     def find_the_beat(self, now: float, way: Way) -> None:
         """Before anything else that happens now."""
@@ -65,6 +70,8 @@ class Keeper:
     def lead_the_band(self, now: float, way: Way) -> None:
         """After the player, and before the answer, which follows the chords that it chooses."""
         call, lead = self._player.call, self._lead
+        if self._form.abandoned_at() <= now:
+            self.stop(now, way)
         if call.is_holding and now >= call.deliberate_at():  # it may have been too soft at first
             if self._timeline.is_waiting:
                 self._form.hear(call.notes[-1].start, self._has_bars(way))
@@ -77,7 +84,7 @@ class Keeper:
 
     def tell_the_time(self, now: float, way: Way) -> None:
         """After everything else that happens now."""
-        self._form.advance(now, self._is_anyone_playing(way))
+        self.catch_up(now, way)
         is_playing = self._lead.is_busy or way.is_counting or not self._player.has_left
         is_running = is_playing and not self.clock.is_stopped
         self.metronome.advance(now, way.is_counting or self._band.is_playing, is_running)

@@ -19,6 +19,7 @@ _SILENT_TICKS, _SILENT_SECONDS = 8, 0.3
 _LOYALTY = 0.5  # seconds; two ports' clocks at once would double the tempo
 _GRACE = 0.15  # seconds; some sequencers stop and go on again at each loop
 _TAPS = 4
+_TAP_HOLDS = 2  # bars for which a tap says where the bars are
 
 
 class MidiClock(BeatSource):
@@ -169,10 +170,13 @@ class Taps(BeatSource):
     def tap(self, time: float) -> None:
         timeline, taps = self._timeline, self._taps
         timeline.source.put_a_beat_at(time)
+        is_placed_for_good = timeline.is_placed and timeline.placed_until == math.inf
         if not timeline.is_placed:
             timeline.place(round(timeline.beat_at(time)), True)
         if isinstance(timeline.source, MidiClock):
             return
+        if not is_placed_for_good:
+            self._hold_for_a_while(time)
         if taps and not FASTEST <= time - taps[-1] <= SLOWEST:
             taps.clear()
         if len(taps) > 1 and abs((time - taps[-1]) / timeline.period - 1) > 0.1:
@@ -183,6 +187,16 @@ class Taps(BeatSource):
         elif timeline.follows_a_clock and len(taps) > 1:
             timeline.steer(self, (time - taps[0]) / (len(taps) - 1))
             self.lost_at = time + 2.5 * timeline.period
+
+    def downbeat(self, time: float) -> None:
+        """It holds for good, except in an installation, where the next visitor begins at bar 1."""
+        self._timeline.downbeat(time)
+        if self._setup.settings.idle and not isinstance(self._timeline.source, MidiClock):
+            self._hold_for_a_while(time)
+
+    def _hold_for_a_while(self, time: float) -> None:
+        timeline = self._timeline
+        timeline.placed_until = timeline.beat_at(time) + _TAP_HOLDS * self._setup.bars.usual
 
 
 def _line(ticks: list[float], each: float) -> tuple[float, float]:

@@ -34,6 +34,7 @@ class Timeline:
         self.since = self._beat = 0.0  # when it was last put right, and the beat then
         self.origin = 0  # the beat that is the first downbeat
         self.is_placed = False  # someone has said where that is
+        self.placed_until = math.inf  # a beat; a tap says so only for a while
         self.placings = 0  # how often the bars have moved so that turns are counted afresh
         self.is_running = False  # the form has begun, and not ended
         self.counts_in_until = -math.inf  # a beat
@@ -110,6 +111,7 @@ class Timeline:
     def place(self, origin: int, is_placed: bool) -> None:
         """The form begins on this beat, and turns are counted afresh."""
         self.is_placed, self.placings = is_placed, self.placings + 1
+        self.placed_until = math.inf
         self.begin_form(origin)
 
     def begin_form(self, origin: int, counts_in: bool = False) -> None:
@@ -121,4 +123,4 @@ class Timeline:
         self.is_running, self.counts_in_until = False, -math.inf
 
     def lose_place(self) -> None:
-        self.is_placed = False
+        self.is_placed, self.placed_until = False, math.inf
