@@ -53,9 +53,9 @@ def test_the_band_begins_with_the_file_and_has_a_track_a_channel_and_a_sound_for
         "chords": {"2"},
         "drums": {"9"},
     }
-    assert (duet["bass"][0], duet["chords"][0]) == ("c120", "c204")
+    assert (duet["bass"][:3], duet["chords"][2]) == (["b10000", "b12000", "c120"], "c204")
     bass = next(track for track in mido.MidiFile("out.mid").tracks if track.name == "bass")
-    assert [(message.time, message.note) for message in bass[2:3]] == [(0, 39)]
+    assert [(message.time, message.note) for message in bass[4:5]] == [(0, 39)]
 
 
 @pytest.mark.parametrize("preset", ["band", "trio"])

@@ -87,3 +87,7 @@ def test_a_piano_that_echoes_on_one_channel_does_not_keep_it_going(echo):
 def test_a_player_who_doubles_the_band_is_heard():
     gig = Gig(chart="C", groove="pop").give(tune([72, 74, 72, 67, 60, 64, 60, 55] * 2)).end()
     assert {60, 64, 55} & {note.pitch for note in gig.part("chords")} and len(gig.calls[0]) == 16
+
+
+def test_the_general_midi_bank_is_selected_before_a_program():
+    assert list(map(list, Program(2, 32).messages)) == [[0xB1, 0, 0], [0xB1, 32, 0], [0xC1, 32]]

@@ -9,12 +9,15 @@ from tests.conversation.test_rubato import DRIFTING, playing
 from tests.conversation.test_trade import BEAT, on_beats
 from tests.stage import TUNE, Stage, phrase_of
 
+PAUSES = {0xFA: 0.001, 0xFB: 0.001, 0xF2: 0.005}  # that a device needs before the next tick
+
 
 class DrumMachine(Stage):
     """`played` has the time of each tick of the song that it has played, by number."""
 
     def __init__(self, **preset):
         self.played, self.said, self.ticks, self._position, self._is_playing = [], [], [], 0, False
+        self._needs_until = 0
         super().__init__(**{"mute": 1} | preset)
         self.conversation.clock_out.switch(True)
 
@@ -23,7 +26,9 @@ class DrumMachine(Stage):
         if not isinstance(effect, Transport):
             return
         status, *data = effect.message
+        self._needs_until = max(self._needs_until, self.now + PAUSES.get(status, 0))
         if status == 0xF8:
+            assert self.now >= self._needs_until
             self.ticks.append(self.now)
             self.played += [(self._position, self.now)] * self._is_playing
             self._position += self._is_playing
@@ -81,7 +86,7 @@ def test_downbeat_takes_it_back_to_the_top_and_quitting_stops_it():
     stage.send("downbeat")
     stage.wait(0.6)
     stage.conversation.hang_up(stage.now)
-    assert stage.said == ["start", "stop", "start", "stop"] and stage.beats() == {0: 3.13, 1: 3.63}
+    assert stage.said == ["start", "stop", "start", "stop"] and stage.beats() == {0: 3.132, 1: 3.63}
 
 
 def test_a_device_that_is_joined_in_mid_song_is_told_the_position():
@@ -98,4 +103,4 @@ def test_in_six_eight_a_beat_is_thirty_six_ticks():
     stage = DrumMachine(chart="6/8 C | F")
     stage.send("downbeat")
     stage.wait(1.2)
-    assert stage.beats(36) == {0: 0, 1: 0.5, 2: 1}
+    assert stage.beats(36) == {0: 0.002, 1: 0.5, 2: 1}

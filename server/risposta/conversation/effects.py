@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..music.anchors import Anchors
-from ..music.midi import NOTE_OFF, NOTE_ON, PROGRAM
+from ..music.midi import BANK_SELECT, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
 from ..music.phrase import Phrase
 from ..music.queue import Question
 from ..music.request import Answer
@@ -37,7 +37,11 @@ class Program:
 
     @property
     def messages(self) -> list[bytes]:
-        return [] if self.number is None else [bytes([PROGRAM + self.channel - 1, self.number])]
+        if self.number is None:
+            return []
+        # The synthesizer may have been left on another bank, where the number is another sound.
+        bank = [bytes([CONTROL + self.channel - 1, control, 0]) for control in BANK_SELECT]
+        return [*bank, bytes([PROGRAM + self.channel - 1, self.number])]
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,20 @@
 import asyncio
 import contextlib
 import os
+import re
 import shlex
 import socket
 import subprocess
 from pathlib import Path
 
-from ..errors import Refusal
+from ..errors import Refusal, quoted
 
 UNIT = "risposta.service"
+
+_IN_QUOTES = r'(?:[^"\\]|\\.)*'
+_ASSIGNMENT = re.compile(
+    rf"""^[ \t]*(\w+)[ \t]*=((?:[ \t]*(?:'[^']*'|"{_IN_QUOTES}"))*(?:[^\\\n]|\\.)*)""", re.M | re.S
+)
 
 
 def notify(state: str) -> None:
@@ -41,9 +47,9 @@ def service_command() -> tuple[list[str], dict[str, str]]:
     for line in _systemctl("cat").replace("\\\n", " ").splitlines():
         key, _, value = line.strip().partition("=")
         if key == "ExecStart":
-            words = shlex.split(value)[1:]
+            words = _words(value)[1:]
         elif key == "Environment":
-            variables |= dict(pair.partition("=")[::2] for pair in shlex.split(value))
+            variables |= dict(pair.partition("=")[::2] for pair in _words(value))
         elif key == "EnvironmentFile" and (path := Path(value.lstrip("-"))).exists():
             variables |= _read_variables(path)
     if not words:
@@ -51,20 +57,39 @@ def service_command() -> tuple[list[str], dict[str, str]]:
     return [
         word
         for raw in words
-        for word in (shlex.split(variables.get(raw[1:], "")) if raw.startswith("$") else [raw])
+        for word in (_words(variables.get(raw[1:], "")) if raw.startswith("$") else [raw])
     ], variables
 
 
-def _read_variables(path: Path) -> dict[str, str]:
+def _words(text: str) -> list[str]:
     try:
-        rows = [line.strip().partition("=") for line in path.read_text("utf-8").splitlines()]
+        return shlex.split(text)
+    except ValueError as error:
+        raise Refusal(
+            f"the service's flags cannot be read ({error}): {quoted(text)}; mend its quotes"
+        ) from None
+
+
+def _read_variables(path: Path) -> dict[str, str]:
+    """As systemd does: a value may go on after a backslash, or over lines inside quotes."""
+    try:
+        text = path.read_text("utf-8-sig")
     except (OSError, UnicodeError) as error:
         raise Refusal(f"{path} cannot be read ({error}); run this with sudo") from error
-    return {
-        name.strip(): value[1:-1] if value[:1] in ("'", '"') and value[-1] == value[0] else value
-        for name, equals, value in rows
-        if equals and not name.startswith(("#", ";"))
-    }
+    return {name: _unquoted(value) for name, value in _ASSIGNMENT.findall(text)}
+
+
+def _unquoted(value: str) -> str:
+    def unescaped(match: re.Match[str]) -> str:
+        return match[1].strip("\n")
+
+    def part(match: re.Match[str]) -> str:
+        single, double, bare = match.groups()
+        if double:
+            return re.sub(r'\\([\n"\\$`])', unescaped, double)
+        return single or re.sub(r"\\(.)", unescaped, (bare or "").strip(), flags=re.S)
+
+    return re.sub(rf"\s*(?:'([^']*)'|\"({_IN_QUOTES})\"|(.+))", part, value, flags=re.S)
 
 
 def _systemctl(verb: str) -> str:

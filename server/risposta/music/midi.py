@@ -6,6 +6,7 @@ NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, BEND = range(0x80, 
 SYSEX, SONG_POSITION, CLOCK, START, CONTINUE, STOP = 0xF0, 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
 
 MODULATION, SUSTAIN, SOUND_OFF, RESET, NOTES_OFF = 1, 64, 120, 121, 123
+BANK_SELECT = (0, 32)  # its coarse and its fine part
 RELEASING_KEYS = (SOUND_OFF, *range(NOTES_OFF, 128))  # a change of mode ends every note too
 HOLDING_PEDALS = (SUSTAIN, 66, 67, 69)  # with sostenuto, soft and hold 2
 BREATHS = (2, 11)  # a wind controller sends breath, expression or both

@@ -1,10 +1,14 @@
 """Choosing and keeping devices, against the stand-in."""
 
+import ctypes
 import logging
+import sys
+from unittest.mock import Mock
 
 import pytest
 
 from risposta.io.midi import binding, system
+from risposta.io.midi.windows import millisecond_timers
 from tests.io.midi.stand_in import MACOS, WINDOWS, Machine
 
 SYNTH = "Microsoft GS Wavetable Synth"
@@ -160,3 +164,12 @@ def test_with_no_output_of_its_own_the_built_in_synthesizer_answers_and_no_loop(
     machine.plug("Keystation", sound=False)
     machine.start()
     assert (machine.hears("loopMIDI Port"), machine.sounding()) == (0, [SYNTH])
+
+
+def test_windows_is_asked_for_fine_timers_even_while_hidden(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setattr(ctypes, "windll", windll := Mock(), raising=False)
+    with millisecond_timers():
+        windll.winmm.timeBeginPeriod.assert_called_once_with(1)
+        _, kind, state, size = windll.kernel32.SetProcessInformation.call_args.args
+    assert (kind, list(state), size) == (4, [1, 5, 0], 12)

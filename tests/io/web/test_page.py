@@ -471,3 +471,10 @@ def test_a_busy_default_web_port_is_only_a_warning(serve):
         station = serve(page=True)
         eventually(lambda: "Going on without the page" in station.log)
     assert len(station.exchange(TUNE)) == 12
+
+
+def test_the_silent_switch_of_an_iphone_does_not_mute_it(serve, visit):
+    page = visit(serve("--web", 0))
+    page.evaluate("navigator.audioSession = { type: 'auto' }")  # which only Safari has
+    page.keyboard.press("a")
+    assert page.evaluate("navigator.audioSession.type") == "playback"

@@ -13,6 +13,9 @@ _SIXTEENTH = TICKS // 4
 _POSITIONS = 2**14  # sixteenths that a song position can name
 _LATE_START = 3  # ticks that it makes up, so that a device which knows only Start can join in
 _LONGEST_STALL = 2 * TICKS  # ticks; with more to make up, it goes on from where the form is
+# Seconds that a device is given before the first tick. If that is foreseen, it has a whole tick.
+_AFTER_START = 0.002
+_AFTER_A_POSITION = 0.01
 
 
 class ClockOut:
@@ -24,6 +27,7 @@ class ClockOut:
         self._next: int | None = None  # tick, on the timeline's count
         self._each = float(TICKS)  # ticks in a beat
         self._origin: int | None = None  # the tick that is the device's start, while it plays
+        self._ready_at = -math.inf  # when the device has had its time to find the place
 
     def switch(self, is_on: bool) -> None:
         """When a device is joined it is told afresh where the form is."""
@@ -31,7 +35,9 @@ class ClockOut:
         self.is_on, self._next = is_on, None
 
     def deadline(self) -> float:
-        return math.inf if self._next is None else self._timeline.time_of(self._next / self._each)
+        if self._next is None:
+            return math.inf
+        return max(self._timeline.time_of(self._next / self._each), self._ready_at)
 
     def advance(self, now: float) -> None:
         if not self.is_on:
@@ -49,19 +55,24 @@ class ClockOut:
                 self._next = origin
             elif due > origin:
                 self._next = due + 1 if abs(due - self._next) > 1 else self._next
-        while self._next <= due:
+        while True:
             if self._origin is None and origin is not None:
-                self._go(self._next, origin)
+                self._go(now, self._next, origin)
+            if self._next > due or now < self._ready_at:
+                return
             self._send(CLOCK)
             self._next += 1
 
-    def _go(self, tick: int, origin: int) -> None:
-        """If this tick is one that a device can begin on."""
+    def _go(self, now: float, tick: int, origin: int) -> None:
+        """If the coming tick is one that a device can begin on."""
         position, within = divmod(tick - origin, _SIXTEENTH)
         if position >= 0 and not within:
             self._origin, position = origin, position % _POSITIONS
-            self._send(SONG_POSITION, position & 127, position >> 7)
+            # Start means the top by itself, so the device has no place to look for.
+            if position:
+                self._send(SONG_POSITION, position & 127, position >> 7)
             self._send(CONTINUE if position else START)
+            self._ready_at = now + (_AFTER_A_POSITION if position else _AFTER_START)
 
     def _stop(self) -> None:
         if self._origin is not None:

@@ -18,6 +18,8 @@ fetch("voices.json").then((reply) => reply.json()).then((found) => { book = foun
 // Browsers allow sound only after a click or a key.
 export function wake() {
   if (!context) {
+    // Or an iPhone's silent switch would mute the page, as it does a ringtone.
+    if (navigator.audioSession) navigator.audioSession.type = "playback";
     context = new AudioContext({ latencyHint: "interactive" });
     mix = new GainNode(context);
     master = new GainNode(context, { gain: volume ** 2 });
