@@ -310,3 +310,31 @@ class Broker(contextlib.ExitStack):
 
     def await_status(self, status, prefix="risposta"):
         eventually(lambda: self.on(f"{prefix}/status")[-1:] == [status])
+
+
+class Pulse(contextlib.ExitStack):
+    """A private PulseAudio with a null sink. Programs reach it if they are given `env`."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self._folder, self._parec = Path(folder), needs.program("parec")
+        place = {"XDG_RUNTIME_DIR": str(folder), "PULSE_SERVER": f"unix:{folder}/pulse.socket"}
+        self.env = os.environ | place | {"JACK_DEFAULT_SERVER": "none", "JACK_NO_START_SERVER": "1"}
+        modules = (
+            f"module-native-protocol-unix auth-anonymous=1 socket={folder}/pulse.socket",
+            "module-null-sink sink_name=speakers rate=48000",
+        )
+        command = [needs.program("pulseaudio"), "-n", "--exit-idle-time=-1", "--use-pid-file=no"]
+        command += [f"--load={module}" for module in modules]
+        self.process = subprocess.Popen(command, env=self.env, **QUIET)
+        self.callback(end, self.process)
+        info = [needs.program("pactl"), "get-sink-volume", "speakers"]
+        eventually(lambda: not subprocess.run(info, env=self.env, **QUIET).returncode)
+
+    def record(self):
+        """A file that fills with what is played, as 16-bit stereo. The sink stays idle."""
+        path = self._folder / "heard.raw"
+        command = [self._parec, "-d", "speakers.monitor", "--rate=48000", "--format=s16le"]
+        with path.open("wb") as file:
+            self.callback(end, subprocess.Popen(command, env=self.env, stdout=file))
+        return path

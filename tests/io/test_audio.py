@@ -1,14 +1,21 @@
-"""`--sound` on a real JACK server, and with no device."""
+"""`--sound` on real JACK and PulseAudio servers, on ALSA's plugins, and with no device."""
 
 import os
+import re
+import shlex
 import signal
 import subprocess
+import sys
+import time
+import wave
 
 import numpy as np
 import pytest
 
+from risposta.io.audio.gaps import Gaps
+from tests import needs
 from tests.listener import Listener
-from tests.live import ON_JACK, end, eventually, is_running, risposta
+from tests.live import ON_JACK, Pulse, end, eventually, is_running, risposta
 from tests.stage import TUNE
 
 
@@ -57,7 +64,7 @@ def test_it_says_once_that_the_sound_has_gone_and_gets_it_back(jack, serve, faul
         assert len(station.exchange(TUNE)) == len(TUNE)
         jack.start()
     eventually(lambda: station.log.count("sound through") == 2, patience=60)
-    assert station.log.count(" sound: ") - station.log.count("came late") == 1
+    assert station.log.count(" sound: ") == 1
     with Listener(jack) as listener:
         station.key(60, 90)
         eventually(listener.first_sound)
@@ -78,3 +85,91 @@ def test_ports_lists_the_device_doctor_tries_it_and_the_demo_plays_on_it(jack, t
     assert "FAULT sound     no audio device matches 'usb'" in risposta(*doctor, "usb").stdout
     demo = risposta("demo", "--preset=band", "--set=tempo=300", "--sound", cwd=tmp_path)
     assert "playing through JACK: default" in demo.stdout and not demo.stderr
+
+
+@pytest.mark.parametrize("block", [0.005, 0.2])
+@pytest.mark.parametrize("stalls", [0, 1, 3])
+def test_a_gap_is_a_lasting_delay_and_neither_a_late_request_nor_a_slow_clock(block, stalls):
+    gaps, rng, lost = Gaps(), np.random.default_rng(0), 0.0
+    for number in range(count := round(20 / block)):
+        lost += 2 * (number == 1)  # an idle sink wakes
+        lost += 0.02 * (number in (count // 4, count // 2, 3 * count // 4)[:stalls])
+        late = rng.uniform(0, block) * (number % 3 > 0)
+        gaps.take(1.001 * number * block + lost + late, round(block * 48000))
+    assert gaps.count == stalls
+
+
+def test_a_dead_alsa_device_hides_neither_the_others_nor_the_default(tmp_path):
+    device = 'pcm.{} {{ type file; slave.pcm {{ {} }}; file "/dev/null"; hint {{ show on; description "{}" }} }}\n'  # noqa: E501
+    dead = device.format("hdmi", "type hw; card 31", "HDMI")
+    alone = {"ALSA_CONFIG_PATH": f"{tmp_path}/alsa", "PULSE_SERVER": f"unix:{tmp_path}/none"}
+    env = os.environ | alone | {"JACK_NO_START_SERVER": "1"}
+    doctor = "doctor", "--midi-api=none", "--memory=none", "--web=none", "--osc=0", "--sound"
+    needs.program("pulseaudio")  # which brings ALSA's library
+    (tmp_path / "alsa").write_text(dead + device.format("!default", "type null", "USB card"))
+    said = risposta("ports", env=env).stdout
+    assert "ALSA: USB card" in said and "HDMI" not in said
+    assert "'ALSA: HDMI' cannot be opened" in risposta(*doctor, "hdmi", env=env).stdout
+    (tmp_path / "alsa").write_text(dead + "pcm.!default { type null; hint.show off }")
+    assert "ALSA: default plays" in risposta(*doctor, env=env).stdout
+
+
+@pytest.fixture
+def pulse(tmp_path_factory):
+    with Pulse(tmp_path_factory.mktemp("pulse")) as server:
+        yield server
+
+
+def first_command():
+    line = re.search(
+        r"^python3 .*/risposta (demo .*)", (needs.ROOT / "README.md").read_text(), re.M
+    )
+    return shlex.split(line[1])
+
+
+@pytest.mark.slow
+def test_the_readmes_first_command_plays_its_whole_duet_on_an_idle_pulseaudio(pulse, tmp_path):
+    heard, command = pulse.record(), [*first_command(), "--seed=1"]
+    risposta(*[word for word in command if word != "--sound"], "-o", "duet.wav", cwd=tmp_path)
+    with wave.open(str(tmp_path / "duet.wav")) as file:
+        meant = file.readframes(10**8)
+    demo = risposta(*command, cwd=tmp_path, env=pulse.env)
+    assert "playing through PulseAudio" in demo.stdout and not (demo.stderr or demo.returncode)
+    eventually(lambda: meant[2 * 4 * 48000 :] in heard.read_bytes())  # sample for sample
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_frozen", [False, True])
+def test_ctrl_c_ends_the_demo_even_if_the_server_hangs(pulse, tmp_path, is_frozen):
+    command = [sys.executable, "-m", "risposta", *first_command()]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=tmp_path, env=pulse.env, **pipes) as demo:
+        assert any(line.startswith("playing through") for line in demo.stdout)
+        if is_frozen:
+            pulse.process.send_signal(signal.SIGSTOP)
+        demo.send_signal(signal.SIGINT)
+        try:
+            assert demo.wait(20) == 130 and not demo.stderr.read()
+        finally:
+            demo.kill()
+
+
+@pytest.mark.parametrize(
+    ("flags", "says"),
+    [((), "its buffer is now 30 ms"), (("--sound-buffer", 20), "gaps in the sound")],
+)
+def test_gaps_make_the_buffer_grow_unless_its_size_is_given(pulse, serve, flags, says):
+    heard, station = pulse.record(), serve("--sound", *flags, env=pulse.env)
+    eventually(lambda: "sound through PulseAudio" in station.log)
+
+    def stall():
+        os.kill(pid := sound_process(station), signal.SIGSTOP)
+        time.sleep(0.1)
+        os.kill(pid, signal.SIGCONT)
+        time.sleep(1.2)
+
+    eventually(lambda: stall() or says in station.log)
+    assert ("buffer is now" in station.log) == (not flags)
+    station.key(69, 100)
+    eventually(lambda: any(heard.read_bytes()[-9600:]))
+    assert not station.reports("error")

@@ -73,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
     demo.add_argument(
         "--out", metavar="TEXT", help="also play it, on the port with this in its name"
     )
-    _add_options(demo, "midi-api", "sound")
+    _add_options(demo, "midi-api", "sound", "sound-buffer")
     chart = command("chart", "print a chart as it is understood, or list a playlist's songs")
     chart.add_argument("chart", metavar="TEXT|FILE", help=_CHART)
     chart.add_argument("--song", metavar="TEXT", default="", help=_SONG)

@@ -3,7 +3,6 @@
 import argparse
 import heapq
 import itertools
-import os
 import signal
 import time
 from collections.abc import Sequence
@@ -18,14 +17,12 @@ from ..conversation.narration import narrate
 from ..conversation.recorder import Played
 from ..conversation.ways import way_for
 from ..conversation.ways.trade import bars_in_a_turn
-from ..daemon.options import read_sound
+from ..daemon.options import read_buffer, read_sound
 from ..errors import Refusal, listed, quoted, shown
-from ..io.audio.devices import open_output
 from ..io.files.access import check_output
 from ..io.files.duet import part_messages
 from ..io.files.midi_reading import Recording
 from ..io.files.wav import Rendering
-from ..io.log import native_stderr_hushed
 from ..io.midi.choosing import Wiring, choose
 from ..io.midi.system import System
 from ..io.midi.systems import read_api
@@ -34,9 +31,10 @@ from ..music.harmony import Chart
 from ..music.midi import NOTE_OFF, kind_of
 from ..music.notes import Note
 from ..music.roles import BASS, CHORDS, LEAD, PLAYER
+from .listening import Playback
 from .ports import midi_system
 from .respond import inputs_of, write_duet
-from .setup import preset_from, say, with_progress
+from .setup import preset_from, with_progress
 
 # Two bars each. Chords are joined by +, and each has its length in eighths.
 _CALLS = (
@@ -63,7 +61,7 @@ _ROLL_COLUMNS = 100
 def run(flags: argparse.Namespace) -> None:
     preset = preset_from(flags)
     settings = preset.starting_settings()
-    player = _player(settings)
+    player, buffer_ms = _player(settings), read_buffer(preset.options)
     if preset.chart and way_for(settings).counts_turns and not settings.split:
         player = _over(shifted(preset.chart, settings.shift), player, settings)
     output = flags.output or _unused_name()
@@ -76,7 +74,8 @@ def run(flags: argparse.Namespace) -> None:
     parts = write_duet(Recording(player), preset, output, show)
     print(f"\n{_roll(player, parts)}\n\nwrote {shown(output)}")
     if (device := read_sound(preset.options)) is not None:
-        _sound(Rendering(Recording(player), parts, settings.volume), device)
+        sound = Rendering(Recording(player), parts, settings.volume)
+        Playback(b"".join(with_progress(sound, "making the sound")), device, buffer_ms).run()
     if flags.out:
         you = Played(PLAYER, player, parts[0].channel, None)
         with midi_system(read_api(preset.options.get("midi-api"))) as system, millisecond_timers():
@@ -145,30 +144,6 @@ def _roll(player: list[Note], parts: Sequence[Played]) -> str:
             rows[note.pitch // 3][round(note.start * per_second)] = mark
     legend = "   ".join(f"{_MARKS[part]} {part}" for part in drawn)
     return "\n".join([*("".join(row).rstrip() for row in rows.values()), legend])
-
-
-def _sound(rendering: Rendering, wanted: str) -> None:
-    samples, played = b"".join(with_progress(rendering, "making the sound")), 0
-
-    def fill(count: int) -> bytes:
-        nonlocal played
-        played += 4 * count
-        return samples[played - 4 * count : played].ljust(4 * count, b"\0")
-
-    try:
-        with native_stderr_hushed():
-            device, name = open_output(wanted, fill)
-    except Refusal as refusal:
-        return say(f"warning: nothing is played, since {refusal}")
-    print(f"playing through {shown(name)}", flush=True)
-    before = -1
-    while before < played < len(samples):
-        before = played
-        time.sleep(1)
-    if played < len(samples):
-        say(f"warning: {shown(name)} has gone")
-        os._exit(0)  # to close it now could hang
-    device.close()
 
 
 def _play(parts: Sequence[Played], system: System, wanted: str) -> None:

@@ -22,6 +22,7 @@ from ..errors import Refusal, listed, quoted, shown
 from ..io import systemd
 from ..io.addresses import Address
 from ..io.audio.devices import open_output
+from ..io.audio.protocol import FIRST_BUFFER_MS
 from ..io.log import native_stderr_hushed
 from ..io.midi.choosing import choose
 from ..io.midi.patchbay import own_sound_advice
@@ -113,7 +114,7 @@ def _sound(wanted: str) -> str:
         return bytes(4 * count)
 
     with native_stderr_hushed():
-        device, name = open_output(wanted, fill)
+        device, (name, *_) = open_output(wanted, fill, FIRST_BUFFER_MS)
         with device:
             if not has_asked.wait(_DEVICE_PATIENCE):
                 raise Refusal(f"{quoted(name)} opens but does not play; name another with --sound")

@@ -14,7 +14,7 @@ from ..io.midi.systems import open_system, read_api, why_no_system
 def run(flags: argparse.Namespace) -> None:
     _list_ports(read_api(getattr(flags, "midi-api")))
     with native_stderr_hushed():
-        names = [output.name for output in outputs()]
+        names = [output.name for output in outputs() if output.is_usable]
     print("audio devices for --sound:", *map(shown, names or ["none"]), sep="\n  ")
 
 

@@ -20,6 +20,7 @@ OPTIONS = {
     "clock-in": Option("TEXT", "the port that sends MIDI clock (the keyboard's)"),
     "clock-out": Option("TEXT", "send MIDI clock to the port with this in its name"),
     "sound": Option("DEVICE", "play through the computer's audio: the usual device, or this one"),
+    "sound-buffer": Option("MS", "the sound's buffer; auto grows if there are gaps", "auto"),
     "osc": Option("[HOST:]PORT", "listen for OSC here", "127.0.0.1:9000"),
     "osc-reply": Option("[HOST:]PORT", "send OSC here", "127.0.0.1:9001"),
     "memory": Option("PATH|none", "the stored memory (a file in your data folder)"),

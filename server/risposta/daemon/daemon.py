@@ -93,7 +93,13 @@ class Daemon:
         self.audio: AudioEdge | None = None
         if options.sound is not None:
             volume = self.conversation.settings.volume
-            self.audio = AudioEdge(options.sound, volume, self.now, partial(self.problem, "sound"))
+            self.audio = AudioEdge(
+                options.sound,
+                options.sound_buffer,
+                volume,
+                self.now,
+                partial(self.problem, "sound"),
+            )
             self.listeners.append(self.audio.tell)
         self._sound_options = {n: v for n, v in preset.options.items() if n.startswith("sound")}
         self._inbox = Inbox(lambda: self.problem("input", "too many messages; some were dropped"))

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..control.options import OPTIONS, USUAL_DEVICE
 from ..control.values import SWITCH_WORDS, Kind, is_none, word
 from ..io.addresses import Address, read_address
+from ..io.audio.protocol import LEAST_BUFFER_MS, MOST_BUFFER_MS
 from ..io.midi.choosing import Wiring
 from ..io.midi.systems import read_api
 from ..io.mqtt.broker import Broker, read_broker
@@ -24,6 +25,7 @@ class Options:
     midi_api: str
     wiring: Wiring
     sound: str | None  # part of the audio device's name; empty for the usual one
+    sound_buffer: int | None  # milliseconds; None if it grows by itself
     osc: Address
     osc_reply: Address
     memory: Path | None
@@ -45,6 +47,7 @@ def read_options(given: Mapping[str, str]) -> Options:
         read_api(given.get("midi-api")),
         Wiring(keyboard, synth, clock, clock_out, has_own_sound=sound is not None),
         sound,
+        read_buffer(given),
         read_address("osc", given.get("osc", OPTIONS["osc"].default)),
         read_address("osc-reply", given.get("osc-reply", OPTIONS["osc-reply"].default)),
         None if is_none(memory) else Path(memory or default_path()).expanduser(),
@@ -61,3 +64,9 @@ def read_sound(given: Mapping[str, str]) -> str | None:
     if is_none(text) or SWITCH_WORDS.get(word(text)) == 0 or text == "0":
         return None
     return "" if word(text) in (USUAL_DEVICE, "1", *SWITCH_WORDS) else text
+
+
+def read_buffer(given: Mapping[str, str]) -> int | None:
+    kind = Kind(LEAST_BUFFER_MS, MOST_BUFFER_MS, whole=True, unit="ms", words=("auto",))
+    value = kind.read("--sound-buffer", given.get("sound-buffer", "auto"))
+    return None if value == "auto" else int(value)

@@ -3,7 +3,6 @@
 Closing a device that has gone can hang. So then the process exits, and another is started.
 """
 
-import contextlib
 import ctypes
 import gc
 import os
@@ -12,13 +11,12 @@ import sys
 import threading
 
 from ...errors import Refusal
-from .devices import open_output
 from .protocol import ABSENT, ALIVE, ALIVE_EVERY, NOTE, ORDER, PLAYING
+from .speaker import Speaker
 from .stream import Stream
 
 _PR_SET_PDEATHSIG = 1
 _RETRY, _TRIES = 1.0, 600  # failed tries may leak, so a new process takes over after so many
-_GONE_AFTER = 3  # checks in a row at which the device has asked for nothing
 _THREAD_TURN = 0.0003
 
 
@@ -37,7 +35,7 @@ def _listen(stream: Stream, is_playing: threading.Event, has_ended: threading.Ev
     has_ended.set()
 
 
-def main(wanted: str, volume: str) -> None:
+def main(wanted: str, volume: str, buffer_ms: str, grows: str) -> None:
     if sys.platform == "linux":  # a closed pipe ends a running process; this ends a stopped one
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -48,7 +46,7 @@ def main(wanted: str, volume: str) -> None:
     threading.Thread(target=_listen, args=(stream, is_playing, has_ended), daemon=True).start()
     for _ in range(_TRIES):
         try:
-            device, name = open_output(wanted, stream.fill)
+            speaker = Speaker(wanted, stream.fill, int(buffer_ms), bool(int(grows)))
             break
         except Refusal as refusal:
             _say(ABSENT, refusal)
@@ -57,15 +55,12 @@ def main(wanted: str, volume: str) -> None:
     else:
         return
     is_playing.set()
-    _say(PLAYING, name)
-    silent, last = 0, stream.last_filled
+    _say(PLAYING, speaker.name)
     while not has_ended.wait(ALIVE_EVERY):
-        silent, last = (silent + 1) * (stream.last_filled == last), stream.last_filled
-        if silent >= _GONE_AFTER:
-            return _say(ABSENT, f"{name} has gone; plug it in again")
-        _say(ALIVE, stream.late_blocks)
-    with contextlib.suppress(Exception):  # a JACK server waits 5 s for a client that just vanishes
-        device.close()
+        if not speaker.check():
+            return _say(ABSENT, f"{speaker.name} has gone; plug it in again")
+        _say(ALIVE, f"{speaker.gaps} {speaker.buffer_ms}")
+    speaker.close()  # a JACK server waits 5 s for a client that just vanishes
 
 
 if __name__ == "__main__":

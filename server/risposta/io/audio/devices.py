@@ -12,7 +12,9 @@ from ...sound.room import RATE
 
 # The first that works is the usual one. Unless they are named, it would take one that is silent.
 _SYSTEMS = ("JACK", "PULSEAUDIO", "ALSA", "COREAUDIO", "WASAPI")
-_PERIOD_MS, _PERIODS = 5, 3
+_PERIODS = 3  # in a buffer
+
+Fill = Callable[[int], bytes]  # gives so many samples, on the device's thread
 
 
 class Output(NamedTuple):
@@ -21,6 +23,27 @@ class Output(NamedTuple):
     name: str  # with its system's
     system: Any
     handle: Any  # None for the system's default
+    is_usable: bool  # when it was listed
+
+    @property
+    def sets_its_own_buffer(self) -> bool:
+        return bool(self.system.name == "JACK")
+
+    @property
+    def is_shared(self) -> bool:
+        """So it can be opened again before it is closed."""
+        return bool(self.system.name != "ALSA")
+
+
+class _Devices(miniaudio.Devices):  # type: ignore[misc]
+    """miniaudio opens each device that it lists, and would give up at the first that fails."""
+
+    def _get_info(self, *device: object) -> dict[str, bool]:
+        try:
+            super()._get_info(*device)
+        except miniaudio.MiniaudioError:
+            return {"has_failed": True}
+        return {}
 
 
 def outputs() -> Iterator[Output]:
@@ -28,24 +51,30 @@ def outputs() -> Iterator[Output]:
     for system in (miniaudio.Backend[name] for name in _SYSTEMS):
         with contextlib.suppress(miniaudio.MiniaudioError):
             if system in miniaudio.get_enabled_backends():
-                devices = miniaudio.Devices([system])
-                found = [d for d in devices.get_playbacks() if not d["name"].startswith("Discard")]
-                if found:
-                    yield Output(f"{devices.backend}: default", system, None)
-                for device in found if system.name != "JACK" else ():
-                    name = " ".join(device["name"].split())
-                    yield Output(f"{devices.backend}: {name}", system, device["id"])
+                yield from _outputs_of(system)
 
 
-def open_output(wanted: str, fill: Callable[[int], bytes]) -> tuple[Any, str]:
-    """A device that is playing what `fill` gives for so many samples. Raises `Refusal`."""
+def _outputs_of(system: Any) -> Iterator[Output]:
+    devices, found = _Devices([system]), []
+    with contextlib.suppress(miniaudio.MiniaudioError):  # the default may work all the same
+        found = [d for d in devices.get_playbacks() if not d["name"].startswith("Discard")]
+    has_any = any("has_failed" not in device for device in found)
+    yield Output(f"{devices.backend}: default", system, None, has_any)
+    for device in found if system.name != "JACK" else ():
+        name = f"{devices.backend}: {' '.join(device['name'].split())}"
+        yield Output(name, system, device["id"], "has_failed" not in device)
+
+
+def open_output(wanted: str, fill: Fill, buffer_ms: int) -> tuple[Any, Output]:
+    """A device that is playing what `fill` gives. Raises `Refusal`."""
     names, failed = [], []
     for output in outputs():
-        names.append(output.name)
+        if output.is_usable:
+            names.append(output.name)
         if folded(wanted) in folded(output.name) and (wanted or output.handle is None):
-            try:
-                return _started(output, fill), output.name
-            except miniaudio.MiniaudioError:
+            if device := started(output, fill, buffer_ms):
+                return device, output
+            if output.is_usable or output.handle is not None:
                 failed.append(output.name)
     if failed:
         raise Refusal(
@@ -59,16 +88,23 @@ def open_output(wanted: str, fill: Callable[[int], bytes]) -> tuple[Any, str]:
     raise Refusal("there is no audio device; plug one in, or start the sound server")
 
 
-def _started(output: Output, fill: Callable[[int], bytes]) -> Any:
+def started(output: Output, fill: Fill, buffer_ms: int) -> Any:
+    """The device, or None if it cannot be opened."""
+
     def stream() -> Generator[bytes, int, None]:
         count = yield b""
         while True:
             count = yield fill(count)
 
-    device = miniaudio.PlaybackDevice(
-        miniaudio.SampleFormat.SIGNED16, 2, RATE, _PERIOD_MS, output.handle, _PERIODS,
-        [output.system], app_name="Risposta sound",
-    )  # fmt: skip
+    # PulseAudio takes the period for the whole of its buffer.
+    period = buffer_ms if output.system.name == "PULSEAUDIO" else max(1, buffer_ms // _PERIODS)
     next(source := stream())
-    device.start(source)
+    try:
+        device = miniaudio.PlaybackDevice(
+            miniaudio.SampleFormat.SIGNED16, 2, RATE, period, output.handle, _PERIODS,
+            [output.system], app_name="Risposta sound",
+        )  # fmt: skip
+        device.start(source)
+    except miniaudio.MiniaudioError:
+        return None
     return device

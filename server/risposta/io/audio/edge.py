@@ -8,13 +8,24 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ...conversation.effects import Changed, Effect, Key, Panic, Pedalled, Sound
 from ...music.roles import PLAYER
 from ...sound.voices import PARTS
 from ..rate import Allowance
-from .protocol import ABSENT, ALIVE, HUSH, NOTE, ORDER, PEDAL, PLAYING, VOLUME
+from .protocol import (
+    ABSENT,
+    ALIVE,
+    CURE_FOR_GAPS,
+    FIRST_BUFFER_MS,
+    HUSH,
+    NOTE,
+    ORDER,
+    PEDAL,
+    PLAYING,
+    VOLUME,
+)
 
 log = logging.getLogger(__name__)
 
@@ -27,10 +38,10 @@ _RETRY, _FADING, _PARTING = 1.0, 0.05, 1.0  # seconds
 class SoundProcess:
     """One such process. Its pipes have threads, so that neither can hold up a note."""
 
-    def __init__(self, wanted: str, volume: float, hear: Callable[[str], object]) -> None:
+    def __init__(self, arguments: Sequence[object], hear: Callable[[str], object]) -> None:
         """`hear` gets each line that it says, on another thread, and last an empty one."""
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __package__, wanted, str(volume)],
+            [sys.executable, "-P", "-m", __package__, *map(str, arguments)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,  # ALSA and JACK complain of every device that there is not
@@ -67,14 +78,21 @@ class AudioEdge:
     """Whatever befalls the device or the process, it says so once and goes on trying."""
 
     def __init__(
-        self, wanted: str, volume: float, now: Callable[[], float], report: Callable[[str], None]
+        self,
+        wanted: str,
+        buffer_ms: int | None,
+        volume: float,
+        now: Callable[[], float],
+        report: Callable[[str], None],
     ) -> None:
+        """With no `buffer_ms`, the buffer grows as it must."""
+        self._buffer_ms, self._grows = buffer_ms or FIRST_BUFFER_MS, not buffer_ms
         self._wanted, self._volume, self._report = wanted, volume, report
         self._clock_offset = time.perf_counter() - now()
         self._process: SoundProcess | None = None
         self.device: str | None = None  # that is playing
         self.has_tried = asyncio.Event()
-        self._has_complained, self._pedal, self._late_blocks = False, 0, 0
+        self._has_complained, self._pedal, self._gaps = False, 0, 0
         self._warnings = Allowance(burst=1, per_second=1 / 60)
 
     async def run(self) -> None:
@@ -106,12 +124,11 @@ class AudioEdge:
         """Until the process ends or falls silent. A suspended laptop uses up no patience."""
         loop, lines = asyncio.get_running_loop(), asyncio.Queue[str]()
         self._process = SoundProcess(
-            self._wanted,
-            self._volume,
+            (self._wanted, self._volume, self._buffer_ms, int(self._grows)),
             lambda line: loop.call_soon_threadsafe(lines.put_nowait, line),
         )
         self._send(PEDAL, value=self._pedal)
-        self._late_blocks, checks = 0, _STARTING_CHECKS
+        self._gaps, checks = 0, _STARTING_CHECKS
         while checks := checks - 1:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_CHECK_EVERY):
@@ -129,10 +146,15 @@ class AudioEdge:
             log.info("sound through %s", text)
         elif word == ABSENT:
             self._lose(f"{text}. MIDI plays on, and sound comes when there is a device")
-        elif word == ALIVE and int(text) > self._late_blocks:
-            self._late_blocks = int(text)
-            if self._warnings.take(time.monotonic()):
-                log.warning("sound: %s blocks so far came late; close other programs", text)
+        elif word == ALIVE:
+            self._hear_of_gaps(*map(int, text.split()))
+
+    def _hear_of_gaps(self, gaps: int, buffer_ms: int) -> None:
+        if buffer_ms != self._buffer_ms:
+            log.warning("the sound had gaps, so its buffer is now %d ms", buffer_ms)
+        elif gaps > self._gaps and self._warnings.take(time.monotonic()):
+            log.warning("gaps in the sound so far: %d; %s", gaps, CURE_FOR_GAPS)
+        self._gaps, self._buffer_ms = gaps, buffer_ms
 
     def _lose(self, cause: str) -> None:
         self.device = None

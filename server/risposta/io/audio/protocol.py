@@ -8,5 +8,12 @@ ORDER = struct.Struct("<BBBfd")
 NOTE, PEDAL, VOLUME, HUSH = range(4)
 
 # From it, as lines: one of these words, and then any text.
-PLAYING, ABSENT, ALIVE = "playing", "absent", "alive"  # a device; the cause; blocks that came late
+PLAYING = "playing"  # the device's name
+ABSENT = "absent"  # the cause
+ALIVE = "alive"  # how many gaps there have been, and the buffer's size
 ALIVE_EVERY = 0.5  # seconds
+
+LEAST_BUFFER_MS = 3
+FIRST_BUFFER_MS = 15  # from which it grows
+MOST_BUFFER_MS = 200
+CURE_FOR_GAPS = "close other programs, or raise --sound-buffer (on JACK, the server's period)"

@@ -1,6 +1,7 @@
 """Gives a device its samples as it asks for them, with each note at the sample of its time."""
 
 import math
+import threading
 import time
 from collections import deque
 
@@ -12,6 +13,7 @@ from .protocol import HUSH, NOTE, PEDAL, VOLUME
 
 _SETTLES = 1.0  # seconds
 _LOST_COUNT = 0.05  # seconds by which the device may fall behind before its clock is set afresh
+_USUAL_BLOCK = 0.005  # seconds, which the daemon allows for
 
 Order = tuple[int, int, int, float, float]  # as `protocol.ORDER` has it
 
@@ -21,8 +23,7 @@ class Stream:
 
     def __init__(self, volume: float) -> None:
         self.orders: deque[Order] = deque(maxlen=4096)
-        self.last_filled = time.perf_counter()
-        self.late_blocks = 0  # that took longer to make than they last
+        self._filling = threading.Lock()  # as the buffer grows, two devices are open for a moment
         self._mixer = Mixer(volume)
         # When sample 0 was due. A device asks late but never early, so the earliest guess is best.
         self._origin = self._next_origin = math.inf
@@ -30,8 +31,13 @@ class Stream:
         warm_up(DRUMS, range(128))
 
     def fill(self, count: int) -> bytes:
-        mixer = self._mixer
-        now = self.last_filled = time.perf_counter()
+        with self._filling:
+            return self._fill(count)
+
+    def _fill(self, count: int) -> bytes:
+        mixer, now = self._mixer, time.perf_counter()
+        # A long block is made well before its end, so planned notes must wait that much more.
+        extra = max(0.0, count / RATE - _USUAL_BLOCK)
         guess = now - mixer.position / RATE
         if now > self._settled_at:  # so that it follows a device whose clock is a little slow
             self._origin, self._next_origin, self._settled_at = (
@@ -40,16 +46,15 @@ class Stream:
                 now + _SETTLES,
             )
         self._next_origin = min(self._next_origin, guess)
-        if not 0 < guess - self._origin < _LOST_COUNT:
+        if not 0 < guess - self._origin < _LOST_COUNT + extra:
             self._origin = self._next_origin = guess
         while self.orders:
-            self._obey(*self.orders.popleft())
+            kind, part, pitch, value, due = self.orders.popleft()
+            self._obey(kind, part, pitch, value, due and due + extra)
         if mixer.is_silent:
             mixer.skip(count)
             return bytes(4 * count)
-        sound = as_bytes(mixer.render(count))
-        self.late_blocks += time.perf_counter() - now > count / RATE
-        return sound
+        return as_bytes(mixer.render(count))
 
     def _obey(self, kind: int, part: int, pitch: int, value: float, due: float) -> None:
         sample = round((due - self._origin) * RATE) if due else self._mixer.position
