@@ -6,8 +6,9 @@ from urllib.parse import quote
 
 import pytest
 
-from risposta.control.charts import MOST_SONGS, choose_song, read_chart, songs_in
+from risposta.control.charts import choose_song, read_chart, songs_in
 from risposta.control.charts.printing import plain_text
+from risposta.control.charts.score import MOST_SONGS
 from risposta.errors import Refusal
 from risposta.io.files.charts import chart_in, text_in
 from tests import needs

@@ -105,7 +105,7 @@ SHEETS = {
     "{c: Chorus}\n{soc}\n[C]la\n{eoc}\n[G]la\n{c: Chorus}\n{soc}\n[D]la\n{eoc}": "C | G | D",
     "{capo: 2}\n{c: A}\n{define: G base-fret 1}\n[G]la\n{sot}\nE|--|\n{eot}": "A",
     "{transpose: -2}\n[D]la": "C",
-    "{start_of_grid 1+4x4}\nA || Am . . . | C . G . | % . . . | twice\n{end_of_grid}": (
+    "{start_of_grid 1+4x4}\nA || Am . . . | C . G . | % . . . | softly\n{end_of_grid}": (
         "Am | C G | C G"
     ),
     "{sog}\n|: C . . . | F . . . | %% . . . | . . . . |1 G . . . :|2> C~D . E . |.\n{eog}": (
@@ -160,8 +160,7 @@ def test_chords_change_on_beats_and_the_first_get_the_extra(text, beats, starts)
         ("Key: Am\n6m | 4", "1 may be A or the relative major"),
         ("H | B | Bb", "B may be either"),
         ("G | Do | Sol", "may be on C, as in solfège, or on D"),
-        ("Capo: high\nG", "line 1: capo cannot be 'high'"),
-        ("{repeat: 2}\n[C]la", "line 1: 'repeat' is no ChordPro directive"),
+        ("Transpose: high\nG", "line 1: transpose cannot be 'high'"),
         ("[Verse] x999\nC", "limit of 512 bars"),
         ("Title: Hill\nKey: G", "holds no chords"),
     ],

@@ -10,7 +10,8 @@ from typing import Any
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import Anchors
 from ..music.harmony import Chart, Chord, Song
-from .charts import MOST_SONGS, choose_song, read_chart
+from .charts import choose_song, read_chart
+from .charts.score import check_songs
 from .chords import read_live_chord
 from .commands import MOST_RUNS, Message, read_message
 from .mapping import Mappings, spelled, with_mapping
@@ -108,8 +109,7 @@ def read_preset(
 def _read_playlist(entry: object) -> tuple[Song, ...]:
     if not isinstance(entry, list) or not all(isinstance(s, list) and len(s) == 2 for s in entry):
         raise Refusal('playlist takes titles with charts, such as playlist = [["Hill", "C | F"]]')
-    if len(entry) > MOST_SONGS:
-        raise Refusal(f"the playlist is over the limit of {MOST_SONGS:,} songs; split it")
+    check_songs(len(entry))
     return tuple(Song(str(title), str(text)) for title, text in entry)
 
 

@@ -13,11 +13,12 @@ from ...errors import Refusal, listed, quoted
 from ...music.harmony import Chart, Song
 from . import chordpro, ireal, musicxml
 from .printing import plain_text
+from .score import check_songs
 from .sheet import read_sheet
 from .unfolding import unfolded
 
 MOST_CHARACTERS = 16_000  # of one song's text
-MOST_BYTES, MOST_SONGS = 8 * 2**20, 5000  # of a playlist or a MusicXML file
+MOST_BYTES = 8 * 2**20  # of a playlist or a MusicXML file
 _MOST_TRIED, _MOST_NAMED = 20, 8
 
 
@@ -38,8 +39,7 @@ def songs_in(text: str) -> tuple[Song, ...]:
         return (Song("", text),)
     songs, counts = list[Song](), Counter[str]()
     for title, own in ireal.songs_in(text) if ireal.is_one(text) else chordpro.songs_in(text):
-        if len(songs) == MOST_SONGS:
-            raise Refusal(f"the playlist is over the limit of {MOST_SONGS:,} songs; split it")
+        check_songs(len(songs) + 1)
         counts[_searchable(title := _one_line(title))] += 1
         same = counts[_searchable(title)]
         songs.append(Song(title if same == 1 else f"{title} ({same})", own))

@@ -13,12 +13,15 @@ DIRECTION = re.compile(
     r"|(?P<segno>segno\b|[𝄋§$])|(?P<coda>(?:[𝄌⊕]\s*)?coda\b:?)|(?P<sign>[𝄌⊕]))",
     re.I,
 )
-TIMES = r"(?:x\s?\d{1,4}|\d{1,4}\s?(?:x|times)|twice)"
+_IN_WORDS = ("two", "three", "four", "five", "six", "seven", "eight")
+_IN_FIGURES = r"[x\u00d7]\s?\d{1,4}|\d{1,4}\s?(?:[x\u00d7]|times)"
+TIMES = rf"(?:{_IN_FIGURES}|twice|(?:{'|'.join(_IN_WORDS)})\stimes)"
 
 
 def times_in(text: str) -> int:
     """From words that match `TIMES`."""
-    return int(re.sub(r"\D", "", text) or 2)
+    in_words = (number for number, word in enumerate(_IN_WORDS, 2) if word in text.lower())
+    return int(re.sub(r"\D", "", text) or next(in_words, 2))
 
 
 def mark(bar: WrittenBar, direction: re.Match[str]) -> None:

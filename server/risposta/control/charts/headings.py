@@ -5,6 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .directions import DIRECTION, TIMES, times_in
+from .guitar import capo_in, mentions_a_capo
+from .lyrics import is_a_word
 
 END_OF_A_SECTION = "\0"
 
@@ -27,13 +29,13 @@ _LABEL = re.compile(
 _COUNT = re.compile(rf"[\s:,(\[-]*(?:play\s+|repeat\s+)?({TIMES})(?![^\s:)\]|])[)\]]?", re.I)
 _FACT = re.compile(
     r"(?P<name>title|key(?:\s+of)?|tonart|tonalit[aàé]|tom|tempo|bpm|time(?:\s+sig\w*)?|meter|metre"
-    r"|style|feel|groove|capo|transpose|flow)\s*(?:(?P<colon>[:=])|\s|$)\s*(?P<value>.*)",
+    r"|style|feel|groove|transpose|flow)\s*(?:(?P<colon>[:=])|\s|$)\s*(?P<value>.*)",
     re.I,
 )
 _SAME_FACT = {"tonart": "key", "tom": "key", "bpm": "tempo", "meter": "time", "metre": "time"}
 _SAME_FACT |= {"feel": "style", "groove": "style"}
 _NEXT_FACT = re.compile(
-    r"[\s|,;-]{1,12}(?=(?:key|tempo|bpm|time|meter|style|capo)\s*[:=]|capo\s)", re.I
+    r"[\s|,;-]{1,12}(?=(?:key|tempo|bpm|time|meter|style|capo|tuning)\s*[:=]|(?:no )?capo\b)", re.I
 )
 # Facts that change nothing in the music, such as "Original key:".
 _REMARK = re.compile(
@@ -42,7 +44,13 @@ _REMARK = re.compile(
     r"|tuning|subtitle|source|strum\w*|chords used|difficulty)\s*:",
     re.I,
 )
-_BARE_TEMPO = re.compile(r"(?:[♩q]\.?\s*=\s*(\d{2,3})|(\d{2,3})\s*bpm)\b", re.I)
+_ADVICE = re.compile(r"(?:notes?|tuning|subtitle)\s*:", re.I)  # remarks that may give the capo
+_BARE_FORMS = {
+    "key": r"\[?[A-H][#b♯♭]?\s?(m|min|maj|minor|major|-)?\]?",
+    "tempo": r"\d[\d/]*( bpm)?",
+    "time": r"\d[\d/]*",
+}
+_BARE_TEMPO = re.compile(r"(?:[♩q]\.?\s*+=\s*+(?:ca?\.\s?)?(\d{2,3})|(\d{2,3})\s*+bpm)\b", re.I)
 
 
 class Heading(NamedTuple):
@@ -77,23 +85,22 @@ def heading_of(line: str, is_chord: Callable[[str], bool]) -> Heading | None:
 
 def facts_in(line: str) -> list[tuple[str, str]] | None:
     """Each by its plain name. None if this is another kind of line, and none for a remark."""
-    line = line.strip("()[]* ") if re.match(r"[(\[*]+\s*(no )?capo", line, re.I) else line
-    if _REMARK.match(line) or re.fullmatch(r"no capo\W*", line, re.I):
+    if _REMARK.match(line) and not (_ADVICE.match(line) and mentions_a_capo(line)):
         return []
     if tempo := _BARE_TEMPO.fullmatch(line):
         return [("tempo", tempo[1] or tempo[2])]
     facts = []
     for piece in [line] if line.lower().startswith("title") else _NEXT_FACT.split(line):
-        if not (fact := _FACT.fullmatch(piece)):
+        if not (fact := _FACT.fullmatch(piece)) and _is_about_the_capo(piece):
+            facts.append(("capo", piece))
+        if not fact:
+            if facts[-1:] == [("capo", piece)] or _REMARK.match(piece):
+                continue
             return None
         name, value = fact["name"].lower().split()[0], fact["value"].strip()
         name = "key" if name.startswith("tonali") else _SAME_FACT.get(name, name)
         # With no colon it must be plainly that, and not a title or a line of the song.
-        forms = {
-            "key": r"\[?[A-H][#b♯♭]?\s?(m|min|maj|minor|major|-)?\]?",
-            "capo": r".*\b(\d\d?|[IVX]+\b).*",
-        }
-        form = forms.get(name, r"\d[\d/]*( bpm)?" if name in ("tempo", "time") else r"(?!)")
+        form = _BARE_FORMS.get(name, r"(?!)")
         if not (fact["colon"] or re.fullmatch(form, value)):
             return None
         facts.append((name, value))
@@ -123,6 +130,15 @@ def is_meaningful(comment: str) -> bool:
     return bool(is_a_sign or _SECTION.match(comment) or facts_in(comment))
 
 
+def _is_about_the_capo(text: str) -> bool:
+    """It begins with that. Elsewhere in a line it may be part of a title, or of an Italian song."""
+    first_words = " ".join(text.split()[:2])
+    has_music = "|" in text or re.search(r"\[[A-H]\S{0,8}\]", text)
+    is_plainly = capo_in(text) is not None or re.match(r"\W*+\w++\s*+[:=]", text)
+    is_led_by_it = mentions_a_capo(first_words) or _ADVICE.match(text)
+    return bool(is_led_by_it and mentions_a_capo(text) and is_plainly and not has_music)
+
+
 def _with_a_count(heading: Heading) -> Heading:
     rest, times = heading.rest, heading.times
     if count := _COUNT.match(rest):
@@ -135,6 +151,8 @@ def _with_a_count(heading: Heading) -> Heading:
 def _is_music(boxed: str, is_chord: Callable[[str], bool]) -> bool:
     """A misspelled chord is no heading either."""
     words = boxed.split()
-    return bool(words) and (
-        is_chord(words[0]) or bool(re.fullmatch(r"[A-H]\S{0,3}|[A-H]\S*[\d#/]\S*|[|/*].*", boxed))
+    if not words or is_a_word(words[0]):  # such as a singer's name
+        return False
+    return is_chord(words[0]) or bool(
+        re.fullmatch(r"[A-H]\S{0,3}|[A-H]\S*[\d#/]\S*|[|/*].*", boxed)
     )

@@ -13,12 +13,14 @@ from urllib.parse import quote, unquote
 from ...errors import Refusal, quoted
 from ...music.meter import Meter
 from .directions import DIRECTION, TIMES, mark, place_coda_signs, times_in
-from .score import HOLD, Score, WrittenBar, meter_of, refusal_at, words_on
+from .score import HOLD, Score, WrittenBar, check_songs, meter_of, refusal_at, words_on
 
 _LINK = re.compile(r"irealb(?:ook)?://", re.I)
 _SHUFFLED, _BLOCK, _SWAPPED = "1r34LbKcu7", 50, (*range(5), *range(10, 24))
 _SHORTHAND = {"Kcl": "| x", "LZ": " |", "XyQ": "   "}
 _FIELDS = 6  # title, composer, style, key, an unused one, and the music
+_MOST_FIELDS = 16  # in one song of any kind of link, with the empty ones after it
+_LONGEST_FIELD = 100_000  # characters, as they are escaped
 _SIGN = re.compile(
     r"(?P<line>[|\[\]{}Z])|<(?P<words>[^>]*)>|T(?P<meter>\d\d)|N(?P<ending>\d)"
     r"|(?P<chord>(?:[A-G][b#]?|W)(?:sus|alt|add|min|maj|[-+^\dhob#])*(?:\*[^*|\s\]}]{1,16}\*)?(?:/[A-G][b#]?)?)"
@@ -26,6 +28,7 @@ _SIGN = re.compile(
     # For the eye alone: an optional chord, a section, sizes, a fermata, the last bar, spacing.
     r"|\([^()]*\)|\*\w|[slfUY,]"
 )
+_CLOSED = re.compile(r"[Z\]}][\sY,=]*$")
 _NOT_NOW = re.compile(r"after|cue|last|solo|head|only", re.I)  # a direction for one time round
 
 
@@ -36,7 +39,12 @@ def is_one(text: str) -> bool:
 def songs_in(text: str) -> Iterator[tuple[str, str]]:
     """Each title, with a link to that song alone."""
     seen: set[str] = set()
-    for link in _links(text):
+    for count, link in enumerate(_links(text)):
+        check_songs(count // 2)  # a page may show each link twice
+        lengths = list(map(len, link.replace("%3D", "=").split("=")))  # decoding is the slow part
+        check_songs(len(lengths) // _MOST_FIELDS)
+        if max(lengths) > _LONGEST_FIELD:
+            raise Refusal("a song in the link is far over the limit of its length; copy it again")
         fields = unquote(link.partition("://")[2]).split("=")
         is_shuffled = link.lower().startswith("irealb:")
         for song in _shuffled_songs(fields) if is_shuffled else _open_songs(fields):
@@ -58,6 +66,9 @@ def read_ireal(link: str) -> Score:
     if moved.isdigit():
         score.notice("it was transposed in iReal Pro, but opens in its written key; shift moves it")
     _Cells(score).read(_unshuffled(music))
+    # Only the shuffled kind has fields after its music, which show that all of that came.
+    if score.bars and not (music.startswith(_SHUFFLED) or _CLOSED.search(music[-64:])):
+        score.notice(f"{score.bars[-1].place} has no closing bar line; the link may be cut short")
     return score
 
 
@@ -96,6 +107,8 @@ def _open_songs(fields: list[str]) -> Iterator[list[str]]:
         if fields[at]:
             yield fields[at : at + _FIELDS]
         at += _FIELDS if fields[at] else 1
+    if len(rest := [field for field in fields[at:] if field.strip()]) > 1:  # one is a list's name
+        raise Refusal(f"the link is cut short in {quoted(rest[0])}; copy all of it again")
 
 
 def _unshuffled(music: str) -> str:

@@ -1,11 +1,16 @@
 """Says what each line of a typed chart or a song sheet is."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
+from ...errors import quoted
 from ..chords import is_chord
+from .guitar import without_guitar_lines
 from .headings import END_OF_A_SECTION, Heading, count_of, facts_in, heading_of
-from .spelling import LETTERS, system_of, systems_of
+from .lyrics import is_a_word, is_sung, parted_from_a_remark
+from .spelling import LETTERS, SOLFEGE, system_of, systems_of
 from .typed import is_a_sign, is_an_alteration, with_plain_marks, words_of
 
 # "# text" or "// text"; or any line that starts with #, unless that is a numeral's sharp.
@@ -38,6 +43,7 @@ class SheetLine:
     count: int | None = None  # it only says how often to play what came before
     is_prose: bool = False  # a title, a remark or words of the song
     may_be_a_remark: bool = False  # so it is never refused
+    is_syllables: bool = False  # that are sung, though they could be chords
     is_boxed: bool = False  # its chords are in square brackets
 
     @property
@@ -49,20 +55,34 @@ class SheetLine:
         return [word for word in self.words if not is_a_sign(word) or word[0].isdigit()]
 
 
-def sorted_lines(texts: list[str]) -> tuple[list[SheetLine], str]:
+def sorted_lines(texts: list[str], notice: Callable[[str], None]) -> tuple[list[SheetLine], str]:
     """Those that are not blank, and the system in which their chords are named."""
-    lines = []
-    for number, text in enumerate(texts, 1):
-        is_a_title = text.lower().startswith("title:")  # in which no sign is one
-        text = (text if is_a_title else with_plain_marks(_COMMENT.sub("", text))).strip()
-        if _has_content(text):
-            lines.append(SheetLine(number, text, facts_in(text)))
+    lines = [
+        SheetLine(number, text, facts_in(text))
+        for number, text in enumerate(without_guitar_lines(list(map(_bare, texts)), notice), 1)
+        if _has_content(text)
+    ]
     music = [line for line in lines if line.facts is None]
-    system = system_of(_likely_chords(line.text) for line in music)
+    voters = (line.text for line in music if not _is_sung_in_any_system(line.text))
+    system = system_of(map(_likely_chords, voters))
     for line in music:
         _sort(line, system)
     _settle_letters(music, system)
+    _settle_words(music, system, notice)
     return lines, system
+
+
+def _bare(text: str) -> str:
+    is_a_title = text.lower().startswith("title:")  # in which no sign is one
+    return (text if is_a_title else with_plain_marks(_COMMENT.sub("", text))).strip()
+
+
+def _is_sung_in_any_system(text: str) -> bool:
+    return is_sung(text, LETTERS) and is_sung(text, SOLFEGE)
+
+
+def _is_chord_like(word: str) -> bool:
+    return bool(_CHORD_LIKE.fullmatch(word)) and not is_a_word(word)
 
 
 def _has_content(text: str) -> bool:
@@ -101,6 +121,8 @@ def _read_words(line: SheetLine, text: str, system: str) -> None:
     """Says which chords and signs the text holds, and whether it holds other words."""
     if system == LETTERS:  # then [1] and a grid's |1 are endings, and not Nashville numbers
         text = re.sub(r"\[([1-9])\]|(?<=\|)([1-4])>?(?=\s)", r" \1\2. ", text)
+        if ":|" in text:  # Pure Data takes the ending 1. for a number, and sends it with no point
+            text = re.sub(r"(?<=\|)\s++([1-9])(?=\s++[A-H%/])", r" \1.", text)
     outside = words_of(_BOXED.sub(" ", text))
     if _BOXED.search(text) and _is_sung_between_chords(text, outside, system):
         line.is_boxed = line.is_prose = True
@@ -128,7 +150,7 @@ def _are_chords(words: list[str], system: str) -> bool:
     """In doubt they are, and are refused, rather than dropped in silence."""
     words = [word for word in words if not (is_a_sign(word) or is_an_alteration(word))]
     strangers = [word for word in words if system not in systems_of(word) and not is_chord(word)]
-    prose = [word for word in strangers if not _CHORD_LIKE.fullmatch(word)]
+    prose = [word for word in strangers if not _is_chord_like(word)]
     if not any(word[0].isupper() or word[0] in "([" for word in words if word not in prose):
         return not prose
     return len(prose) * 2 < len(words) and len(strangers) * 3 <= 2 * len(words) + 1
@@ -146,20 +168,22 @@ def _boxed_words(inside: str) -> list[str]:
     words = [part for word in words_of(inside.removeprefix("*")) for part in _parted(word)]
     if inside.startswith("*"):  # ChordPro's annotation, which may be a direction
         return words if all(map(is_a_sign, words)) else []
-    tests = _is_any_chord, is_chord, is_a_sign, _CHORD_LIKE.fullmatch
+    if words and is_a_word(words[0]) and not is_a_sign(words[0]):  # such as a singer's name
+        return []
+    tests = _is_any_chord, is_chord, is_a_sign, _is_chord_like
     is_music = words and any(test(words[0]) for test in tests)
     return words if is_music or re.fullmatch(r"[A-H]\S{0,2}", inside) else []
 
 
 def _parted(word: str) -> list[str]:
     """C-G-Am is three chords, and a star after one points to a footnote."""
-    parts = re.split(r"[-\u2013>]+(?=[A-H])", word.rstrip("*") or word)
+    parts = re.split(r"[-\u2013>]{1,4}(?=[A-H])", word.rstrip("*") or word)
     return parts if not is_chord(word) and all(map(systems_of, parts)) else [word]
 
 
 def _is_a_remark(word: str) -> bool:
     """Such as (softly), but not (add9), (Fine) or the optional chord (Dsus)."""
-    if not re.fullmatch(r"\([^\W\d]{3}[^()]*\)", word):
+    if not re.fullmatch(r"\((?:[^\W\d]{3}[^()]*|Ed|Al)\)", word):
         return False
     first = word[1:-1].split()[0]
     return not (is_a_sign(word) or is_an_alteration(word) or _is_any_chord(first))
@@ -168,11 +192,10 @@ def _is_a_remark(word: str) -> bool:
 def _settle_letters(lines: list[SheetLine], system: str) -> None:
     """A lone A or [A] is a heading if it comes in its turn, over chords written otherwise."""
     seen = {"a", "b"}
-    for at, line in enumerate(lines):
+    for line, below in zip_longest(lines, lines[1:]):
         if not (line.heading and line.heading.is_a_letter):
             continue
-        letter, below = line.heading.name[0], next(iter(lines[at + 1 :]), None)
-        below = line if line.words else below
+        letter, below = line.heading.name[0], line if line.words else below
         is_over_bars = below and below.is_barred and not (below is line and line.is_boxed)
         is_over_bare_chords = line.text[0] == "[" and below and _has_bare_chords(below)
         is_its_own_bar = line.heading.rest.startswith("|") and line.heading.rest.count("[")
@@ -181,6 +204,32 @@ def _settle_letters(lines: list[SheetLine], system: str) -> None:
         else:
             line.heading = None
             _read_words(line, line.text, system)
+
+
+def _settle_words(lines: list[SheetLine], system: str, notice: Callable[[str], None]) -> None:
+    """Syllables that passed for chords are words, and chords with a remark beside them are not."""
+    has_lyrics = any(line.is_prose and len(line.text.split()) > 2 for line in lines)
+    for above, line in zip([None, *lines], lines, strict=False):
+        if line.is_boxed or line.count or (line.heading and not line.heading.rest):
+            continue
+        text = line.heading.rest if line.heading else line.text
+        is_under_chords = above and above.words and above.number == line.number - 1
+        is_among_words = has_lyrics or (is_under_chords and " " in text)
+        if line.words and not line.heading and is_among_words and _are_syllables(line, system):
+            if all(system in systems_of(word) for word in line.words):
+                notice(f"line {line.number}: {quoted(text)} is taken for words of the song")
+            line.words, line.is_prose, line.is_syllables = [], True, True
+        elif not _is_all_music(line) and (parts := parted_from_a_remark(text)):
+            _read_words(line, parts[0], system)
+            notice(f"line {line.number}: {quoted(parts[1])} is taken for a remark")
+
+
+def _are_syllables(line: SheetLine, system: str) -> bool:
+    return is_sung(" ".join(line.words), system) and not any(map(is_a_sign, line.words))
+
+
+def _is_all_music(line: SheetLine) -> bool:
+    return not line.is_prose and all(map(is_a_sign, filter(is_a_word, line.words)))
 
 
 def _has_bare_chords(line: SheetLine) -> bool:

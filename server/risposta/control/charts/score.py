@@ -3,14 +3,17 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from math import gcd
 from typing import NamedTuple
 
 from ...errors import Refusal, quoted
 from ...music.meter import MOST_BEATS, Meter
+from ..chords import shifted_name
 from ..settings import SETTINGS
 
 MOST_BARS, MOST_IN_A_BAR = 512, 16
+MOST_SONGS = 5000  # in a playlist
 HOLD = "/"  # the chord before; with a note after it, over that bass
 
 # The first that matches a style's name is its groove.
@@ -27,6 +30,7 @@ class Jump(NamedTuple):
 
     to_segno: bool
     until: str = ""  # fine, coda, an ending's number, or whichever the score has
+    segno_name: str = ""  # where a score has several
 
 
 @dataclass
@@ -46,6 +50,13 @@ class WrittenBar:
     fine: bool = False
     jump: Jump | None = None
     is_double: bool = False  # its closing bar line
+    # Only MusicXML can say the rest.
+    part_of: Meter | None = None  # it is shorter than this, and the next bar may complete it
+    segno_name: str = ""
+    own_coda_name: str = ""  # of the coda that begins here
+    coda_name: str = ""  # of the one that it leaves for
+    only_on: tuple[int, ...] = ()  # the times through it on which its jump, To Coda or Fine acts
+    closes_after_a_jump: bool = False
 
 
 @dataclass
@@ -56,7 +67,7 @@ class Score:
     title: str = ""
     tempo: float | None = None
     groove: str | None = None
-    notices: list[str] = field(default_factory=list)
+    notices: dict[str, None] = field(default_factory=dict)  # each once, in order
     is_typed: bool = False  # so a sign that leads nowhere can be mended, and is refused
 
     def add(self, bar: WrittenBar) -> None:
@@ -64,20 +75,20 @@ class Score:
         check_length(self.bars, bar)
 
     def notice(self, text: str) -> None:
-        if text not in self.notices:
-            self.notices.append(text)
+        self.notices[text] = None
 
-    def play_again(self, first: int, end: int, times: int = 1) -> None:
+    def play_again(self, first: int, end: int, times: int = 1, shift: int = 0) -> None:
         """These written bars, with their repeats. A jump from them waits for the last time."""
         for _ in range(times if first < end else 0):
             is_straight_after, originals = end == len(self.bars), self.bars[first:end]
             for bar in originals:
-                copy = replace(bar, segno=False, coda=False)
+                words = [shifted_name(word, shift) for word in bar.words]
+                copy = replace(bar, words=words, segno=False, coda=False)
                 self.add(copy)
                 unsigned = bar if is_straight_after else copy
                 unsigned.jump, unsigned.fine, unsigned.to_coda = None, False, False
             if is_straight_after:
-                first, end = end, len(self.bars)
+                first, end, shift = end, len(self.bars), 0
 
     def set_tempo(self, tempo: float) -> None:
         try:
@@ -106,10 +117,24 @@ def check_length(bars: Sequence[object], at: WrittenBar) -> None:
         raise refusal_at(at, f"the chart passes the limit of {MOST_BARS} bars; shorten it")
 
 
+def check_songs(count: int) -> None:
+    if count > MOST_SONGS:
+        raise Refusal(f"the playlist is over the limit of {MOST_SONGS:,} songs; split it")
+
+
 def meter_of(above: str, below: str) -> Meter | None:
     """None for what only looks like one."""
-    meter = Meter(int(above[:3]), int(below[:3]))
+    meter = Meter(int(above[:4]), int(below[:3]))
     return meter if meter.below in (1, 2, 4, 8, 16) and 0 < meter.beats <= MOST_BEATS else None
+
+
+def on_a_grid(places: Sequence[Fraction], meter: Meter) -> tuple[int, list[int]]:
+    """The fewest equal parts of a bar that hold these places, or else the most that it may have;
+    and the part that each place is on.
+    """
+    grids = range(meter.beats, MOST_IN_A_BAR + 1, meter.beats)
+    slots = next((n for n in grids if all(n % p.denominator == 0 for p in places)), grids[-1])
+    return slots, [min(round(place * slots), slots - 1) for place in places]
 
 
 def words_on(slots: int, changes: Sequence[tuple[int, str]]) -> list[str]:

@@ -7,13 +7,14 @@ from itertools import pairwise
 from ...errors import Refusal, quoted
 from ..chords import shifted_name
 from .chordpro import without_directives
+from .guitar import capo_in, mentions_a_capo
 from .headings import Heading, count_after, tempo_in
 from .lines import SheetLine, sorted_lines
+from .lyrics import chords_among, is_a_word
 from .score import HOLD, Score
 from .spelling import NUMBERS, HomeKey, Speller, read_key
 from .typed import BarReader
 
-_FRETS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 _SOUNDS_LIKE_A_DIRECTION = re.compile(
     r"^\W*(repeat|go (back )?to|back to|modulat|key change|transpose|up a (half|whole|semi))", re.I
 )
@@ -28,13 +29,14 @@ class _Section:
     first: int
     end: int = 0
     has_words: bool = False
+    shift: int = 0  # by the capo and any transposition, where its chords were written
 
 
 def read_sheet(text: str) -> Score:
     """Raises `Refusal`."""
     score = Score(is_typed=True)
-    texts, is_chordpro = without_directives(text.splitlines(), score.notices)
-    _Sheet(score, *sorted_lines(texts), is_chordpro).read()
+    texts, is_chordpro = without_directives(text.splitlines(), score.notice)
+    _Sheet(score, *sorted_lines(texts, score.notice), is_chordpro).read()
     return score
 
 
@@ -60,6 +62,7 @@ class _Sheet:
         self._is_a_bar_each = is_chordpro or self._has_lyrics or (system == NUMBERS and is_unbarred)
 
     def read(self) -> None:
+        self._heed_a_capo_after_the_song()
         for line in self._lines:
             for name, value in line.facts or ():
                 self._heed(name, value, f"line {line.number}")
@@ -75,6 +78,14 @@ class _Sheet:
         self._bars.finish()
         self._follow_the_flow()
 
+    def _heed_a_capo_after_the_song(self) -> None:
+        """With no chords left for it to move, it is meant for all of them."""
+        for line in reversed(self._lines):
+            if line.words:
+                return
+            if line.facts != [] and (fret := capo_in(line.text)):
+                self._shifts["capo"] = fret
+
     def _spelled(self, word: str) -> str:
         name = self._speller.spelled(word, self._key)
         return name if name.startswith(HOLD) else shifted_name(name, sum(self._shifts.values()))
@@ -87,12 +98,16 @@ class _Sheet:
             )
         elif line.heading and not line.is_barred and len(line.chords) > 1:
             self._score.notice(f"line {line.number}: its chords share one bar; put | between bars")
+        self._sections[-1].shift = sum(self._shifts.values())
         self._last_chords = line.number, len(self._score.bars)
         self._bars.read(line.words, line.number * (len(self._lines) > 1), is_a_bar_each)
 
     def _read_prose(self, line: SheetLine) -> None:
         score, text = self._score, line.text
         times, (above, first) = count_after(text), self._last_chords
+        has_a_capo = mentions_a_capo(text)
+        if has_a_capo:
+            self._put_on_the_capo(text, f"line {line.number}")
         if times and score.bars and above == line.number - 1:
             score.play_again(first, len(score.bars), times - 1)
         elif (times or _SOUNDS_LIKE_A_DIRECTION.match(text)) and (score.bars or score.title):
@@ -101,7 +116,11 @@ class _Sheet:
             self._read_title(line)
         elif self._is_a_bar_each or (self._sections[-1].heading.name and len(text.split()) > 2):
             self._sections[-1].has_words = True
-        elif not line.may_be_a_remark:  # it is among chords, so it is refused for what it is not
+            if chords_among(text) > 1:
+                score.notice(f"line {line.number} is taken for words, so its chords are not played")
+        elif not (
+            line.may_be_a_remark or has_a_capo
+        ):  # it is among chords, so it is refused for what it is not
             self._bars.read(text.split(), line.number * (len(self._lines) > 1))
 
     def _read_title(self, line: SheetLine) -> None:
@@ -110,8 +129,6 @@ class _Sheet:
             score.set_tempo(tempo)
         if meter := re.search(r"(?<![\d/])\d\d?/(2|4|8)(?![\d/])", line.text):
             self._bars.set_meter(meter[0], f"line {line.number}")
-        if capo := re.search(r"\bcapo\b.*\d.*", line.text, re.I):
-            self._heed("capo", capo[0], f"line {line.number}")
         score.title = score.title or line.text
 
     def _heed(self, name: str, value: str, place: str) -> None:
@@ -130,21 +147,26 @@ class _Sheet:
             self._bars.set_meter(value, place)
         elif name == "flow":
             self._flow = value
-        elif name in self._shifts:
-            self._shift(name, value, place, number)
+        elif name == "capo":
+            self._put_on_the_capo(value, place)
+        elif name == "transpose":
+            if not (number or re.fullmatch(r"(?i)|no\w*|-", value)):
+                cure = "give a number, such as 2"
+                raise Refusal(f"chart, {place}: transpose cannot be {quoted(value)}; {cure}")
+            self._shifts[name] = int(float(number[0])) if number else 0
 
-    def _shift(self, name: str, value: str, place: str, number: re.Match[str] | None) -> None:
-        frets = [_FRETS.index(word) + 1 for word in re.findall(r"\w+", value) if word in _FRETS]
-        if not (number or frets or re.fullmatch(r"(?i)|no\w*( capo)?|-", value)):
-            raise Refusal(
-                f"chart, {place}: {name} cannot be {quoted(value)}; give a number, such as 2"
-            )
-        steps = int(float(number[0])) if number else sum(frets[:1])
-        self._shifts[name] = abs(steps) if name == "capo" else steps
-        if name == "capo" and steps:
+    def _put_on_the_capo(self, text: str, place: str) -> None:
+        fret = capo_in(text)
+        if fret is None and not re.fullmatch(r"\w+\W*", text):
             self._score.notice(
-                f"with the capo, chords sound {abs(steps)} semitones above their names"
+                f"{place}: {quoted(text)} names no fret, so the chords stay as written"
             )
+        elif fret:
+            self._score.notice(
+                f"{place}: with the capo, chords sound {fret} semitones above their names"
+            )
+        if fret is not None:
+            self._shifts["capo"] = fret
 
     def _begin(self, heading: Heading, line: SheetLine) -> None:
         self._end_section(heading)
@@ -181,7 +203,8 @@ class _Sheet:
                 f"{place}: {quoted(heading.name)} has words but no chords, so it is left out"
             )
         elif heading.name and (earlier := self._section_called(heading.name)):
-            score.play_again(earlier.first, earlier.end, times)
+            section.shift = sum(self._shifts.values())
+            score.play_again(earlier.first, earlier.end, times, section.shift - earlier.shift)
             if not heading.is_a_repeat:
                 score.notice(f"a heading alone, as on {place}, plays that section again")
         elif heading.is_a_repeat or times > 1:
@@ -226,7 +249,8 @@ class _Sheet:
 
 def _is_sung(line: SheetLine) -> bool:
     is_plain = line.is_prose and not (line.heading or line.may_be_a_remark)
-    return is_plain and len(line.text.split()) > 1
+    is_one_long_word = len(line.text) > 3 and is_a_word(line.text)
+    return is_plain and (len(line.text.split()) > 1 or is_one_long_word or line.is_syllables)
 
 
 def _kind(name: str) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...errors import Refusal, quoted
@@ -15,8 +16,8 @@ _SYLLABLES = {"do": "C", "ut": "C", "re": "D", "ré": "D", "mi": "E", "fa": "F",
 _SYLLABLES |= {"la": "A", "si": "B", "ti": "B", "dó": "C", "fá": "F", "lá": "A"}
 _GERMAN = {"es": "Eb", "as": "Ab", "h": "B", "des": "Db", "ges": "Gb", "ces": "Cb"}
 _GERMAN |= {f"{letter}is": f"{letter.upper()}#" for letter in "acdfg"}
-_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII")
-_NATURAL_MINOR = (0, 2, 3, 5, 7, 8, 10)
+ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII")
+NATURAL_MINOR = (0, 2, 3, 5, 7, 8, 10)
 _ROOTS = {
     LETTERS: r"(?i:[acdfg]is|[dgc]es|[ae]s(?!us)|h)|[A-Ga-g](?:bb|##|b|#)?",
     SOLFEGE: rf"(?i:{'|'.join(_SYLLABLES)})[b#]?",
@@ -172,19 +173,20 @@ class Speller:
 
     def _degree(self, sign: str, key: HomeKey, is_diminished: bool) -> str:
         numeral = sign.lstrip("b#")
-        degree = int(numeral) - 1 if numeral.isdigit() else _ROMAN.index(numeral.upper())
+        degree = int(numeral) - 1 if numeral.isdigit() else ROMAN.index(numeral.upper())
         steps = MAJOR_SCALE[degree] + sign.count("#") - sign.count("b")
         counts_flats = any(re.fullmatch(r"b(3|6|7|iii|vi|vii)", root, re.I) for root in self._roots)
-        is_open = key.is_minor and sign == numeral and _NATURAL_MINOR[degree] != steps
+        is_open = key.is_minor and sign == numeral and NATURAL_MINOR[degree] != steps
         if is_open and not counts_flats and not (degree == 6 and is_diminished):
             self._notice(
                 "in a minor key, degrees 3, 6 and 7 are read as the minor scale's own; "
                 "if they count from the major scale, write the flat ones as b3, b6 and b7"
             )
-            steps = _NATURAL_MINOR[degree]
+            steps = NATURAL_MINOR[degree]
         return note_above(key.tonic, steps, degree)
 
 
+@lru_cache(4096)  # each word of a sheet is tried many times, in each system
 def _parts(word: str, system: str) -> _Name | None:
     if len(word) > 40:
         return None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from ...errors import Refusal
 from ...music.meter import Meter
@@ -43,6 +44,7 @@ def words_of(line: str) -> list[str]:
     return _WORD.findall(line)
 
 
+@lru_cache(1024)
 def is_a_sign(word: str) -> bool:
     """Anything that may stand among chords, and is not one."""
     is_short = word in _HOLDS or word.lower() in _COPIES or "|" in word or _METER.fullmatch(word)

@@ -1,5 +1,6 @@
 """A chart that is given as text, as a file's bytes, or as the name of a file."""
 
+import html
 import io
 import os
 import re
@@ -16,6 +17,9 @@ from .access import lines_of, read_bounded
 
 _FILE_NAME = re.compile(r"[^|\n]*\w\.(?!C\b|S\b)[A-Za-z]{2,8}")
 _MOST_MEMBERS = 1000
+_LISTING = "META-INF/container.xml"
+_LONGEST_LISTING = 2**14  # bytes that are searched
+_ROOT_FILE = re.compile(r"""full-path\s*=\s*(["'])(.*?)\1""")
 _NOT_CHARTS = {
     b"MThd": "a MIDI file",
     b"%PDF": "a PDF",
@@ -89,12 +93,12 @@ def _score_in(data: bytes) -> bytes:
             )
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             names = [name for name in archive.namelist() if not name.startswith(("META-INF", "__"))]
-            if "META-INF/container.xml" in archive.namelist():
-                listing = _unpacked(archive, "META-INF/container.xml").decode(errors="replace")
-                names = [
-                    n for n in re.findall(r"full-path=[\"']([^\"']*)", listing) if n in names
-                ] + names
-            if not (scores := [name for name in names if name.endswith((".xml", ".musicxml"))]):
+            scores = [name for name in names if name.lower().endswith((".xml", ".musicxml"))]
+            if _LISTING in archive.namelist():
+                listing = _unpacked(archive, _LISTING)[:_LONGEST_LISTING].decode(errors="replace")
+                roots = [html.unescape(path) for _, path in _ROOT_FILE.findall(listing)]
+                scores = [root for root in roots[:1] if root in names] + scores
+            if not scores:
                 raise Refusal("it is compressed, but holds no MusicXML; export it as MusicXML")
             return _unpacked(archive, scores[0])
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
