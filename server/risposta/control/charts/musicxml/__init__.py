@@ -17,7 +17,7 @@ from ..score import (
     words_on,
 )
 from .elements import CURE, parsed, place_of
-from .part import Measure, PartReader, is_same_chord
+from .part import PartMeasure, PartReader, is_same_chord
 from .signs import SignReader
 
 _MOST_PARTS = 8  # with chord symbols, that are read
@@ -51,7 +51,7 @@ def read_musicxml(text: str) -> Score:
     return score
 
 
-def _chords_of(parts: list[Element], score: Score) -> list[Measure]:
+def _chords_of(parts: list[Element], score: Score) -> list[PartMeasure]:
     """The measures of the part with the most chords, filled in from the other parts."""
 
     def symbols_in(part: Element) -> tuple[int, int]:
@@ -77,7 +77,7 @@ def _chords_of(parts: list[Element], score: Score) -> list[Measure]:
     return measures
 
 
-def _fill_in(pairs: list[tuple[Measure, Measure]], score: Score) -> None:
+def _fill_in(pairs: list[tuple[PartMeasure, PartMeasure]], score: Score) -> None:
     """A part that disagrees, as a guitar's with a capo does, gives only bars that have no chord."""
     disagrees = any(
         not is_same_chord(own.changes.get(at, name), name)
@@ -91,7 +91,7 @@ def _fill_in(pairs: list[tuple[Measure, Measure]], score: Score) -> None:
                 score.notice(f"{place_of(own.element)}: its chords are taken from another part")
 
 
-def _bar_of(measure: Measure, score: Score) -> WrittenBar:
+def _bar_of(measure: PartMeasure, score: Score) -> WrittenBar:
     bar = WrittenBar(place_of(measure.element), meter=measure.meter)
     length = Fraction(measure.meter.length)
     if measure.length < length:

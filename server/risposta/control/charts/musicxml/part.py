@@ -18,7 +18,7 @@ _FINEST = 96  # parts of a quarter note; a writer's rounding is finer than this
 
 
 @dataclass
-class Measure:
+class PartMeasure:
     """Lengths and places are in quarter notes."""
 
     element: Element
@@ -51,14 +51,14 @@ class PartReader:
         self._divisions, self._shift, self._copies = 1.0, 0, 0
         self._place = ""
 
-    def read(self, elements: list[Element]) -> list[Measure]:
+    def read(self, elements: list[Element]) -> list[PartMeasure]:
         """Raises `Refusal`."""
         measures, symbols = [], []
         for element in elements:
             self._place = place_of(element)
             try:
                 self._read_attributes(element)
-                measures.append(measure := Measure(element, self._meter, self._copies))
+                measures.append(measure := PartMeasure(element, self._meter, self._copies))
                 symbols.append(self._placed(self._symbols_in(measure), measure))
             except (ValueError, ArithmeticError):
                 cause = f"a number in it cannot be read; {CURE}"
@@ -93,7 +93,7 @@ class PartReader:
                 is_start = sign.get("type") == "start"
                 self._copies = max(int(number_in(sign, ".", 1)), 1) if is_start else 0
 
-    def _symbols_in(self, measure: Measure) -> list[_Symbol]:
+    def _symbols_in(self, measure: PartMeasure) -> list[_Symbol]:
         if len(measure.element.findall("harmony")) > _MOST_SYMBOLS:
             raise Refusal(f"it has over the limit of {_MOST_SYMBOLS} chord symbols; remove some")
         now = filled = 0.0
@@ -121,7 +121,7 @@ class PartReader:
         name = name_of(harmony, self._key, self._notice)
         return name and shifted_name(name, self._shift)
 
-    def _placed(self, symbols: list[_Symbol], measure: Measure) -> list[tuple[Fraction, str]]:
+    def _placed(self, symbols: list[_Symbol], measure: PartMeasure) -> list[tuple[Fraction, str]]:
         """Symbols that follow each other over one note, with no offset, share it."""
         lettered = {_exact(s.at) for s in symbols if not is_a_numeral(s.harmony)}
         groups: dict[tuple[Fraction, float, str], list[str]] = {}
@@ -145,11 +145,11 @@ class PartReader:
                 placed.append((start + after, name))
         return placed
 
-    def _put(self, measure: Measure, at: Fraction, name: str) -> None:
+    def _put(self, measure: PartMeasure, at: Fraction, name: str) -> None:
         if not is_same_chord(first := measure.changes.setdefault(at, name), name):
             self._notice(f"{name} falls together with {first}, so it is left out")
 
-    def _carry(self, measures: list[Measure], number: int, at: Fraction, name: str) -> None:
+    def _carry(self, measures: list[PartMeasure], number: int, at: Fraction, name: str) -> None:
         """An offset may cross the bar line, either way."""
         self._place = place_of(measures[number].element)
         while at < 0 < number:
