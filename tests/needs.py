@@ -50,6 +50,12 @@ def unpack_release(folder, commit=FIRST_RELEASE):
     return Path(folder)
 
 
+def environment_for(tree):
+    """In which Python imports that tree's Risposta, and not the one that is installed."""
+    paths = os.pathsep.join(f"{tree}/{folder}" for folder in ("server", "engine"))
+    return os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}
+
+
 def read_symbols(path):
     lines = Path(path).read_text().splitlines()
     return [int(word) for line in lines for word in line.partition("#")[0].split()]

@@ -4,7 +4,7 @@ import random
 from pathlib import Path
 
 from risposta.io.files.midi_reading import read_performance
-from risposta.music.notes import tops
+from risposta.music.notes import Note, Pedal, tops
 from tests.needs import read_symbols
 
 
@@ -33,3 +33,26 @@ def generated(count, seed=0, lowest=36, highest=96):
 
 def cut(symbols, size=24):
     return [symbols[i : i + size] for i in range(0, len(symbols), size)]
+
+
+def two_hands(rng, start, bars, beat, hands):
+    """Notes and pedal moves: a tune in eighths over comped triads, a few milliseconds uneven."""
+    notes, pedal, is_pedalled = [], [], rng.random() < 0.3
+    tune = iter(generated(8 * bars, rng.random(), lowest=62, highest=86))
+
+    def strike(at, beats, pitch, velocity):
+        time = start + at * beat + abs(rng.gauss(0, 0.008))
+        notes.append(Note(time, time + beats * beat, pitch, velocity + rng.randint(-8, 8)))
+
+    for first in range(0, 4 * bars, 4):
+        root, third = rng.choice([(48, 4), (45, 3), (53, 4), (43, 4), (50, 3)])
+        for at in rng.choice([(0,), (0, 2), (0, 1.5, 3)]) if hands != "right" else ():
+            for step in (-12 * (root > 47), third, 7, 12):
+                strike(first + at, 0.9, root + step, 66)
+        for eighth in range(8) if hands != "left" else ():
+            if (pitch := next(tune)) and (not eighth or rng.random() < 0.8):
+                strike(first + eighth / 2, 0.42, pitch, 84)
+        if is_pedalled:
+            times = (start + (first + at) * beat for at in (0.2, 3.9))
+            pedal += map(Pedal, times, (127, 0))
+    return sorted(notes), pedal
