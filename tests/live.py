@@ -60,11 +60,13 @@ def patched(code):
 
 
 # With these, a release can only come from the cause under test, however long it takes.
-KEYS_NEVER_STICK = patched("from risposta.conversation.input import keys; keys.STUCK_AFTER = 1e4")
+KEYS_NEVER_STICK = patched(
+    "from risposta.conversation.listening import keys; keys.STUCK_AFTER = 1e4"
+)
 NOTES_NEVER_END = patched("""
-from risposta.conversation.parts.performance import Performance
+from risposta.conversation.voices.lead.performance import Performance
 deadline = Performance.deadline
-is_held = lambda self: any(note.owners for note in self._rooms.sounding._notes.values())
+is_held = lambda self: any(note.owners for note in self._shared.scheduler._notes.values())
 Performance.deadline = lambda self: 1e9 if is_held(self) else deadline(self)
 """)
 

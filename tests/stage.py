@@ -5,7 +5,7 @@ import itertools
 from risposta.control.commands import read_message
 from risposta.control.preset import read_preset
 from risposta.conversation.effects import Answering, Heard, Problem, Sound
-from risposta.conversation.input.router import Router
+from risposta.conversation.router import Router
 from risposta.conversation.virtual import VirtualStage
 from risposta.music.notes import Note, moves
 from risposta.music.phrase import Phrase

@@ -54,14 +54,14 @@ def nodes_in(folder, kind):
         yield from ((path, n) for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, kind))
 
 
-def test_a_way_sets_only_its_own_fields():
-    for path, node in nodes_in("conversation/ways", ast.Attribute):
+def test_a_mode_sets_only_its_own_fields():
+    for path, node in nodes_in("conversation/conductor/modes", ast.Attribute):
         assert isinstance(node.ctx, ast.Load) or ast.unparse(node.value) == "self", path
 
 
-def test_only_the_ways_ask_for_the_mode():
+def test_only_the_modes_ask_for_the_mode():
     assert {path.parent.name for path, n in nodes_in("", ast.Attribute) if n.attr == "mode"} == {
-        "ways"
+        "modes"
     }
 
 

@@ -8,8 +8,8 @@ from statistics import fmean, median
 import pytest
 
 from risposta.conversation.effects import Answering, Heard, Revised, Sound
-from risposta.conversation.hearing.chord_finder import ChordFinder
-from risposta.conversation.hearing.cutting import cut_into_phrases
+from risposta.conversation.listening.chord_finder import ChordFinder
+from risposta.conversation.listening.cutting import cut_into_phrases
 from risposta.conversation.memory import phrase_id
 from risposta.music.notes import Note, Pedal, moves, tops
 from risposta.music.phrase import Phrase
@@ -296,11 +296,11 @@ def test_chords_that_the_pedal_holds_are_played_over_as_held_keys_are(held):
 def test_it_stops_once_the_pedal_lifts_or_its_chord_has_died_away(lifted, within):
     stage = ballad(0.12, True)
     if lifted:
-        stage.conversation.player.pedal(stage.now, 0)
+        stage.conversation.listener.pedal(stage.now, 0)
     stopped = stage.now
     stage.wait(30)
-    stage.conversation.player.pedal(stage.now, 0)
-    stage.conversation.player.pedal(stage.now, 127)  # on silent strings
+    stage.conversation.listener.pedal(stage.now, 0)
+    stage.conversation.listener.pedal(stage.now, 127)  # on silent strings
     stage.wait(10)
     assert stopped + within - 3 < stage.notes[-1].end < stopped + within
 

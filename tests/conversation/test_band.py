@@ -6,8 +6,8 @@ from statistics import fmean
 import pytest
 
 from risposta.control.commands import read_message
-from risposta.conversation.band.groove_book import GROOVES, KIT
 from risposta.conversation.effects import Position, Store
+from risposta.conversation.voices.band.groove_book import GROOVES, KIT
 from risposta.errors import Refusal
 from risposta.music.notes import Note
 from tests.conversation.band import BAR, BEAT, POP, Gig, chords_of, comping, noodle, tune

@@ -3,8 +3,8 @@
 from risposta.composer.composer import compose
 from risposta.composer.memory.corpus import Corpus
 from risposta.conversation.effects import Compose, Sound
-from risposta.conversation.parts.draft import Plan
-from risposta.conversation.parts.part import Part
+from risposta.conversation.voices.lead.draft import Plan
+from risposta.conversation.voices.lead.lead import Lead
 from risposta.music.queue import RequestQueue
 from tests.stage import TUNE, Stage, phrase_of
 
@@ -13,7 +13,7 @@ def with_two_parts(channel, **preset):
     stage = Stage(**preset)
     conversation = stage.conversation
     conversation.learn([phrase_of(TUNE)])
-    conversation.parts["second"] = second = Part("second", lambda: channel, conversation.rooms)
+    conversation.parts["second"] = second = Lead("second", lambda: channel, conversation.shared)
     return stage, conversation.lead, second
 
 

@@ -132,7 +132,7 @@ def test_answer_now_ends_the_call_and_later_answers_it_anew():
 
 def test_a_pedal_left_down_and_a_stuck_key_do_not_block_the_answer():
     stage = Stage()
-    stage.conversation.player.pedal(0, 127)
+    stage.conversation.listener.pedal(0, 127)
     stage.conversation.note(0, 36, 80)
     stage.conversation.note(0, 99, 0)  # a stray release
     assert stage.exchange(TUNE)[0].start == pytest.approx(6.6)

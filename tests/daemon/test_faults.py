@@ -7,10 +7,10 @@ import pytest
 
 from risposta.cli.arguments import parse
 from risposta.cli.setup import preset_from
-from risposta.conversation.band.band import Band
 from risposta.conversation.conversation import Conversation
 from risposta.conversation.effects import Compose, Problem, Sound, Store
 from risposta.conversation.setup import Setup
+from risposta.conversation.voices.band.band import Band
 from risposta.daemon.daemon import Daemon
 from risposta.daemon.options import read_options
 from tests.stage import TUNE, phrase_of

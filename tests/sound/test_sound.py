@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from risposta.cli.main import main
-from risposta.conversation.band.groove_book import KIT
+from risposta.conversation.voices.band.groove_book import KIT
 from risposta.io.audio import protocol, stream
 from risposta.sound.mixer import Cue, Mixer, rendered
 from risposta.sound.room import RATE

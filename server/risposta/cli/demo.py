@@ -12,11 +12,11 @@ from pathlib import Path
 from ..control.chords import shifted
 from ..control.settings import Settings
 from ..control.values import read_pitch
+from ..conversation.conductor.modes import mode_for
+from ..conversation.conductor.modes.trade import bars_in_a_turn
 from ..conversation.effects import Answering, Effect, Heard
 from ..conversation.narration import narrate
 from ..conversation.recorder import Played
-from ..conversation.ways import way_for
-from ..conversation.ways.trade import bars_in_a_turn
 from ..daemon.options import read_buffer, read_sound
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output
@@ -62,7 +62,7 @@ def run(flags: argparse.Namespace) -> None:
     preset = preset_from(flags)
     settings = preset.starting_settings()
     player, buffer_ms = _player(settings), read_buffer(preset.options)
-    if preset.chart and way_for(settings).counts_turns and not settings.split:
+    if preset.chart and mode_for(settings).counts_turns and not settings.split:
         player = _over(shifted(preset.chart, settings.shift), player, settings)
     output = flags.output or _unused_name()
     check_output(output, inputs_of(flags, preset))
@@ -84,7 +84,7 @@ def run(flags: argparse.Namespace) -> None:
 
 def _player(settings: Settings) -> list[Note]:
     """Whatever the way of playing asks of the player."""
-    eighth, turn, way = _EIGHTH, _TURN_SECONDS, way_for(settings)
+    eighth, turn, way = _EIGHTH, _TURN_SECONDS, mode_for(settings)
     if way.counts_turns:
         eighth = eighth if isinstance(settings.tempo, str) else 30 / settings.tempo
         turn = 4 * bars_in_a_turn(settings) * settings.bar * eighth

@@ -11,9 +11,9 @@ from pathlib import Path
 from ..control.commands import Message
 from ..control.preset import Preset
 from ..conversation.effects import Answering, Effect, Heard, Problem
-from ..conversation.input.router import Router
 from ..conversation.narration import narrate
 from ..conversation.recorder import Played, Recorder
+from ..conversation.router import Router
 from ..conversation.virtual import Cue, VirtualStage
 from ..errors import shown
 from ..io.files import presets as preset_files
@@ -114,9 +114,9 @@ def write_duet(
     ]
     messages += as_messages(moves(player.notes, player.pedal), conversation.settings.listen or 1)
     cues: list[Cue] = [(time, partial(wire.midi, time, data, "file")) for time, data in messages]
-    if not (conversation.settings.rubato or conversation.way.searches_for_a_pulse):
+    if not (conversation.settings.rubato or conversation.mode.searches_for_a_pulse):
         cues += [(at, partial(timeline.set_tempo, at, bpm)) for at, bpm in count.tempos[1:]]
-    cues.append((max(time for time, _ in messages), conversation.player.leave))
+    cues.append((max(time for time, _ in messages), conversation.listener.leave))
     stage.run(with_progress(sorted(cues, key=itemgetter(0)), "answering"))
     stage.finish()
 

@@ -18,7 +18,7 @@ from ..control.mapping import with_mapping
 from ..control.options import OPTIONS
 from ..control.preset import Preset, changed_anchors, words
 from ..control.settings import SETTINGS
-from ..conversation.hearing.cutting import cut_into_phrases
+from ..conversation.listening.cutting import cut_into_phrases
 from ..errors import Refusal, quoted, shown, unknown
 from ..io.files import presets as preset_files
 from ..io.files.charts import load_chart

@@ -1,6 +1,6 @@
 """One exchange: keys come in, a call forms, an answer is prepared and played.
 
-This wires the rooms together and carries out commands. `ways` says when each part plays.
+This wires the shared together and carries out commands. `ways` says when each part plays.
 """
 
 import contextlib
@@ -16,25 +16,25 @@ from ..music.progressions import Forecast, Outlook
 from ..music.queue import Question, Reply
 from ..music.request import Answer, Request
 from ..music.roles import LEAD
-from .band.band import Band
+from .conductor.conductor import Conductor
+from .conductor.modes import mode_for
 from .effects import Changed, Emit, Key, Panic, Sound
-from .hearing.call import GHOST_VELOCITY
-from .hearing.harmony import Harmony
-from .hearing.player import Player
-from .input.keys import Holder
 from .input.thru import Thru
-from .keeper import Keeper
+from .listening.call import GHOST_VELOCITY
+from .listening.harmony import Harmony
+from .listening.keys import Holder
+from .listening.listener import Listener
 from .memory import Memory, same_bank
-from .parts.draft import Plan
-from .parts.part import Part
-from .parts.sounding import SoundingNotes
-from .rooms import Rooms
 from .setup import Setup
 from .time.clock import MidiClock, Taps
 from .time.clock_out import ClockOut
 from .time.timeline import Timeline
 from .time.tracker import Tracker
-from .ways import way_for
+from .voices.band.band import Band
+from .voices.lead.draft import Plan
+from .voices.lead.lead import Lead
+from .voices.scheduler import Scheduler
+from .voices.shared import Shared
 
 
 class Conversation:
@@ -57,18 +57,18 @@ class Conversation:
         """All that listens and plays. The set-up, the memory and the beat outlast it."""
         emit, timeline = self._emit, self.timeline
         harmony = Harmony(self.setup, timeline)
-        self.player = player = Player(emit, self.setup, self.memory, timeline, harmony)
-        self._sounding = sounding = SoundingNotes(self._sound, player.keys)
-        self.rooms = Rooms(
-            emit, self.setup, self.memory, timeline, self.tracker, harmony, player, sounding,
+        self.listener = listener = Listener(emit, self.setup, self.memory, timeline, harmony)
+        self._scheduler = scheduler = Scheduler(self._sound, listener.keys)
+        self.shared = Shared(
+            emit, self.setup, self.memory, timeline, self.tracker, harmony, listener, scheduler,
             self._seed, self._drafts_ahead,
         )  # fmt: skip
-        self.lead = Part(LEAD, lambda: self.settings.channel, self.rooms)
-        self.band = Band(self.rooms, self.lead)
-        self._keeper = Keeper(self.rooms, self.lead, self.band, self.clock, self.clock_out)
-        self.metronome = self._keeper.metronome
+        self.lead = Lead(LEAD, lambda: self.settings.channel, self.shared)
+        self.band = Band(self.shared, self.lead)
+        self.conductor = Conductor(self.shared, self.lead, self.band, self.clock, self.clock_out)
+        self.metronome = self.conductor.metronome
         self.parts = {LEAD: self.lead}
-        self.way = way_for(self.settings)(self.rooms, self.lead, now)
+        self.mode = mode_for(self.settings)(self.shared, self.lead, now)
 
     @property
     def settings(self) -> Settings:
@@ -78,30 +78,30 @@ class Conversation:
         self, time: float, pitch: int, velocity: int, holder: Holder = ("", 0), doubt: bool = False
     ) -> None:
         """With `doubt`, it may be the first note of an echo."""
-        quiet_since = self.player.keys.sounding_until
-        if not velocity and self.player.keys.release(time, pitch, holder):
+        quiet_since = self.listener.keys.sounding_until
+        if not velocity and self.listener.keys.release(time, pitch, holder):
             self.band.ears.release(time, pitch)
-            self.player.hands.release(time, pitch)
-            self._sounding.key_up(time, pitch)
-        elif velocity and self.player.keys.press(time, pitch, holder):
-            if velocity >= GHOST_VELOCITY or self.player.call.deliberate_at() <= time:
-                self._keeper.hear(time, self.way, quiet_since, doubt)
-            self.way.hear(time, pitch, velocity)
-            self.player.press(time, pitch, velocity, self.way.knows_the_beat)
-            self.band.seats.hear(holder[1])
+            self.listener.hands.release(time, pitch)
+            self._scheduler.key_up(time, pitch)
+        elif velocity and self.listener.keys.press(time, pitch, holder):
+            if velocity >= GHOST_VELOCITY or self.listener.call.deliberate_at() <= time:
+                self.conductor.hear(time, self.mode, quiet_since, doubt)
+            self.mode.hear(time, pitch, velocity)
+            self.listener.press(time, pitch, velocity, self.mode.knows_the_beat)
+            self.band.channels.hear(holder[1])
             if self.setup.band:
                 self.band.ears.press(time, pitch, velocity)
             else:  # the band may have heard this key go down, and never come up
                 self.band.ears.release(time, pitch)
             if doubt:
-                self._sounding.doubt(time, pitch)
+                self._scheduler.doubt(time, pitch)
         else:
             return
         self._emit(Key(time, pitch, velocity, holder[0]))
 
     def release_keys(self, time: float, source: str | None = None, channel: int = 0) -> None:
         """A keyboard or a page has gone, or has said that all its notes are off."""
-        for pitch, holder in self.player.keys.holdings():
+        for pitch, holder in self.listener.keys.holdings():
             if source in (None, holder[0]) and channel in (0, holder[1]):
                 self.note(time, pitch, 0, holder)
 
@@ -111,12 +111,12 @@ class Conversation:
 
     def hang_up(self, now: float) -> None:
         """Fall silent, and learn the call that is still open."""
-        self.player.leave()
+        self.listener.leave()
         self.thru.let_go()
         self.release_keys(now)
-        self.way.stop(now)
+        self.mode.stop(now)
         self.band.end_at_once(now)
-        self.player.finish_call(now)
+        self.listener.finish_call(now)
         self._finish_accompaniment(now)
         self.clock_out.switch(False)
         self.metronome.advance(now, counting=False, running=False)
@@ -126,8 +126,8 @@ class Conversation:
         is_clock_sent = self.clock_out.is_on
         with contextlib.suppress(Exception):  # it may well meet the same error
             self.hang_up(now)
-        self._sounding.end_all(now)
-        self.memory.skip_open_phrases(self.player.accompaniment.stretch.calls + 1)
+        self._scheduler.end_all(now)
+        self.memory.skip_open_phrases(self.listener.accompaniment.stretch.calls + 1)
         self.timeline.end_form()
         self._assemble(now)
         self.clock_out.switch(is_clock_sent)
@@ -154,23 +154,23 @@ class Conversation:
                 self._emit(Changed("pulse", self.tracker.pulse))
                 return self._emit(Changed("state", self.state))
             case Message("beat"):
-                self._keeper.catch_up(now, self.way)
+                self.conductor.catch_up(now, self.mode)
                 self._taps.tap(now)
             case Message("downbeat"):
                 self._taps.downbeat(now)
             case Message("start"):
-                self._keeper.start(now, self.way)
+                self.conductor.start(now, self.mode)
             case Message("answer"):
-                self.way.answer_now(now)
+                self.mode.answer_now(now)
             case Message("again"):
-                self.way.again(now)
+                self.mode.again(now)
             case Message("stop"):
-                self._keeper.stop(now, self.way)
+                self.conductor.stop(now, self.mode)
             case Message("panic"):
                 self.release_keys(now)
-                self.player.pedal(now, 0)
+                self.listener.pedal(now, 0)
                 self.band.end_at_once(now)
-                self._keeper.stop(now, self.way)
+                self.conductor.stop(now, self.mode)
                 self._emit(Panic())
             case Message("forget", (what,)):
                 self._forget(now, what)
@@ -186,14 +186,14 @@ class Conversation:
     def play_back(self, now: float, phrase_id: str) -> None:
         """Raises `Refusal`."""
         phrase = self.memory.phrases[self.memory.find(phrase_id)]
-        self.way.stop(now)
-        self.player.finish_call(now)
+        self.mode.stop(now)
+        self.listener.finish_call(now)
         self.lead.play_back(now, phrase)
 
     def forget_phrase(self, phrase_id: str) -> None:
         """Raises `Refusal`."""
         self.memory.forget(self.memory.find(phrase_id))
-        self.player.forget_last_call()
+        self.listener.forget_last_call()
         self._redraft()
 
     def composed(self, request: Question, reply: Reply) -> None:
@@ -206,33 +206,33 @@ class Conversation:
     def deadline(self) -> float | None:
         """When `advance` next has something to do, if no event comes first."""
         time = min(
-            self.player.keys.next_stuck(self.settings.split)[0],
-            self._keeper.deadline(),
+            self.listener.keys.next_stuck(self.settings.split)[0],
+            self.conductor.deadline(),
             self._invitation_time(),
-            self.player.deadline(),
-            self.way.deadline(),
+            self.listener.deadline(),
+            self.mode.deadline(),
             *(part.deadline() for part in self.parts.values()),
-            self._sounding.deadline(),
+            self._scheduler.deadline(),
             self.thru.deadline(),
         )
         return None if time == math.inf else time
 
     def advance(self, now: float) -> None:
-        way, lead = self.way, self.lead
+        mode, lead = self.mode, self.lead
         self._give_up_on_stuck_keys(now)
-        self._keeper.find_the_beat(now, way)
-        self.player.advance(now)
-        self._keeper.lead_the_band(now, way)
+        self.conductor.find_the_beat(now, mode)
+        self.listener.advance(now)
+        self.conductor.lead_the_band(now, mode)
         if self._invitation_time() <= now:
             lead.prepare(Plan(now, is_invitation=True), self.memory.phrases[-1])
         for _ in range(2):  # the end of one answer may bring the next at once
-            way.advance(now)
+            mode.advance(now)
             for part in self.parts.values():
                 part.advance(now)
-        self._sounding.advance(now)
+        self._scheduler.advance(now)
         self.thru.advance(now)
-        self._keeper.tell_the_time(now, way)
-        if (state := way.state(self.state)) != self.state:
+        self.conductor.tell_the_time(now, mode)
+        if (state := mode.state(self.state)) != self.state:
             self.state = state
             self._emit(Changed("state", state))
 
@@ -241,56 +241,56 @@ class Conversation:
         self._emit(sound)
 
     def _give_up_on_stuck_keys(self, now: float) -> None:
-        keys = self.player.keys
+        keys = self.listener.keys
         while (stuck := keys.next_stuck(self.settings.split))[0] <= now:
             for pitch, holder in keys.holdings():
                 if pitch == stuck[1]:
                     self.note(stuck[0], pitch, 0, holder)
 
     def _invitation_time(self) -> float:
-        player, settings = self.player, self.settings
-        busy = player.keys or player.call.notes or self.lead.is_busy or self.way.is_counting
-        is_wanted = settings.idle and self.way.answers and not (settings.mute or player.has_left)
+        listener, settings = self.listener, self.settings
+        busy = listener.keys or listener.call.notes or self.lead.is_busy or self.mode.is_counting
+        is_wanted = settings.idle and self.mode.answers and not (settings.mute or listener.has_left)
         if busy or self.band.is_playing or not (is_wanted and self.memory.phrases):
             return math.inf
-        active = player.last_active, player.keys.last_move, self.lead.last_active
+        active = listener.last_active, listener.keys.last_move, self.lead.last_active
         return max(*active, self._idle_set_at) + settings.idle
 
     def _forget(self, now: float, what: str) -> None:
         if what == "all":
             self._finish_accompaniment(now)
             self.memory.forget_all()
-        elif self.player.call.notes:  # the last call is the one still open
-            self.player.drop_call(now)
+        elif self.listener.call.notes:  # the last call is the one still open
+            self.listener.drop_call(now)
         else:
             self.memory.forget_last()
-        self.player.forget_last_call()
+        self.listener.forget_last_call()
         if self.lead.draft and self.lead.draft.heard is None:
             self.lead.drop_draft()  # it would answer what has been forgotten
 
     def _finish_accompaniment(self, now: float) -> None:
         self.band.ears.file(now)
-        self.player.accompaniment.finish(now)
+        self.listener.accompaniment.finish(now)
 
     def _leave_bank(self, now: float, name: str) -> None:
         """A call belongs to the bank that it was played in, and is answered from there."""
         if same_bank(name) != same_bank(self.settings.bank):
-            self.way.close_call(now)
+            self.mode.close_call(now)
             self._finish_accompaniment(now)
-            self.player.forget_last_call()
+            self.listener.forget_last_call()
 
     def _settle(self, now: float, before: Settings) -> None:
         """Make a change of settings, anchors or memory take effect."""
-        settings, way = self.settings, way_for(self.settings)
+        settings, mode = self.settings, mode_for(self.settings)
         chart = self.setup.written_chart
         is_a_new_tune, self._chart = chart != self._chart, chart
-        if way is not type(self.way):
-            self.way.leave(now, way)
-            self.way = way(self.rooms, self.lead, now)
+        if mode is not type(self.mode):
+            self.mode.leave(now, mode)
+            self.mode = mode(self.shared, self.lead, now)
             # With nothing sounding the bars, nobody knows where they are.
             is_a_new_tune |= not (settings.click or self.band.is_playing)
         if is_a_new_tune:
-            self._keeper.change_tune(self.way)
+            self.conductor.change_tune(self.mode)
         if same_bank(settings.bank) != same_bank(before.bank):
             self.memory.switch(before.bank, settings.bank)
         if settings.tempo != before.tempo:
@@ -302,7 +302,7 @@ class Conversation:
             self.lead.fall_silent(now)
         if settings.idle != before.idle:
             self._idle_set_at = now
-        self.band.seats.check()
+        self.band.channels.check()
         self._redraft()
 
     def _redraft(self) -> None:

@@ -47,7 +47,7 @@ class VirtualStage:
         self._step()
 
     def play(self, moves: Iterable[Move]) -> None:
-        note, pedal = self.conversation.note, self.conversation.player.pedal
+        note, pedal = self.conversation.note, self.conversation.listener.pedal
         self.run(
             (
                 time,
@@ -59,11 +59,11 @@ class VirtualStage:
     def finish(self) -> None:
         """Let the open call be answered and the answer end."""
         conversation = self.conversation
-        conversation.player.leave()
+        conversation.listener.leave()
         self._step()
         while (deadline := conversation.deadline()) is not None:
             self.run_until(deadline)
-        if conversation.player.call.notes:  # with gap manual, nobody is left to hand over
+        if conversation.listener.call.notes:  # with gap manual, nobody is left to hand over
             conversation.command(self.now, Message("answer"))
             self.finish()
 

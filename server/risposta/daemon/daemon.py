@@ -22,9 +22,9 @@ from ..conversation.effects import (
     Problem,
     Remembering,
 )
-from ..conversation.input.router import Router
 from ..conversation.memory import same_bank
 from ..conversation.recorder import Recorder
+from ..conversation.router import Router
 from ..errors import DiskRefusal, Refusal, shown
 from ..io.audio.edge import AudioEdge
 from ..io.files import presets as preset_files
@@ -75,7 +75,7 @@ class Daemon:
         )  # fmt: skip
         channel = self.conversation.settings.channel
         self.midi = MidiEdge(self, hooks, options.midi_api, options.wiring, channel)
-        self.midi.band_channels |= self.conversation.band.seats.held_on
+        self.midi.band_channels |= self.conversation.band.channels.held_on
         self._commands = CommandQueue(
             self.conversation.setup, self._carry_out, self.problem, self.advance
         )

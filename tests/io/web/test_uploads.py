@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from risposta.conversation.hearing.cutting import cut_into_phrases
+from risposta.conversation.listening.cutting import cut_into_phrases
 from risposta.conversation.memory import newest
 from risposta.io.files.midi_reading import read_performance
 from risposta.music.notes import moves

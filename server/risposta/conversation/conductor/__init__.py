@@ -1,0 +1,1 @@
+"""The transport, the place in the tune, and whose turn it is."""

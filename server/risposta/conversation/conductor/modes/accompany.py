@@ -1,0 +1,27 @@
+"""`accompany`: the band alone. The playing is still learned, and `answer` still gets an answer."""
+
+import math
+
+from ...effects import Problem
+from .answer import AnswerMode
+
+_LONGEST_CALL = 96  # notes; a tune that never pauses is stored as it goes
+_NO_BAND = "mode is accompany but band is off, so nothing will play; set band to all"
+
+
+class AccompanyMode(AnswerMode):
+    """Listens to each call, and leaves it unanswered."""
+
+    keeps_time, answers = True, False
+    _has_warned = False
+
+    def hear(self, time: float, pitch: int, velocity: int) -> None:
+        super().hear(time, pitch, velocity)
+        if len(self._call.notes) >= _LONGEST_CALL and not self._call.is_holding:
+            self._listener.finish_call(time)
+        if not (self._shared.setup.band or self._has_warned):
+            self._shared.emit(Problem("band", _NO_BAND))
+        self._has_warned = not self._shared.setup.band
+
+    def _draft_time(self) -> float:
+        return math.inf

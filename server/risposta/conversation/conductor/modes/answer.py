@@ -1,0 +1,116 @@
+"""`answer` and `continuous`: a silence ends the call, or with `gap manual` a command."""
+
+import math
+from dataclasses import replace
+
+from ....control.commands import LONGEST_RUN
+from ...voices.lead.draft import Plan
+from .mode import SETTLING, Mode
+
+# Composing starts this far into the gap, so that the breaths of staccato playing cost no work.
+_SETTLE_SHARE, _SETTLE_MOST = 0.15, 0.08
+_MOST_BEATS = 64
+
+
+class AnswerMode(Mode):
+    """Each call is answered once."""
+
+    def deadline(self) -> float:
+        return min(self._interruption(), self._gap_end(), self._draft_time())
+
+    def advance(self, now: float) -> None:
+        if self._interruption() <= now:
+            self._lead.fall_silent(now)
+        if (end := self._gap_end()) <= now:
+            self._end_call(end, self._is_wanted())
+        elif self._draft_time() <= now:
+            plan = self._plan(end) if end < math.inf else self._plan(now, is_hurried=True)
+            self._lead.draft_answer(now, plan)
+
+    def hear(self, time: float, pitch: int, velocity: int) -> None:
+        if pitch >= self._settings.split:
+            if self._gap_end() <= time:  # the host was late
+                self.advance(time)
+            self._lead.hush(False)
+
+    def answer_now(self, now: float) -> None:
+        self._call.release_all(now)
+        if self._call.notes:
+            return self._end_call(now, is_wanted=True)
+        self._lead.fall_silent(now)
+        self._lead.prepare(self._plan(now))
+
+    def close_call(self, now: float) -> None:
+        if (end := self._gap_end()) < math.inf and self._is_wanted():
+            self._lead.draft_answer(now, self._plan(end))
+            self._lead.commit()
+        super().close_call(now)
+
+    def leave(self, now: float, successor: type[Mode]) -> None:
+        if not (issubclass(successor, AnswerMode) and successor.answers):
+            super().leave(now, successor)
+
+    def _plan(self, time: float, is_hurried: bool = False) -> Plan:
+        """Over a band an answer keeps the beat, for about as long as the call did."""
+        settings, last, beats = self._settings, self._listener.last_call, 0
+        if self._shared.setup.band and not (settings.beats or settings.length):
+            notes = self._call.notes or (last.notes() if last else [])
+            span = notes[-1].start - notes[0].start if notes else 0
+            beats = min(max(math.ceil(span / self._timeline.period) + 1, settings.bar), _MOST_BEATS)
+        return Plan(time, beats=beats, is_hurried=is_hurried)
+
+    def _is_wanted(self) -> bool:
+        return self.answers and not (self._settings.mute or self._lead.is_hushed)
+
+    def _end_call(self, time: float, is_wanted: bool) -> None:
+        self._lead.fall_silent(time)
+        if is_wanted:
+            self._lead.draft_answer(time, self._plan(time, self._settings.gap == "manual"))
+            self._lead.commit()
+        self._listener.finish_call(time)
+
+    def _interruption(self) -> float:
+        return self._call.deliberate_at() if self._lead.is_busy else math.inf
+
+    def _gap_end(self) -> float:
+        return self._call.gap_end(self._settings.gap)
+
+    def _draft_time(self) -> float:
+        lead, call = self._lead, self._call
+        is_needed = call.notes and not (lead.has_drafted_the_call or lead.is_busy)
+        if not (is_needed and self._shared.drafts_ahead):
+            return math.inf
+        if self._settings.gap == "manual":  # the turn may be handed over at any moment
+            return max(call.notes[-1].start, call.quiet_since) + SETTLING
+        if call.is_holding:
+            return math.inf
+        start = call.quiet_since
+        return start + min(_SETTLE_SHARE * (self._gap_end() - start), _SETTLE_MOST)
+
+
+class ContinuousMode(AnswerMode):
+    """Each answer is joined by another, until the player comes in."""
+
+    def advance(self, now: float) -> None:
+        super().advance(now)
+        lead, playing, following = self._lead, self._lead.performance, self._lead.draft
+        if not (playing and playing.played) or playing.draft.plan.is_invitation:
+            return
+        joins = (playing.draft.plan.joins + playing.answer.symbols)[-LONGEST_RUN:]
+        end = playing.time_of(playing.answer.span)
+        if following and following.plan.joins:
+            has_turned = following.plan.joins != joins  # to another harmony
+            lead.replan(replace(following.plan, time=end, joins=joins), is_news=has_turned)
+        elif not following and not (self._listener.has_left or self._settings.mute):
+            beat = round(playing.origin + playing.answer.span) if playing.answer.in_beats else None
+            beats = playing.draft.plan.beats
+            lead.prepare(Plan(end, beat, beats, joins=joins), playing.draft.call)
+
+    def state(self, before: str) -> str:
+        is_joining = before == "answering" and self._lead.plan and self._lead.plan.joins
+        return before if is_joining else super().state(before)
+
+    def leave(self, now: float, successor: type[Mode]) -> None:
+        if self._lead.draft and self._lead.draft.plan.joins:
+            self._lead.drop_draft()
+        super().leave(now, successor)

@@ -1,0 +1,91 @@
+"""What the conversation asks of a way of taking turns."""
+
+from abc import ABC, abstractmethod
+
+from ....control.settings import Settings
+from ...voices.lead.lead import Lead
+from ...voices.shared import Shared
+
+# A draft waits this long after a key moves, for the rest of its chord.
+SETTLING = 0.045
+
+
+class Mode(ABC):
+    """Decides when the lead part plays. It asks the shared to act, and never sets their fields."""
+
+    keeps_time = False  # so it needs to know where a clock's bars are
+    counts_turns = False  # in bars
+    plays_along = False  # so every key is part of the harmony, and may give the beat
+    answers = True  # without being asked
+
+    def __init__(self, shared: Shared, lead: Lead, now: float) -> None:
+        self._shared, self._lead = shared, lead
+        self._listener, self._call, self._timeline = (
+            shared.listener,
+            shared.listener.call,
+            shared.timeline,
+        )
+        shared.harmony.listen_to_every_key(self.plays_along)
+
+    @property
+    def _settings(self) -> Settings:
+        return self._shared.setup.settings
+
+    @property
+    def is_counting(self) -> bool:
+        """It is keeping bars just now."""
+        return False
+
+    @property
+    def knows_the_beat(self) -> bool:
+        """So the player's notes are remembered with their places in the bar."""
+        return self.keeps_time or bool(self._settings.rubato or self._shared.setup.band)
+
+    @property
+    def searches_for_a_pulse(self) -> bool:
+        """It needs a beat, and only the player says what the tempo is."""
+        return False
+
+    @abstractmethod
+    def deadline(self) -> float:
+        """When `advance` next has something to do; infinity if never."""
+
+    @abstractmethod
+    def advance(self, now: float) -> None: ...
+
+    @abstractmethod
+    def answer_now(self, now: float) -> None: ...
+
+    @abstractmethod
+    def hear(self, time: float, pitch: int, velocity: int) -> None:
+        """A key is about to go down."""
+
+    def state(self, before: str) -> str:
+        if self._lead.performance and self._lead.performance.played:
+            return "answering"
+        return "listening" if self._call.notes or self._lead.is_busy or self.is_counting else "idle"
+
+    def begin(self, now: float, downbeat: int) -> None:
+        """The form will begin on this beat, whether or not the player does."""
+        self._fall_silent(now)
+
+    def stop(self, now: float) -> None:
+        self._lead.hush(True)
+        self._fall_silent(now)
+
+    def again(self, now: float) -> None:
+        self._listener.finish_call(now)
+        self._lead.again(now)
+
+    def close_call(self, now: float) -> None:
+        """The call must be learned now, before its time."""
+        self._listener.finish_call(now)
+        if self._lead.draft and not self._lead.draft.is_due:
+            self._lead.drop_draft()
+
+    def leave(self, now: float, successor: type["Mode"]) -> None:
+        self._fall_silent(now)
+
+    def _fall_silent(self, now: float) -> None:
+        self._lead.drop_draft()
+        self._lead.fall_silent(now)

@@ -1,0 +1,198 @@
+"""`trade`: turns are counted in bars, from the downbeat on which the player comes in."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from statistics import median
+
+from ....control.settings import Settings
+from ....music.meter import HAIR
+from ....music.notes import Note, chords
+from ....music.request import Backing, Timing
+from ...voices.lead.draft import Plan
+from ...voices.lead.lead import Lead
+from ...voices.shared import Shared
+from .mode import SETTLING, Mode
+
+_DRAFTING_SECONDS = 1.5  # before its turn, from when each chord gets a new draft
+_LULL, _LULL_SPANS = 0.9, 1.2  # in beats, and in the call's spans: the player has finished
+_REMEMBERED = 3  # turns
+_MOST_SAT_OUT = 3  # turns in a row; after that the player has left
+
+
+def bars_in_a_turn(settings: Settings) -> int:
+    return math.ceil(settings.beats / settings.bar) or settings.bars
+
+
+class TradeMode(Mode):
+    """Each turn has four cues: try a pick-up, commit to an answer, close the call, hand back."""
+
+    keeps_time = counts_turns = True
+
+    def __init__(self, shared: Shared, lead: Lead, now: float) -> None:
+        super().__init__(shared, lead, now)
+        self._start: int | None = None  # the downbeat of our next turn, while the form runs
+        self._done = 0  # of the cues for that turn
+        self._sat_out = 0
+        self._is_asked = False  # for that turn, so it is played even under `mute`
+        self._since, self._placings = now, self._timeline.placings
+        self._beats: dict[float, float] = {}  # on which the call's notes fell, by their times
+        self._turns: tuple[tuple[float, float], ...] = ()  # the player's, as `Backing` has them
+
+    @property
+    def is_counting(self) -> bool:
+        return self._start is not None
+
+    def deadline(self) -> float:
+        if self._start is None:
+            return self._call.deliberate_at()
+        return min(self._cues(self._start)[self._done][0], self._draft_time(self._start))
+
+    def advance(self, now: float) -> None:
+        if self._placings != self._timeline.placings:  # the bars have moved, so it counts afresh
+            self.stop(now)
+        if self._start is not None and not self._done:  # the form may have jumped, or its meter
+            self._start = self._timeline.entry_at(self._timeline.time_of(self._start))
+        if self._start is None and self.deadline() <= now:
+            self._come_in(max(self._since, self._call.notes[0].start))
+        while self._start is not None and (cue := self._cues(self._start)[self._done])[0] <= now:
+            self._done += 1
+            cue[1](cue[0], self._start)
+        if self._start is not None and self._draft_time(self._start) <= now:
+            self._draft(now, self._start, 0 if self._done else self._pick_up(self._start))
+
+    def hear(self, time: float, pitch: int, velocity: int) -> None:
+        self.advance(time)
+        if not self._call.notes:
+            self._beats.clear()
+        self._beats[time] = self._timeline.beat_at(time)
+
+    def begin(self, now: float, downbeat: int) -> None:
+        self.stop(now)
+        self._take_turns_from(downbeat)
+
+    def answer_now(self, now: float) -> None:
+        timeline = self._timeline
+        self._lead.fall_silent(now)
+        self._start = timeline.downbeat_from(timeline.beat_at(now + self._settings.ahead))
+        if timeline.is_waiting:
+            timeline.begin_form(self._start)
+        self._done = self._sat_out = 0
+        self._is_asked, self._placings = True, timeline.placings
+
+    def again(self, now: float) -> None:
+        self._listener.finish_call(now)
+        self.answer_now(now)
+        self._lead.again(now, self._start)
+        self._done, self._is_asked = 2, False
+
+    def stop(self, now: float) -> None:
+        self._fall_silent(now)
+        if self._placings == self._timeline.placings or not self._call.is_holding:
+            self._listener.finish_call(now)
+        self._start, self._since, self._placings = None, now, self._timeline.placings
+
+    def _turn_after(self, start: int, turns: int = 1) -> int:
+        return self._timeline.bars_after(start, turns * bars_in_a_turn(self._settings))
+
+    def _come_in(self, time: float) -> None:
+        self._take_turns_from(self._timeline.entry_at(time))
+        self._lead.fall_silent(time)  # an invitation has done its work
+
+    def _take_turns_from(self, downbeat: int) -> None:
+        self._start, self._done, self._sat_out = self._turn_after(downbeat), 0, 0
+        self._is_asked = False
+        self._lead.hush(False)
+
+    def _cues(self, start: int) -> list[tuple[float, Callable[[float, int], None]]]:
+        time_of, settings = self._timeline.time_of, self._settings
+        end = self._turn_after(start)
+        pick_up = end - self._timeline.bar_at(end - 1).beats / 2 + HAIR
+        commit = min(time_of(start - HAIR), time_of(start) - settings.ahead)
+        return [
+            (min(commit, time_of(start - self._pick_up(start)) - settings.ahead), self._lead_in),
+            (commit, self._commit),
+            (time_of(start - HAIR), self._close_call),
+            (time_of(max(start, pick_up)), self._hand_back),
+        ]
+
+    def _pick_up(self, start: int) -> float:
+        """Beats by which the player came in early. The answer may do the same."""
+        if self._is_asked or self._settings.mute or not self._call.notes:
+            return 0.0
+        early = -self._place(self._call.notes[0], start)
+        return early if HAIR < early <= self._settings.bar / 2 + HAIR else 0.0
+
+    def _place(self, note: Note, start: int) -> float:
+        """In the player's turn before this one of ours, by the beat as it was then."""
+        beat = self._beats.get(note.start, self._timeline.beat_at(note.start))
+        return round((beat - self._turn_after(start, -1)) * 24) / 24
+
+    def _with_this_turn(self, start: int) -> tuple[tuple[float, float], ...]:
+        """The player's last turns, with the open call if it is one."""
+        if self._is_asked or not self._call.notes:
+            return self._turns
+        places = (self._place(note, start) for note in self._call.notes)
+        entry = next((place for place in places if place >= -HAIR), 0.0)
+        return ((entry, self._place(self._call.notes[-1], start)), *self._turns)[:_REMEMBERED]
+
+    def _draft_time(self, start: int) -> float:
+        lead, call = self._lead, self._call
+        if self._done > 1 or not self._shared.drafts_ahead or lead.has_drafted_the_call:
+            return math.inf
+        if not call.notes and (lead.draft or self._has_left() or not self._shared.memory.phrases):
+            return math.inf
+        moved = max(call.notes[-1].start, call.quiet_since) if call.notes else 0
+        return max(self._cues(start)[0][0] - _DRAFTING_SECONDS, moved + SETTLING)
+
+    def _has_left(self) -> bool:
+        return self._sat_out >= _MOST_SAT_OUT or self._listener.has_left
+
+    def _draft(self, now: float, start: int, pick_up: float) -> None:
+        time = self._timeline.time_of(start - pick_up) - self._settings.ahead
+        backing = Backing(timing=Timing.TURN, pick_up=pick_up, turns=self._with_this_turn(start))
+        plan = Plan(time, start, self._turn_after(start) - start, is_hurried=True, backing=backing)
+        if self._call.notes:
+            self._lead.draft_answer(now, plan)
+        else:
+            self._lead.prepare(plan, is_due=False)
+
+    def _lead_in(self, time: float, start: int) -> None:
+        """Take the turn early with a pick-up, if the player has left room for one."""
+        if not (pick_up := self._pick_up(start)):
+            return
+        onsets = [chord[0].start for chord in chords(self._call.notes[-32:])]
+        usual = median([b - a for a, b in pairwise(onsets)] or [0])
+        if time - onsets[-1] < max(_LULL * self._timeline.period, _LULL_SPANS * usual):
+            return self._draft(time, start, 0) if self._shared.drafts_ahead else None
+        self._draft(time, start, pick_up)
+        self._lead.commit()
+        self._close_call(time, start)
+        self._done = 3
+
+    def _commit(self, time: float, start: int) -> None:
+        lead = self._lead
+        if not self._call.notes and self._has_left():
+            self._start = None
+            if not self._timeline.is_placed:
+                self._timeline.end_form()
+        if self._start is None or (self._settings.mute and not self._is_asked):
+            return lead.drop_draft()
+        if self._call.notes or not lead.draft or lead.draft.heard is not None:
+            self._draft(time, start, 0)
+        if lead.draft:
+            lead.replan(replace(lead.draft.plan, beats=self._turn_after(start) - start))
+        lead.commit()
+
+    def _close_call(self, time: float, start: int) -> None:
+        self._sat_out = 0 if self._call.notes else self._sat_out + 1
+        self._turns, self._is_asked = self._with_this_turn(start), False
+        self._listener.finish_call(time)
+
+    def _hand_back(self, time: float, start: int) -> None:
+        """What was played over our turn is no call; what comes from here on is a pick-up."""
+        if self._call.notes:
+            self._listener.drop_call(time)
+            self._sat_out = 0
+        self._start, self._done = self._turn_after(start, 2), 0

@@ -1,0 +1,1 @@
+"""All that plays: the lead, the band and the click, and the scheduler that they share."""

@@ -1,0 +1,65 @@
+"""Which MIDI channel each part of the band has, and its sound there."""
+
+from ....control.settings import Settings
+from ....music.midi import DRUM_CHANNEL
+from ....music.roles import BASS, CHORDS, DRUMS
+from ...effects import Emit, Program
+from ...setup import Setup
+
+_PROGRAMS = {BASS: 32, CHORDS: 4}  # General MIDI's acoustic bass and electric piano, from 0
+_CHANNELS = [channel for channel in range(1, 17) if channel != DRUM_CHANNEL]
+
+
+class BandChannels:
+    """At its default the band steps aside for the player and the answer; else it sits as told."""
+
+    def __init__(self, emit: Emit, setup: Setup) -> None:
+        self._emit, self._setup = emit, setup
+        self._players: set[int] = set()  # channels that the player has been heard on
+        self._programs: dict[int, int] = {}  # that have been sent, by channel
+
+    @property
+    def held_on(self) -> set[int]:
+        """The channels of the parts that may play, and that hold their notes."""
+        return {self._channel(part) for part in self._setup.band if part != DRUMS}
+
+    def hear(self, channel: int) -> None:
+        if channel not in self._players:
+            self._players.add(channel)
+            self.check()
+
+    def check(self) -> None:
+        """A synthesizer that comes later must not get a program on a channel that was given up."""
+        for channel, number in list(self._programs.items()):
+            if number not in (_PROGRAMS[p] for p in _PROGRAMS if self._takes_a_program(p, channel)):
+                del self._programs[channel]
+                self._emit(Program(channel, None))
+
+    def is_shared(self, channel: int) -> bool:
+        settings = self._setup.settings
+        return channel in self._players or channel in (settings.channel, settings.listen)
+
+    def take(self, part: str) -> int:
+        """The part is about to sound. Only now is the player's channel likely to be known."""
+        channel = self._channel(part)
+        if self._programs.get(channel) != _PROGRAMS.get(part) and self._takes_a_program(
+            part, channel
+        ):
+            self._programs[channel] = _PROGRAMS[part]
+            self._emit(Program(channel, _PROGRAMS[part]))
+        return channel
+
+    def _takes_a_program(self, part: str, channel: int) -> bool:
+        asked = self._setup.settings.band_channel
+        is_named = channel == asked != Settings.band_channel
+        is_free = asked and (is_named or not self.is_shared(channel))
+        return bool(is_free) and part != DRUMS and channel == self._channel(part)
+
+    def _channel(self, part: str) -> int:
+        settings = self._setup.settings
+        if part == DRUMS or not settings.band_channel:
+            return DRUM_CHANNEL if part == DRUMS else settings.channel
+        channels = [channel for channel in _CHANNELS if channel >= settings.band_channel]
+        free = [channel for channel in channels if not self.is_shared(channel)]
+        steps_aside = settings.band_channel == Settings.band_channel and len(free) > 1
+        return (free if steps_aside else channels)[part == CHORDS]

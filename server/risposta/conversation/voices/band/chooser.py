@@ -1,0 +1,255 @@
+"""Chooses chords for a tune, where no chart and no comping gives them."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from operator import eq
+
+from ....music.harmony import Chord, mask_of
+from ....music.meter import HAIR
+from ....music.names import CLASS_NAMES
+from ....music.progressions import (
+    KINDS,
+    MAJOR,
+    MINOR,
+    PLAIN_CHORDS,
+    ChordStep,
+    Forecast,
+    Outlook,
+    common_loops,
+    kind_of_chord,
+    moved_kind,
+)
+from ...effects import Compose
+from ..shared import Shared
+from .cells import Cell, cell_at
+from .ears import Ears
+from .repertoire import Repertoire
+
+_LOOKS_BACK, _LOOKS_AHEAD, _CONTEXT, _REMEMBERED = 8, 8, 12, 128  # cells
+# How much a tune uses each degree of its major scale, and how slowly the key is forgotten.
+_KEY_PROFILE = (5, 0.15, 4, 0.15, 4.5, 2, 0.2, 4.5, 0.2, 3.5, 0.25, 1.5)
+_KEY_FADING = 0.98
+_TELL_A_KEY = 3  # pitch classes
+# What a beat of the tune costs a chord that lacks it: in a cell that has been played, in one
+# that is only remembered from the last time round, and for the note on the beat.
+_PLAYED, _EXPECTED, _ON_THE_BEAT = 3.0, 1.5, 2.0
+_SOLOED = 1.6  # in place of the first, once the player has given the chords: a solo may stray
+_RUBS, _CLASH, _MISHEARD = 1.3, 4.0, 1e-3
+_OPENING, _WORTH_A_COLOUR = 1.0, 0.6
+# The notes that a triad may gain, by its name and their place over the root.
+_COLOURS = {
+    "": {2: "add9", 9: "6", 11: "maj7"},
+    "m": {2: "madd9", 5: "madd11", 10: "m7"},
+}
+
+_COSTS = [
+    [0.0 if chord.has(c) else _RUBS if chord.rubs(c) else 1.0 for c in range(12)]
+    for chord in PLAIN_CHORDS
+]
+
+
+@dataclass
+class _Past:
+    """A cell that has been played."""
+
+    begins_a_bar: bool
+    kind: int  # of the chord that it most likely had
+    tune: Sequence[float] = (0.0,) * 12  # beats on each pitch class
+    opening: int | None = None  # the pitch on its first beat
+    is_heard: bool = False  # the player gave its chord
+
+
+class Chooser:
+    """The worker forecasts a few bars ahead, and the note on the beat has the last word."""
+
+    def __init__(self, shared: Shared, ears: Ears, repertoire: Repertoire) -> None:
+        self._shared, self._ears, self._repertoire = shared, ears, repertoire
+        self._past: deque[_Past] = deque(maxlen=_REMEMBERED)
+        self._count = 0  # of cells so far, the present one among them
+        self._chances: dict[int, dict[int, float]] = {}  # by a cell's number
+        self._classes = [0.0] * 12
+        self._tonic, self._has_comped = 0, False
+        self._echoes: list[tuple[float, _Past]] = []  # what followed when the tune was like this
+
+    @property
+    def home(self) -> Chord:
+        """The chord to end on."""
+        kinds = moved_kind(MAJOR, self._tonic), moved_kind(MINOR, self._tonic + 9)
+        last = next((past.tune for past in reversed(self._past) if any(past.tune)), [0.0] * 12)
+        return self._spelled(min(kinds, key=lambda kind: _cost(kind, last)))
+
+    def begin_afresh(self) -> None:
+        self._past.clear()
+        self._has_comped = False
+        self._chances, self._classes, self._echoes = {}, [0.0] * 12, []
+        self._count += _LOOKS_BACK + _LOOKS_AHEAD  # so that a forecast on its way is too old
+
+    def choose(self, cell: Cell) -> Chord | None:
+        """For the cell that begins now; None until there is anything to go by."""
+        opening = self._opening(cell)
+        if not self._repertoire.progressions and sum(map(bool, self._classes)) < _TELL_A_KEY:
+            return self._open_fifth(opening)
+        if opening is not None and not any(self._classes):
+            self._tonic = opening % 12
+        chances, expected = self._chances_for(self._count), self._expected(opening)
+
+        def merit(kind: int) -> float:
+            against = _EXPECTED * _cost(kind, expected)
+            if opening is not None:
+                # It keeps to chords that it was given, but a guess must not clash with the tune.
+                clashes = not self._has_comped and _clashes(PLAIN_CHORDS[kind], opening)
+                against += _ON_THE_BEAT * _COSTS[kind][opening % 12] + _CLASH * clashes
+            return math.log(chances[kind] or 1e-30) - against
+
+        if opening is not None:
+            expected[opening % 12] += _OPENING
+        return _coloured(self._spelled(max(chances, key=merit)), expected)
+
+    def coming(self, present: Chord | None) -> Chord | None:
+        """The next chord that it foresees, other than this one."""
+        for number in range(self._count, self._count + _LOOKS_AHEAD):
+            if chances := self._chances.get(number):
+                kind = max(chances, key=chances.__getitem__)
+                if not present or kind != kind_of_chord(present):
+                    return self._spelled(kind)
+        return None
+
+    def review(self, cell: Cell, chord: Chord, is_heard: bool, due: float) -> None:
+        """The cell is nearly over, and had this chord. Ask what comes next."""
+        tune = [0.0] * 12
+        for struck in self._ears.tune(cell.start + HAIR, cell.end - HAIR):
+            beats = min(struck.let_go, cell.end) - max(struck.beat, cell.start)
+            tune[struck.note.pitch % 12] += max(beats, 2 * HAIR)
+        self._past.append(
+            _Past(cell.begins_a_bar, kind_of_chord(chord), tune, self._opening(cell), is_heard)
+        )
+        self._count, self._has_comped = self._count + 1, self._has_comped or is_heard
+        self._follow_the_key([w + is_heard * chord.has(c) / 2 for c, w in enumerate(tune)])
+        self._recall_the_tune()
+        self._shared.emit(Compose(self._outlook(cell), due))
+
+    def receive(self, outlook: Outlook, forecast: Forecast) -> None:
+        self._chances = dict(enumerate(forecast.chances, outlook.first)) or self._chances
+        # With hindsight, the oldest cell of the run may have had another chord than was played.
+        age = self._count - outlook.first
+        if (
+            forecast.chances
+            and 0 < age <= len(self._past)
+            and len(outlook.begin_bars) == _LOOKS_BACK + _LOOKS_AHEAD
+        ):
+            self._past[-age].kind = max(forecast.chances[0], key=forecast.chances[0].__getitem__)
+
+    def _outlook(self, cell: Cell) -> Outlook:
+        past = list(self._past)
+        before, played = past[:-_LOOKS_BACK][-_CONTEXT:], past[-_LOOKS_BACK:]
+        begin_bars = [one.begins_a_bar for one in played]
+        for _ in range(_LOOKS_AHEAD):
+            cell = cell_at(self._shared.timeline.bar_at(cell.end), cell.end)
+            begin_bars.append(cell.begins_a_bar)
+        strictness = _SOLOED if self._has_comped else _PLAYED
+        return Outlook(
+            self._repertoire.progressions,
+            self._tonic,
+            tuple(ChordStep(one.kind, one.begins_a_bar) for one in before),
+            self._count - len(played),
+            tuple(begin_bars),
+            tuple(_fits(one, strictness) for one in played),
+            self._place_in_the_form() - len(played) if self._has_comped else None,
+        )
+
+    def _open_fifth(self, opening: int | None) -> Chord | None:
+        """Until the tune has shown its key, any third might be the wrong one."""
+        last = self._shared.harmony.chosen
+        if opening is None or (last and last.has(opening)):
+            return last
+        return Chord(opening % 12, mask_of((opening, opening + 7)), f"{CLASS_NAMES[opening % 12]}5")
+
+    def _chances_for(self, number: int) -> dict[int, float]:
+        """With no forecast, as when the worker has died, it goes on round what it has heard."""
+        if chances := self._chances.get(number):
+            return chances
+        kinds = [kind for loop in common_loops(self._tonic) for kind in loop]
+        if heard := self._repertoire.progressions:
+            sequel = [heard[-1][self._place_in_the_form() % len(heard[-1])].kind]
+            kinds = sequel if self._has_comped else kinds + sequel * len(kinds)
+        return {kind: kinds.count(kind) / len(kinds) for kind in dict.fromkeys(kinds)}
+
+    def _place_in_the_form(self) -> int:
+        """Of the next cell: where the last progression best agrees with what has been played."""
+        heard, past = self._repertoire.progressions, [past.kind for past in self._past]
+        loop = [step.kind for step in heard[-1]] if heard else [0]
+        laps = loop * (len(past) // len(loop) + 2)
+        start = max(range(len(loop)), key=lambda at: sum(map(eq, past, laps[at : at + len(past)])))
+        return start + len(past)
+
+    def _opening(self, cell: Cell) -> int | None:
+        held = self._ears.tune(cell.start, cell.start + HAIR)
+        return held[-1].note.pitch if held else None
+
+    def _follow_the_key(self, weights: Sequence[float]) -> None:
+        if any(weights):
+            self._classes = [
+                _KEY_FADING * a + b for a, b in zip(self._classes, weights, strict=True)
+            ]
+            self._tonic = max(
+                range(12),
+                key=lambda tonic: sum(
+                    weight * math.log(_KEY_PROFILE[(c - tonic) % 12])
+                    for c, weight in enumerate(self._classes)
+                ),
+            )
+
+    def _recall_the_tune(self) -> None:
+        past = list(self._past)
+        self._echoes = [
+            (likeness, past[at + 1])
+            for at in range(1, len(past) - 1)
+            if past[at].begins_a_bar == past[-1].begins_a_bar
+            and (last := _likeness(past[at].tune, past[-1].tune))
+            and (likeness := last * (1 + _likeness(past[at - 1].tune, past[-2].tune)) / 2)
+        ]
+
+    def _expected(self, opening: int | None) -> list[float]:
+        """What the tune may do in this cell, as far as it has been here before."""
+        votes = [
+            (like**4 * (1 if p.opening == opening else 0.05), p.tune) for like, p in self._echoes
+        ]
+        total = sum(vote for vote, _ in votes) + 0.2
+        return [sum(vote * tune[c] for vote, tune in votes) / total for c in range(12)]
+
+    def _spelled(self, kind: int) -> Chord:
+        own = self._repertoire.spellings.get(kind, PLAIN_CHORDS[kind])
+        pitches = [own.root + step for step in range(12) if own.has(own.root + step)]
+        return replace(own, name=Chord.of(pitches).name)
+
+
+def _coloured(chord: Chord, tune: Sequence[float]) -> Chord:
+    """A triad takes in the note that the tune will lean on, where that makes a usual chord."""
+    root = CLASS_NAMES[chord.root]
+    colours = _COLOURS.get(chord.name.removeprefix(root), {})
+    step = max(colours, key=lambda step: tune[(chord.root + step) % 12], default=None)
+    if step is None or tune[added := (chord.root + step) % 12] < _WORTH_A_COLOUR:
+        return chord
+    return Chord(chord.root, chord.mask | 1 << added, root + colours[step])
+
+
+def _clashes(chord: Chord, pitch: int) -> bool:
+    colours = _COLOURS["m" if chord.has(chord.root + 3) else ""]
+    return not (chord.has(pitch) or (pitch - chord.root) % 12 in colours)
+
+
+def _cost(kind: int, tune: Sequence[float]) -> float:
+    return sum([cost * beats for cost, beats in zip(_COSTS[kind], tune, strict=True) if beats])
+
+
+def _fits(past: _Past, strictness: float) -> tuple[float, ...]:
+    if past.is_heard:
+        return tuple(1.0 if kind == past.kind else _MISHEARD for kind in KINDS)
+    return tuple(math.exp(-strictness * _cost(kind, past.tune)) for kind in KINDS)
+
+
+def _likeness(one: Sequence[float], other: Sequence[float]) -> float:
+    """From 0 to 1."""
+    return sum(map(min, one, other)) / (sum(map(max, one, other)) or 1)

@@ -1,0 +1,141 @@
+"""The figures and the progressions that the player has shown, and a walk through them."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Sequence
+from random import Random
+
+from ....music.harmony import Chord
+from ....music.phrase import Phrase
+from ....music.progressions import ChordStep, kind_of_chord
+from ....music.roles import BASS, CHORDS
+from ..shared import Shared
+from .cells import Cell
+from .figures import Figure, Study, study
+
+_MOST_STRETCHES, _MOST_FIGURES = 32, 128
+_MOST_RUNS, _FEWEST_STEPS, _MOST_STEPS = 4, 4, 160  # of progressions, and of cells in one
+_PHRASE_BARS = 4
+
+# What a figure costs, where 1 is about the luck of the draw.
+_WRONG_HALF, _NO_ARRIVAL, _NEEDLESS_ARRIVAL, _UNLIKE_CHORD = 4.0, 2.0, 1.0, 0.5
+_CARRIES_ON, _LONGEST_RUN, _JUST_USED, _TOGETHER, _BUSYNESS = 1.5, 3, 1.0, 1.5, 2.0
+_RECENCY, _LEAST_RECENCY, _RECENCY_FADES = 2.0, 0.2, 16  # the last is in cells
+
+
+class Repertoire:
+    """Studies the bank's accompaniment a stretch at a time, so that no note waits for long."""
+
+    def __init__(self, shared: Shared) -> None:
+        self._shared = shared
+        self._studies: dict[Phrase, Study] = {}
+        self._known: tuple[Phrase, ...] = ()
+        self._open: Phrase | None = None
+        self._open_version = -1
+        self.figures: dict[str, list[Figure]] = {BASS: [], CHORDS: []}  # oldest first
+        self.progressions: tuple[tuple[ChordStep, ...], ...] = ()
+        self.spellings: dict[int, Chord] = {}  # how the player colours each kind of chord
+
+    def look_at_the_open_stretch(self, now: float) -> None:
+        stretch = self._shared.listener.accompaniment.stretch
+        if stretch.version != self._open_version:
+            is_learned = stretch.notes and self._shared.setup.settings.learn
+            self._open = stretch.phrase(None, now) if is_learned else None
+            self._open_version = stretch.version
+
+    def catch_up(self) -> None:
+        """With one more stretch, the newest first."""
+        shared = self._shared
+        if not shared.listener.accompaniment.stretch.notes:
+            self._open = None
+        wanted = shared.memory.accompaniment[-_MOST_STRETCHES:]
+        if self._open:
+            draft = shared.memory.key_of_stretch(shared.listener.accompaniment.stretch.calls)
+            wanted = (*(stretch for stretch in wanted if stretch.key != draft), self._open)
+        if wanted == self._known:
+            return
+        self._studies = {s: self._studies[s] for s in wanted if s in self._studies}
+        if new := next((s for s in reversed(wanted) if s not in self._studies), None):
+            self._studies[new] = study(new, shared.setup.settings.bar, shared.timeline.period)
+        self._known = tuple(stretch for stretch in wanted if stretch in self._studies)
+        studies = [self._studies[stretch] for stretch in self._known]
+        for part in self.figures:
+            self.figures[part] = [f for one in studies for f in one.figures[part]][-_MOST_FIGURES:]
+        changes = [change for one in studies for change in one.changes][-2 * _MOST_STEPS :]
+        self.progressions = _progressions(changes)
+        counts = Counter(chord for _, chord in changes[-_MOST_STEPS:])
+        self.spellings = {kind_of_chord(chord): chord for chord, _ in counts.most_common()[::-1]}
+
+
+class FigureWalk:
+    """One part's way through figures: on a little, then a jump to another that suits as well."""
+
+    def __init__(self, chance: Random) -> None:
+        self._chance = chance
+        self._used: deque[Figure] = deque(maxlen=8)
+        self._run = self._since_news = 0
+        self._newest: Cell | None = None
+
+    def step(
+        self,
+        figures: Sequence[Figure],
+        cell: Cell,
+        chord: Chord | None,
+        is_change: bool,
+        busyness: float,
+        beside: Cell | None,
+        are_own: bool,
+    ) -> Figure:
+        """`beside` is where the other part's figure came from, which this one should go with."""
+        if are_own and figures[-1].cell != self._newest:
+            self._newest, self._since_news = figures[-1].cell, 0
+        self._since_news += 1
+        recency = are_own * (
+            _LEAST_RECENCY + _RECENCY * math.exp(-self._since_news / _RECENCY_FADES)
+        )
+        alike = [f for f in figures if f.cell.begins_a_bar == cell.begins_a_bar] or figures
+        densities = sorted(figure.density for figure in alike)
+        # A player's figures are taken from the middle of their range, a groove's from all of it.
+        rank = 0.5 + (busyness - 0.5) * (0.7 if are_own else 1.3)
+        wanted = densities[min(max(int(rank * len(densities)), 0), len(densities) - 1)]
+        last = self._used[-1].cell if self._used else None
+
+        def cost(age: int, figure: Figure) -> float:
+            carries_on = last is not None and figure.cell.start == last.end
+            return (
+                _WRONG_HALF * (figure.cell.begins_a_bar != cell.begins_a_bar)
+                + _NO_ARRIVAL * (is_change and not figure.is_change)
+                + _NEEDLESS_ARRIVAL * (figure.is_change and not is_change)
+                + _UNLIKE_CHORD * (not chord or figure.chord.shape != chord.shape)
+                + _CARRIES_ON * carries_on * (-1 if self._run < _LONGEST_RUN else 1)
+                + _JUST_USED * (figure in self._used)
+                - _TOGETHER * (figure.cell == beside)
+                + _BUSYNESS * abs(figure.density - wanted)
+                + recency * math.log2(1 + age / 4)
+                + math.log(-math.log(self._chance.random() or 0.5)) / 2
+            )
+
+        best = min(enumerate(reversed(figures)), key=lambda pair: cost(*pair))[1]
+        self._run = self._run + 1 if last and best.cell.start == last.end else 0
+        self._used.append(best)
+        return best
+
+
+def _progressions(changes: Sequence[tuple[Cell, Chord]]) -> tuple[tuple[ChordStep, ...], ...]:
+    """Each unbroken run of comping. Stretches that were cut in mid-bar share that bar."""
+    runs: list[dict[int, ChordStep]] = []
+    end = math.inf
+    for cell, chord in changes:
+        if not end - cell.bar.beats <= cell.start <= end:
+            runs.append({})
+        runs[-1][cell.start], end = ChordStep(kind_of_chord(chord), cell.begins_a_bar), cell.end
+    long_enough = [tuple(run.values())[-_MOST_STEPS:] for run in runs if len(run) >= _FEWEST_STEPS]
+    return tuple(map(_once_round, long_enough[-_MOST_RUNS:]))
+
+
+def _once_round(steps: tuple[ChordStep, ...]) -> tuple[ChordStep, ...]:
+    """Without a last chord on the top of the form, so that its end leads back to its start."""
+    starts = [at for at, step in enumerate(steps) if step.begins_a_bar]
+    extra = len(starts) % _PHRASE_BARS
+    at = starts[-extra] if extra and len(starts) > _PHRASE_BARS else len(steps)
+    return steps[:at] if steps[at:] == steps[: len(steps) - at] else steps

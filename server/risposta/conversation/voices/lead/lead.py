@@ -1,0 +1,256 @@
+"""One voice. A way tells it when to play; it has its answers composed, and plays them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from ....music.meter import HAIR, ROUNDING
+from ....music.phrase import Phrase
+from ....music.request import Answer, Backing, Outline, Request, Revision
+from ...effects import Compose, Problem, Revised
+from ..shared import Shared
+from .draft import Draft, Plan
+from .performance import LEAST_SPACING, Line, Performance
+from .playback import as_played
+
+_NOTHING_TO_PLAY = "nothing to play from: memory is empty; play a phrase with learn set to 1"
+
+
+class Lead:
+    """Owns the answer in preparation, and the one that is being played."""
+
+    def __init__(self, name: str, channel: Callable[[], int], shared: Shared) -> None:
+        self.name, self._channel, self._shared, self._line = name, channel, shared, Line(name)
+        self.draft: Draft | None = None
+        self.is_hushed = False  # the open call is not to be answered
+        self.last_active = 0.0
+        self._performance: Performance | None = None  # which may be waiting for its beat
+        self._last_played: Performance | None = None
+        self._answers = 0  # to the last call
+        self._planned_for: object = None  # the harmony
+        self._revision: Request | None = None
+        shared.listener.when_a_call_ends(self._call_ended)
+
+    @property
+    def performance(self) -> Performance | None:
+        return self._performance if self._performance and not self._performance.is_over else None
+
+    @property
+    def plan(self) -> Plan | None:
+        """Of what it is playing, or else of what it is preparing."""
+        draft = self.performance.draft if self.performance else self.draft
+        return draft.plan if draft else None
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self.performance or (self.draft and self.draft.is_due))
+
+    @property
+    def has_drafted_the_call(self) -> bool:
+        return bool(self.draft and self.draft.heard == self._shared.listener.call.version)
+
+    @property
+    def last_answer(self) -> Answer | None:
+        return self._last_played.answer if self._last_played else None
+
+    @property
+    def recent_tops(self) -> tuple[int, ...]:
+        return tuple(self._line.tops)
+
+    def draft_answer(self, now: float, plan: Plan) -> None:
+        """Prepare the answer to the open call as it stands."""
+        player, call = self._shared.listener, self._shared.listener.call
+        until = now if call.is_holding else call.quiet_since
+        phrase = call.phrase(self._shared.memory.next_key, until)
+        if not self.draft or self.draft.heard is None:
+            self.draft = Draft(phrase, (player.calls_heard + 1, 0), plan, is_due=False)
+        self.draft.call, self.draft.heard = phrase, call.version
+        self.replan(plan)
+
+    def prepare(self, plan: Plan, call: Phrase | None = None, is_due: bool = True) -> None:
+        """Prepare another answer to a call that has ended; by default, the last."""
+        player, phrases = self._shared.listener, self._shared.memory.phrases
+        if call := call or player.last_call or next(reversed(phrases), None):
+            self.draft = Draft(call, (player.calls_heard, self._answers), plan, is_due)
+            self.redraft()
+        else:
+            self._shared.emit(Problem("answer", _NOTHING_TO_PLAY))
+
+    def replan(self, plan: Plan, is_news: bool = True) -> None:
+        """What only moves its time a little is no news for the composer."""
+        if self.draft:
+            self.draft.plan = plan
+            if is_news:
+                self.redraft()
+
+    def redraft(self) -> None:
+        """Ask again for the answer in preparation, if anything that it depends on has changed."""
+        if not (draft := self.draft) or (draft.request and draft.is_due and not draft.plan.joins):
+            return  # an answer that is overdue is not put off again
+        shared, plan, settings = self._shared, draft.plan, self._shared.setup.settings
+        phrases = shared.memory.phrases
+        if draft.heard is not None:
+            if not self.has_drafted_the_call:
+                return
+            call = draft.call if settings.learn else None
+            phrases = shared.memory.draft(call, settings.keep, store=not plan.is_hurried)
+        if plan.role.plays_along:
+            phrases = phrases or (draft.call,)
+        if not phrases or (not draft.is_due and (settings.mute or self.is_hushed)):
+            draft.ask(None)
+            if draft.is_due:
+                self.draft = None
+                shared.emit(Problem("answer", _NOTHING_TO_PLAY))
+            return
+        bar = 0 if plan.beat is None else shared.timeline.bar_at(plan.beat).beats
+        style = shared.setup.style(shared.timeline.tempo, plan.beats, bar)
+        seed = shared.seed, *draft.seed
+        origin = self._origin(plan, style.beats, plan.time)
+        backing = self._backing(plan, origin, style.beats, -plan.backing.pick_up)
+        request = Request(
+            phrases, draft.call, style, seed, plan.joins, backing, plan.role, self.name
+        )
+        if draft.ask(request):
+            shared.emit(Compose(request, plan.time))
+
+    def commit(self) -> None:
+        """The draft is to be played."""
+        if self.draft:
+            self.draft.is_due = True
+            self.redraft()
+
+    def drop_draft(self) -> None:
+        self.draft = None
+
+    def hush(self, is_hushed: bool) -> None:
+        self.is_hushed = is_hushed
+
+    def fall_silent(self, now: float) -> None:
+        """Stop playing, and drop an answer that was about to start."""
+        if self.performance:
+            self.performance.stop(now)
+        self.last_active = now
+        if self.draft and self.draft.is_due:
+            self.draft = None
+
+    def again(self, now: float, beat: int | None = None) -> None:
+        """Play the last answer once more, on `beat` if it is in beats and that is given."""
+        if not (last := self._last_played):
+            text = "nothing has been answered yet; play a phrase first"
+            return self._shared.emit(Problem("again", text))
+        # What a stall cut off was never checked against the note that had been changed.
+        answer = last.answer.cut(last.played) if last.is_stalled else last.answer
+        self.fall_silent(now)
+        timeline, plan = self._shared.timeline, Plan(now, beat)
+        if (pick_up := -answer.onsets[0]) > 0:  # which must not be past already
+            soonest = timeline.next_beat(
+                now + self._shared.setup.settings.ahead + pick_up * timeline.period
+            )
+            plan = Plan(now, soonest if beat is None else timeline.downbeat_from(soonest))
+        self._cue(Draft(last.draft.call, last.draft.seed, plan), answer, now)
+
+    def play_back(self, now: float, phrase: Phrase) -> None:
+        self._cue(Draft(phrase, (0, 0), Plan(now, is_invitation=True)), as_played(phrase), now)
+
+    def set_loudness(self, loudness: float | None) -> None:
+        self._line.loudness = loudness
+
+    def move_to(self, now: float, lowest: int, highest: int) -> None:
+        """Play the rest in another register."""
+        if self.performance and (draft := self.performance.draft):
+            backing = replace(draft.plan.backing, lowest=lowest, highest=highest)
+            draft.plan = replace(draft.plan, backing=backing)
+            self._revise(now)
+
+    def composed(self, request: Request, answer: Answer) -> None:
+        if not request.revising:
+            if self.draft:
+                self.draft.receive(request, answer)
+        elif request == self._revision and self.performance:
+            if self.performance.adopt(answer):
+                self._revision = None
+                self._shared.emit(Revised(answer))
+            else:
+                self._ask_revision(self.performance, request)
+
+    def deadline(self) -> float:
+        return self.performance.deadline() if self.performance else math.inf
+
+    def advance(self, now: float) -> None:
+        """Cue the answer that is due, turn it to the harmony, and play what has come."""
+        draft, is_cued = self.draft, False
+        if draft and draft.is_due and not self.performance and (answer := draft.settle()):
+            self._cue(draft, answer, now)
+            is_cued = True
+        if (harmony := self._shared.harmony.state()) != self._planned_for or is_cued:
+            self._planned_for = harmony
+            self._revise(now)
+            self.redraft()
+        if performance := self.performance:
+            had_begun, self.last_active = performance.played, now
+            performance.advance(now, self._channel())
+            if performance.played and not had_begun and performance.answer.spares:
+                self._last_played, self._answers = performance, self._answers + 1
+                self._shared.listener.call.break_the_silence()
+
+    def _call_ended(self, is_heard_out: bool) -> None:
+        """A draft of its answer is dropped, unless it has been committed."""
+        self._answers = 0 if is_heard_out else self._answers
+        if self.draft and self.draft.heard is not None:
+            self.draft.heard = None
+            self.draft = self.draft if self.draft.is_due and is_heard_out else None
+
+    def _revise(self, now: float) -> None:
+        """Have the rest of the answer walked again, if what it is played over has changed."""
+        if not ((performance := self.performance) and (request := performance.draft.request)):
+            return
+        draft, beats = performance.draft, request.style.beats
+        since = max(performance.position(now), -draft.plan.backing.pick_up)
+        backing = self._backing(draft.plan, performance.origin, beats, since)
+        if backing != request.backing:
+            draft.request = replace(request, backing=backing)
+            performance.turn_to(now, backing.chord_at(since), backing.has_leapt)
+            self._ask_revision(performance, draft.request)
+
+    def _ask_revision(self, performance: Performance, request: Request) -> None:
+        answer, played, self._revision = performance.answer, performance.played, None
+        if played < len(answer.steps):
+            revising = Revision(played, Outline(answer.steps, answer.onsets))
+            self._revision = replace(request, revising=revising)
+            self._shared.emit(Compose(self._revision, due=-math.inf))
+
+    def _cue(self, draft: Draft, answer: Answer, now: float) -> None:
+        late = max(0, now - draft.plan.time)
+        time = draft.plan.time if late < LEAST_SPACING / 2 else now  # a hair late beats a beat late
+        origin = self._origin(draft.plan, answer.in_beats, time)
+        self._performance = Performance(self._shared, self._line, draft, answer, origin, late)
+        self.draft = self._revision = None
+
+    def _origin(self, plan: Plan, in_beats: int, time: float) -> float:
+        if not in_beats:
+            return time
+        timeline, time = self._shared.timeline, time + self._shared.setup.settings.ahead
+        # Just after its beat, a counted turn catches up; a line played along takes the next.
+        leeway = 2 * HAIR if plan.role.plays_along else 1
+        if plan.beat is None or timeline.beat_at(time) > plan.beat + leeway + ROUNDING:
+            return timeline.next_beat(time)
+        return plan.beat
+
+    def _backing(self, plan: Plan, origin: float, beats: int, since: float) -> Backing:
+        shared, harmony = self._shared, self._shared.harmony
+        left_hand = shared.listener.hands.boundary(shared.setup.settings.split)
+        return replace(
+            plan.backing,
+            changes=harmony.changes(origin, beats, since, plan.backing.pick_up),
+            tonic=harmony.heard.tonic if harmony.is_by_ear and harmony.heard.chord else None,
+            form=harmony.form,
+            has_leapt=harmony.has_leapt,
+            lowest=max(left_hand, plan.backing.lowest),
+            beat=self._in_form(round(origin)) if beats and plan.beat is not None else None,
+        )
+
+    def _in_form(self, beat: int) -> int:
+        """From the first downbeat, as if no bar had been of another length than this one."""
+        timeline = self._shared.timeline
+        bar = timeline.bar_at(beat)
+        return beat - timeline.origin + (timeline.origin - bar.start) % bar.beats
