@@ -61,7 +61,7 @@ def patched(code):
 
 # With these, a release can only come from the cause under test, however long it takes.
 KEYS_NEVER_STICK = patched(
-    "from risposta.conversation.listening import keys; keys.STUCK_AFTER = 1e4"
+    "from risposta.conversation.listening import stuck_keys as keys; keys.STUCK_AFTER = 1e4"
 )
 NOTES_NEVER_END = patched("""
 from risposta.conversation.voices.lead.performance import Performance

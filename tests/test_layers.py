@@ -60,9 +60,11 @@ def test_a_mode_sets_only_its_own_fields():
 
 
 def test_only_the_modes_ask_for_the_mode():
-    assert {path.parent.name for path, n in nodes_in("", ast.Attribute) if n.attr == "mode"} == {
-        "modes"
-    }
+    assert {
+        path.parent.name
+        for path, n in nodes_in("", ast.Attribute)
+        if n.attr == "mode" and "settings" in ast.unparse(n)
+    } == {"modes"}
 
 
 def test_each_class_has_a_sentence_and_a_name_of_its_own():

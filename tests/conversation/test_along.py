@@ -3,12 +3,12 @@
 import itertools
 import random
 from dataclasses import replace
+from functools import partial
 from statistics import fmean, median
 
 import pytest
 
 from risposta.conversation.effects import Answering, Heard, Revised, Sound
-from risposta.conversation.listening.chord_finder import ChordFinder
 from risposta.conversation.listening.cutting import cut_into_phrases
 from risposta.conversation.memory import phrase_id
 from risposta.music.notes import Note, Pedal, moves, tops
@@ -32,12 +32,15 @@ def fits(pitch, chord):
 
 
 def heard_in(notes):
-    ear, names = ChordFinder(), []
-    for time, pitch, velocity in [*moves(notes), (max(n.end for n in notes) + 1, 0, 0)]:
-        if ear.deadline <= time:
-            ear.advance(ear.deadline)
-            names.append(ear.chord.name)
-        (ear.press if velocity else ear.release)(time, pitch)
+    """The chord's name just after each stroke."""
+    stage, names = Stage(mode="along", mute=1), []
+
+    def listen():
+        names.append(stage.conversation.listener.harmony.at(0).name)
+
+    cues = [(time, partial(stage.conversation.note, time, *key)) for time, *key in moves(notes)]
+    cues += [(start + 0.025, listen) for start in {note.start for note in notes}]
+    stage.run(sorted(cues, key=lambda cue: cue[0]))
     return names
 
 

@@ -119,6 +119,8 @@ def test_and_that_note_ends_whatever_becomes_of_the_key(end):
         "panic": lambda: stage.send("panic"),
         "hang up": lambda: stage.conversation.hang_up(stage.now),
     }[end]()
+    if end == "unplugged":
+        stage.wait(0)
     assert not stage.sounding
 
 

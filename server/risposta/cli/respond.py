@@ -116,7 +116,7 @@ def write_duet(
     cues: list[Cue] = [(time, partial(wire.midi, time, data, "file")) for time, data in messages]
     if not (conversation.settings.rubato or conversation.mode.searches_for_a_pulse):
         cues += [(at, partial(timeline.set_tempo, at, bpm)) for at, bpm in count.tempos[1:]]
-    cues.append((max(time for time, _ in messages), conversation.listener.leave))
+    cues.append((max(time for time, _ in messages), conversation.end_the_input))
     stage.run(with_progress(sorted(cues, key=itemgetter(0)), "answering"))
     stage.finish()
 

@@ -18,12 +18,10 @@ from ..music.request import Answer, Request
 from ..music.roles import LEAD
 from .conductor.conductor import Conductor
 from .conductor.modes import mode_for
-from .effects import Changed, Emit, Key, Panic, Sound
+from .effects import Changed, Emit, Panic, Sound
 from .input.thru import Thru
-from .listening.call import GHOST_VELOCITY
-from .listening.harmony import Harmony
-from .listening.keys import Holder
 from .listening.listener import Listener
+from .listening.note import Holder
 from .memory import Memory, same_bank
 from .setup import Setup
 from .time.clock import MidiClock, Taps
@@ -50,18 +48,17 @@ class Conversation:
         self.clock_out = ClockOut(emit, self.setup, timeline)
         self.thru, self._seed, self._drafts_ahead = Thru(emit), seed, drafts_ahead
         self._assemble(0.0)
-        self.state = "idle"
+        self.state, self._due = "idle", math.inf
         self._idle_set_at, self._chart = 0.0, self.setup.written_chart
 
     def _assemble(self, now: float) -> None:
         """All that listens and plays. The set-up, the memory and the beat outlast it."""
         emit, timeline = self._emit, self.timeline
-        harmony = Harmony(self.setup, timeline)
-        self.listener = listener = Listener(emit, self.setup, self.memory, timeline, harmony)
-        self._scheduler = scheduler = Scheduler(self._sound, listener.keys)
+        self.listener = listener = Listener(emit, self.setup, self.memory, timeline)
+        self._scheduler = scheduler = Scheduler(self._sound, listener)
         self.shared = Shared(
-            emit, self.setup, self.memory, timeline, self.tracker, harmony, listener, scheduler,
-            self._seed, self._drafts_ahead,
+            emit, self.setup, self.memory, timeline, self.tracker, listener.harmony, listener,
+            scheduler, self._seed, self._drafts_ahead,
         )  # fmt: skip
         self.lead = Lead(LEAD, lambda: self.settings.channel, self.shared)
         self.band = Band(self.shared, self.lead)
@@ -78,32 +75,18 @@ class Conversation:
         self, time: float, pitch: int, velocity: int, holder: Holder = ("", 0), doubt: bool = False
     ) -> None:
         """With `doubt`, it may be the first note of an echo."""
-        quiet_since = self.listener.keys.sounding_until
-        if not velocity and self.listener.keys.release(time, pitch, holder):
-            self.band.ears.release(time, pitch)
-            self.listener.hands.release(time, pitch)
-            self._scheduler.key_up(time, pitch)
-        elif velocity and self.listener.keys.press(time, pitch, holder):
-            if velocity >= GHOST_VELOCITY or self.listener.call.deliberate_at() <= time:
-                self.conductor.hear(time, self.mode, quiet_since, doubt)
-            self.mode.hear(time, pitch, velocity)
-            self.listener.press(time, pitch, velocity, self.mode.knows_the_beat)
-            self.band.channels.hear(holder[1])
-            if self.setup.band:
-                self.band.ears.press(time, pitch, velocity)
-            else:  # the band may have heard this key go down, and never come up
-                self.band.ears.release(time, pitch)
-            if doubt:
-                self._scheduler.doubt(time, pitch)
-        else:
-            return
-        self._emit(Key(time, pitch, velocity, holder[0]))
+        if self._due <= time:  # the host is late, and what was due came before this key
+            self.advance(time)
+        if not velocity:
+            self.listener.release(time, pitch, holder)
+        elif note := self.listener.press(time, pitch, velocity, holder):
+            note.may_be_an_echo = doubt
+            self.conductor.hear(note, self.mode)
+            self.listener.label(note, self.mode.knows_the_beat)
 
-    def release_keys(self, time: float, source: str | None = None, channel: int = 0) -> None:
-        """A keyboard or a page has gone, or has said that all its notes are off."""
-        for pitch, holder in self.listener.keys.holdings():
-            if source in (None, holder[0]) and channel in (0, holder[1]):
-                self.note(time, pitch, 0, holder)
+    def end_the_input(self) -> None:
+        """What is open will be answered, and nothing more begun."""
+        self.listener.has_finished = True
 
     def learn(self, phrases: Iterable[Phrase], older: bool = False) -> None:
         """Add phrases that were not played here and now."""
@@ -111,15 +94,16 @@ class Conversation:
 
     def hang_up(self, now: float) -> None:
         """Fall silent, and learn the call that is still open."""
-        self.listener.leave()
+        self.listener.has_finished = True
         self.thru.let_go()
-        self.release_keys(now)
+        self.listener.release_keys(now)
         self.mode.stop(now)
         self.band.end_at_once(now)
         self.listener.finish_call(now)
-        self._finish_accompaniment(now)
+        self.listener.finish_accompaniment(now)
         self.clock_out.switch(False)
         self.metronome.advance(now, counting=False, running=False)
+        self._scheduler.end_all(now)
 
     def start_afresh(self, now: float) -> None:
         """After an error: fall silent, and drop whatever was being heard or played."""
@@ -127,7 +111,7 @@ class Conversation:
         with contextlib.suppress(Exception):  # it may well meet the same error
             self.hang_up(now)
         self._scheduler.end_all(now)
-        self.memory.skip_open_phrases(self.listener.accompaniment.stretch.calls + 1)
+        self.memory.skip_open_phrases(self.listener.accompaniment.count + 1)
         self.timeline.end_form()
         self._assemble(now)
         self.clock_out.switch(is_clock_sent)
@@ -167,7 +151,7 @@ class Conversation:
             case Message("stop"):
                 self.conductor.stop(now, self.mode)
             case Message("panic"):
-                self.release_keys(now)
+                self.listener.release_keys(now)
                 self.listener.pedal(now, 0)
                 self.band.end_at_once(now)
                 self.conductor.stop(now, self.mode)
@@ -193,7 +177,7 @@ class Conversation:
     def forget_phrase(self, phrase_id: str) -> None:
         """Raises `Refusal`."""
         self.memory.forget(self.memory.find(phrase_id))
-        self.listener.forget_last_call()
+        self.listener.last_call = None
         self._redraft()
 
     def composed(self, request: Question, reply: Reply) -> None:
@@ -206,7 +190,6 @@ class Conversation:
     def deadline(self) -> float | None:
         """When `advance` next has something to do, if no event comes first."""
         time = min(
-            self.listener.keys.next_stuck(self.settings.split)[0],
             self.conductor.deadline(),
             self._invitation_time(),
             self.listener.deadline(),
@@ -215,13 +198,14 @@ class Conversation:
             self._scheduler.deadline(),
             self.thru.deadline(),
         )
+        self._due = time
         return None if time == math.inf else time
 
     def advance(self, now: float) -> None:
-        mode, lead = self.mode, self.lead
-        self._give_up_on_stuck_keys(now)
+        mode, lead, self._due = self.mode, self.lead, math.inf
         self.conductor.find_the_beat(now, mode)
         self.listener.advance(now)
+        self._scheduler.advance(now)
         self.conductor.lead_the_band(now, mode)
         if self._invitation_time() <= now:
             lead.prepare(Plan(now, is_invitation=True), self.memory.phrases[-1])
@@ -240,44 +224,35 @@ class Conversation:
         self.thru.make_room(sound)
         self._emit(sound)
 
-    def _give_up_on_stuck_keys(self, now: float) -> None:
-        keys = self.listener.keys
-        while (stuck := keys.next_stuck(self.settings.split))[0] <= now:
-            for pitch, holder in keys.holdings():
-                if pitch == stuck[1]:
-                    self.note(stuck[0], pitch, 0, holder)
-
     def _invitation_time(self) -> float:
         listener, settings = self.listener, self.settings
-        busy = listener.keys or listener.call.notes or self.lead.is_busy or self.mode.is_counting
-        is_wanted = settings.idle and self.mode.answers and not (settings.mute or listener.has_left)
+        busy = listener.down or listener.call.notes or self.lead.is_busy or self.mode.is_counting
+        is_wanted = (
+            settings.idle and self.mode.answers and not (settings.mute or listener.has_finished)
+        )
         if busy or self.band.is_playing or not (is_wanted and self.memory.phrases):
             return math.inf
-        active = listener.last_active, listener.keys.last_move, self.lead.last_active
+        active = listener.last_active, listener.last_move, self.lead.last_active
         return max(*active, self._idle_set_at) + settings.idle
 
     def _forget(self, now: float, what: str) -> None:
         if what == "all":
-            self._finish_accompaniment(now)
+            self.listener.finish_accompaniment(now)
             self.memory.forget_all()
         elif self.listener.call.notes:  # the last call is the one still open
             self.listener.drop_call(now)
         else:
             self.memory.forget_last()
-        self.listener.forget_last_call()
+        self.listener.last_call = None
         if self.lead.draft and self.lead.draft.heard is None:
             self.lead.drop_draft()  # it would answer what has been forgotten
-
-    def _finish_accompaniment(self, now: float) -> None:
-        self.band.ears.file(now)
-        self.listener.accompaniment.finish(now)
 
     def _leave_bank(self, now: float, name: str) -> None:
         """A call belongs to the bank that it was played in, and is answered from there."""
         if same_bank(name) != same_bank(self.settings.bank):
             self.mode.close_call(now)
-            self._finish_accompaniment(now)
-            self.listener.forget_last_call()
+            self.listener.finish_accompaniment(now)
+            self.listener.last_call = None
 
     def _settle(self, now: float, before: Settings) -> None:
         """Make a change of settings, anchors or memory take effect."""

@@ -74,7 +74,7 @@ class Router:
                 self._conversation.command(time, message)
 
     def gone(self, time: float, source: str) -> None:
-        self._conversation.release_keys(time, source)
+        self._conversation.listener.release_keys(time, source)
         self._thru.let_go(lambda hold: hold.source == source)
         self._echoes.forget(source)
         self._mapped.forget(source)
@@ -133,7 +133,7 @@ class Router:
             depth = message[2] * (number == SUSTAIN and self._listens_to(channel))
             self._pedal(time, depth, source, channel)
         elif kind == CONTROL and number in RELEASING_KEYS:
-            self._conversation.release_keys(time, source, channel)
+            self._conversation.listener.release_keys(time, source, channel)
 
     def _lift_what_is_mapped(self, now: float) -> None:
         """A control's release goes to its new action, so what it held before must end here."""

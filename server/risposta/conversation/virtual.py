@@ -59,7 +59,7 @@ class VirtualStage:
     def finish(self) -> None:
         """Let the open call be answered and the answer end."""
         conversation = self.conversation
-        conversation.listener.leave()
+        conversation.end_the_input()
         self._step()
         while (deadline := conversation.deadline()) is not None:
             self.run_until(deadline)

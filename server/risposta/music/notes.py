@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, TypeVar
 
 CHORD_WINDOW = 0.040
 # An answer keeps clear of that window from both sides, so that jitter cannot regroup it.
@@ -21,6 +21,16 @@ class Note(NamedTuple):
     end: float
     pitch: int
     velocity: int
+
+
+class _HasStart(Protocol):
+    """A note of any kind."""
+
+    @property
+    def start(self) -> float: ...
+
+
+_Started = TypeVar("_Started", bound=_HasStart)
 
 
 class Pedal(NamedTuple):
@@ -68,9 +78,9 @@ def with_ends(notes: Sequence[Note]) -> list[Note]:
     return ended[::-1]
 
 
-def chords(notes: Iterable[Note]) -> list[list[Note]]:
+def chords(notes: Iterable[_Started]) -> list[list[_Started]]:
     """Group notes, given in order of their starts."""
-    groups: list[list[Note]] = []
+    groups: list[list[_Started]] = []
     for note in notes:
         if groups and note.start - groups[-1][0].start < CHORD_WINDOW - _ROUNDING:
             groups[-1].append(note)

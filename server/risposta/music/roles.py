@@ -5,6 +5,7 @@ from dataclasses import dataclass
 # The parts, by the names of their tracks.
 PLAYER, LEAD, CLICK = "player", "answer", "click"
 BASS, CHORDS, DRUMS = BAND = ("bass", "chords", "drums")
+TUNE = "tune"  # what the player plays that is no part of the band's
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 
+from ..listening.note import GHOST_VELOCITY, HeardNote
 from ..time.clock import MidiClock
 from ..time.clock_out import ClockOut
 from ..voices.band.band import Band
@@ -22,17 +23,29 @@ class Conductor:
         self._tracker, self._lead, self._band = shared.tracker, lead, band
         self.clock, self.clock_out = clock, clock_out
         self.metronome = Metronome(shared.emit, shared.setup, shared.timeline, shared.harmony)
+        self._tracked = 0
         self._form = Form(shared.setup, shared.timeline)
 
-    def hear(self, time: float, mode: Mode, quiet_since: float, may_be_an_echo: bool) -> None:
-        """A key goes down, and is no ghost."""
+    def hear(self, note: HeardNote, mode: Mode) -> None:
+        if note.velocity >= GHOST_VELOCITY:
+            self._form.hear(note.start, self._has_bars(mode))
+            self._band.hear(note.start, note.start - note.silence)
+
+    def _track(self, mode: Mode) -> None:
         settings = self._setup.settings
-        self._form.hear(time, self._has_bars(mode))
-        if self._follows_the_player(mode) and not may_be_an_echo:
-            has_played = time - self._lead.last_active < settings.bar * self._timeline.period
-            is_sounded = self.clock_out.is_on or self._band.is_playing or settings.click
-            self._tracker.hear(time, mode.searches_for_a_pulse, has_played or bool(is_sounded))
-        self._band.hear(time, quiet_since)
+        for note in self._listener.since(self._tracked):
+            is_meant = (
+                note.velocity >= GHOST_VELOCITY or self._listener.call.deliberate_at() <= note.start
+            )
+            if is_meant and self._follows_the_player(mode) and not note.may_be_an_echo:
+                has_played = (
+                    note.start - self._lead.last_active < settings.bar * self._timeline.period
+                )
+                is_sounded = self.clock_out.is_on or self._band.is_playing or settings.click
+                self._tracker.hear(
+                    note.start, mode.searches_for_a_pulse, has_played or bool(is_sounded)
+                )
+        self._tracked = self._listener.count
 
     def start(self, now: float, mode: Mode) -> None:
         mode.begin(now, self._form.start(now))
@@ -42,7 +55,7 @@ class Conductor:
         mode.stop(now)
         self._form.stop_waiting()
         self._band.stop(now)
-        is_in_mid_tune = self._listener.keys and not mode.counts_turns
+        is_in_mid_tune = self._listener.down and not mode.counts_turns
         if not (is_in_mid_tune or self._band.is_playing):  # which ends the form when it has ended
             self._timeline.end_form()
 
@@ -63,6 +76,7 @@ class Conductor:
         setup, settings = self._setup, self._setup.settings
         needs_bars = mode.keeps_time or bool(settings.click or setup.chart or setup.band)
         is_in_beats = self._lead.is_busy and bool(settings.beats or mode.counts_turns)
+        self._track(mode)
         self.clock.watch(now, needs_bars, is_in_beats)
         self._tracker.advance(now, self._follows_the_player(mode))
         self.clock_out.advance(now)
@@ -72,7 +86,7 @@ class Conductor:
         call, lead = self._listener.call, self._lead
         if self._form.abandoned_at() <= now:
             self.stop(now, mode)
-        if call.is_holding and now >= call.deliberate_at():  # it may have been too soft at first
+        if call.held and now >= call.deliberate_at():  # it may have been too soft at first
             if self._timeline.is_waiting:
                 self._form.hear(call.notes[-1].start, self._has_bars(mode))
             if not self._band.is_playing:
@@ -85,7 +99,7 @@ class Conductor:
     def tell_the_time(self, now: float, mode: Mode) -> None:
         """After everything else that happens now."""
         self.catch_up(now, mode)
-        is_playing = self._lead.is_busy or mode.is_counting or not self._listener.has_left
+        is_playing = self._lead.is_busy or mode.is_counting or not self._listener.has_finished
         is_running = is_playing and not self.clock.is_stopped
         self.metronome.advance(now, mode.is_counting or self._band.is_playing, is_running)
 
@@ -94,7 +108,7 @@ class Conductor:
         return bool(is_counted or self._setup.chart or self._setup.band)
 
     def _is_anyone_playing(self, mode: Mode) -> bool:
-        return bool(self._listener.keys or self._lead.is_busy or mode.is_counting)
+        return bool(self._listener.down or self._lead.is_busy or mode.is_counting)
 
     def _follows_the_player(self, mode: Mode) -> bool:
         is_wanted = self._setup.settings.rubato or mode.searches_for_a_pulse

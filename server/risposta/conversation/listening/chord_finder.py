@@ -1,40 +1,49 @@
 """Hears the harmony in what is held, pedalled and lately played."""
 
 import math
-from collections import deque
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from ...music.harmony import MAJOR_SCALE, SHAPES, Chord, major_key, mask_of
-from ...music.midi import PEDAL_DOWN
 from ...music.notes import CHORD_WINDOW
-from .keys import PEDAL_RINGS
+from .note import HeardNote
 
-_GATHERING = 0.02  # for the rest of a chord's notes to arrive
-_FADING, _KEY_FADING, _FORGOTTEN = 1.5, 20.0, 8.0  # seconds
-_HELD, _PEDALLED, _BRIEF = 0.7, 0.4, 0.5  # what a note counts for at least; and a short one at most
+PEDAL_RINGS = 10.0  # seconds at most, so that a pedal which is left down does not play for ever
+_RECENT = 48  # notes
+_GATHERING = 0.02  # seconds, for the rest of a chord's notes to arrive
+_FADING = 1.5  # seconds in which a note's weight falls to a third
+_KEY_FADING = 20.0  # the same, for the key
+_FORGOTTEN = 8.0  # seconds of silence, after which there is no chord
+
+# What a note weighs, where one that has just been struck weighs 1.
+_HELD = 0.7  # at least
+_PEDALLED = 0.4  # at least
+_BRIEF = 0.5  # at most, for the shortest of notes
+_FAINT = 0.3  # under this, it is as good as absent
 _BYGONE = 0.08  # what is left of the notes from before a new bass or a new chord
 _LEFT_OVER = 0.35  # or if they are still held
-_BASS_LEAP = 5
+
+_BASS_LEAP = 5  # semitones down, that begin a new figure
+_BASS_RANGE = 9  # semitones above the lowest recent note
 _FIGURE = 0.8  # seconds after a new bass in which higher notes are only its figure
-_STRANGER, _MISSING, _ROOT_IN_BASS, _IN_KEY, _LOYALTY = 0.8, 0.22, 0.35, 0.12, 0.3
+_WEIGHT_OF_A_BASS = 6  # semitones by which a fresh note counts as lower than it is
+
+# What a chord loses or gains.
+_STRANGER = 0.8  # for a note that it lacks, by that note's weight
+_MISSING = 0.22  # for each of its notes that is absent
+_OUT_OF_KEY = 0.12  # for each that is not in the key
+_FOURTH_NOTE = 0.4
+_ROOT_IN_BASS = 0.35
+_LOYALTY = 0.3  # for being the chord already
+_STILL_HELD = 2.0  # on top of that; over such a chord, whatever else is played is passing
 _RARITY = {"": 0, "m": 0, "sus4": 0.15, "7": 0.1, "maj7": 0.15, "m7": 0.1}
+_RARE = 0.25  # any other kind
+
 _CANDIDATES = [
-    (chord, classes, _RARITY.get(suffix, 0.25))
+    (Chord.of(classes), classes, _RARITY.get(suffix, _RARE) + _FOURTH_NOTE * (len(shape) - 3))
     for root in range(12)
     for suffix, shape in SHAPES.items()
     for classes in [[(root + step) % 12 for step in shape]]
-    for chord in [Chord.of(classes)]
 ]
-
-
-@dataclass
-class _Heard:
-    """A recent note."""
-
-    pitch: int
-    start: float
-    end: float = math.inf
-    is_pedalled: bool = False
 
 
 class ChordFinder:
@@ -44,92 +53,85 @@ class ChordFinder:
         self.chord: Chord | None = None
         self.tonic = 0  # of the major scale that the playing has been in
         self.deadline = math.inf  # when it next makes up its mind
-        self._notes: deque[_Heard] = deque(maxlen=48)
         self._classes = [0.0] * 12
-        self._is_pedalling = False
-        self._fresh_from = self._last_press = -math.inf
+        self._known: set[HeardNote] = set()
+        self._fresh_from = self._last_press = self._forgotten_until = -math.inf
 
-    def press(self, time: float, pitch: int) -> None:
-        self.release(time, pitch)
-        fading = math.exp((self._last_press - max(time, self._last_press)) / _KEY_FADING)
-        self._classes = [w * fading + (c == pitch % 12) for c, w in enumerate(self._classes)]
-        self._notes.append(_Heard(pitch, time))
-        self._last_press, self.deadline = time, min(self.deadline, time + _GATHERING)
-
-    def release(self, time: float, pitch: int) -> None:
-        for note in self._notes:
-            if note.pitch == pitch and note.end == math.inf:
-                note.end, note.is_pedalled = time, self._is_pedalling
-                if time - note.start > _GATHERING:  # a chord's last leftover may have held it back
-                    self.deadline = min(self.deadline, time + _FORGOTTEN)
-
-    def pedal(self, depth: int) -> None:
-        self._is_pedalling = depth >= PEDAL_DOWN
-        for note in self._notes:
-            note.is_pedalled &= self._is_pedalling
-
-    def advance(self, now: float) -> None:
-        if now < self.deadline:
+    def listen(self, now: float, notes: Sequence[HeardNote]) -> None:
+        """To those of the recent notes that give the harmony."""
+        notes = [note for note in notes[-_RECENT:] if note.start > self._forgotten_until]
+        for note in (note for note in notes if note not in self._known):
+            fading = math.exp(min(self._last_press - note.start, 0) / _KEY_FADING)
+            self._classes = [weight * fading for weight in self._classes]
+            self._classes[note.pitch % 12] += 1
+            self._last_press = max(self._last_press, note.start)
+            self.deadline = min(self.deadline, self._last_press + _GATHERING)
+        self._known = set(notes)
+        is_gathering = self.deadline <= self._last_press + _GATHERING
+        if is_gathering and now < self.deadline:
             return
-        ends = (note.end + PEDAL_RINGS * note.is_pedalled for note in self._notes)
-        quiet_since = max(ends, default=-math.inf)
-        self.deadline = quiet_since + _FORGOTTEN
-        if now >= self.deadline:
-            self.chord, self.deadline = None, math.inf
-            self._notes.clear()
-        elif now - self._last_press < 1:
-            self._notice_a_fresh_start()
+        if is_gathering and notes:
+            self._notice_a_fresh_start(notes)
             self.tonic = major_key(self._classes)
-            self.chord = self._likeliest(now)
+            self.chord = self._likeliest(now, notes)
+        ends = (min(note.damped, note.end + PEDAL_RINGS) for note in notes)
+        self.deadline = max(ends, default=-math.inf) + _FORGOTTEN
+        if now >= self.deadline:
+            self.chord, self.deadline, self._forgotten_until = None, math.inf, self._last_press
 
-    def _notice_a_fresh_start(self) -> None:
+    def _notice_a_fresh_start(self, notes: Sequence[HeardNote]) -> None:
         """A block chord, or a bass that leaps down to begin a figure, outweighs the past."""
-        newest = [n for n in self._notes if self._last_press - n.start < 1.5 * CHORD_WINDOW]
-        older = [n for n in self._notes if 1.5 * CHORD_WINDOW <= self._last_press - n.start < 2]
-        low = min(note.pitch for note in newest)
-        in_the_bass = not older or low <= min(note.pitch for note in older) + 9
-        before = [note.pitch for note in older if older[-1].start - note.start < 1.5 * CHORD_WINDOW]
-        leaps = not older or low <= min(before) - _BASS_LEAP
+        newest = [n for n in notes if notes[-1].start - n.start < 1.5 * CHORD_WINDOW]
+        older = [n for n in notes if n not in newest and self._last_press - n.start < 2]
         is_block = len({note.pitch % 12 for note in newest}) > 2
-        bass = min((note.pitch for note in older if note.start >= self._fresh_from), default=low)
-        still_fits = (
-            self.chord and self.chord.has(low) and (low > bass or low % 12 == self.chord.root)
-        )
-        is_inside = low > bass and self._last_press - self._fresh_from < _FIGURE
-        if is_block or (in_the_bass and leaps and not (still_fits or is_inside)):
+        if is_block or self._is_a_new_bass(min(note.pitch for note in newest), older):
             self._fresh_from = newest[0].start
 
-    def _likeliest(self, now: float) -> Chord:
-        weights, bass = [0.0] * 12, (math.inf, 0)
-        for note in self._notes:
-            weight = math.exp((note.start - now) / _FADING)
-            if note.end == math.inf:
-                weight = max(weight, _HELD)
-            else:
-                weight *= min(1, _BRIEF + 2 * (note.end - note.start))
-                weight = max(weight, _PEDALLED * note.is_pedalled)
-            if note.start < self._fresh_from:
-                weight *= _LEFT_OVER if note.end == math.inf else _BYGONE
+    def _is_a_new_bass(self, low: int, older: Sequence[HeardNote]) -> bool:
+        before = [n.pitch for n in older if older[-1].start - n.start < 1.5 * CHORD_WINDOW]
+        if older and low > min(min(n.pitch for n in older) + _BASS_RANGE, min(before) - _BASS_LEAP):
+            return False
+        bass = min((note.pitch for note in older if note.start >= self._fresh_from), default=low)
+        if low > bass and self._last_press - self._fresh_from < _FIGURE:
+            return False
+        chord = self.chord
+        return not (chord and chord.has(low) and (low > bass or low % 12 == chord.root))
+
+    def _likeliest(self, now: float, notes: Sequence[HeardNote]) -> Chord:
+        weighed = [(note, self._weight_of(note, now)) for note in notes]
+        weights = [0.0] * 12
+        for note, weight in weighed:  # a repeat adds only a little
             weights[note.pitch % 12] = max(weights[note.pitch % 12], weight) + weight / 8
-            bass = min(bass, (note.pitch + 24 * (weight < 0.3) - 6 * weight, note.pitch % 12))
+        bass = min(weighed, key=lambda pair: _depth(*pair))[0].pitch % 12
         scale = {(self.tonic + step) % 12 for step in MAJOR_SCALE}
         worth = [
-            (1 + _STRANGER) * weight - _MISSING * (weight < 0.3) + _IN_KEY * (c in scale) - _IN_KEY
+            (1 + _STRANGER) * weight - _MISSING * (weight < _FAINT) - _OUT_OF_KEY * (c not in scale)
             for c, weight in enumerate(weights)
         ]
-
-        held = mask_of(note.pitch for note in self._notes if note.end == math.inf)
-        # Over a chord that is still held, whatever else is played is passing.
-        stays = (
-            self.chord
-            and held & self.chord.mask == self.chord.mask
-            and self._fresh_from < now - 0.1
-        )
-        loyalty = _LOYALTY + 2 * bool(stays)
+        held, loyalty = mask_of(note.pitch for note in notes if note.is_down), _LOYALTY
+        if self.chord and not self.chord.mask & ~held and self._fresh_from < now - 0.1:
+            loyalty += _STILL_HELD
 
         def merit(candidate: tuple[Chord, list[int], float]) -> float:
             chord, classes, rarity = candidate
-            score = sum([worth[c] for c in classes]) - rarity - 0.4 * (len(classes) - 3)
-            return score + _ROOT_IN_BASS * (chord.root == bass[1]) + loyalty * (chord == self.chord)
+            score = sum([worth[c] for c in classes]) - rarity
+            return score + _ROOT_IN_BASS * (chord.root == bass) + loyalty * (chord == self.chord)
 
         return max(_CANDIDATES, key=merit)[0]
+
+    def _weight_of(self, note: HeardNote, now: float) -> float:
+        weight = math.exp((note.start - now) / _FADING)
+        if note.is_down:
+            weight = max(weight, _HELD)
+        else:
+            weight *= min(1, _BRIEF + 2 * (note.end - note.start))
+            weight = max(weight, _PEDALLED) if note.damped == math.inf else weight
+        if note.start < self._fresh_from:
+            weight *= _LEFT_OVER if note.is_down else _BYGONE
+        return weight
+
+
+def _depth(note: HeardNote, weight: float) -> tuple[float, int]:
+    """The bass is the note for which this is least. A faint one counts as two octaves higher."""
+    pitch = note.pitch + 24 if weight < _FAINT else note.pitch
+    return pitch - _WEIGHT_OF_A_BASS * weight, note.pitch % 12

@@ -1,32 +1,38 @@
-"""A recorded performance cut into phrases, as the conversation would hear it."""
+"""A recorded performance cut into phrases, as the listener would hear it."""
 
 import math
 from collections.abc import Iterable
 
-from ...music.notes import Move
+from ...music.notes import Move, Pedal
 from ...music.phrase import Phrase
-from .call import MOST_NOTES, OpenCall, timed_gap
+from .note import HeardNote
+from .phrases import MOST_NOTES, Call, timed_gap
 
 
 def cut_into_phrases(performance: Iterable[Move], gap: float | str) -> list[Phrase]:
-    call, phrases = OpenCall(), []
+    pedalling, down, phrases = [Pedal(-math.inf, 0)], dict[int, HeardNote](), []
+    call = Call(pedalling)
 
     def close_before(time: float) -> None:
         end = time if len(call.notes) >= MOST_NOTES else call.gap_end(timed_gap(gap))
         if call.notes and end <= time:
-            call.release_all(end)
+            call.cut_off(end)
             phrases.append(call.phrase(None, end))
             call.clear()
 
     time = 0.0
     for time, pitch, value in performance:
         if pitch is None:
-            call.move_pedal(time, value)
-        elif not value:
-            call.release(time, pitch)
-        else:
+            if value != pedalling[-1].value:
+                pedalling.append(Pedal(time, value))
+            continue
+        if value:
             close_before(time)
-            call.press(time, pitch, value)
-    call.release_all(time)
+        if (note := down.pop(pitch, None)) and note in call.held:
+            note.end = time
+            call.let_go(note)
+        if value:
+            call.add(down.setdefault(pitch, HeardNote(time, pitch, value)))
+    call.cut_off(time)
     close_before(math.inf)
     return phrases

@@ -1,134 +1,132 @@
-"""Which hand played each key, under a `split`.
+"""Which hand played each note.
 
-Keys below it are the left hand's. So are those above it that are struck with them, within the
-hand's reach, unless they turn out to be the tune: a voicing's keys come up together.
+Under a `split`, keys below it are the left hand's. So are those above it that are struck with
+them, within the hand's reach, unless they turn out to be the tune: a voicing's keys come up
+together. With no split, and a band that needs to know, each bar is judged by its `texture`.
 """
 
 import math
-from collections import deque
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 from ...music.notes import Note
-from ...music.phrase import Context
-from .call import OpenCall
-from .chord_finder import ChordFinder
+from ...music.roles import CHORDS, TUNE
+from .note import HeardNote
+from .phrases import Accompaniment, Call
+from .texture import accompanying, parts_of
 
-_TOGETHER = 0.07  # seconds from one key of a chord to the next
-_CLOSE, _REACH = 11, 16  # semitones: a close voicing, and a tenth
-_NEXT_NOTE, _NEXT_SECONDS = 5, 1.5  # how near a melody's next note may be expected
+TOGETHER = 0.07  # seconds from one key of a chord to the next
+REACH = 16  # semitones: a tenth
+RECENT = 32  # notes that say where the hands are
+_CLOSE = 11  # semitones: a close voicing
+_NEXT_NOTE = 5  # semitones within which a tune's next note may be expected
+_NEXT_SECONDS = 1.5  # and how soon
 _PARTING = 0.12  # seconds at least, by which a tune's key and its chord come up apart
-
-
-@dataclass(eq=False)
-class _Key:
-    """A recent key, and the hand that it is taken to be in."""
-
-    pitch: int
-    start: float
-    velocity: int
-    context: Context | None
-    call: int  # how many calls had ended before it
-    is_left: bool
-    end: float = math.inf
-    is_settled: bool = False  # as the tune's, for good
-    over: list["_Key"] = field(default_factory=list)  # the keys below the split that it came with
-
-    @property
-    def note(self) -> Note:
-        return Note(self.start, self.end, self.pitch, self.velocity)
+_BREATH = 2  # beats, after which a tune's next note may be anywhere
 
 
 class Hands:
-    """Sends the left hand to the harmony and the accompaniment, and the right to the call."""
+    """Labels the recent notes, and moves them between the call and the accompaniment."""
 
-    def __init__(self, call: OpenCall, left: OpenCall, chords: ChordFinder) -> None:
-        self._call, self._left, self._chords = call, left, chords
-        self._down: dict[int, _Key] = {}
-        self._recent: deque[_Key] = deque(maxlen=32)
-        self._checks: dict[_Key, float] = {}  # when to see whether a key has parted from its chord
+    def __init__(self, notes: list[HeardNote], call: Call, accompaniment: Accompaniment) -> None:
+        self._notes, self._call, self._accompaniment = notes, call, accompaniment
+        self._checks: dict[HeardNote, float] = {}  # when to see if it has parted from its chord
 
     def boundary(self, split: int) -> int:
         """The lowest pitch that is clear of the left hand's recent voicings."""
-        tops = [key.pitch + 1 for key in self._recent if key.is_left] if split else []
-        return max([split, *tops])
-
-    def press(
-        self, time: float, pitch: int, velocity: int, context: Context | None, split: int
-    ) -> None:
-        if pitch in self._down:  # its note-off was lost, or this is another keyboard
-            self.release(time, pitch)
-        key = _Key(pitch, time, velocity, context, self._call.calls, is_left=pitch < split)
-        self._down[pitch] = key
-        self._recent.append(key)
-        if key.is_left:
-            self._chords.press(time, pitch)
-            self._left.press(time, pitch, velocity, context)
-        else:  # a voicing's top key may come a moment before the rest, and must not stop an answer
-            is_in_reach = split and pitch < split + _REACH
-            wait = _TOGETHER if is_in_reach and any(k.is_left for k in self._recent) else 0
-            self._call.press(time, pitch, velocity, context, wait)
-        for _, held in sorted(self._down.items()) if split else ():
-            if not (held.is_left or held.is_settled) and self._is_in_a_voicing(held, split):
-                held.is_left = True
-                self._call.withdraw(held.start, held.pitch)
-                self._left.insert(held.note, held.context)
-                self._chords.press(time, held.pitch)
-
-    def release(self, time: float, pitch: int) -> None:
-        self._call.release(time, pitch)
-        self._left.release(time, pitch)
-        self._chords.release(time, pitch)
-        if not (key := self._down.pop(pitch, None)):
-            return
-        key.end = max(time, key.start)  # two sources may report out of order
-        for other in (key, *self._down.values()):
-            if other.over and (other is key or key in other.over):
-                self._checks[other] = time + max(_PARTING, (time - key.start) / 2)
+        tops = [note.pitch + 1 for note in self._notes[-RECENT:] if note.is_left and note.split]
+        return max([split, *tops]) if split else 0
 
     def deadline(self) -> float:
         return min(self._checks.values(), default=math.inf)
 
-    def advance(self, now: float) -> None:
-        for key in [key for key, time in self._checks.items() if time <= now]:
-            del self._checks[key]
-            if self._has_parted(key):
-                key.over, was_left, key.is_left, key.is_settled = [], key.is_left, False, True
-                if was_left and key.call == self._call.calls:
-                    self._left.withdraw(key.start, key.pitch)
-                    self._call.insert(key.note, key.context)
+    def sort_by_the_split(self, now: float, news: Sequence[HeardNote], call_from: int) -> None:
+        """`news` have gone down or come up. The open call's notes are numbered from `call_from`."""
+        if any(note.is_down and note.split for note in news):
+            self._find_voicings(news[-1].split, call_from)
+        for note in (note for note in news if note.split and not note.is_down):
+            for other in (note, *self._down()):
+                if other.struck_over and (other is note or note in other.struck_over):
+                    self._checks[other] = note.end + max(_PARTING, (note.end - note.start) / 2)
+        for note in [note for note, time in self._checks.items() if time <= now]:
+            del self._checks[note]
+            if self._has_parted(note):
+                if note.is_left and note.number >= call_from:
+                    self._accompaniment.remove(note)
+                    self._call.add(note)
+                note.part, note.struck_over, note.is_surely_tune = TUNE, [], True
 
-    def _has_parted(self, key: _Key) -> bool:
-        if key.end < math.inf:
-            return all(under.end == math.inf for under in key.over)
-        return not any(other.is_left and not other.over for other in self._down.values())
+    def judge(self, bar: int) -> None:
+        """Which notes are bass and which are chords, with the notes that are held into it."""
+        found = [n for n in self._notes if n.bar == bar or n.bar < bar < n.end_beat - 1 / 2]
+        in_beats = [Note(n.beat, n.end_beat, n.pitch, n.velocity) for n in found]
+        if found and found[-1].split:
+            under = {own for own, note in zip(in_beats, found, strict=True) if note.is_left}
+        else:
+            last = next((n for n in reversed(self._notes) if n.bar < bar and not n.is_left), None)
+            is_near = last and found and last.end_beat > found[0].beat - _BREATH
+            under = accompanying(in_beats, last.pitch if last and is_near else None)
+        parts = parts_of([own for own in in_beats if own in under])
+        for own, note in zip(in_beats, found, strict=True):
+            if note.bar == bar and not note.is_filed:
+                note.part = parts.get(own, TUNE)
 
-    def _is_in_a_voicing(self, key: _Key, split: int) -> bool:
-        chord = self._struck_with(key)
-        under = [other for other in chord if other.pitch < split]
-        if not under or key.pitch - (lowest := under[0].pitch) > _REACH:
+    def file(self, before: float = math.inf) -> None:
+        """Give the comping of bars that are over to the accompaniment, if no split has."""
+        bar = None
+        for note in [note for note in self._notes if not note.is_filed and note.bar < before]:
+            note.is_filed = True
+            if note.is_left and not note.split:
+                if bar != note.bar:
+                    self._accompaniment.make_room(note.start)
+                self._accompaniment.add(note)
+                bar = note.bar
+
+    def _down(self) -> list[HeardNote]:
+        return [note for note in self._notes if note.is_down]
+
+    def _find_voicings(self, split: int, call_from: int) -> None:
+        for note in sorted(self._down(), key=lambda note: note.pitch):
+            if note.is_left or note.is_surely_tune or not note.split:
+                continue
+            if self._is_in_a_voicing(note, split, call_from):
+                note.part = CHORDS
+                self._call.remove(note)
+                self._accompaniment.add(note)
+
+    def _has_parted(self, note: HeardNote) -> bool:
+        if not note.is_down:
+            return all(under.is_down for under in note.struck_over)
+        return not any(other.is_left and not other.struck_over for other in self._down())
+
+    def _is_in_a_voicing(self, note: HeardNote, split: int, call_from: int) -> bool:
+        stroke = self._struck_with(note)
+        under = [other for other in stroke if other.pitch < split]
+        if not under or note.pitch - (lowest := under[0].pitch) > REACH:
             return False
-        key.over = under
-        tune = [k for k in self._recent if not (k.is_left or k.over)]
-        tune = [k for k in tune if k not in chord or k.pitch - lowest > _REACH][-6:]
-        if tune and len(chord) == len(under) + 1 and self._carries_on(tune[-1], key):
+        note.struck_over = under
+        tune = [n for n in self._notes[-RECENT:] if not (n.is_left or n.struck_over)]
+        tune = [n for n in tune if n not in stroke or n.pitch - lowest > REACH][-6:]
+        is_alone_on_top = len(stroke) == len(under) + 1
+        if tune and is_alone_on_top and tune[-1].number >= call_from and self._follows(note, tune):
             return False
-        if tune and all(other.pitch > key.pitch + 2 for other in tune):
+        if tune and all(other.pitch > note.pitch + 2 for other in tune):
             return True  # the right hand is further up
-        close = [other for other in chord if other.pitch - lowest <= _CLOSE]
-        return key in close and len(close) > 2
+        close = [other for other in stroke if other.pitch - lowest <= _CLOSE]
+        return note in close and len(close) > 2
 
-    def _carries_on(self, last: _Key, key: _Key) -> bool:
-        """Whether the key would be the next note of a tune that is under way."""
-        latest = next(k for k in reversed(self._recent) if k is last or (k is not key and k.over))
-        is_next = latest is last and last.start < key.start < last.end + _NEXT_SECONDS
-        is_open = last.call == self._call.calls
-        return is_next and is_open and abs(key.pitch - last.pitch) <= _NEXT_NOTE
+    def _follows(self, note: HeardNote, tune: Sequence[HeardNote]) -> bool:
+        """Whether it would be the next note of a tune that is under way."""
+        last = tune[-1]
+        between = (n for n in self._notes if n.number > last.number and n is not note)
+        is_soon = last.start < note.start < last.end + _NEXT_SECONDS
+        is_near = abs(note.pitch - last.pitch) <= _NEXT_NOTE
+        return is_soon and is_near and not any(other.struck_over for other in between)
 
-    def _struck_with(self, key: _Key) -> list[_Key]:
+    def _struck_with(self, note: HeardNote) -> list[HeardNote]:
         """The keys that are down and came in one stroke or roll with this one, lowest first."""
-        chords: list[list[_Key]] = []
-        for other in sorted(self._down.values(), key=lambda k: k.start):
-            if not chords or other.start - chords[-1][-1].start > _TOGETHER:
-                chords.append([])
-            chords[-1].append(other)
-        return sorted(next(chord for chord in chords if key in chord), key=lambda k: k.pitch)
+        strokes: list[list[HeardNote]] = []
+        for other in self._down():
+            if not strokes or other.start - strokes[-1][-1].start > TOGETHER:
+                strokes.append([])
+            strokes[-1].append(other)
+        return sorted(next(s for s in strokes if note in s), key=lambda other: other.pitch)

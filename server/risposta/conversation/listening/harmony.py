@@ -4,12 +4,14 @@ Where only a tune is heard, the band chooses.
 """
 
 import math
+from collections.abc import Sequence
 
 from ...music.harmony import Change, Chord
 from ...music.meter import ROUNDING
 from ..setup import Setup
 from ..time.timeline import Timeline
 from .chord_finder import ChordFinder
+from .note import HeardNote
 
 _FREE_BARS = 64  # of the chart, for an answer whose length is not known in beats
 _SHARES_AHEAD = 32
@@ -25,10 +27,16 @@ class Harmony:
         self.has_leapt = False  # the last change that nobody could foresee was to a far chord
         self._last: Chord | None = None
 
-    def notice_a_change(self) -> None:
+    def listen(self, now: float, notes: Sequence[HeardNote], has_news: bool) -> Chord | None:
+        """Returns the chord, if it has just been heard to change."""
+        before, split = self.heard.chord, self._setup.settings.split
+        if has_news or self.heard.deadline <= now:
+            is_wanted = self.is_in_every_key and not split
+            self.heard.listen(now, [n for n in notes if is_wanted or (n.split and n.is_left)])
         if (chord := None if self.is_charted else self.at(0)) != self._last:
             self.has_leapt = bool(chord and self._last and chord.is_far_from(self._last))
             self._last = chord
+        return self.heard.chord if self.is_by_ear and self.heard.chord != before else None
 
     def listen_to_every_key(self, is_wanted: bool) -> None:
         self._plays_along = is_wanted

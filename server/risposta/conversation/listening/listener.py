@@ -1,109 +1,225 @@
-"""What the player is doing, and the calls that come of it."""
+"""The one record of what the player does. Everything else reads it."""
 
+import math
 from collections.abc import Callable
 
 from ...music.meter import HAIR
+from ...music.midi import PEDAL_DOWN
+from ...music.notes import CHORD_WINDOW, Pedal
 from ...music.phrase import Context, Phrase
-from ..effects import Emit, Heard, Pedalled
+from ...music.roles import CHORDS
+from ..effects import Emit, Heard, Key, Pedalled
 from ..memory import Memory
 from ..setup import Setup
 from ..time.timeline import Timeline
-from .accompaniment import Accompaniment
-from .call import MOST_NOTES, OpenCall
-from .hands import Hands
+from .chord_finder import PEDAL_RINGS
+from .hands import REACH, RECENT, TOGETHER, Hands
 from .harmony import Harmony
-from .keys import Keys
+from .note import HeardNote, Holder
+from .phrases import MOST_NOTES, Accompaniment, Call
+from .stuck_keys import next_stuck
+
+_KEPT = 96  # notes, besides older ones whose keys are down
+_MOST_PEDAL_MOVES = 100_000  # of which the older half is then forgotten
+_PEDAL_CATCHES = 0.25  # seconds after the keys have come up
+_FILED_AFTER = 1  # beats into the next bar, when it is known how a bar's notes were held
+_HANDS_APART = 0.1  # seconds by which a chord may follow the note that it goes with
 
 
 class Listener:
-    """The keys that are down, the call that is under way, and the last one that ended."""
+    """Keeps the player's notes, labels them, and gathers them into phrases to be learned."""
 
-    def __init__(
-        self, emit: Emit, setup: Setup, memory: Memory, timeline: Timeline, harmony: Harmony
-    ) -> None:
-        self._emit, self._setup, self._memory = emit, setup, memory
-        self._timeline, self._harmony = timeline, harmony
-        self.keys, self.call = Keys(), OpenCall()
-        self.accompaniment = Accompaniment(setup, memory)
-        self.hands = Hands(self.call, self.accompaniment.stretch, harmony.heard)
+    def __init__(self, emit: Emit, setup: Setup, memory: Memory, timeline: Timeline) -> None:
+        self._emit, self._setup, self._memory, self._timeline = emit, setup, memory, timeline
+        self.notes: list[HeardNote] = []  # the recent ones, oldest first
+        self.down: dict[int, HeardNote] = {}  # by pitch
+        self.count = 0  # of all the notes so far
+        self.last_move = -math.inf  # of a key
+        self.channels: set[int] = set()  # that the player has been heard on
+        self.has_finished = False  # the input has ended: answer what is open, and start no more
+        self._news: list[HeardNote] = []  # that have gone down or come up since `advance`
+        self._pedalling = [Pedal(-math.inf, 0)]
+        self._pedal_until = -math.inf  # when the pedal lets go of what it has caught
+
+        self.call = Call(self._pedalling)
+        self.accompaniment = Accompaniment(self._pedalling, setup, memory)
+        self.hands = Hands(self.notes, self.call, self.accompaniment)
+        self.harmony = Harmony(setup, timeline)
         self.last_call: Phrase | None = None
         self.calls_heard = 0
         self.last_active = 0.0
-        self.has_left = False  # the input has ended: answer what is open, and start nothing more
-        self._watchers: list[Callable[[bool], None]] = []
+        self.on_call_end: Callable[[bool], None] = lambda is_heard_out: None
+        self._call_from = 0  # the number of the first note that the open call may hold
 
-    def when_a_call_ends(self, watcher: Callable[[bool], None]) -> None:
-        """It is told whether the call was heard out, or dropped."""
-        self._watchers.append(watcher)
+    @property
+    def is_pedalling(self) -> bool:
+        return self._pedalling[-1].value >= PEDAL_DOWN
 
-    def press(self, time: float, pitch: int, velocity: int, knows_the_beat: bool) -> None:
-        """A key is part of the harmony, or of the call, or when playing along of both."""
-        harmony, split, self.last_active = self._harmony, self._setup.settings.split, time
-        if harmony.is_in_every_key and not split:
-            harmony.heard.press(time, pitch)
-        if len(self.call.notes) >= MOST_NOTES and pitch >= split:
-            self.finish_call(time)
-        if pitch < split:
-            self.accompaniment.make_room(time)
-        self.hands.press(time, pitch, velocity, self.context(time, knows_the_beat), split)
+    @property
+    def sounding_until(self) -> float:
+        """When the last of the player's notes ends, by its key or by the pedal."""
+        if self.down:
+            return math.inf
+        return max(self.last_move, min(self._pedal_until, self.last_move + PEDAL_RINGS))
+
+    def since(self, number: int) -> list[HeardNote]:
+        """The recent notes that came after the one with this number."""
+        return [] if number >= self.count else [n for n in self.notes if n.number > number]
+
+    def tune(self, first: float, last: float = math.inf) -> list[HeardNote]:
+        """The notes of the tune that are held between these beats."""
+        return [n for n in self.notes if not n.is_left and n.end_beat > first and n.beat < last]
+
+    def press(self, time: float, pitch: int, velocity: int, holder: Holder) -> HeardNote | None:
+        """The new note, which is then to be given to `label`; None if it only doubles one."""
+        held = self.down.get(pitch)
+        if held and time - held.start < CHORD_WINDOW:
+            held.holders.add(holder)
+            return None
+        time = max(time, self.notes[-1].start) if self.notes else time  # two sources may cross
+        self.count += 1
+        note = HeardNote(time, pitch, velocity, holders={holder}, number=self.count)
+        note.silence = time - self.sounding_until
+        if held:  # its note-off was lost, or this is another keyboard
+            note.holders |= held.holders
+            self._end(held, time)
+        self._damp([old for old in self.notes if old.pitch == pitch], time)
+        self.notes[:] = [
+            *(n for n in self.notes[: 1 - _KEPT] if n.is_down),
+            *self.notes[1 - _KEPT :],
+        ]
+        self.notes.append(note)
+        self._news.append(note)
+        self.down[pitch], self.last_move, self.last_active = note, time, time
+        self.channels.add(holder[1])
+        if self.is_pedalling:
+            self._pedal_until = math.inf
+        self._emit(Key(time, pitch, velocity, holder[0]))
+        return note
+
+    def label(self, note: HeardNote, knows_the_beat: bool) -> None:
+        """Once the conductor has heard it, since a first note says where the bars are."""
+        split = note.split = self._setup.settings.split
+        note.beat = self._timeline.beat_at(note.start)
+        note.bar = self._timeline.bar_at(note.beat + HAIR).start
+        note.context = self._context_of(note, knows_the_beat)
+        note.is_filed = not self._setup.band
+        if note.pitch < split:
+            note.part = CHORDS
+            self.accompaniment.make_room(note.start)
+            return self.accompaniment.add(note)
+        # A voicing's top key may come a moment before the rest, and must not stop an answer.
+        is_in_reach = split and note.pitch < split + REACH
+        may_be_left = is_in_reach and any(other.is_left for other in self.notes[-RECENT:])
+        note.sure_at = note.start + (TOGETHER if may_be_left else 0)
+        if len(self.call.notes) >= MOST_NOTES:
+            self.finish_call(note.start)
+        self.call.add(note)
+
+    def release(self, time: float, pitch: int, holder: Holder) -> None:
+        if (note := self.down.get(pitch)) and holder in note.holders:
+            note.holders.remove(holder)
+            if not note.holders:
+                self._end(note, time)
+                self._emit(Key(time, pitch, 0, holder[0]))
+
+    def release_keys(self, time: float, source: str | None = None, channel: int = 0) -> None:
+        """A keyboard or a page has gone, or has said that all its notes are off."""
+        for note in list(self.down.values()):
+            for holder in list(note.holders):
+                if source in (None, holder[0]) and channel in (0, holder[1]):
+                    self.release(time, note.pitch, holder)
 
     def pedal(self, time: float, depth: int) -> None:
-        self.call.move_pedal(time, depth)
-        self.accompaniment.stretch.move_pedal(time, depth)
-        self._harmony.heard.pedal(depth)
-        self.keys.pedal(time, depth)
+        if depth < PEDAL_DOWN:
+            self._pedal_until = min(self._pedal_until, time)
+            self._damp(self.notes, time)
+        elif not self.is_pedalling:
+            ended = self.sounding_until
+            self._pedal_until = math.inf if time <= ended + _PEDAL_CATCHES else ended
+        if depth != (last := self._pedalling[-1]).value:
+            self._pedalling.append(Pedal(max(time, last.time), depth))
+        if len(self._pedalling) > _MOST_PEDAL_MOVES:
+            del self._pedalling[: _MOST_PEDAL_MOVES // 2]
         self._emit(Pedalled(time, depth))
 
     def deadline(self) -> float:
-        return min(
-            self._harmony.heard.deadline, self.hands.deadline(), self.accompaniment.deadline()
-        )
+        timed = self.hands.deadline(), self.harmony.heard.deadline, self.accompaniment.deadline()
+        return min(self._next_stuck()[0], *timed)
 
     def advance(self, now: float) -> None:
-        self.hands.advance(now)
-        self.accompaniment.advance(now)
-        heard, before = self._harmony.heard, self._harmony.heard.chord
-        heard.advance(now)
-        self._harmony.notice_a_change()
-        if heard.chord and heard.chord != before and self._harmony.is_by_ear:
-            self.call.hear_chord(now, self._harmony.chosen or heard.chord)
-            self.accompaniment.stretch.hear_chord(now, heard.chord)
+        while (stuck := self._next_stuck())[0] <= now:
+            for holder in list(self.down[stuck[1]].holders):
+                self.release(stuck[0], stuck[1], holder)
+        if self.is_pedalling and self.sounding_until <= now:
+            self._damp(self.notes, now)
+        news, self._news = self._news, []
+        self.hands.sort_by_the_split(now, news, self._call_from)
+        if self.accompaniment.deadline() <= now:
+            self.accompaniment.finish(now)
+        if self._setup.band:
+            for bar in sorted({note.bar for note in news}):
+                self.hands.judge(bar)
+        if self.notes and not self.notes[-1].is_filed:
+            self.hands.file(self._timeline.bar_at(self._timeline.beat_at(now) - _FILED_AFTER).start)
+        if chord := self.harmony.listen(now, self.notes, has_news=bool(news)):
+            for note in self.notes:
+                if note.start >= now - _HANDS_APART:
+                    note.put_over(chord if note.is_left else self.harmony.chosen or chord)
 
     def finish_call(self, time: float) -> None:
         """Learn the open call."""
-        settings = self._setup.settings
-        self.call.release_all(time)
+        self.call.cut_off(time)
         if not self.call.notes:
             return
         self.last_call = call = self.call.phrase(self._memory.next_key, time)
         self.calls_heard, self.last_active = self.calls_heard + 1, time
-        self._end_call(call if settings.learn else None, is_heard_out=True)
+        is_learned = bool(self._setup.settings.learn)
+        self._end_call(call if is_learned else None, is_heard_out=True)
         self.accompaniment.save(time)
-        self._emit(Heard(call, bool(settings.learn)))
+        self._emit(Heard(call, is_learned))
 
     def drop_call(self, time: float) -> None:
-        self.call.release_all(time)
+        self.call.cut_off(time)
         self._end_call(None, is_heard_out=False)
 
-    def forget_last_call(self) -> None:
-        self.last_call = None
+    def finish_accompaniment(self, time: float) -> None:
+        self.hands.file()
+        self.accompaniment.finish(time)
 
-    def leave(self) -> None:
-        self.has_left = True
+    def _end(self, note: HeardNote, time: float) -> None:
+        del self.down[note.pitch]
+        note.end = max(time, note.start)
+        note.end_beat = self._timeline.beat_at(note.end)
+        self.last_move = max(self.last_move, time)
+        self._news.append(note)
+        if not self.is_pedalling:
+            self._damp([note], note.end)
+        for phrase in (self.call, self.accompaniment):
+            if note in phrase.held:
+                phrase.let_go(note)
 
-    def context(self, time: float, knows_the_beat: bool) -> Context | None:
+    def _damp(self, notes: list[HeardNote], time: float) -> None:
+        for note in notes:
+            if note.end < note.damped == math.inf:
+                note.damped, note.damped_beat = time, self._timeline.beat_at(time)
+
+    def _next_stuck(self) -> tuple[float, int]:
+        time, pitch = next_stuck(self.down.values(), self.notes, self._setup.settings.split)
+        return max(time, self.last_move), pitch
+
+    def _context_of(self, note: HeardNote, knows_the_beat: bool) -> Context | None:
         timeline, setup, context = self._timeline, self._setup, Context()
-        beat = timeline.beat_at(time)
         if knows_the_beat:
-            context = context._replace(beat=beat - timeline.origin)
+            context = context._replace(beat=note.beat - timeline.origin)
         if knows_the_beat or timeline.is_placed or setup.settings.click or setup.chart:
             # An anticipation comes out just under 0, in the bar of its chord.
-            context = context._replace(in_bar=beat - timeline.bar_at(beat + HAIR).start)
-        context = context.over(self._harmony.at(beat + HAIR))
+            context = context._replace(in_bar=note.beat - note.bar)
+        context = context.over(self.harmony.at(note.beat + HAIR))
         return None if context == Context() else context
 
     def _end_call(self, learned: Phrase | None, is_heard_out: bool) -> None:
         self.call.clear()
+        self._call_from = self.count + 1
         self._memory.finish(learned, self._setup.settings.keep)
-        for watcher in self._watchers:
-            watcher(is_heard_out)
+        self.on_call_end(is_heard_out)

@@ -8,8 +8,6 @@ from ...music.meter import HAIR
 from ...music.notes import Note
 from ...music.roles import BASS, CHORDS
 
-TUNE = "tune"
-
 _DEEP, _LOW, _HIGH = 48, 53, 76  # under C3 is bass, under F3 may be, and from E5 up is tune
 _CLOSE, _APART = 5, 10  # semitones: within a voicing, and between the two hands
 _LEGATO = 0.3  # beats by which the notes of one line may overlap

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..effects import Sound
-from ..listening.keys import Keys
+from ..listening.listener import Listener
 
 # If the "player" is really our own echo, only the release will bring their key up.
 _DOUBT_SECONDS = 3.0
@@ -19,15 +19,15 @@ class _Note:
     struck_by: str
     is_shared: bool  # its channel may be the player's too
     owners: dict[str, int] = field(default_factory=dict)  # each part, and its chord there
+    waits_until: float = math.inf
 
 
 class Scheduler:
     """Every part's notes, each known by its channel and its pitch."""
 
-    def __init__(self, emit: Callable[[Sound], None], keys: Keys) -> None:
-        self._emit, self._keys = emit, keys
+    def __init__(self, emit: Callable[[Sound], None], listener: Listener) -> None:
+        self._emit, self._listener = emit, listener
         self._notes: dict[tuple[int, int], _Note] = {}
-        self._doubts: dict[int, float] = {}  # pitch: when to stop waiting for the player
 
     def strike(self, sound: Sound, chord: int, is_shared: bool = True) -> None:
         """If another part holds the note too, it will last until both have let go."""
@@ -35,7 +35,6 @@ class Scheduler:
         if old := self._notes.pop((sound.channel, sound.pitch), None):
             owners = old.owners
             self._emit(Sound(old.struck_by, sound.due, sound.pitch, 0, sound.channel))
-        self._doubts.pop(sound.pitch, None)
         note = _Note(sound.part, is_shared, owners | {sound.part: chord})
         self._notes[sound.channel, sound.pitch] = note
         self._emit(sound)
@@ -59,29 +58,25 @@ class Scheduler:
                 del note.owners[part]
                 if not (note.owners or (note.is_shared and self._is_players(pitch))):
                     self._end(time, channel, pitch)
+                elif not note.owners and (key := self._listener.down[pitch]).may_be_an_echo:
+                    until = key.start + _DOUBT_SECONDS
+                    note.waits_until = until if time < until else math.inf
 
     def end_all(self, time: float) -> None:
         for channel, pitch in list(self._notes):
             self._end(time, channel, pitch)
 
-    def doubt(self, time: float, pitch: int) -> None:
-        self._doubts[pitch] = time + _DOUBT_SECONDS
-
-    def key_up(self, time: float, pitch: int) -> None:
-        self._doubts.pop(pitch, None)
-        for (channel, other), note in list(self._notes.items()):
-            if other == pitch and not note.owners:
-                self._end(time, channel, pitch)
-
     def deadline(self) -> float:
-        return min(self._doubts.values(), default=math.inf)
+        return min((n.waits_until for n in self._notes.values() if not n.owners), default=math.inf)
 
     def advance(self, now: float) -> None:
-        for pitch in [pitch for pitch, until in self._doubts.items() if until <= now]:
-            self.key_up(now, pitch)
+        for (channel, pitch), note in list(self._notes.items()):
+            if not note.owners and (note.waits_until <= now or pitch not in self._listener.down):
+                self._end(now, channel, pitch)
 
     def _is_players(self, pitch: int) -> bool:
-        return not all(source.startswith(_OWN_SOUND) for source in self._keys.sources(pitch))
+        holders = key.holders if (key := self._listener.down.get(pitch)) else ()
+        return not all(source.startswith(_OWN_SOUND) for source, _ in holders)
 
     def _end(self, time: float, channel: int, pitch: int) -> None:
         self._emit(Sound(self._notes.pop((channel, pitch)).struck_by, time, pitch, 0, channel))

@@ -6,8 +6,8 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from ...conversation.listening.call import MOST_NOTES
 from ...conversation.listening.cutting import cut_into_phrases
+from ...conversation.listening.phrases import MOST_NOTES
 from ...conversation.memory import newest
 from ...errors import Refusal
 from ...music.notes import Move

@@ -15,13 +15,15 @@ class AccompanyMode(AnswerMode):
     keeps_time, answers = True, False
     _has_warned = False
 
-    def hear(self, time: float, pitch: int, velocity: int) -> None:
-        super().hear(time, pitch, velocity)
-        if len(self._call.notes) >= _LONGEST_CALL and not self._call.is_holding:
-            self._listener.finish_call(time)
-        if not (self._shared.setup.band or self._has_warned):
+    def advance(self, now: float) -> None:
+        super().advance(now)
+        if self._call.held and not (self._shared.setup.band or self._has_warned):
             self._shared.emit(Problem("band", _NO_BAND))
-        self._has_warned = not self._shared.setup.band
+            self._has_warned = True
+        elif self._shared.setup.band:
+            self._has_warned = False
+        if len(self._call.notes) >= _LONGEST_CALL and not self._call.held:
+            self._listener.finish_call(now)
 
     def _draft_time(self) -> float:
         return math.inf

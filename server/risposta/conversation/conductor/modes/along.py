@@ -1,16 +1,16 @@
 """`along`: phrases over the player's harmony, at the same time, with breaths between them."""
 
 import math
-from collections import deque
 from itertools import pairwise
 from statistics import fmean
 
 from ....music.harmony import Chord
-from ....music.notes import Note, chords
+from ....music.notes import chords
 from ....music.phrase import Phrase
 from ....music.request import Backing, Timing
 from ....music.roles import DESCANT
-from ...listening.call import timed_gap
+from ...listening.note import HeardNote
+from ...listening.phrases import timed_gap
 from ...voices.lead.draft import Plan
 from ...voices.lead.lead import Lead
 from ...voices.lead.performance import Performance
@@ -22,6 +22,7 @@ _LONGEST = 32  # beats in a phrase
 _COMPOSING, _PREPARING = 0.1, 0.6  # seconds before a phrase: at the least, and if there is time
 _LAG = 0.03  # a shade behind the player, so as to hear a change before playing over it
 _RECENT_SECONDS = 4.0
+_RECENT_NOTES = 64
 _LOWEST, _HIGHEST_FLOOR, _COMPASS = 60, 84, 15
 _BUSY_PITCH, _BUSY_RATE = 69, 2.0  # so many different top notes a second, this high, are a melody
 _ROOM, _BRIEF = 8, 3  # beats that it waits, and then plays, when the player has one
@@ -36,8 +37,8 @@ class AlongMode(Mode):
 
     def __init__(self, shared: Shared, lead: Lead, now: float) -> None:
         super().__init__(shared, lead, now)
-        self._tracker, self._keys = shared.tracker, shared.listener.keys
-        self._recent: deque[Note] = deque(maxlen=64)
+        self._tracker = shared.tracker
+        self._before = self._heard = self._listener.count  # notes before it began, and so far
         self._free_from = -math.inf  # the beat at which the last phrase's breath is over
         self._not_before = self._now = now
         self._is_stopped = self._has_waited = False
@@ -52,13 +53,14 @@ class AlongMode(Mode):
         return not (self._timeline.is_led_from_outside or is_sounded or self._settings.rubato)
 
     def deadline(self) -> float:
-        quiet = self._keys.sounding_until
+        quiet = self._listener.sounding_until
         times = quiet + _WIND_UP, quiet + _SILENT, self._next_phrase_at()
         return min((t for t in (*times, self._interruption()) if t > self._now), default=math.inf)
 
     def advance(self, now: float) -> None:
-        lead, quiet, self._now = self._lead, self._keys.sounding_until, now
+        lead, quiet, self._now = self._lead, self._listener.sounding_until, now
         chord = self._shared.harmony.at(self._timeline.beat_at(now))
+        self._match_the_loudness(now)
         self._tracker.hear_chord(now, chord)
         if self._interruption() <= now:
             lead.fall_silent(now)
@@ -83,17 +85,22 @@ class AlongMode(Mode):
             is_first = self._free_from == -math.inf
             self._begin_phrase(now, at_once=is_first and not self.knows_the_beat)
 
-    def hear(self, time: float, pitch: int, velocity: int) -> None:
-        self._recent.append(Note(time, time, pitch, velocity))
-        loudness = fmean(note.velocity for note in self._lately(time, _RECENT_SECONDS / 2))
-        self._lead.set_loudness(loudness + _OVER_THE_CHORDS)
+    @property
+    def _recent(self) -> list[HeardNote]:
+        return self._listener.since(max(self._before, self._listener.count - _RECENT_NOTES))
+
+    def _match_the_loudness(self, now: float) -> None:
+        if self._heard != self._listener.count:
+            self._heard = self._listener.count
+            loudness = fmean(note.velocity for note in self._lately(now, _RECENT_SECONDS / 2))
+            self._lead.set_loudness(loudness + _OVER_THE_CHORDS)
 
     def answer_now(self, now: float) -> None:
         """A new phrase over the player's chord; or without one, a plain answer to the last call."""
         self._lead.fall_silent(now)
         self._is_stopped, self._not_before, self._free_from = False, now, -math.inf
         chord = self._shared.harmony.at(self._timeline.beat_at(now))
-        if chord and self._recent and self._keys.sounding_until > now:
+        if chord and self._recent and self._listener.sounding_until > now:
             self._has_waited = True
             self._begin_phrase(now, at_once=True)
         else:
@@ -124,7 +131,7 @@ class AlongMode(Mode):
         return max(self._not_before, solo_ends, breath_ends - _PREPARING)
 
     def _may_play(self, has_chord: bool) -> bool:
-        if not (self._is_stopped or self._settings.mute or self._listener.has_left):
+        if not (self._is_stopped or self._settings.mute or self._listener.has_finished):
             return bool(self._recent) and (has_chord or self._shared.harmony.is_charted)
         if len(self._call.notes) > 16 * _FEWEST_LEARNED:
             self._listener.finish_call(self._now)
@@ -158,7 +165,7 @@ class AlongMode(Mode):
             role=DESCANT,
         )
         call = self._call.phrase(None, now) if self._call.notes else self._listener.last_call
-        self._lead.prepare(plan, call or Phrase.of([self._recent[-1]]))
+        self._lead.prepare(plan, call or Phrase.of([self._recent[-1].as_note(now)]))
 
     def _keep_out_of_the_way(self, now: float, playing: Performance, chord: Chord | None) -> None:
         planned = playing.draft.plan.backing
@@ -185,7 +192,7 @@ class AlongMode(Mode):
         moves = sum(a != b for a, b in pairwise(line))
         return moves >= _BUSY_RATE * _RECENT_SECONDS / 2
 
-    def _lately(self, now: float, seconds: float) -> list[Note]:
+    def _lately(self, now: float, seconds: float) -> list[HeardNote]:
         """The last notes, however long they have been held."""
         since = min(now, self._recent[-1].start) - seconds if self._recent else now
         return [note for note in self._recent if note.start >= since]

@@ -27,14 +27,8 @@ class AnswerMode(Mode):
             plan = self._plan(end) if end < math.inf else self._plan(now, is_hurried=True)
             self._lead.draft_answer(now, plan)
 
-    def hear(self, time: float, pitch: int, velocity: int) -> None:
-        if pitch >= self._settings.split:
-            if self._gap_end() <= time:  # the host was late
-                self.advance(time)
-            self._lead.hush(False)
-
     def answer_now(self, now: float) -> None:
-        self._call.release_all(now)
+        self._call.cut_off(now)
         if self._call.notes:
             return self._end_call(now, is_wanted=True)
         self._lead.fall_silent(now)
@@ -82,7 +76,7 @@ class AnswerMode(Mode):
             return math.inf
         if self._settings.gap == "manual":  # the turn may be handed over at any moment
             return max(call.notes[-1].start, call.quiet_since) + SETTLING
-        if call.is_holding:
+        if call.held:
             return math.inf
         start = call.quiet_since
         return start + min(_SETTLE_SHARE * (self._gap_end() - start), _SETTLE_MOST)
@@ -101,7 +95,7 @@ class ContinuousMode(AnswerMode):
         if following and following.plan.joins:
             has_turned = following.plan.joins != joins  # to another harmony
             lead.replan(replace(following.plan, time=end, joins=joins), is_news=has_turned)
-        elif not following and not (self._listener.has_left or self._settings.mute):
+        elif not following and not (self._listener.has_finished or self._settings.mute):
             beat = round(playing.origin + playing.answer.span) if playing.answer.in_beats else None
             beats = playing.draft.plan.beats
             lead.prepare(Plan(end, beat, beats, joins=joins), playing.draft.call)

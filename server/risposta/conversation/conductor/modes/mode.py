@@ -56,10 +56,6 @@ class Mode(ABC):
     @abstractmethod
     def answer_now(self, now: float) -> None: ...
 
-    @abstractmethod
-    def hear(self, time: float, pitch: int, velocity: int) -> None:
-        """A key is about to go down."""
-
     def state(self, before: str) -> str:
         if self._lead.performance and self._lead.performance.played:
             return "answering"
@@ -70,7 +66,7 @@ class Mode(ABC):
         self._fall_silent(now)
 
     def stop(self, now: float) -> None:
-        self._lead.hush(True)
+        self._lead.hush()
         self._fall_silent(now)
 
     def again(self, now: float) -> None:

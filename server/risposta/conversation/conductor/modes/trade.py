@@ -8,8 +8,9 @@ from statistics import median
 
 from ....control.settings import Settings
 from ....music.meter import HAIR
-from ....music.notes import Note, chords
+from ....music.notes import chords
 from ....music.request import Backing, Timing
+from ...listening.note import HeardNote
 from ...voices.lead.draft import Plan
 from ...voices.lead.lead import Lead
 from ...voices.shared import Shared
@@ -37,7 +38,6 @@ class TradeMode(Mode):
         self._sat_out = 0
         self._is_asked = False  # for that turn, so it is played even under `mute`
         self._since, self._placings = now, self._timeline.placings
-        self._beats: dict[float, float] = {}  # on which the call's notes fell, by their times
         self._turns: tuple[tuple[float, float], ...] = ()  # the player's, as `Backing` has them
 
     @property
@@ -62,12 +62,6 @@ class TradeMode(Mode):
         if self._start is not None and self._draft_time(self._start) <= now:
             self._draft(now, self._start, 0 if self._done else self._pick_up(self._start))
 
-    def hear(self, time: float, pitch: int, velocity: int) -> None:
-        self.advance(time)
-        if not self._call.notes:
-            self._beats.clear()
-        self._beats[time] = self._timeline.beat_at(time)
-
     def begin(self, now: float, downbeat: int) -> None:
         self.stop(now)
         self._take_turns_from(downbeat)
@@ -89,7 +83,7 @@ class TradeMode(Mode):
 
     def stop(self, now: float) -> None:
         self._fall_silent(now)
-        if self._placings == self._timeline.placings or not self._call.is_holding:
+        if self._placings == self._timeline.placings or not self._call.held:
             self._listener.finish_call(now)
         self._start, self._since, self._placings = None, now, self._timeline.placings
 
@@ -103,7 +97,6 @@ class TradeMode(Mode):
     def _take_turns_from(self, downbeat: int) -> None:
         self._start, self._done, self._sat_out = self._turn_after(downbeat), 0, 0
         self._is_asked = False
-        self._lead.hush(False)
 
     def _cues(self, start: int) -> list[tuple[float, Callable[[float, int], None]]]:
         time_of, settings = self._timeline.time_of, self._settings
@@ -124,10 +117,9 @@ class TradeMode(Mode):
         early = -self._place(self._call.notes[0], start)
         return early if HAIR < early <= self._settings.bar / 2 + HAIR else 0.0
 
-    def _place(self, note: Note, start: int) -> float:
+    def _place(self, note: HeardNote, start: int) -> float:
         """In the player's turn before this one of ours, by the beat as it was then."""
-        beat = self._beats.get(note.start, self._timeline.beat_at(note.start))
-        return round((beat - self._turn_after(start, -1)) * 24) / 24
+        return round((note.beat - self._turn_after(start, -1)) * 24) / 24
 
     def _with_this_turn(self, start: int) -> tuple[tuple[float, float], ...]:
         """The player's last turns, with the open call if it is one."""
@@ -147,7 +139,7 @@ class TradeMode(Mode):
         return max(self._cues(start)[0][0] - _DRAFTING_SECONDS, moved + SETTLING)
 
     def _has_left(self) -> bool:
-        return self._sat_out >= _MOST_SAT_OUT or self._listener.has_left
+        return self._sat_out >= _MOST_SAT_OUT or self._listener.has_finished
 
     def _draft(self, now: float, start: int, pick_up: float) -> None:
         time = self._timeline.time_of(start - pick_up) - self._settings.ahead

@@ -6,7 +6,6 @@ from ....music.harmony import Chord
 from ....music.roles import BASS, CHORDS
 from ..shared import Shared
 from .cells import Cell
-from .ears import Ears
 from .feel import STRAIGHT, PlayersFeel
 from .figures import Figure, Hit, walks
 from .groove_book import GROOVES
@@ -21,8 +20,8 @@ _SAME_TEMPO = 4  # beats a minute; so `auto` does not flit between two grooves
 class Arranger:
     """Follows the player's feel, and hands out the figures."""
 
-    def __init__(self, shared: Shared, ears: Ears, repertoire: Repertoire) -> None:
-        self._shared, self._ears, self._repertoire = shared, ears, repertoire
+    def __init__(self, shared: Shared, repertoire: Repertoire) -> None:
+        self._shared, self._repertoire = shared, repertoire
         self._chance = Random(shared.seed)
         self._walks = {part: FigureWalk(self._chance) for part in (BASS, CHORDS)}
         self._beside: Cell | None = None
@@ -38,7 +37,7 @@ class Arranger:
 
     def listen(self, cell: Cell) -> None:
         setup, tempo = self._shared.setup, self._shared.timeline.tempo
-        self.feel = self.feel.after(list(self._ears.notes), cell.start)
+        self.feel = self.feel.after(self._shared.listener.notes, cell.start)
         self._tempo = tempo if abs(tempo - self._tempo) > _SAME_TEMPO else self._tempo
         if cell.begins_a_bar:
             # In 6/8 a beat holds three eighths, which is neither swing nor slow.

@@ -4,7 +4,7 @@ import math
 
 from ....music.harmony import NO_CHORD, Chord
 from ....music.meter import HAIR, ROUNDING
-from ....music.roles import DRUMS
+from ....music.roles import CHORDS, DRUMS
 from ...effects import Changed
 from ..lead.lead import Lead
 from ..shared import Shared
@@ -12,7 +12,6 @@ from .arranger import Arranger
 from .cells import Cell, cell_at
 from .channels import BandChannels
 from .chooser import Chooser
-from .ears import Ears
 from .repertoire import Repertoire
 from .sidemen import Bassist, Comper, Moment, Sideman
 
@@ -29,10 +28,10 @@ class Band:
     def __init__(self, shared: Shared, lead: Lead) -> None:
         self._shared, self._lead = shared, lead
         self._timeline, self._harmony = shared.timeline, shared.harmony
-        self.ears, self.channels = Ears(shared), BandChannels(shared.emit, shared.setup)
+        self.channels = BandChannels(shared.emit, shared.setup, shared.listener.channels)
         self._repertoire = Repertoire(shared)
-        self.chooser = Chooser(shared, self.ears, self._repertoire)
-        self._arranger = Arranger(shared, self.ears, self._repertoire)
+        self.chooser = Chooser(shared, self._repertoire)
+        self._arranger = Arranger(shared, self._repertoire)
         self._drummer = Sideman(shared, self.channels)
         self._pitched = Bassist(shared, self.channels), Comper(shared, self.channels)
         self._sidemen = (*self._pitched, self._drummer)
@@ -78,7 +77,6 @@ class Band:
         self._cell = self._chord = None
         self._harmony.choose(None)
         self._tell_next(None)
-        self.ears.file(now)
 
     def deadline(self) -> float:
         if not self.is_playing:
@@ -96,13 +94,13 @@ class Band:
     def advance(self, now: float, is_kept_going: bool) -> None:
         """`is_kept_going` says that turns are being counted, or an answer played."""
         shared, timeline = self._shared, self._timeline
+        self.channels.check()
         if not shared.setup.band:
             return self.end_at_once(now) if self.is_playing else None
         if is_kept_going and not (self.is_playing or self._is_stopped):
             self.hear(now, now)
-        self.ears.advance(now)
         beat = timeline.beat_at(now + shared.setup.settings.ahead)
-        if self._last_heard < math.inf and (is_kept_going or shared.listener.keys):
+        if self._last_heard < math.inf and (is_kept_going or shared.listener.down):
             self._last_heard = beat
         if self.is_playing and not self._has_ended:
             self._keep_up(now, beat, is_kept_going)
@@ -110,7 +108,7 @@ class Band:
             self._play(now, beat)
         if self._has_ended and all(sideman.next_beat == math.inf for sideman in self._sidemen):
             self.end_at_once(now)
-            if not (shared.listener.keys or is_kept_going or timeline.is_placed):
+            if not (shared.listener.down or is_kept_going or timeline.is_placed):
                 timeline.end_form()  # the next player comes in on bar 1
         self._repertoire.catch_up()
 
@@ -129,7 +127,7 @@ class Band:
             self._drummer.take_up(self._arranger.drums(cell), cell, self._arranger.swing)
         if not self._is_decided and self._decision_time(cell) <= now:
             self._decide(beat, cell)
-        if self._is_decided and self._harmony.chosen and self.ears.gives_harmony(cell):
+        if self._is_decided and self._harmony.chosen and self._is_comped(cell):
             self._harmony.choose(None)
         if (
             self._is_decided
@@ -140,7 +138,7 @@ class Band:
 
     def _is_over(self, cell: Cell, is_kept_going: bool) -> bool:
         player = self._shared.listener
-        has_left = player.has_left and not (is_kept_going or player.call.notes)
+        has_left = player.has_finished and not (is_kept_going or player.call.notes)
         silent = (cell.start + HAIR - self._last_heard) / cell.bar.beats
         patience = _LEFT_A_TUNE_AFTER if self._harmony.is_charted else _LEFT_AFTER
         return self._is_stopped or has_left or silent >= patience
@@ -159,7 +157,7 @@ class Band:
 
     def _decide(self, beat: float, cell: Cell) -> None:
         harmony, self._is_decided = self._harmony, True
-        is_open = harmony.is_by_ear and not self.ears.gives_harmony(cell)
+        is_open = harmony.is_by_ear and not self._is_comped(cell)
         harmony.choose(self.chooser.choose(cell) if is_open else None)
         chord = harmony.at(beat)
         is_change = not (chord and self._chord and chord.root == self._chord.root)
@@ -170,7 +168,9 @@ class Band:
     def _review(self, now: float, cell: Cell) -> None:
         harmony, self._is_reviewed = self._harmony, True
         if harmony.is_by_ear and (chord := harmony.at(cell.start)):
-            self.ears.name(cell, chord)
+            for note in self._shared.listener.notes:  # a broken chord is known only now
+                if cell.start <= note.beat + HAIR < cell.end and note.is_left:
+                    note.put_over(chord)
         self._repertoire.look_at_the_open_stretch(now)
         self._repertoire.catch_up()
         if harmony.is_by_ear and (chord := harmony.at(cell.start)):
@@ -184,7 +184,7 @@ class Band:
         moment = self._moment(now, beat)
         for sideman in (self._drummer,) if is_waiting else self._sidemen:
             is_wanted = sideman.part in self._shared.setup.band
-            if not is_wanted or (sideman.part != DRUMS and self.ears.plays(sideman.part, beat)):
+            if not is_wanted or (sideman.part != DRUMS and self._is_played(sideman.part, beat)):
                 sideman.lay_out(now)
                 continue
             if is_change:
@@ -209,7 +209,7 @@ class Band:
         if self._lead.performance:
             tune = list(self._lead.performance.answer.symbols)
         else:
-            tune = [struck.note.pitch for struck in self.ears.tune(beat - _TUNE_BEATS)]
+            tune = [note.pitch for note in self._shared.listener.tune(beat - _TUNE_BEATS)]
         if tune:  # a single dip does not push the band down
             low = sorted(tune)[len(tune) // 8]
             self._ceiling = min(max(low - 1, _LOWEST_CEILING), _NO_CEILING)
@@ -224,6 +224,21 @@ class Band:
         if (name := chord.name if chord else NO_CHORD) != self.next_chord:
             self.next_chord = name
             self._shared.emit(Changed("next", name))
+
+    def _is_played(self, part: str, beat: float) -> bool:
+        """Whether the player has had this part within the last bar."""
+        since = beat - self._timeline.bar_at(beat).beats - 2 * HAIR
+        notes = self._shared.listener.notes
+        found = [n for n in notes if n.part == part and (n.beat >= since or n.damped_beat > beat)]
+        return len(found) > (part == CHORDS)  # one note is no chord
+
+    def _is_comped(self, cell: Cell) -> bool:
+        """Whether the player has comped in this bar so far, or a chord has rung into it."""
+        since = cell.bar.start
+        return any(
+            note.is_left and (note.bar >= since or note.damped_beat > since + 1 / 2)
+            for note in self._shared.listener.notes
+        )
 
     def _time_of(self, beat: float) -> float:
         return self._timeline.time_of(beat) - self._shared.setup.settings.ahead

@@ -13,20 +13,15 @@ _CHANNELS = [channel for channel in range(1, 17) if channel != DRUM_CHANNEL]
 class BandChannels:
     """At its default the band steps aside for the player and the answer; else it sits as told."""
 
-    def __init__(self, emit: Emit, setup: Setup) -> None:
+    def __init__(self, emit: Emit, setup: Setup, players: set[int]) -> None:
         self._emit, self._setup = emit, setup
-        self._players: set[int] = set()  # channels that the player has been heard on
+        self._players = players  # channels that the player has been heard on
         self._programs: dict[int, int] = {}  # that have been sent, by channel
 
     @property
     def held_on(self) -> set[int]:
         """The channels of the parts that may play, and that hold their notes."""
         return {self._channel(part) for part in self._setup.band if part != DRUMS}
-
-    def hear(self, channel: int) -> None:
-        if channel not in self._players:
-            self._players.add(channel)
-            self.check()
 
     def check(self) -> None:
         """A synthesizer that comes later must not get a program on a channel that was given up."""

@@ -24,7 +24,6 @@ from ....music.progressions import (
 from ...effects import Compose
 from ..shared import Shared
 from .cells import Cell, cell_at
-from .ears import Ears
 from .repertoire import Repertoire
 
 _LOOKS_BACK, _LOOKS_AHEAD, _CONTEXT, _REMEMBERED = 8, 8, 12, 128  # cells
@@ -64,8 +63,8 @@ class _Past:
 class Chooser:
     """The worker forecasts a few bars ahead, and the note on the beat has the last word."""
 
-    def __init__(self, shared: Shared, ears: Ears, repertoire: Repertoire) -> None:
-        self._shared, self._ears, self._repertoire = shared, ears, repertoire
+    def __init__(self, shared: Shared, repertoire: Repertoire) -> None:
+        self._shared, self._repertoire = shared, repertoire
         self._past: deque[_Past] = deque(maxlen=_REMEMBERED)
         self._count = 0  # of cells so far, the present one among them
         self._chances: dict[int, dict[int, float]] = {}  # by a cell's number
@@ -119,9 +118,9 @@ class Chooser:
     def review(self, cell: Cell, chord: Chord, is_heard: bool, due: float) -> None:
         """The cell is nearly over, and had this chord. Ask what comes next."""
         tune = [0.0] * 12
-        for struck in self._ears.tune(cell.start + HAIR, cell.end - HAIR):
-            beats = min(struck.let_go, cell.end) - max(struck.beat, cell.start)
-            tune[struck.note.pitch % 12] += max(beats, 2 * HAIR)
+        for struck in self._shared.listener.tune(cell.start + HAIR, cell.end - HAIR):
+            beats = min(struck.end_beat, cell.end) - max(struck.beat, cell.start)
+            tune[struck.pitch % 12] += max(beats, 2 * HAIR)
         self._past.append(
             _Past(cell.begins_a_bar, kind_of_chord(chord), tune, self._opening(cell), is_heard)
         )
@@ -185,8 +184,8 @@ class Chooser:
         return start + len(past)
 
     def _opening(self, cell: Cell) -> int | None:
-        held = self._ears.tune(cell.start, cell.start + HAIR)
-        return held[-1].note.pitch if held else None
+        held = self._shared.listener.tune(cell.start, cell.start + HAIR)
+        return held[-1].pitch if held else None
 
     def _follow_the_key(self, weights: Sequence[float]) -> None:
         if any(weights):

@@ -6,7 +6,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from ....music.meter import HAIR
-from .ears import Struck
+from ...listening.note import HeardNote
 
 STRAIGHT = 0.5
 _SWUNG, _DOTTED = 0.56, 0.72  # of a beat, between which an off-beat is a swung one
@@ -21,14 +21,14 @@ class PlayersFeel(NamedTuple):
     busyness: float = 0.5  # from 0 to 1
     swing: float = STRAIGHT  # where in its beat an off-beat falls
 
-    def after(self, notes: Sequence[Struck], beat: float) -> "PlayersFeel":
+    def after(self, notes: Sequence[HeardNote], beat: float) -> "PlayersFeel":
         if not notes or notes[-1].beat < beat - _LATELY / 2:
             return self
         onsets = [notes[0].beat] + [b.beat for a, b in pairwise(notes) if b.beat - a.beat > HAIR]
         recent = [onset for onset in onsets if onset > beat - _LATELY]
         span = max(beat - recent[0], _LATELY / 2) if recent else _LATELY
         return PlayersFeel(
-            fmean(struck.note.velocity for struck in notes[-_LOUDNESS_NOTES:]),
+            fmean(note.velocity for note in notes[-_LOUDNESS_NOTES:]),
             min(len(recent) / span / _BUSIEST, 1.0),
             _swing(onsets) or self.swing,
         )

@@ -37,7 +37,7 @@ class Repertoire:
         self.spellings: dict[int, Chord] = {}  # how the player colours each kind of chord
 
     def look_at_the_open_stretch(self, now: float) -> None:
-        stretch = self._shared.listener.accompaniment.stretch
+        stretch = self._shared.listener.accompaniment
         if stretch.version != self._open_version:
             is_learned = stretch.notes and self._shared.setup.settings.learn
             self._open = stretch.phrase(None, now) if is_learned else None
@@ -46,11 +46,11 @@ class Repertoire:
     def catch_up(self) -> None:
         """With one more stretch, the newest first."""
         shared = self._shared
-        if not shared.listener.accompaniment.stretch.notes:
+        if not shared.listener.accompaniment.notes:
             self._open = None
         wanted = shared.memory.accompaniment[-_MOST_STRETCHES:]
         if self._open:
-            draft = shared.memory.key_of_stretch(shared.listener.accompaniment.stretch.calls)
+            draft = shared.memory.key_of_stretch(shared.listener.accompaniment.count)
             wanted = (*(stretch for stretch in wanted if stretch.key != draft), self._open)
         if wanted == self._known:
             return

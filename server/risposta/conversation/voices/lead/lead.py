@@ -22,14 +22,14 @@ class Lead:
     def __init__(self, name: str, channel: Callable[[], int], shared: Shared) -> None:
         self.name, self._channel, self._shared, self._line = name, channel, shared, Line(name)
         self.draft: Draft | None = None
-        self.is_hushed = False  # the open call is not to be answered
+        self._hushed_at: int | None = None  # the number of the player's last note then
         self.last_active = 0.0
         self._performance: Performance | None = None  # which may be waiting for its beat
         self._last_played: Performance | None = None
         self._answers = 0  # to the last call
         self._planned_for: object = None  # the harmony
         self._revision: Request | None = None
-        shared.listener.when_a_call_ends(self._call_ended)
+        shared.listener.on_call_end = self._call_ended
 
     @property
     def performance(self) -> Performance | None:
@@ -60,7 +60,7 @@ class Lead:
     def draft_answer(self, now: float, plan: Plan) -> None:
         """Prepare the answer to the open call as it stands."""
         player, call = self._shared.listener, self._shared.listener.call
-        until = now if call.is_holding else call.quiet_since
+        until = now if call.held else call.quiet_since
         phrase = call.phrase(self._shared.memory.next_key, until)
         if not self.draft or self.draft.heard is None:
             self.draft = Draft(phrase, (player.calls_heard + 1, 0), plan, is_due=False)
@@ -122,8 +122,14 @@ class Lead:
     def drop_draft(self) -> None:
         self.draft = None
 
-    def hush(self, is_hushed: bool) -> None:
-        self.is_hushed = is_hushed
+    def hush(self) -> None:
+        """The open call is not to be answered, unless the player goes on with it."""
+        self._hushed_at = self._shared.listener.count
+
+    @property
+    def is_hushed(self) -> bool:
+        notes = self._shared.listener.call.notes
+        return self._hushed_at is not None and not (notes and notes[-1].number > self._hushed_at)
 
     def fall_silent(self, now: float) -> None:
         """Stop playing, and drop an answer that was about to start."""
