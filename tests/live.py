@@ -66,8 +66,7 @@ KEYS_NEVER_STICK = patched(
 NOTES_NEVER_END = patched("""
 from risposta.conversation.voices.lead.performance import Performance
 deadline = Performance.deadline
-is_held = lambda self: any(note.owners for note in self._shared.scheduler._notes.values())
-Performance.deadline = lambda self: 1e9 if is_held(self) else deadline(self)
+Performance.deadline = lambda self: 1e9 if self.held else deadline(self)
 """)
 
 

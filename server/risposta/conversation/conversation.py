@@ -15,7 +15,6 @@ from ..music.phrase import Phrase
 from ..music.progressions import Forecast, Outlook
 from ..music.queue import Question, Reply
 from ..music.request import Answer, Request
-from ..music.roles import LEAD
 from .conductor.conductor import Conductor
 from .conductor.modes import mode_for
 from .effects import Changed, Emit, Panic, Sound
@@ -60,11 +59,10 @@ class Conversation:
             emit, self.setup, self.memory, timeline, self.tracker, listener.harmony, listener,
             scheduler, self._seed, self._drafts_ahead,
         )  # fmt: skip
-        self.lead = Lead(LEAD, lambda: self.settings.channel, self.shared)
+        self.lead = Lead(self.shared)
         self.band = Band(self.shared, self.lead)
         self.conductor = Conductor(self.shared, self.lead, self.band, self.clock, self.clock_out)
         self.metronome = self.conductor.metronome
-        self.parts = {LEAD: self.lead}
         self.mode = mode_for(self.settings)(self.shared, self.lead, now)
 
     @property
@@ -178,12 +176,12 @@ class Conversation:
         """Raises `Refusal`."""
         self.memory.forget(self.memory.find(phrase_id))
         self.listener.last_call = None
-        self._redraft()
+        self.lead.redraft()
 
     def composed(self, request: Question, reply: Reply) -> None:
         match request, reply:
             case Request() as request, Answer() as answer:
-                self.parts[request.part].composed(request, answer)
+                self.lead.composed(request, answer)
             case Outlook() as outlook, Forecast() as forecast:
                 self.band.chooser.receive(outlook, forecast)
 
@@ -194,7 +192,7 @@ class Conversation:
             self._invitation_time(),
             self.listener.deadline(),
             self.mode.deadline(),
-            *(part.deadline() for part in self.parts.values()),
+            self.lead.deadline(),
             self._scheduler.deadline(),
             self.thru.deadline(),
         )
@@ -211,8 +209,7 @@ class Conversation:
             lead.prepare(Plan(now, is_invitation=True), self.memory.phrases[-1])
         for _ in range(2):  # the end of one answer may bring the next at once
             mode.advance(now)
-            for part in self.parts.values():
-                part.advance(now)
+            lead.advance(now)
         self._scheduler.advance(now)
         self.thru.advance(now)
         self.conductor.tell_the_time(now, mode)
@@ -278,8 +275,4 @@ class Conversation:
         if settings.idle != before.idle:
             self._idle_set_at = now
         self.band.channels.check()
-        self._redraft()
-
-    def _redraft(self) -> None:
-        for part in self.parts.values():
-            part.redraft()
+        self.lead.redraft()

@@ -66,6 +66,9 @@ class Chord:
     def has(self, pitch: int) -> bool:
         return bool(self.mask >> pitch % 12 & 1)
 
+    def with_note(self, pitch: int, name: str = "") -> "Chord":
+        return Chord(self.root, self.mask | 1 << pitch % 12, name, self.slash)
+
     def rubs(self, pitch: int) -> bool:
         """Whether this is a semitone above a note of the chord, and not one itself."""
         return self.has(pitch - 1) and not self.has(pitch)

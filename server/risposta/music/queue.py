@@ -8,13 +8,13 @@ Reply = Answer | Forecast
 
 
 class RequestQueue:
-    """The newest question of each kind from each asker, so that stale ones never wait in line."""
+    """The newest question of each kind, so that stale ones never wait in line."""
 
     def __init__(self) -> None:
         self._waiting: dict[object, tuple[float, Question]] = {}
 
     def put(self, request: Question, due: float) -> None:
-        key = (request.part, bool(request.revising)) if isinstance(request, Request) else Outlook
+        key = bool(request.revising) if isinstance(request, Request) else Outlook
         self._waiting[key] = due, request
 
     def most_urgent(self) -> Question | None:

@@ -10,7 +10,7 @@ from .anchors import Anchors
 from .harmony import Change, Chord
 from .notes import Note
 from .phrase import Phrase
-from .roles import LEAD, REPLY, Role
+from .roles import REPLY, Role
 
 
 class Step(NamedTuple):
@@ -102,7 +102,6 @@ class Request:
     joins: tuple[int, ...] = ()  # the last symbols of an answer that this one carries on
     backing: Backing = Backing()
     role: Role = REPLY
-    part: str = LEAD  # that asks
     revising: Revision | None = None
 
     @property

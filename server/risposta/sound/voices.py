@@ -8,7 +8,7 @@ from functools import cache
 from random import Random
 from typing import NamedTuple
 
-from ..music.roles import BASS, CHORDS, CLICK, DRUMS, LEAD, PLAYER
+from ..music.roles import BASS, CLICK, DRUMS, INSTRUMENTS
 
 DAMPING = 0.06  # seconds in which a released note falls to a third
 _HIGHEST, _SOFTENS_FROM = 18_000, 4500  # hertz
@@ -31,9 +31,7 @@ _STRING = tuple(
     (n, 2.1 * abs(math.sin(0.21 * math.pi * n)) / n**1.3, 1.3 + n / 6, 0.8 / n**0.7)
     for n in range(1, 11)
 )
-# With a level, and a place from -1 on the left to 1 on the right.
-_PITCHED = {PLAYER: (_TINE, 1.0, -0.1), LEAD: (_BAR, 1.0, 0.35), CHORDS: (_TINE, 0.7, -0.45)}
-_PITCHED |= {BASS: (_STRING, 1.2, 0.0)}
+_TIMBRES = {"tine": _TINE, "bar": _BAR, "string": _STRING}
 
 # By General MIDI's pitches: a place, and bands of so many partials at random, each with its lowest
 # and highest frequency, that number, its level and its seconds. Many partials make a noise.
@@ -54,7 +52,7 @@ _KIT: dict[int, tuple[float, tuple[_Band, ...]]] = {
     76: (0.0, ((1250, 1250, 1, 1.2, 0.018), (2900, 2900, 1, 0.4, 0.008))),
     77: (0.0, ((880, 880, 1, 1.2, 0.018), (2150, 2150, 1, 0.4, 0.008))),
 }
-PARTS = (*_PITCHED, DRUMS, CLICK)
+PARTS = (*INSTRUMENTS, DRUMS, CLICK)
 
 
 class Partial(NamedTuple):
@@ -67,7 +65,7 @@ class Partial(NamedTuple):
     phase: float = 0.0
 
 
-class Voice(NamedTuple):
+class Tone(NamedTuple):
     """One pitch of one part."""
 
     partials: tuple[Partial, ...]
@@ -76,10 +74,10 @@ class Voice(NamedTuple):
 
 
 @cache
-def voice_of(part: str, pitch: int) -> Voice:
-    if part not in _PITCHED:
+def tone_of(part: str, pitch: int) -> Tone:
+    if part not in INSTRUMENTS:
         return _drum(pitch)
-    recipe, level, place = _PITCHED[part]
+    timbre, level, place, _ = INSTRUMENTS[part]
     fundamental, lasts = 440 * 2 ** ((pitch - 69) / 12), 2 ** ((60 - pitch) / _HALF_AS_LONG)
     # Each starts from rest, upward or downward, so that a chord's do not all push at once.
     chance = Random(pitch)
@@ -91,25 +89,26 @@ def voice_of(part: str, pitch: int) -> Voice:
             seconds * lasts,
             chance.choice((0, math.pi)),
         )
-        for ratio, own, power, seconds in recipe
+        for ratio, own, power, seconds in _TIMBRES[timbre]
         if (hertz := ratio * fundamental) < _HIGHEST
     )
-    # A keyboard's low notes are on its left.
-    return Voice(partials, place + (part != BASS) * (pitch - 64) / 160, is_damped=True)
+    if part != BASS:  # a keyboard's low notes are on its left
+        place += (pitch - 64) / 160
+    return Tone(partials, place, is_damped=True)
 
 
 def described() -> dict[str, object]:
     """Every voice, for the page."""
 
-    def rounded(voice: Voice) -> list[object]:
+    def rounded(voice: Tone) -> list[object]:
         numbers = [[float(f"{number:.7g}") for number in partial] for partial in voice.partials]
         return [numbers, round(voice.place, 3), voice.is_damped]
 
-    voices = {part: [rounded(voice_of(part, pitch)) for pitch in range(128)] for part in PARTS}
+    voices = {part: [rounded(tone_of(part, pitch)) for pitch in range(128)] for part in PARTS}
     return {"damping": DAMPING, "voices": voices}
 
 
-def _drum(pitch: int) -> Voice:
+def _drum(pitch: int) -> Tone:
     (place, bands), chance = _KIT.get(pitch, (0.0, ())), Random(pitch)
     partials = tuple(
         Partial(
@@ -122,4 +121,4 @@ def _drum(pitch: int) -> Voice:
         for low, high, count, level, seconds in bands
         for n in range(count)
     )
-    return Voice(partials, place, is_damped=False)
+    return Tone(partials, place, is_damped=False)

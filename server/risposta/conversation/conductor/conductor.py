@@ -22,7 +22,7 @@ class Conductor:
         self._setup, self._timeline, self._listener = shared.setup, shared.timeline, shared.listener
         self._tracker, self._lead, self._band = shared.tracker, lead, band
         self.clock, self.clock_out = clock, clock_out
-        self.metronome = Metronome(shared.emit, shared.setup, shared.timeline, shared.harmony)
+        self.metronome = Metronome(shared)
         self._tracked = 0
         self._form = Form(shared.setup, shared.timeline)
 

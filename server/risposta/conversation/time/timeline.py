@@ -55,6 +55,14 @@ class Timeline:
     def beat_at(self, time: float) -> float:
         return self._beat + (time - self.since) / self.period
 
+    def time_to_send(self, beat: float) -> float:
+        """Early by the setting `ahead`, so that a slow instrument sounds on this beat."""
+        return self.time_of(beat) - self._setup.settings.ahead
+
+    def beat_to_send(self, now: float) -> float:
+        """On which a note that is sent now will sound."""
+        return self.beat_at(now + self._setup.settings.ahead)
+
     def next_beat(self, time: float) -> int:
         return math.ceil(self.beat_at(time) - ROUNDING)
 

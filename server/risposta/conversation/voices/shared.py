@@ -1,4 +1,4 @@
-"""What every part and every way is given."""
+"""What every voice and every mode is given."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from .scheduler import Scheduler
 
 @dataclass(frozen=True)
 class Shared:
-    """Each room keeps its own state. Others read it, and ask the room to change it."""
+    """Each of these keeps its own state. Others read it, and ask it to change."""
 
     emit: Emit
     setup: Setup

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ...conversation.effects import Changed, Effect, Key, Panic, Pass, Program, Sound, Transport
 from ...music.midi import NOTE_ON, channel_of, kind_of
-from ...music.roles import BASS, CHORDS
+from ...music.roles import PITCHED_BAND
 from ..host import Host
 from .binding import MidiFault
 from .choosing import Wiring
@@ -109,7 +109,7 @@ class MidiEdge:
         match effect:
             case Sound():
                 self._send([effect.message])
-                if effect.part in (BASS, CHORDS):
+                if effect.part in PITCHED_BAND:
                     self.band_channels.add(effect.channel)
             case Program():
                 self._programs[effect.channel] = effect

@@ -7,13 +7,12 @@ from ....music.roles import BASS, CHORDS
 from ..shared import Shared
 from .cells import Cell
 from .feel import STRAIGHT, PlayersFeel
-from .figures import Figure, Hit, walks
+from .figures import Figure, walks
 from .groove_book import GROOVES
-from .grooves import crash, drum_hits, groove_figures, groove_for, with_a_fill
+from .grooves import groove_figures, groove_for
 from .repertoire import FigureWalk, Repertoire
 
 _ENOUGH = 4  # figures of the player's, at which the groove has wholly given way
-_BARS_TO_A_FILL = 8  # with no chart, or one of fewer than four bars
 _SAME_TEMPO = 4  # beats a minute; so `auto` does not flit between two grooves
 
 
@@ -26,7 +25,6 @@ class Arranger:
         self._walks = {part: FigureWalk(self._chance) for part in (BASS, CHORDS)}
         self._beside: Cell | None = None
         self._tempo = shared.timeline.tempo
-        self._filled_until: int | None = None
         self.feel, self.groove = PlayersFeel(), "pop"
 
     @property
@@ -49,18 +47,6 @@ class Arranger:
             self.groove = (
                 groove_for(*pace) if setup.settings.groove == "auto" else setup.settings.groove
             )
-
-    def drums(self, cell: Cell) -> list[Hit]:
-        setup = self._shared.setup
-        hits = drum_hits(self.groove, cell, setup.is_compound, self.feel.busyness)
-        if self._filled_until == cell.start:
-            hits = crash() + [hit for hit in hits if hit.at]
-        form = len(setup.chart.bars) if setup.chart else 0
-        form = form if form >= 4 else _BARS_TO_A_FILL
-        if cell.ends_a_bar and cell.bar.number % form == form - 1:
-            self._filled_until = cell.end
-            return with_a_fill(self.groove, hits, cell, setup.is_compound)
-        return hits
 
     def figure(self, part: str, cell: Cell, chord: Chord | None, is_change: bool) -> Figure:
         setup = self._shared.setup

@@ -1,10 +1,11 @@
 """When the band begins and ends, and what it does from one beat to the next."""
 
 import math
+from importlib import import_module
 
 from ....music.harmony import NO_CHORD, Chord
 from ....music.meter import HAIR, ROUNDING
-from ....music.roles import CHORDS, DRUMS
+from ....music.roles import BAND, CHORDS, DRUMS
 from ...effects import Changed
 from ..lead.lead import Lead
 from ..shared import Shared
@@ -13,7 +14,9 @@ from .cells import Cell, cell_at
 from .channels import BandChannels
 from .chooser import Chooser
 from .repertoire import Repertoire
-from .sidemen import Bassist, Comper, Moment, Sideman
+from .sideman import Moment, Sideman
+
+_SIDEMEN: list[type[Sideman]] = [import_module(f".{part}", __package__).SIDEMAN for part in BAND]
 
 _LEFT_AFTER, _LEFT_A_TUNE_AFTER = 4, 8  # bars in which nobody plays; a chart may have an interlude
 _AFRESH = 2.0  # seconds of silence, after which a key begins a band that was stopped
@@ -32,9 +35,8 @@ class Band:
         self._repertoire = Repertoire(shared)
         self.chooser = Chooser(shared, self._repertoire)
         self._arranger = Arranger(shared, self._repertoire)
-        self._drummer = Sideman(shared, self.channels)
-        self._pitched = Bassist(shared, self.channels), Comper(shared, self.channels)
-        self._sidemen = (*self._pitched, self._drummer)
+        self._sidemen = [sideman(shared, self.channels, self._arranger) for sideman in _SIDEMEN]
+        *self._pitched, self._drummer = self._sidemen
         self.is_playing = False  # or waiting for the form to begin
         self.next_chord = NO_CHORD
         self._is_stopped = False  # by `stop`; it may still be on its way to the downbeat
@@ -81,15 +83,15 @@ class Band:
     def deadline(self) -> float:
         if not self.is_playing:
             return math.inf
-        beats, cell = [sideman.next_beat for sideman in self._sidemen], self._cell
+        due, cell = min(sideman.next_due() for sideman in self._sidemen), self._cell
         if self._has_ended:
-            return self._time_of(min(beats))
+            return due
         if not cell:
             return self._time_of(self._timeline.origin)
         if not self._is_decided:
-            return min(self._time_of(self._drummer.next_beat), self._decision_time(cell))
+            return min(self._drummer.next_due(), self._decision_time(cell))
         review = math.inf if self._is_reviewed else self._time_of(cell.end) - _ASKS_AHEAD
-        return min(self._time_of(min(*beats, cell.end, self._next_share)), review)
+        return min(due, self._time_of(min(cell.end, self._next_share)), review)
 
     def advance(self, now: float, is_kept_going: bool) -> None:
         """`is_kept_going` says that turns are being counted, or an answer played."""
@@ -106,7 +108,7 @@ class Band:
             self._keep_up(now, beat, is_kept_going)
         if self._cell:
             self._play(now, beat)
-        if self._has_ended and all(sideman.next_beat == math.inf for sideman in self._sidemen):
+        if self._has_ended and all(sideman.next_due() == math.inf for sideman in self._sidemen):
             self.end_at_once(now)
             if not (shared.listener.down or is_kept_going or timeline.is_placed):
                 timeline.end_form()  # the next player comes in on bar 1
@@ -124,7 +126,7 @@ class Band:
             if is_over:
                 return self._play_the_ending(now, beat, cell)
             self._arranger.listen(cell)
-            self._drummer.take_up(self._arranger.drums(cell), cell, self._arranger.swing)
+            self._drummer.take_up(self._drummer.hits_for(cell, None, False), cell)
         if not self._is_decided and self._decision_time(cell) <= now:
             self._decide(beat, cell)
         if self._is_decided and self._harmony.chosen and self._is_comped(cell):
@@ -162,8 +164,7 @@ class Band:
         chord = harmony.at(beat)
         is_change = not (chord and self._chord and chord.root == self._chord.root)
         for sideman in self._pitched:
-            figure = self._arranger.figure(sideman.part, cell, chord, is_change)
-            sideman.take_up(figure.hits, cell, self._arranger.swing)
+            sideman.take_up(sideman.hits_for(cell, chord, is_change), cell)
 
     def _review(self, now: float, cell: Cell) -> None:
         harmony, self._is_reviewed = self._harmony, True
@@ -213,7 +214,7 @@ class Band:
         if tune:  # a single dip does not push the band down
             low = sorted(tune)[len(tune) // 8]
             self._ceiling = min(max(low - 1, _LOWEST_CEILING), _NO_CEILING)
-        return Moment(now, beat, self._chord, coming, self._arranger.feel.loudness, self._ceiling)
+        return Moment(now, beat, self._chord, coming, self._ceiling)
 
     def _coming_change(self, beat: float) -> Chord | None:
         if self._harmony.is_charted:

@@ -2,11 +2,10 @@
 
 from ....control.settings import Settings
 from ....music.midi import DRUM_CHANNEL
-from ....music.roles import BASS, CHORDS, DRUMS
+from ....music.roles import DRUMS, PITCHED_BAND
 from ...effects import Emit, Program
 from ...setup import Setup
 
-_PROGRAMS = {BASS: 32, CHORDS: 4}  # General MIDI's acoustic bass and electric piano, from 0
 _CHANNELS = [channel for channel in range(1, 17) if channel != DRUM_CHANNEL]
 
 
@@ -16,7 +15,7 @@ class BandChannels:
     def __init__(self, emit: Emit, setup: Setup, players: set[int]) -> None:
         self._emit, self._setup = emit, setup
         self._players = players  # channels that the player has been heard on
-        self._programs: dict[int, int] = {}  # that have been sent, by channel
+        self._programs: dict[int, str] = {}  # the part whose program was sent, by channel
 
     @property
     def held_on(self) -> set[int]:
@@ -25,8 +24,8 @@ class BandChannels:
 
     def check(self) -> None:
         """A synthesizer that comes later must not get a program on a channel that was given up."""
-        for channel, number in list(self._programs.items()):
-            if number not in (_PROGRAMS[p] for p in _PROGRAMS if self._takes_a_program(p, channel)):
+        for channel, part in list(self._programs.items()):
+            if not self._takes_a_program(part, channel):
                 del self._programs[channel]
                 self._emit(Program(channel, None))
 
@@ -37,11 +36,9 @@ class BandChannels:
     def take(self, part: str) -> int:
         """The part is about to sound. Only now is the player's channel likely to be known."""
         channel = self._channel(part)
-        if self._programs.get(channel) != _PROGRAMS.get(part) and self._takes_a_program(
-            part, channel
-        ):
-            self._programs[channel] = _PROGRAMS[part]
-            self._emit(Program(channel, _PROGRAMS[part]))
+        if self._programs.get(channel) != part and self._takes_a_program(part, channel):
+            self._programs[channel] = part
+            self._emit(Program(channel, PITCHED_BAND[part].program))
         return channel
 
     def _takes_a_program(self, part: str, channel: int) -> bool:
@@ -56,5 +53,6 @@ class BandChannels:
             return DRUM_CHANNEL if part == DRUMS else settings.channel
         channels = [channel for channel in _CHANNELS if channel >= settings.band_channel]
         free = [channel for channel in channels if not self.is_shared(channel)]
-        steps_aside = settings.band_channel == Settings.band_channel and len(free) > 1
-        return (free if steps_aside else channels)[part == CHORDS]
+        steps_aside = settings.band_channel == Settings.band_channel
+        channels = free if steps_aside and len(free) >= len(PITCHED_BAND) else channels
+        return channels[list(PITCHED_BAND).index(part) % len(channels)]

@@ -33,6 +33,10 @@ class Hit(NamedTuple):
     leads_by: int = 0  # semitones from here to the next chord's bass, if it leads there
     pushes: bool = False  # it belongs to the next chord
 
+    @property
+    def end(self) -> float:
+        return self.at + self.length
+
 
 @dataclass(frozen=True, eq=False)
 class Figure:

@@ -12,7 +12,7 @@ _STREAM = 8  # more changes than this in one turn are a moving slider, not a dec
 
 @dataclass(frozen=True)
 class Plan:
-    """When and how a way wants a part to play."""
+    """When and how a mode wants the lead to play."""
 
     time: float  # when it is expected to start
     beat: int | None = None  # on which it starts, where turns are counted

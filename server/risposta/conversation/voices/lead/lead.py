@@ -1,7 +1,6 @@
-"""One voice. A way tells it when to play; it has its answers composed, and plays them."""
+"""The lead. A mode tells it when to play; it has its answers composed, and plays them."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from ....music.meter import HAIR, ROUNDING
@@ -19,8 +18,8 @@ _NOTHING_TO_PLAY = "nothing to play from: memory is empty; play a phrase with le
 class Lead:
     """Owns the answer in preparation, and the one that is being played."""
 
-    def __init__(self, name: str, channel: Callable[[], int], shared: Shared) -> None:
-        self.name, self._channel, self._shared, self._line = name, channel, shared, Line(name)
+    def __init__(self, shared: Shared) -> None:
+        self._shared, self._line = shared, Line()
         self.draft: Draft | None = None
         self._hushed_at: int | None = None  # the number of the player's last note then
         self.last_active = 0.0
@@ -107,9 +106,7 @@ class Lead:
         seed = shared.seed, *draft.seed
         origin = self._origin(plan, style.beats, plan.time)
         backing = self._backing(plan, origin, style.beats, -plan.backing.pick_up)
-        request = Request(
-            phrases, draft.call, style, seed, plan.joins, backing, plan.role, self.name
-        )
+        request = Request(phrases, draft.call, style, seed, plan.joins, backing, plan.role)
         if draft.ask(request):
             shared.emit(Compose(request, plan.time))
 
@@ -194,7 +191,7 @@ class Lead:
             self.redraft()
         if performance := self.performance:
             had_begun, self.last_active = performance.played, now
-            performance.advance(now, self._channel())
+            performance.advance(now)
             if performance.played and not had_begun and performance.answer.spares:
                 self._last_played, self._answers = performance, self._answers + 1
                 self._shared.listener.call.break_the_silence()

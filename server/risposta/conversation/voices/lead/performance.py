@@ -1,15 +1,17 @@
 """One answer as it is played."""
 
-import heapq
 import math
 from collections import deque
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from ....control.commands import LONGEST_RUN
 from ....music.harmony import Chord
 from ....music.request import Answer
+from ....music.roles import LEAD
 from ...effects import Answering, Problem, Sound
 from ..shared import Shared
+from ..voice import Voice
 from .draft import Draft
 
 # Chords are planned further apart than this. It holds when a stall or a clock would bunch them.
@@ -19,31 +21,43 @@ _LONGEST_STALL = 0.4  # waiting for a new walk; after that, to catch up would be
 
 @dataclass
 class Line:
-    """What a part carries from one performance to the next."""
+    """What the lead carries from one performance to the next."""
 
-    part: str
     tops: deque[int] = field(default_factory=lambda: deque(maxlen=LONGEST_RUN))  # lately played
     last_onset: float = -math.inf
     loudness: float | None = None  # to bring each answer to
 
 
-class Performance:
-    """Plays an answer chord by chord, and can take up a new rest of it on the way."""
+class _Placed(NamedTuple):
+    """A note of a chord that has begun, at its position in the answer."""
+
+    at: float
+    velocity: int
+    pitch: int
+    end: float
+    chord: int  # its number
+
+
+class Performance(Voice[_Placed]):
+    """The lead's voice for one answer. It goes a chord at a time, so the rest can still change."""
+
+    part = LEAD
 
     def __init__(
         self, shared: Shared, line: Line, draft: Draft, answer: Answer, origin: float, late: float
     ) -> None:
+        super().__init__()
         self._shared, self._line, self._late = shared, line, late
         self.draft, self.answer = draft, answer
         self.origin = origin  # a time, or a beat
         self.played = 0  # chords
         self.is_over = False
         self.is_stalled = False  # no spare would do, or after one the rest may break a rule
-        self._early = shared.setup.settings.ahead * answer.in_beats - draft.plan.lag  # seconds
-        # Position, velocity, pitch and chord, for the chords that have begun. Releases come first.
-        self._events: list[tuple[float, int, int, int]] = []
+        ahead = shared.setup.settings.ahead if answer.in_beats else 0.0
+        self._early = ahead - draft.plan.lag  # seconds
         self._unheeded: Chord | None = None  # the harmony, while the answer is for an earlier one
         self._is_ending = False
+        self._last_end = -math.inf  # of the notes so far; it lasts that long, even if they are cut
 
     @property
     def has_begun_all(self) -> bool:
@@ -58,34 +72,41 @@ class Performance:
         now += self._early
         return (self._shared.timeline.beat_at(now) if self.answer.in_beats else now) - self.origin
 
-    def deadline(self) -> float:
-        return min(self._event_time(), self._chord_time())
+    def shares(self, channel: int) -> bool:
+        return True
 
-    def advance(self, now: float, channel: int) -> None:
+    def sound_for(self, note: _Placed, due: float, now: float) -> tuple[Sound, _Placed]:
+        top_of = note.chord if note.pitch == self.answer.symbols[note.chord] else None
+        channel, is_audition = self._shared.setup.settings.channel, not self.answer.spares
+        return Sound(LEAD, due, note.pitch, note.velocity, channel, top_of, is_audition), note
+
+    def deadline(self) -> float:
+        time = min(self.next_due(), self._chord_time())
+        return time if time < math.inf else self.time_of(self._last_end)
+
+    def advance(self, now: float) -> None:
         while not self.is_over and self.deadline() <= now:
-            if self._event_time() <= self._chord_time():
-                self._play_event(channel)
+            due, chord_time = self.next_due(), self._chord_time()
+            if due == chord_time == math.inf:
+                self.is_over = True
+            elif due <= chord_time:
+                self._shared.scheduler.play(self, due)
             elif self.is_stalled:
                 self.stop(now)
             else:
                 self._begin_chord(now)
-            self.is_over |= self.deadline() == math.inf
 
     def stop(self, now: float) -> None:
         self.is_over = True
-        self._shared.scheduler.release(now, self._line.part, lambda *_: True)
+        self._shared.scheduler.silence(self, now)
 
     def turn_to(self, now: float, chord: Chord | None, has_leapt: bool) -> None:
         """The harmony has changed. What clashes ends; after a leap, spares serve until `adopt`."""
         self._unheeded, last = chord if has_leapt else None, self.played - 1
         anchor = self.answer.symbols[last] if last in self.answer.anchored else None
-
-        def clashes(pitch: int, _: int) -> bool:
-            assert chord
-            return pitch != anchor and (not chord.has(pitch) if has_leapt else chord.rubs(pitch))
-
         if chord:
-            self._shared.scheduler.release(now, self._line.part, clashes)
+            clashing = [p for p in self.held if chord.rubs(p) or (has_leapt and not chord.has(p))]
+            self._shared.scheduler.release(self, now, (p for p in clashing if p != anchor))
 
     def adopt(self, answer: Answer) -> bool:
         """Go on with this instead, unless what has been played is not its beginning."""
@@ -101,18 +122,15 @@ class Performance:
             self._unheeded = chord
         else:
             self._is_ending = True
-            if not self._events:
+            if self.time_of(self._last_end) <= now:
                 self.stop(now)
-
-    def _event_time(self) -> float:
-        return self.time_of(self._events[0][0]) if self._events else math.inf
 
     def _chord_time(self) -> float:
         if self._is_ending or self.played == len(self.answer.chords):
             return math.inf
         planned = self.time_of(self.answer.chords[self.played][0].start)
-        soonest = self._line.last_onset + LEAST_SPACING
-        return max(planned, soonest) + _LONGEST_STALL * self.is_stalled
+        time = max(planned, self._line.last_onset + LEAST_SPACING)
+        return time + _LONGEST_STALL if self.is_stalled else time
 
     def _begin_chord(self, now: float) -> None:
         if self._unheeded and not self._make_fit(self._unheeded):
@@ -127,10 +145,14 @@ class Performance:
         if not answer.in_beats and behind > LEAST_SPACING / 2:
             self.origin, behind = self.origin + behind, 0  # after a stall, do not rush
         lift = 0 if line.loudness is None else round(line.loudness - answer.loudness)
-        for start, end, pitch, velocity in answer.chords[index]:
-            heapq.heappush(self._events, (start, min(max(velocity + lift, 1), 127), pitch, index))
+        self.coming += sorted(
             # A note that is late on the beat still gets a length.
-            heapq.heappush(self._events, (max(end, start + 1.5 * behind), 0, pitch, index))
+            _Placed(
+                at, min(max(velocity + lift, 1), 127), pitch, max(end, at + 1.5 * behind), index
+            )
+            for at, end, pitch, velocity in answer.chords[index]
+        )
+        self._last_end = max(self._last_end, *(note.end for note in self.coming))
         self.played, line.last_onset = index + 1, now
         line.tops.append(answer.symbols[index])
 
@@ -158,13 +180,3 @@ class Performance:
             chords=(*answer.chords[:index], fitted, *answer.chords[index + 1 :]),
         )
         return True
-
-    def _play_event(self, channel: int) -> None:
-        due, sounding, part = self._event_time(), self._shared.scheduler, self._line.part
-        _, velocity, pitch, index = heapq.heappop(self._events)
-        if velocity:
-            top_of = index if pitch == self.answer.symbols[index] else None
-            is_audition = not self.answer.spares
-            sounding.strike(Sound(part, due, pitch, velocity, channel, top_of, is_audition), index)
-        else:
-            sounding.release(due, part, lambda *note: note == (pitch, index))

@@ -1,4 +1,4 @@
-"""A phrase from memory as a part can play it."""
+"""A phrase from memory as the lead can play it."""
 
 from ....music.notes import chords
 from ....music.pedal import ringing_ends

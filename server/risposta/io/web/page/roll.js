@@ -73,7 +73,7 @@ export function roll(onPick) {
       note.box = [left, y(note.pitch), Math.max(3, x(note.end ?? time) - left - 1), Math.max(3, rowHeight)];
       if (note.part === "drums") note.box = [left, height - 5 - ((note.pitch - 36) / 15) * (DRUM_LANE - 5), 3, 4];
       pen.globalAlpha = 0.55 + (0.45 * note.velocity) / 127;
-      pen.fillStyle = colours[note.part];
+      pen.fillStyle = colours[note.part] ?? colours.text;
       pen.fillRect(...note.box);
       pen.globalAlpha = 1;
       if (note.position !== undefined && left > MARGIN) annotate(note);
