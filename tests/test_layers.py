@@ -72,3 +72,12 @@ def test_each_class_has_a_sentence_and_a_name_of_its_own():
     assert [node.name for node in classes if not ast.get_docstring(node)] == []
     public = Counter(node.name for node in classes if not node.name.startswith("_"))
     assert [name for name, count in public.items() if count > 1] == []
+
+
+def test_only_the_conductor_changes_the_transport():
+    writers = {
+        path.name
+        for path, node in nodes_in("", ast.Attribute)
+        if node.attr == "transport" and isinstance(node.ctx, ast.Store)
+    }
+    assert writers == {"conductor.py", "timeline.py"}  # which only makes the first

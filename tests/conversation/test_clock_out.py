@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from risposta.conversation.effects import Transport
+from risposta.conversation.effects import Sync
 from risposta.music.notes import moves
 from tests.conversation.test_rubato import DRIFTING, playing
 from tests.conversation.test_trade import BEAT, on_beats
@@ -23,7 +23,7 @@ class DrumMachine(Stage):
 
     def _record(self, effect):
         super()._record(effect)
-        if not isinstance(effect, Transport):
+        if not isinstance(effect, Sync):
             return
         status, *data = effect.message
         self._needs_until = max(self._needs_until, self.now + PAUSES.get(status, 0))

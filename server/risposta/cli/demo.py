@@ -12,8 +12,8 @@ from pathlib import Path
 from ..control.chords import shifted
 from ..control.settings import Settings
 from ..control.values import read_pitch
+from ..conversation.conductor.conductor import bars_in_a_turn
 from ..conversation.conductor.modes import mode_for
-from ..conversation.conductor.modes.trade import bars_in_a_turn
 from ..conversation.effects import Answering, Effect, Heard
 from ..conversation.narration import narrate
 from ..conversation.recorder import Played

@@ -100,8 +100,7 @@ def write_duet(
     conversation.learn(phrases_to_learn(preset))
     conversation.setup.use_bars(count.bars, count.is_compound)
     timeline.shift(0, -count.pick_up)
-    timeline.place(0, is_placed=True)
-    conversation.band.begin(0)
+    conversation.conductor.start_a_file()
 
     # The file's reader has acted on the messages that end notes, so only a mapping needs those.
     controls = [c for c in player.controls if not _is_one_of(c[1], *RELEASING_KEYS)]

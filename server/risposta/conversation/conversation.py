@@ -1,6 +1,6 @@
 """One exchange: keys come in, a call forms, an answer is prepared and played.
 
-This wires the shared together and carries out commands. `ways` says when each part plays.
+This wires the listener, the conductor and the voices together, and carries out commands.
 """
 
 import contextlib
@@ -17,19 +17,22 @@ from ..music.queue import Question, Reply
 from ..music.request import Answer, Request
 from .conductor.conductor import Conductor
 from .conductor.modes import mode_for
+from .conductor.modes.mode import Mode
+from .conductor.timekeeper import Timekeeper
 from .effects import Changed, Emit, Panic, Sound
 from .input.thru import Thru
 from .listening.listener import Listener
 from .listening.note import Holder
 from .memory import Memory, same_bank
 from .setup import Setup
-from .time.clock import MidiClock, Taps
+from .time.clock import MidiClock
 from .time.clock_out import ClockOut
 from .time.timeline import Timeline
 from .time.tracker import Tracker
 from .voices.band.band import Band
 from .voices.lead.draft import Plan
 from .voices.lead.lead import Lead
+from .voices.metronome import Metronome
 from .voices.scheduler import Scheduler
 from .voices.shared import Shared
 
@@ -42,12 +45,12 @@ class Conversation:
     ) -> None:
         self._emit, self.setup, self.memory = emit, Setup(emit, preset), Memory(emit, first_key)
         self.timeline = timeline = Timeline(self.setup)
-        self._taps, self.tracker = Taps(self.setup, timeline), Tracker(self.setup, timeline, emit)
+        self.tracker = Tracker(self.setup, timeline, emit)
         self.clock = MidiClock(self.setup, timeline, emit)
         self.clock_out = ClockOut(emit, self.setup, timeline)
         self.thru, self._seed, self._drafts_ahead = Thru(emit), seed, drafts_ahead
         self._assemble(0.0)
-        self.state, self._due = "idle", math.inf
+        self._due = math.inf
         self._idle_set_at, self._chart = 0.0, self.setup.written_chart
 
     def _assemble(self, now: float) -> None:
@@ -61,13 +64,20 @@ class Conversation:
         )  # fmt: skip
         self.lead = Lead(self.shared)
         self.band = Band(self.shared, self.lead)
-        self.conductor = Conductor(self.shared, self.lead, self.band, self.clock, self.clock_out)
-        self.metronome = self.conductor.metronome
-        self.mode = mode_for(self.settings)(self.shared, self.lead, now)
+        self.metronome = Metronome(self.shared)
+        self.conductor = conductor = Conductor(
+            self.shared, self.lead, lambda: self.mode.counts_turns or self.clock_out.is_on
+        )
+        self.timekeeper = Timekeeper(self.shared, conductor, self.lead, self.clock, self.clock_out)
+        self.mode: Mode = mode_for(self.settings)(self.shared, self.lead, conductor, now)
 
     @property
     def settings(self) -> Settings:
         return self.setup.settings
+
+    @property
+    def state(self) -> str:
+        return self.timeline.transport.turn.value
 
     def note(
         self, time: float, pitch: int, velocity: int, holder: Holder = ("", 0), doubt: bool = False
@@ -79,7 +89,7 @@ class Conversation:
             self.listener.release(time, pitch, holder)
         elif note := self.listener.press(time, pitch, velocity, holder):
             note.may_be_an_echo = doubt
-            self.conductor.hear(note, self.mode)
+            self.conductor.hear(note)
             self.listener.label(note, self.mode.knows_the_beat)
 
     def end_the_input(self) -> None:
@@ -95,12 +105,11 @@ class Conversation:
         self.listener.has_finished = True
         self.thru.let_go()
         self.listener.release_keys(now)
-        self.mode.stop(now)
-        self.band.end_at_once(now)
+        self._stop(now, at_once=True)
         self.listener.finish_call(now)
         self.listener.finish_accompaniment(now)
         self.clock_out.switch(False)
-        self.metronome.advance(now, counting=False, running=False)
+        self.metronome.advance(now, is_running=False)
         self._scheduler.end_all(now)
 
     def start_afresh(self, now: float) -> None:
@@ -110,7 +119,6 @@ class Conversation:
             self.hang_up(now)
         self._scheduler.end_all(now)
         self.memory.skip_open_phrases(self.listener.accompaniment.count + 1)
-        self.timeline.end_form()
         self._assemble(now)
         self.clock_out.switch(is_clock_sent)
         self._emit(Panic())
@@ -136,23 +144,23 @@ class Conversation:
                 self._emit(Changed("pulse", self.tracker.pulse))
                 return self._emit(Changed("state", self.state))
             case Message("beat"):
-                self.conductor.catch_up(now, self.mode)
-                self._taps.tap(now)
+                self.timekeeper.tap(now)
             case Message("downbeat"):
-                self._taps.downbeat(now)
+                self.timekeeper.downbeat(now)
             case Message("start"):
-                self.conductor.start(now, self.mode)
+                self.conductor.start(now)
+                self.mode.begin(now)
             case Message("answer"):
+                self.conductor.resume()
                 self.mode.answer_now(now)
             case Message("again"):
                 self.mode.again(now)
             case Message("stop"):
-                self.conductor.stop(now, self.mode)
+                self._stop(now)
             case Message("panic"):
                 self.listener.release_keys(now)
                 self.listener.pedal(now, 0)
-                self.band.end_at_once(now)
-                self.conductor.stop(now, self.mode)
+                self._stop(now, at_once=True)
                 self._emit(Panic())
             case Message("forget", (what,)):
                 self._forget(now, what)
@@ -188,7 +196,10 @@ class Conversation:
     def deadline(self) -> float | None:
         """When `advance` next has something to do, if no event comes first."""
         time = min(
+            self.timekeeper.deadline(),
             self.conductor.deadline(),
+            self.band.deadline(),
+            self.metronome.deadline(),
             self._invitation_time(),
             self.listener.deadline(),
             self.mode.deadline(),
@@ -201,10 +212,11 @@ class Conversation:
 
     def advance(self, now: float) -> None:
         mode, lead, self._due = self.mode, self.lead, math.inf
-        self.conductor.find_the_beat(now, mode)
+        self.timekeeper.advance(now, mode)
         self.listener.advance(now)
         self._scheduler.advance(now)
-        self.conductor.lead_the_band(now, mode)
+        self.conductor.advance(now, self.clock.is_stopped)
+        self.band.advance(now)  # before the lead, which follows the chords that it chooses
         if self._invitation_time() <= now:
             lead.prepare(Plan(now, is_invitation=True), self.memory.phrases[-1])
         for _ in range(2):  # the end of one answer may bring the next at once
@@ -212,10 +224,21 @@ class Conversation:
             lead.advance(now)
         self._scheduler.advance(now)
         self.thru.advance(now)
-        self.conductor.tell_the_time(now, mode)
-        if (state := mode.state(self.state)) != self.state:
-            self.state = state
-            self._emit(Changed("state", state))
+        is_anyone_left = not self.listener.has_finished or self._is_lead_engaged
+        self.metronome.advance(now, is_anyone_left and not self.clock.is_stopped)
+        if (turn := mode.whose_turn()) is not self.conductor.transport.turn:
+            self.conductor.set_turn(turn)
+            self._emit(Changed("state", turn.value))
+
+    @property
+    def _is_lead_engaged(self) -> bool:
+        return self.lead.is_busy or self.conductor.transport.counts_turns
+
+    def _stop(self, now: float, at_once: bool = False) -> None:
+        self.conductor.stop(now, at_once)
+        self.mode.stop(now)
+        if at_once:
+            self.band.advance(now)
 
     def _sound(self, sound: Sound) -> None:
         self.thru.make_room(sound)
@@ -223,7 +246,7 @@ class Conversation:
 
     def _invitation_time(self) -> float:
         listener, settings = self.listener, self.settings
-        busy = listener.down or listener.call.notes or self.lead.is_busy or self.mode.is_counting
+        busy = listener.down or listener.call.notes or self._is_lead_engaged
         is_wanted = (
             settings.idle and self.mode.answers and not (settings.mute or listener.has_finished)
         )
@@ -258,11 +281,11 @@ class Conversation:
         is_a_new_tune, self._chart = chart != self._chart, chart
         if mode is not type(self.mode):
             self.mode.leave(now, mode)
-            self.mode = mode(self.shared, self.lead, now)
+            self.mode = mode(self.shared, self.lead, self.conductor, now)
             # With nothing sounding the bars, nobody knows where they are.
             is_a_new_tune |= not (settings.click or self.band.is_playing)
         if is_a_new_tune:
-            self.conductor.change_tune(self.mode)
+            self.conductor.change_tune()
         if same_bank(settings.bank) != same_bank(before.bank):
             self.memory.switch(before.bank, settings.bank)
         if settings.tempo != before.tempo:

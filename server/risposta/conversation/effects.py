@@ -52,7 +52,7 @@ class Pass:
 
 
 @dataclass(frozen=True)
-class Transport:
+class Sync:
     """Send this clock, Start, Stop, Continue or song position to the device that follows us."""
 
     message: bytes
@@ -195,7 +195,7 @@ class Problem:
 
 
 Effect = (
-    Sound | Pass | Transport | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
+    Sound | Pass | Sync | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
     | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering
     | Learning | Problem | Program | Pedalled
 )  # fmt: skip

@@ -90,7 +90,7 @@ class Router:
             return
         if data[0] >= SYSEX:
             if source == "clock" or not self._clock_port:
-                self._conversation.clock.hear(time, data, source)
+                self._conversation.timekeeper.hear_clock(time, data, source)
             return
         message, kind, channel = bytes(data), kind_of(data), channel_of(data)
         if len(message) != (2 if kind in (PROGRAM, PRESSURE) else 3) or source == "clock":

@@ -212,7 +212,7 @@ class Listener:
         timeline, setup, context = self._timeline, self._setup, Context()
         if knows_the_beat:
             context = context._replace(beat=note.beat - timeline.origin)
-        if knows_the_beat or timeline.is_placed or setup.settings.click or setup.chart:
+        if knows_the_beat or timeline.transport.is_placed or setup.settings.click or setup.chart:
             # An anticipation comes out just under 0, in the bar of its chord.
             context = context._replace(in_bar=note.beat - note.bar)
         context = context.over(self.harmony.at(note.beat + HAIR))

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from statistics import linear_regression
+from typing import NamedTuple
 
 from ...music.meter import HAIR, ROUNDING
 from ...music.midi import CLOCK, CONTINUE, SONG_POSITION, START, STOP
@@ -13,13 +14,22 @@ from .timeline import FASTEST, SLOWEST, BeatSource, Timeline
 
 TICKS = 24  # of MIDI clock in a quarter note
 
-_STEADY_TICKS, _RECENT_TICKS = 48, 12  # fitted for the tempo, and for the phase
+_STEADY_TICKS = 48  # to which the tempo is fitted
+_RECENT_TICKS = 12  # and the phase
 _JITTER = 0.004  # the fit is never further than this from the newest tick
-_SILENT_TICKS, _SILENT_SECONDS = 8, 0.3
+# A clock has stopped when both of these have passed with no tick.
+_SILENT_TICKS = 8
+_SILENT_SECONDS = 0.3
 _LOYALTY = 0.5  # seconds; two ports' clocks at once would double the tempo
 _GRACE = 0.15  # seconds; some sequencers stop and go on again at each loop
-_TAPS = 4
-_TAP_HOLDS = 2  # bars for which a tap says where the bars are
+_TAPS = 4  # that give the tempo
+
+
+class SongStart(NamedTuple):
+    """What a sequencer has said about the beat on which its song begins."""
+
+    beat: int | None  # None: its clock has been found, but it has not said
+    is_a_loop: bool = False  # which leaves the music in time
 
 
 class MidiClock(BeatSource):
@@ -48,14 +58,14 @@ class MidiClock(BeatSource):
     def deadline(self) -> float:
         return min(self._timeline.source.lost_at, self._stops_at)
 
-    def hear(self, time: float, message: Sequence[int], port: str) -> None:
-        status = message[0]
+    def hear(self, time: float, message: Sequence[int], port: str) -> SongStart | None:
+        status, start = message[0], None
         if port != self._port and time - self._last_tick < _LOYALTY:
-            return
+            return None
         if status == CLOCK:
             self._port, self._last_tick = port, time
             if self._timeline.follows_a_clock:
-                self._tick(time)
+                start = self._tick(time)
             # The song position is counted even while not following, to be in phase once we are.
             if self._song_position is not None and self._is_playing:
                 self._song_position += 1
@@ -68,6 +78,7 @@ class MidiClock(BeatSource):
             self._is_halted, self._stops_at = True, time + _GRACE
         elif status == SONG_POSITION and len(message) == 3:
             self._song_position, self._realign = (message[1] | message[2] << 7) * TICKS // 4, True
+        return start
 
     def put_a_beat_at(self, time: float) -> None:
         timeline = self._timeline
@@ -75,24 +86,28 @@ class MidiClock(BeatSource):
         self._beat = round(timeline.beat_at(time)) + since / self._ticks_a_beat
         timeline.shift(self._fitted, self._beat)
 
+    def has_just_stopped(self, now: float) -> bool:
+        if is_due := self._stops_at <= now:
+            self._stops_at = math.inf
+        return is_due and self._timeline.follows_a_clock
+
+    def coming_loop(self, now: float) -> SongStart | None:
+        """A loop's first beat may be due a moment before the tick that says so."""
+        timeline, beat = self._timeline, self._beat + 1 / self._ticks_a_beat
+        is_due = self._realign and timeline.beat_at(now) + ROUNDING >= beat
+        if is_due and timeline.source is self and self._is_a_loop(beat):
+            return SongStart(round(beat - self._position), is_a_loop=True)
+        return None
+
     def watch(self, now: float, needs_bars: bool, needs_beats: bool) -> None:
         timeline = self._timeline
-        if self._stops_at <= now:
-            self._stops_at = math.inf
-            if timeline.follows_a_clock:
-                timeline.place(timeline.origin, timeline.is_placed)  # turns are counted afresh
-                timeline.end_form()
-        # A loop's first beat may be due a moment before the tick that says so.
-        is_due = timeline.beat_at(now) + ROUNDING >= (beat := self._beat + 1 / self._ticks_a_beat)
-        if self._realign and is_due and timeline.source is self and self._is_a_loop(beat):
-            timeline.begin_form(round(beat - self._position))
         keeping = f"keeping {timeline.tempo:.0f} beats a minute"
         is_ticking = timeline.source is self and len(self._ticks) >= TICKS and not self.is_stopped
         if timeline.source.lost_at <= now:
             timeline.keep_steady(now, timeline.tempo)  # and not the last few ticks' guess
             self.forget_warning()
             self._warn(f"the clock has stopped; {keeping}")
-        elif is_ticking and not timeline.is_placed and (needs_bars or needs_beats):
+        elif is_ticking and not timeline.transport.is_placed and (needs_bars or needs_beats):
             self._warn(
                 "the clock was running already, and without a Start it does not say where the "
                 "beat is; stop and start the sequencer, or send downbeat"
@@ -108,17 +123,18 @@ class MidiClock(BeatSource):
             self._said = text
             self._emit(Problem("tempo", text))
 
-    def _tick(self, time: float) -> None:
-        timeline, ticks = self._timeline, self._ticks
-        each = self._ticks_a_beat
-        self._beat = (round(self._beat * each) + 1) / each
-        if timeline.source is not self:
+    def _tick(self, time: float) -> SongStart | None:
+        timeline, ticks, each = self._timeline, self._ticks, self._ticks_a_beat
+        self._beat, start = (round(self._beat * each) + 1) / each, None
+        if is_new := timeline.source is not self:
             self._beat, self._realign = round(timeline.beat_at(time) * each) / each, True
-            timeline.lose_place()
-        if timeline.source is not self or time - ticks[-1] > SLOWEST / TICKS:
+            start = SongStart(None)
+        if is_new or time - ticks[-1] > SLOWEST / TICKS:
             ticks.clear()
         if self._realign and self._is_playing:
-            self._go_to_position()
+            origin = round(self._beat - self._position)
+            start = SongStart(origin, not is_new and self._is_a_loop(self._beat))
+            self._beat, self._realign, self._has_restarted = origin + self._position, False, False
         ticks.append(time)
         period, tempo, offset = timeline.period, timeline.tempo, 0.0
         if len(ticks) > 2:
@@ -128,6 +144,7 @@ class MidiClock(BeatSource):
         timeline.shift(self._fitted, self._beat)
         timeline.steer(self, period, tempo)
         self.lost_at = time + max(_SILENT_SECONDS, _SILENT_TICKS * period / each)
+        return start
 
     @property
     def _is_playing(self) -> bool:
@@ -144,19 +161,9 @@ class MidiClock(BeatSource):
         if not self._is_playing or abs(origin - round(origin)) > HAIR:
             return False
         # Some sequencers send Start at each loop; but people press it at any moment.
-        is_in_time = not self._has_restarted or timeline.bar_at(round(origin)).start == round(
-            origin
-        )
-        return is_in_time and timeline.is_placed and timeline.is_running
-
-    def _go_to_position(self) -> None:
-        timeline, is_a_loop = self._timeline, self._is_a_loop(self._beat)
-        origin = round(self._beat - self._position)
-        self._beat, self._realign, self._has_restarted = origin + self._position, False, False
-        if is_a_loop:
-            timeline.begin_form(origin)
-        else:
-            timeline.place(origin, True)
+        is_on_a_downbeat = timeline.bar_at(round(origin)).start == round(origin)
+        is_in_time = is_on_a_downbeat or not self._has_restarted
+        return is_in_time and timeline.transport.is_placed and timeline.transport.has_form
 
 
 class Taps(BeatSource):
@@ -170,13 +177,8 @@ class Taps(BeatSource):
     def tap(self, time: float) -> None:
         timeline, taps = self._timeline, self._taps
         timeline.source.put_a_beat_at(time)
-        is_placed_for_good = timeline.is_placed and timeline.placed_until == math.inf
-        if not timeline.is_placed:
-            timeline.place(round(timeline.beat_at(time)), True)
         if isinstance(timeline.source, MidiClock):
             return
-        if not is_placed_for_good:
-            self._hold_for_a_while(time)
         if taps and not FASTEST <= time - taps[-1] <= SLOWEST:
             taps.clear()
         if len(taps) > 1 and abs((time - taps[-1]) / timeline.period - 1) > 0.1:
@@ -187,16 +189,6 @@ class Taps(BeatSource):
         elif timeline.follows_a_clock and len(taps) > 1:
             timeline.steer(self, (time - taps[0]) / (len(taps) - 1))
             self.lost_at = time + 2.5 * timeline.period
-
-    def downbeat(self, time: float) -> None:
-        """It holds for good, except in an installation, where the next visitor begins at bar 1."""
-        self._timeline.downbeat(time)
-        if self._setup.settings.idle and not isinstance(self._timeline.source, MidiClock):
-            self._hold_for_a_while(time)
-
-    def _hold_for_a_while(self, time: float) -> None:
-        timeline = self._timeline
-        timeline.placed_until = timeline.beat_at(time) + _TAP_HOLDS * self._setup.bars.usual
 
 
 def _line(ticks: list[float], each: float) -> tuple[float, float]:

@@ -4,7 +4,7 @@ import math
 
 from ...music.meter import ROUNDING
 from ...music.midi import CLOCK, CONTINUE, SONG_POSITION, START, STOP
-from ..effects import Emit, Transport
+from ..effects import Emit, Sync
 from ..setup import Setup
 from .clock import TICKS
 from .timeline import Timeline
@@ -44,7 +44,7 @@ class ClockOut:
             return
         timeline, each = self._timeline, TICKS * self._setup.quarters
         due = math.floor((timeline.beat_at(now) + ROUNDING) * each)
-        origin = round(timeline.origin * each) if timeline.is_running else None
+        origin = round(timeline.origin * each) if timeline.transport.has_form else None
         if self._next is None or each != self._each or abs(due - self._next) > _LONGEST_STALL:
             self._stop()
             self._next, self._each = math.ceil((timeline.beat_at(now) - ROUNDING) * each), each
@@ -80,4 +80,4 @@ class ClockOut:
             self._send(STOP)
 
     def _send(self, *message: int) -> None:
-        self._emit(Transport(bytes(message)))
+        self._emit(Sync(bytes(message)))

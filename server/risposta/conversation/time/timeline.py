@@ -4,8 +4,11 @@ import math
 
 from ...music.meter import HAIR, ROUNDING, Beat, Measure
 from ..setup import Setup
+from .transport import Transport
 
-FASTEST, SLOWEST = 60 / 330, 60 / 18  # seconds a beat, with room round the tempo's range
+# Seconds a beat, with room round the range of the setting `tempo`.
+FASTEST = 60 / 330
+SLOWEST = 60 / 18
 
 
 class BeatSource:
@@ -32,13 +35,12 @@ class Timeline:
         self.follows_a_clock = False  # or would, if one came
         self.tempo, self.period = 120.0, 0.5  # the first is steadier, where they differ
         self.since = self._beat = 0.0  # when it was last put right, and the beat then
-        self.origin = 0  # the beat that is the first downbeat
-        self.is_placed = False  # someone has said where that is
-        self.placed_until = math.inf  # a beat; a tap says so only for a while
-        self.placings = 0  # how often the bars have moved so that turns are counted afresh
-        self.is_running = False  # the form has begun, and not ended
-        self.counts_in_until = -math.inf  # a beat
+        self.transport = Transport()
         self.set_tempo(0.0, setup.settings.tempo)
+
+    @property
+    def origin(self) -> int:
+        return self.transport.origin
 
     @property
     def is_led_from_outside(self) -> bool:
@@ -47,7 +49,7 @@ class Timeline:
     @property
     def is_waiting(self) -> bool:
         """The bars go by, but the form will begin afresh when the player comes in."""
-        return not (self.is_running or self.is_placed or self.is_led_from_outside)
+        return not (self.transport.has_form or self.transport.is_placed or self.is_led_from_outside)
 
     def time_of(self, beat: float) -> float:
         return self.since + (beat - self._beat) * self.period
@@ -110,25 +112,3 @@ class Timeline:
         """The beat comes from this source now."""
         self.source, self.period = source, min(max(period, FASTEST), SLOWEST)
         self.tempo = tempo or 60 / self.period
-
-    def downbeat(self, time: float, is_placed: bool = True) -> None:
-        """The first bar starts now."""
-        self.source.put_a_beat_at(time)
-        self.place(round(self.beat_at(time)), is_placed)
-
-    def place(self, origin: int, is_placed: bool) -> None:
-        """The form begins on this beat, and turns are counted afresh."""
-        self.is_placed, self.placings = is_placed, self.placings + 1
-        self.placed_until = math.inf
-        self.begin_form(origin)
-
-    def begin_form(self, origin: int, counts_in: bool = False) -> None:
-        """The chords follow at once, and any turns go on."""
-        self.origin, self.is_running = origin, True
-        self.counts_in_until = origin if counts_in else -math.inf
-
-    def end_form(self) -> None:
-        self.is_running, self.counts_in_until = False, -math.inf
-
-    def lose_place(self) -> None:
-        self.is_placed, self.placed_until = False, math.inf

@@ -73,17 +73,16 @@ class Tracker(BeatSource):
             self._chord = chord
             self._changes.append(time)
 
-    def find_the_bars(self) -> None:
-        """They begin where the chords have lately changed, unless someone has said otherwise."""
+    def find_the_bars(self) -> int | None:
+        """A better first downbeat: bars begin where the chords have lately changed."""
         timeline, bar = self._timeline, self._setup.settings.bar
         votes = [0.0] * bar
         for newness, time in enumerate(self._changes, 3):
             beat = timeline.beat_at(time)
             votes[round(beat) % bar] += newness * (abs(beat - round(beat)) < 1 / 4)
-        if max(votes) > _LOYALTY * votes[timeline.origin % bar] and not timeline.is_placed:
-            timeline.begin_form(
-                timeline.origin + (votes.index(max(votes)) - timeline.origin) % bar - bar
-            )
+        if max(votes) <= _LOYALTY * votes[timeline.origin % bar] or timeline.transport.is_placed:
+            return None
+        return timeline.origin + (votes.index(max(votes)) - timeline.origin) % bar - bar
 
     def deadline(self) -> float:
         return self._caught_up_at if self._timeline.source is self else math.inf

@@ -24,9 +24,10 @@ class Metronome:
         beat = math.inf if self._told is None else min(self._told + 1, self._next_share)
         return min(self._timeline.time_of(beat), self._click.deadline())
 
-    def advance(self, now: float, counting: bool, running: bool) -> None:
-        """Bars are told when there is a click or a chart, or while turns are `counting` them."""
+    def advance(self, now: float, is_running: bool) -> None:
+        """Bars are told when there is a click, a chart or a band, or while they are counted."""
         timeline, settings, chart = self._timeline, self._setup.settings, self._setup.chart
+        transport = timeline.transport
         if has_moved := self._form != self._where():
             self._form, self._told = self._where(), None
         beat = timeline.beat_at(now)
@@ -35,8 +36,9 @@ class Metronome:
             self.chord = name
             self._emit(Changed("chord", name))
         self._next_share = self._harmony.next_share(beat)
-        counts_in = beat + ROUNDING < timeline.counts_in_until
-        if not (running and (counting or counts_in or settings.click or chart)):
+        is_counting = transport.counts_turns or transport.counts_in_at(beat + ROUNDING)
+        is_band_in = transport.has_begun and self._setup.band
+        if not (is_running and (is_counting or is_band_in or settings.click or chart)):
             self._told = None
         elif self._told is None or beat + ROUNDING >= self._told + 1:
             self._told = math.floor(beat + ROUNDING)
@@ -45,8 +47,8 @@ class Metronome:
             is_a_count = timeline.is_waiting or bar.number < 0
             number = 0 if bar.number < 0 else number + 1
             self._emit(Position(number, self._told - bar.start + 1, name, is_a_count))
-        is_counted = timeline.beat_at(now + settings.ahead) + ROUNDING < timeline.counts_in_until
-        self._click.advance(now, running and (bool(settings.click) or is_counted), has_moved)
+        is_clicked = settings.click or transport.counts_in_at(timeline.beat_to_send(now) + ROUNDING)
+        self._click.advance(now, is_running and bool(is_clicked), has_moved)
 
     def _where(self) -> tuple[int, int, bool]:
-        return self._timeline.placings, self._timeline.origin, self._timeline.is_waiting
+        return self._timeline.transport.recounts, self._timeline.origin, self._timeline.is_waiting

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ...conversation.effects import Changed, Effect, Key, Panic, Pass, Program, Sound, Transport
+from ...conversation.effects import Changed, Effect, Key, Panic, Pass, Program, Sound, Sync
 from ...music.midi import NOTE_ON, channel_of, kind_of
 from ...music.roles import PITCHED_BAND
 from ..host import Host
@@ -118,7 +118,7 @@ class MidiEdge:
                 self._send([message])
                 if kind_of(message) == NOTE_ON:
                     self._passed.add(channel_of(message))
-            case Transport(message) if self._patchbay and self._responding:
+            case Sync(message) if self._patchbay and self._responding:
                 self._patchbay.send_clock(message)
             case Key(_, _, velocity, source) if velocity and self._patchbay:
                 self._patchbay.note_playing(source)

@@ -1,4 +1,4 @@
-"""The ways of taking turns. Each says when a call ends, what is composed, and when it is played.
+"""The modes. Each says when a call ends, what is composed, and when it is played.
 
 Only this package knows the modes by name.
 """

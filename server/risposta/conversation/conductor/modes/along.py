@@ -15,19 +15,30 @@ from ...voices.lead.draft import Plan
 from ...voices.lead.lead import Lead
 from ...voices.lead.performance import Performance
 from ...voices.shared import Shared
+from ..conductor import AFRESH, Conductor
 from .mode import Mode
 
-_WIND_UP, _SILENT = 2.0, 2.9  # seconds after the player has stopped
+_SILENT = 2.9  # seconds after the player has stopped, by when a phrase has been wound up
 _LONGEST = 32  # beats in a phrase
-_COMPOSING, _PREPARING = 0.1, 0.6  # seconds before a phrase: at the least, and if there is time
+_COMPOSING = 0.1  # seconds before a phrase, at the least
+_PREPARING = 0.6  # and if there is time
 _LAG = 0.03  # a shade behind the player, so as to hear a change before playing over it
 _RECENT_SECONDS = 4.0
 _RECENT_NOTES = 64
-_LOWEST, _HIGHEST_FLOOR, _COMPASS = 60, 84, 15
-_BUSY_PITCH, _BUSY_RATE = 69, 2.0  # so many different top notes a second, this high, are a melody
-_ROOM, _BRIEF = 8, 3  # beats that it waits, and then plays, when the player has one
 _FEWEST_LEARNED = 6  # chords
+_MOST_UNLEARNED = 96  # notes, while it is silent
 _OVER_THE_CHORDS = 4  # of velocity
+
+# Its register is this many semitones wide, and its floor lies between these pitches.
+_COMPASS = 15
+_LOWEST = 60
+_HIGHEST_FLOOR = 84
+
+# A player who has a melody of their own is left room.
+_BUSY_PITCH = 69  # top notes from here up are one
+_BUSY_RATE = 2.0  # if they move so often in a second
+_ROOM = 8  # beats that it then waits
+_BRIEF = 3  # and plays
 
 
 class AlongMode(Mode):
@@ -35,13 +46,13 @@ class AlongMode(Mode):
 
     keeps_time = plays_along = True
 
-    def __init__(self, shared: Shared, lead: Lead, now: float) -> None:
-        super().__init__(shared, lead, now)
+    def __init__(self, shared: Shared, lead: Lead, conductor: Conductor, now: float) -> None:
+        super().__init__(shared, lead, conductor, now)
         self._tracker = shared.tracker
         self._before = self._heard = self._listener.count  # notes before it began, and so far
         self._free_from = -math.inf  # the beat at which the last phrase's breath is over
         self._not_before = self._now = now
-        self._is_stopped = self._has_waited = False
+        self._has_waited = False
 
     @property
     def knows_the_beat(self) -> bool:
@@ -54,7 +65,7 @@ class AlongMode(Mode):
 
     def deadline(self) -> float:
         quiet = self._listener.sounding_until
-        times = quiet + _WIND_UP, quiet + _SILENT, self._next_phrase_at()
+        times = quiet + AFRESH, quiet + _SILENT, self._next_phrase_at()
         return min((t for t in (*times, self._interruption()) if t > self._now), default=math.inf)
 
     def advance(self, now: float) -> None:
@@ -64,8 +75,8 @@ class AlongMode(Mode):
         self._tracker.hear_chord(now, chord)
         if self._interruption() <= now:
             lead.fall_silent(now)
-        if has_stopped := now >= quiet + _WIND_UP:
-            self._is_stopped, self._free_from = False, -math.inf
+        if has_stopped := now >= quiet + AFRESH:
+            self._free_from = -math.inf
             self._listener.finish_call(now)
         if lead.plan and not lead.plan.role.plays_along:
             return  # what was asked for is played out, whether or not the player goes on
@@ -98,7 +109,7 @@ class AlongMode(Mode):
     def answer_now(self, now: float) -> None:
         """A new phrase over the player's chord; or without one, a plain answer to the last call."""
         self._lead.fall_silent(now)
-        self._is_stopped, self._not_before, self._free_from = False, now, -math.inf
+        self._not_before, self._free_from = now, -math.inf
         chord = self._shared.harmony.at(self._timeline.beat_at(now))
         if chord and self._recent and self._listener.sounding_until > now:
             self._has_waited = True
@@ -106,11 +117,6 @@ class AlongMode(Mode):
         else:
             self._listener.finish_call(now)
             self._lead.prepare(Plan(now))
-
-    def stop(self, now: float) -> None:
-        """Until the player, too, has stopped and started again."""
-        super().stop(now)
-        self._is_stopped = True
 
     def leave(self, now: float, successor: type[Mode]) -> None:
         super().leave(now, successor)
@@ -131,9 +137,10 @@ class AlongMode(Mode):
         return max(self._not_before, solo_ends, breath_ends - _PREPARING)
 
     def _may_play(self, has_chord: bool) -> bool:
-        if not (self._is_stopped or self._settings.mute or self._listener.has_finished):
+        is_stopped = self._conductor.transport.is_stopped
+        if not (is_stopped or self._settings.mute or self._listener.has_finished):
             return bool(self._recent) and (has_chord or self._shared.harmony.is_charted)
-        if len(self._call.notes) > 16 * _FEWEST_LEARNED:
+        if len(self._call.notes) > _MOST_UNLEARNED:
             self._listener.finish_call(self._now)
         return False
 
@@ -143,8 +150,8 @@ class AlongMode(Mode):
         # Memory changes only here, so that a phrase keeps its rules from start to end.
         if settings.split or len(chords(self._call.notes)) >= _FEWEST_LEARNED:
             self._listener.finish_call(now)
-        if self._tracker.is_searching:
-            self._tracker.find_the_bars()
+        if self._tracker.is_searching and (origin := self._tracker.find_the_bars()) is not None:
+            self._conductor.move_the_bars(origin)
         is_busy = self._is_busy_on_top(now)
         if is_busy and not self._has_waited:
             rests_from = max(now, timeline.time_of(self._free_from))

@@ -4,12 +4,14 @@ import math
 from dataclasses import replace
 
 from ....control.commands import LONGEST_RUN
+from ...time.transport import Turn
 from ...voices.lead.draft import Plan
 from .mode import SETTLING, Mode
 
 # Composing starts this far into the gap, so that the breaths of staccato playing cost no work.
-_SETTLE_SHARE, _SETTLE_MOST = 0.15, 0.08
-_MOST_BEATS = 64
+_SETTLE_SHARE = 0.15
+_SETTLE_MOST = 0.08  # seconds
+_MOST_BEATS = 64  # as for the setting `beats`
 
 
 class AnswerMode(Mode):
@@ -100,9 +102,10 @@ class ContinuousMode(AnswerMode):
             beats = playing.draft.plan.beats
             lead.prepare(Plan(end, beat, beats, joins=joins), playing.draft.call)
 
-    def state(self, before: str) -> str:
-        is_joining = before == "answering" and self._lead.plan and self._lead.plan.joins
-        return before if is_joining else super().state(before)
+    def whose_turn(self) -> Turn:
+        is_joining = self._lead.plan and self._lead.plan.joins
+        was_leads = self._conductor.transport.turn is Turn.LEAD
+        return Turn.LEAD if is_joining and was_leads else super().whose_turn()
 
     def leave(self, now: float, successor: type[Mode]) -> None:
         if self._lead.draft and self._lead.draft.plan.joins:

@@ -1,40 +1,34 @@
-"""What the conversation asks of a way of taking turns."""
+"""What the conversation asks of a mode."""
 
 from abc import ABC, abstractmethod
 
 from ....control.settings import Settings
+from ...time.transport import Turn
 from ...voices.lead.lead import Lead
 from ...voices.shared import Shared
+from ..conductor import Conductor
 
 # A draft waits this long after a key moves, for the rest of its chord.
 SETTLING = 0.045
 
 
 class Mode(ABC):
-    """Decides when the lead part plays. It asks the shared to act, and never sets their fields."""
+    """Decides when the lead plays. It asks others to act, and never sets their fields."""
 
     keeps_time = False  # so it needs to know where a clock's bars are
     counts_turns = False  # in bars
     plays_along = False  # so every key is part of the harmony, and may give the beat
     answers = True  # without being asked
 
-    def __init__(self, shared: Shared, lead: Lead, now: float) -> None:
-        self._shared, self._lead = shared, lead
-        self._listener, self._call, self._timeline = (
-            shared.listener,
-            shared.listener.call,
-            shared.timeline,
-        )
+    def __init__(self, shared: Shared, lead: Lead, conductor: Conductor, now: float) -> None:
+        self._shared, self._lead, self._conductor = shared, lead, conductor
+        self._listener, self._call = shared.listener, shared.listener.call
+        self._timeline = shared.timeline
         shared.harmony.listen_to_every_key(self.plays_along)
 
     @property
     def _settings(self) -> Settings:
         return self._shared.setup.settings
-
-    @property
-    def is_counting(self) -> bool:
-        """It is keeping bars just now."""
-        return False
 
     @property
     def knows_the_beat(self) -> bool:
@@ -56,13 +50,14 @@ class Mode(ABC):
     @abstractmethod
     def answer_now(self, now: float) -> None: ...
 
-    def state(self, before: str) -> str:
+    def whose_turn(self) -> Turn:
         if self._lead.performance and self._lead.performance.played:
-            return "answering"
-        return "listening" if self._call.notes or self._lead.is_busy or self.is_counting else "idle"
+            return Turn.LEAD
+        is_open = self._call.notes or self._lead.is_busy or self._conductor.transport.counts_turns
+        return Turn.PLAYER if is_open else Turn.NOBODY
 
-    def begin(self, now: float, downbeat: int) -> None:
-        """The form will begin on this beat, whether or not the player does."""
+    def begin(self, now: float) -> None:
+        """The form is being counted in, and will begin whether or not the player does."""
         self._fall_silent(now)
 
     def stop(self, now: float) -> None:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
-from ....control.settings import Settings
 from ....music.meter import HAIR
 from ....music.notes import chords
 from ....music.request import Backing, Timing
@@ -14,16 +13,15 @@ from ...listening.note import HeardNote
 from ...voices.lead.draft import Plan
 from ...voices.lead.lead import Lead
 from ...voices.shared import Shared
+from ..conductor import Conductor, bars_in_a_turn
 from .mode import SETTLING, Mode
 
 _DRAFTING_SECONDS = 1.5  # before its turn, from when each chord gets a new draft
-_LULL, _LULL_SPANS = 0.9, 1.2  # in beats, and in the call's spans: the player has finished
+# The player has finished their turn after so many beats, and so many of their usual spans.
+_LULL = 0.9
+_LULL_SPANS = 1.2
 _REMEMBERED = 3  # turns
-_MOST_SAT_OUT = 3  # turns in a row; after that the player has left
-
-
-def bars_in_a_turn(settings: Settings) -> int:
-    return math.ceil(settings.beats / settings.bar) or settings.bars
+_LEAD_IN, _COMMIT, _CLOSE_CALL, _HAND_BACK = range(4)
 
 
 class TradeMode(Mode):
@@ -31,72 +29,73 @@ class TradeMode(Mode):
 
     keeps_time = counts_turns = True
 
-    def __init__(self, shared: Shared, lead: Lead, now: float) -> None:
-        super().__init__(shared, lead, now)
-        self._start: int | None = None  # the downbeat of our next turn, while the form runs
-        self._done = 0  # of the cues for that turn
-        self._sat_out = 0
-        self._is_asked = False  # for that turn, so it is played even under `mute`
-        self._since, self._placings = now, self._timeline.placings
+    def __init__(self, shared: Shared, lead: Lead, conductor: Conductor, now: float) -> None:
+        super().__init__(shared, lead, conductor, now)
+        self._cue = _LEAD_IN  # the next one
+        self._is_asked = False  # for the coming turn, so it is played even under `mute`
+        self._since, self._recounts = now, conductor.transport.recounts
         self._turns: tuple[tuple[float, float], ...] = ()  # the player's, as `Backing` has them
 
     @property
-    def is_counting(self) -> bool:
-        return self._start is not None
+    def _start(self) -> int | None:
+        return self._conductor.transport.leads_turn
 
     def deadline(self) -> float:
         if self._start is None:
             return self._call.deliberate_at()
-        return min(self._cues(self._start)[self._done][0], self._draft_time(self._start))
+        return min(self._cues(self._start)[self._cue][0], self._draft_time(self._start))
 
     def advance(self, now: float) -> None:
-        if self._placings != self._timeline.placings:  # the bars have moved, so it counts afresh
+        timeline = self._timeline
+        if self._recounts != timeline.transport.recounts:
             self.stop(now)
-        if self._start is not None and not self._done:  # the form may have jumped, or its meter
-            self._start = self._timeline.entry_at(self._timeline.time_of(self._start))
+        if self._start is not None and self._cue == _LEAD_IN:  # the form may have jumped
+            self._conductor.give_the_lead(timeline.entry_at(timeline.time_of(self._start)))
         if self._start is None and self.deadline() <= now:
-            self._come_in(max(self._since, self._call.notes[0].start))
-        while self._start is not None and (cue := self._cues(self._start)[self._done])[0] <= now:
-            self._done += 1
+            time = max(self._since, self._call.notes[0].start)
+            self._take_turns_from(timeline.entry_at(time))
+            self._lead.fall_silent(time)  # an invitation has done its work
+        while self._start is not None and (cue := self._cues(self._start)[self._cue])[0] <= now:
+            self._cue += 1
             cue[1](cue[0], self._start)
         if self._start is not None and self._draft_time(self._start) <= now:
-            self._draft(now, self._start, 0 if self._done else self._pick_up(self._start))
+            pick_up = self._pick_up(self._start) if self._cue == _LEAD_IN else 0
+            self._draft(now, self._start, pick_up)
 
-    def begin(self, now: float, downbeat: int) -> None:
+    def begin(self, now: float) -> None:
         self.stop(now)
-        self._take_turns_from(downbeat)
+        self._take_turns_from(self._timeline.origin)
 
     def answer_now(self, now: float) -> None:
-        timeline = self._timeline
         self._lead.fall_silent(now)
-        self._start = timeline.downbeat_from(timeline.beat_at(now + self._settings.ahead))
-        if timeline.is_waiting:
-            timeline.begin_form(self._start)
-        self._done = self._sat_out = 0
-        self._is_asked, self._placings = True, timeline.placings
+        self._conductor.give_the_lead_now(now)
+        self._cue, self._is_asked = _LEAD_IN, True
+        self._recounts = self._conductor.transport.recounts
 
     def again(self, now: float) -> None:
         self._listener.finish_call(now)
         self.answer_now(now)
         self._lead.again(now, self._start)
-        self._done, self._is_asked = 2, False
+        self._cue, self._is_asked = _CLOSE_CALL, False
 
     def stop(self, now: float) -> None:
         self._fall_silent(now)
-        if self._placings == self._timeline.placings or not self._call.held:
+        recounts = self._conductor.transport.recounts
+        if self._recounts == recounts or not self._call.held:
             self._listener.finish_call(now)
-        self._start, self._since, self._placings = None, now, self._timeline.placings
+        self._conductor.stop_counting_turns(now)
+        self._since, self._recounts = now, recounts
+
+    def leave(self, now: float, successor: type[Mode]) -> None:
+        super().leave(now, successor)
+        self._conductor.stop_counting_turns(now)
 
     def _turn_after(self, start: int, turns: int = 1) -> int:
         return self._timeline.bars_after(start, turns * bars_in_a_turn(self._settings))
 
-    def _come_in(self, time: float) -> None:
-        self._take_turns_from(self._timeline.entry_at(time))
-        self._lead.fall_silent(time)  # an invitation has done its work
-
     def _take_turns_from(self, downbeat: int) -> None:
-        self._start, self._done, self._sat_out = self._turn_after(downbeat), 0, 0
-        self._is_asked = False
+        self._conductor.give_the_lead(self._turn_after(downbeat))
+        self._cue, self._is_asked = _LEAD_IN, False
 
     def _cues(self, start: int) -> list[tuple[float, Callable[[float, int], None]]]:
         time_of, settings = self._timeline.time_of, self._settings
@@ -131,15 +130,17 @@ class TradeMode(Mode):
 
     def _draft_time(self, start: int) -> float:
         lead, call = self._lead, self._call
-        if self._done > 1 or not self._shared.drafts_ahead or lead.has_drafted_the_call:
+        if self._cue > _COMMIT or not self._shared.drafts_ahead or lead.has_drafted_the_call:
             return math.inf
-        if not call.notes and (lead.draft or self._has_left() or not self._shared.memory.phrases):
+        if not call.notes and (
+            lead.draft or self._has_left(start) or not self._shared.memory.phrases
+        ):
             return math.inf
         moved = max(call.notes[-1].start, call.quiet_since) if call.notes else 0
         return max(self._cues(start)[0][0] - _DRAFTING_SECONDS, moved + SETTLING)
 
-    def _has_left(self) -> bool:
-        return self._sat_out >= _MOST_SAT_OUT or self._listener.has_finished
+    def _has_left(self, start: int) -> bool:
+        return not self._call.notes and self._conductor.has_left(start)
 
     def _draft(self, now: float, start: int, pick_up: float) -> None:
         time = self._timeline.time_of(start - pick_up) - self._settings.ahead
@@ -161,14 +162,12 @@ class TradeMode(Mode):
         self._draft(time, start, pick_up)
         self._lead.commit()
         self._close_call(time, start)
-        self._done = 3
+        self._cue = _HAND_BACK
 
     def _commit(self, time: float, start: int) -> None:
         lead = self._lead
-        if not self._call.notes and self._has_left():
-            self._start = None
-            if not self._timeline.is_placed:
-                self._timeline.end_form()
+        if self._has_left(start):
+            self._conductor.stop_counting_turns(time, has_left=True)
         if self._start is None or (self._settings.mute and not self._is_asked):
             return lead.drop_draft()
         if self._call.notes or not lead.draft or lead.draft.heard is not None:
@@ -178,7 +177,6 @@ class TradeMode(Mode):
         lead.commit()
 
     def _close_call(self, time: float, start: int) -> None:
-        self._sat_out = 0 if self._call.notes else self._sat_out + 1
         self._turns, self._is_asked = self._with_this_turn(start), False
         self._listener.finish_call(time)
 
@@ -186,5 +184,5 @@ class TradeMode(Mode):
         """What was played over our turn is no call; what comes from here on is a pick-up."""
         if self._call.notes:
             self._listener.drop_call(time)
-            self._sat_out = 0
-        self._start, self._done = self._turn_after(start, 2), 0
+        self._conductor.give_the_lead(self._turn_after(start, 2))
+        self._cue = _LEAD_IN

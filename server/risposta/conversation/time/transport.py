@@ -1,0 +1,58 @@
+"""Where the performance stands, as one plain value. Only the conductor changes it."""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+
+class Phase(Enum):
+    """The band is in from the count to the last chord."""
+
+    IDLE = "idle"  # there is no form, and the next note may begin one
+    WAITING = "waiting"  # the bars go by, but nobody has come in
+    COUNTING_IN = "counting in"
+    PLAYING = "playing"
+    ENDING = "ending"  # on the way to the last chord, or holding it
+
+
+class Turn(Enum):
+    """Whose it is. The values are those of the report `state`."""
+
+    NOBODY = "idle"
+    PLAYER = "listening"
+    LEAD = "answering"
+
+
+class Transport(NamedTuple):
+    """Places are beats of the timeline."""
+
+    phase: Phase = Phase.IDLE
+    origin: int = 0  # the form's first downbeat
+    placed_until: float = -math.inf  # someone has said where the bars are, and it holds until then
+    began_at: float = -math.inf  # the time at which the playing last began
+    last_played: float = -math.inf
+    awaits_the_player: bool = False  # it was started by a command, and nobody has played yet
+    is_stopped: bool = False  # by `stop`, until the player too has stopped and begun again
+    ends_on: int | None = None  # the last chord, once that has come
+    turn: Turn = Turn.NOBODY
+    leads_turn: int | None = None  # the downbeat of its present or next one, while they are counted
+    recounts: int = 0  # how often turns have had to be counted afresh
+
+    @property
+    def is_placed(self) -> bool:
+        return self.placed_until > -math.inf
+
+    @property
+    def has_form(self) -> bool:
+        return self.phase is not Phase.IDLE
+
+    @property
+    def has_begun(self) -> bool:
+        return self.phase not in (Phase.IDLE, Phase.WAITING)
+
+    @property
+    def counts_turns(self) -> bool:
+        return self.leads_turn is not None
+
+    def counts_in_at(self, beat: float) -> bool:
+        return self.phase is Phase.COUNTING_IN and beat < self.origin
