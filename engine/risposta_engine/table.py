@@ -16,7 +16,10 @@ from .trie import Trie
 SymbolMap = Mapping[int, int] | Callable[[int], int | None]
 
 # Marks between the symbols. No run crosses a BREAK.
-BREAK, START, END = MARKS = (-3, -2, -1)
+BREAK = -3
+START = -2
+END = -1
+MARKS = (BREAK, START, END)
 _MARKS = np.array(MARKS)
 _LARGEST_EXACT = 2**30  # sums of whole weights up to this are exact, in any order
 

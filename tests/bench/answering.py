@@ -27,7 +27,7 @@ def milliseconds(size, paths):
     from risposta.conversation.effects import Compose
     from risposta.conversation.virtual import VirtualStage
     from risposta.io.files.midi_reading import read_performance
-    from risposta.music.notes import Note, chords, moves
+    from risposta.music.notes import Note, moves, strokes
     from risposta.music.phrase import Phrase
 
     if paths:
@@ -37,7 +37,7 @@ def milliseconds(size, paths):
         while len(pitches) < 26_000:
             pitches.append(round(pitches[-1] + rng.gauss((66 - pitches[-1]) / 12, 6)))
         notes = [Note(i / 4, i / 4 + 0.2, pitch, 80) for i, pitch in enumerate(pitches)]
-    groups = chords(notes)
+    groups = strokes(notes)
     phrases = [
         Phrase.of([note for chord in groups[i : i + 24] for note in chord])
         for i in range(0, len(groups) - 24, 24)

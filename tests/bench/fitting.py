@@ -138,7 +138,7 @@ def answer_piece(job):
             request = Request(phrases, phrases[-1], STYLE, (*seed, number, each))
             answer = compose(
                 corpus, request, weights={n: float(w) for n, w in tried.items()}
-            ).chords
+            ).strokes
             rows.append([*shaken, *limited(call, answer, memory), *(statistics(answer) - theirs)])
     return rows
 

@@ -64,5 +64,5 @@ def test_a_change_of_chord_leaves_the_line_alone():
         stage.composing = composing
         stage.send("chord", name)
     stage.hear_out()
-    played = tuple(sound.pitch for sound in stage.of(Sound) if sound.chord is not None)
+    played = tuple(sound.pitch for sound in stage.of(Sound) if sound.position is not None)
     assert played == stage.answers[0].symbols and stage.of(Revised)

@@ -194,7 +194,7 @@ def test_random_playing_modes_and_unplugging_leave_no_note_on_and_break_no_rule(
             joins, request = lead.plan.joins, lead.performance.draft.request
             joined[:] = lead.recent_tops[-len(joins) :] if joins else []
             memory[:] = [tops(p.notes()) for p in request.memory] if request else []
-        elif isinstance(effect, Sound) and effect.chord is not None:
+        elif isinstance(effect, Sound) and effect.position is not None:
             joined.append(effect.pitch)
             assert not any(tuple(joined[-len(run) :]) == run for run in forbidden)
             assert not any(tuple(joined[-4:]) in runs(phrase, 4) for phrase in memory)
@@ -247,7 +247,7 @@ def test_an_invitation_is_played_out_and_gives_way_to_the_player():
     stage.wait(20)
     invitation = next(effect for effect in stage.of(Answering) if effect.invitation)
     after = stage.effects[stage.effects.index(invitation) :]
-    played = [e.chord for e in after if isinstance(e, Sound) and e.chord is not None]
+    played = [e.position for e in after if isinstance(e, Sound) and e.position is not None]
     assert played[:4] == list(range(len(invitation.answer.symbols)))
     while not stage.sounding:
         stage.wait(0.1)

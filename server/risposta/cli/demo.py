@@ -53,7 +53,8 @@ _COMPING = [
     for stroke in (f"{bass}+{chord}:4", f"{chord}:1", f"{chord}:3")
 ]  # fmt: skip
 _MARKS = {CHORDS: "-", BASS: "=", PLAYER: "o", LEAD: "#"}
-_EIGHTH, _TURN_SECONDS = 0.25, 12.0
+_EIGHTH = 0.25  # seconds
+_TURN_SECONDS = 12.0  # left for each answer
 _KEY = 2  # the calls are in D minor
 _ROLL_COLUMNS = 100
 
@@ -84,19 +85,19 @@ def run(flags: argparse.Namespace) -> None:
 
 def _player(settings: Settings) -> list[Note]:
     """Whatever the way of playing asks of the player."""
-    eighth, turn, way = _EIGHTH, _TURN_SECONDS, mode_for(settings)
-    if way.counts_turns:
+    eighth, turn, mode = _EIGHTH, _TURN_SECONDS, mode_for(settings)
+    if mode.counts_turns:
         eighth = eighth if isinstance(settings.tempo, str) else 30 / settings.tempo
         turn = 4 * bars_in_a_turn(settings) * settings.bar * eighth
-    elif way.plays_along or not way.answers:
+    elif mode.plays_along or not mode.answers:
         turn = 16 * eighth  # the calls once through, and then only chords
     notes = [n for i, call in enumerate(_CALLS) for n in _played(call.split(), i * turn, eighth)]
     if settings.split:
-        chords = _LEFT_HAND * round((2 if way.plays_along else 1) * turn / (8 * eighth))
+        chords = _LEFT_HAND * round((2 if mode.plays_along else 1) * turn / (8 * eighth))
         notes = [n for n in notes if n.pitch >= 60] + _played(chords, 0, eighth)
-    elif way.plays_along:
+    elif mode.plays_along:
         notes += _played(_LEFT_HAND * 3, len(_CALLS) * turn, eighth)
-    elif not way.answers:  # chords once through, and then the tune alone for the band to back
+    elif not mode.answers:  # chords once through, and then the tune alone for the band to back
         tune = [n._replace(start=n.start + 4 * turn, end=n.end + 4 * turn) for n in notes]
         notes = _played(_COMPING, 0, eighth) + [n for n in tune if n.pitch >= 60]
     return sorted(notes)

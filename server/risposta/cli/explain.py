@@ -19,8 +19,8 @@ class Explainer:
             print(narrate(effect))
         if isinstance(effect, Answering | Revised):
             self._answer = effect.answer
-        elif isinstance(effect, Sound) and effect.chord is not None and self._answer:
-            story = self._story(self._answer, effect.chord, effect.pitch)
+        elif isinstance(effect, Sound) and effect.position is not None and self._answer:
+            story = self._story(self._answer, effect.position, effect.pitch)
             print(f"{effect.due:9.2f} s  {pitch_name(effect.pitch):<4} {story}")
 
     def finish(self) -> None:
@@ -32,11 +32,13 @@ class Explainer:
         step, (phrase, chord, top, reasons) = answer.steps[index], answer.explanations[index]
         source = f"phrase {phrase}" if phrase else "the call"
         parts = [f"{source}, chord {chord} ({pitch_name(top)})"]
-        parts += [f"moved by {step.shift:+d}"] * bool(step.shift)
-        parts += ["with another top note"] * (pitch != top + step.shift)
+        if step.shift:
+            parts.append(f"moved by {step.shift:+d}")
+        if pitch != top + step.shift:
+            parts.append("with another top note")
         if pitch != step.top:
             return f"{', '.join(parts)}: changed on the spot, to fit a new chord"
         self._named.update(name for name, _ in reasons)
-        causes = ["anchored"] * (index in answer.anchored)
+        causes = ["anchored"] if index in answer.anchored else []
         causes += [f"{name} {lead:+.1f}" for name, lead in reasons]
         return f"{', '.join(parts)}, order {step.order}: {', '.join(causes) or 'no other choice'}"

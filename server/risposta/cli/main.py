@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from ..errors import Refusal, shown
 from .arguments import parse
 
-_REFUSED, _INTERRUPTED = 2, 130
+_REFUSED = 2  # the exit status for bad input
+_INTERRUPTED = 130  # as a shell gives for Ctrl-C
 # The composer's matrices are small, so more threads only spin.
 _ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"

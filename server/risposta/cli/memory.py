@@ -137,7 +137,9 @@ def _describe(path: Path) -> None:
 def _totals(file: MemoryFile, shelf: Shelf = _TRACKS["memory"]) -> str:
     totals = file.totals(shelf)
     days = [time.strftime("%Y-%m-%d", time.localtime(t)) for t in (totals.first, totals.last) if t]
-    return f"{totals.calls} calls, {totals.chords} chords" + (f", {' to '.join(days)}" * bool(days))
+    return f"{totals.calls} calls, {totals.chords} chords" + (
+        f", {' to '.join(days)}" if days else ""
+    )
 
 
 def _copy(source: Path, target: Path, name: str) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..music.request import Outline, Request
-from .footing import Footing
 from .memory.analysis import Floats
 from .memory.places import Places
+from .outline_context import OutlineContext
 from .traits import Traits
 
 _FAR_OFF = 9  # semitones
@@ -25,18 +25,14 @@ class Brief:
         length: int,
         anchors: Mapping[int, frozenset[int]],
         rng: np.random.Generator,
-        footing: Footing | None,
+        context: OutlineContext | None,
         outline: Outline | None,
     ) -> None:
         self.role, self.backing, self.follow = request.role, request.backing, request.follow
         self.traits, self.places, self.length, self.anchors = traits, places, length, anchors
-        self.style, self.joins, self.footing, self.outline = (
-            request.style,
-            request.joins,
-            footing,
-            outline,
-        )
-        self.to_come = np.arange(length)[::-1]  # chords after each position
+        self.style, self.joins = request.style, request.joins
+        self.context, self.outline = context, outline
+        self.to_come = np.arange(length)[::-1]  # strokes after each position
         self.variety = traits.variety(length)
         # A figure is stated, and then comes back over these positions.
         figure = traits.figure(length)
@@ -45,16 +41,18 @@ class Brief:
 
         self.arc = traits.arc(length, backwards=rng.random() < _BACKWARDS)
         self.register = traits.averages.register
-        if outline and footing:  # then each position has a time, a chord and a place already
+        if outline and context:  # then each position has a time, a chord and a place already
             self.times = np.array(outline.onsets) * request.style.unit
             self.path = [step.place for step in outline.steps]
             heard = np.where(
                 places.is_early[self.path], np.ceil(outline.onsets[:-1]), outline.onsets[:-1]
             )
-            self.backdrops = [footing.changes.at(at * request.style.unit) for at in heard.tolist()]
+            self.chord_scales = [
+                context.changes.at(at * request.style.unit) for at in heard.tolist()
+            ]
             self.arc = np.array([step.top for step in outline.steps], float)
             if self.role.plays_along:  # the free register may have moved since
-                self.arc += 12 * int((sum(footing.compass) / 2 - self.arc.mean()) / _FAR_OFF)
+                self.arc += 12 * int((sum(context.compass) / 2 - self.arc.mean()) / _FAR_OFF)
         self.arc += self._detours()
 
     def stays_put(self, t: int) -> bool:

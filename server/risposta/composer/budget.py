@@ -8,11 +8,13 @@ from ..music.request import Style
 _CELLS = 48_000_000
 _SET_UP_STEPS = 60
 _LONG_HORIZON_COST = 3  # over many steps the high orders underflow, and are redone in logarithms
-_MOST_WRITTEN_CHORDS = 300_000
+_MOST_WRITTEN_STROKES = 300_000
 _FEWEST_TRANSPOSED = 200
-_EASY_MAXORDER, _EASY_ORDER = 6, 2
-SECTION, LOOK_AHEAD = 48, 16
-OVER_CHORDS = 1200  # chords in twelve keys, for an answer that must keep up with a harmony
+_EASY_MAXORDER = 6  # it is never made stricter than this to save time
+_EASY_ORDER = 2  # nor the order lower than this
+SECTION = 48  # strokes of a long answer that are composed at a time
+LOOK_AHEAD = 16  # and those after them, so that a section does not end in a corner
+OVER_CHORDS = 1200  # strokes in twelve keys, for an answer that must keep up with a harmony
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Budget:
     maxorder: int
     order: int
     in_sections: bool
-    transposed_chords: int
+    transposed_strokes: int
 
     def notices(self, style: Style) -> list[str]:
         cuts = []
@@ -35,29 +37,29 @@ class Budget:
         advice = "lower keep, length, order or maxorder to avoid it"
         return [f"to answer in time it {' and '.join(cuts)}; {advice}"] if cuts else []
 
-    def transposing_notices(self, chords: int) -> list[str]:
+    def transposing_notices(self, strokes: int) -> list[str]:
         text = (
-            f"to answer in time it transposed only the newest {self.transposed_chords:,} of "
-            f"{chords:,} chords; lower keep to avoid it"
+            f"to answer in time it transposed only the newest {self.transposed_strokes:,} of "
+            f"{strokes:,} chords; lower keep to avoid it"
         )
-        return [text] * (self.transposed_chords < chords)
+        return [text] if self.transposed_strokes < strokes else []
 
 
-def plan_work(style: Style, chords: int, length: int) -> Budget:
+def plan_work(style: Style, strokes: int, length: int) -> Budget:
     maxorder, order = style.maxorder, style.order
 
-    def affordable_chords() -> int:
-        nodes_per_chord = max(1, max(maxorder, order + 1) - 3.5)
+    def affordable_strokes() -> int:
+        nodes_per_stroke = max(1, max(maxorder, order + 1) - 3.5)
         sources = 1 if style.policy == "blend" else order
-        return int(_CELLS / (nodes_per_chord * (sources * length + _SET_UP_STEPS)))
+        return int(_CELLS / (nodes_per_stroke * (sources * length + _SET_UP_STEPS)))
 
-    while chords > affordable_chords() and (maxorder > _EASY_MAXORDER or order > _EASY_ORDER):
+    while strokes > affordable_strokes() and (maxorder > _EASY_MAXORDER or order > _EASY_ORDER):
         if maxorder > max(_EASY_MAXORDER, order + 1) or order <= _EASY_ORDER:
             maxorder -= 1
         else:
             order -= 1
     long = length > SECTION + LOOK_AHEAD
-    in_sections = long and chords > affordable_chords() // _LONG_HORIZON_COST
-    affordable = affordable_chords() // (_LONG_HORIZON_COST if long and not in_sections else 1)
-    spare = min(affordable, _MOST_WRITTEN_CHORDS) - chords
+    in_sections = long and strokes > affordable_strokes() // _LONG_HORIZON_COST
+    affordable = affordable_strokes() // (_LONG_HORIZON_COST if long and not in_sections else 1)
+    spare = min(affordable, _MOST_WRITTEN_STROKES) - strokes
     return Budget(maxorder, order, in_sections, max(_FEWEST_TRANSPOSED, spare // 11))

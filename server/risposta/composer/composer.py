@@ -8,7 +8,6 @@ import numpy as np
 
 from ..music.request import Answer, Explanation, Outline, Reasons, Request, Timing
 from .brief import Brief
-from .footing import Footing
 from .free_walk import FreeWalk
 from .melody import Melody, MelodyWriter
 from .memory.corpus import Corpus
@@ -16,6 +15,7 @@ from .memory.places import Places
 from .memory.selection import Selection
 from .memory.tunes import choose_model, rhythmic, starters, tuneful
 from .outline import Outliner
+from .outline_context import OutlineContext
 from .outlined_walk import OutlinedWalk
 from .phrasing import Phrasing
 from .taste import Taste
@@ -23,7 +23,8 @@ from .taste.passages import ONE_PULSE, PASSAGE
 from .traits import Traits
 from .walk import strongest
 
-_SHORTEST, _LONGEST = 4, 64  # chords, when the call sets the length
+_SHORTEST = 4  # strokes, when the call sets the length
+_LONGEST = 64  # so that a long call does not keep the player waiting as long
 
 
 def compose(
@@ -37,70 +38,110 @@ def compose(
     `weights` take the place of those of the preferences that they name.
     """
     corpus.become(request.memory)
-    style, backing, call = request.style, request.backing, corpus.analysis(request.call)
-    taste = Taste(request.role, weights or {})
-    # A revision must find the same places and the same shape, so each has a stream of its own.
-    # In beats the call has a say too, or one seed would give every song the same turns and tunes.
-    entropy = [*request.seed, *call.line[-_SHORTEST:] * bool(style.beats)]
-    choosing, timing, shaping, walking = np.random.SeedSequence(entropy).spawn(4)
-    rng = np.random.default_rng(choosing)
-    source, tunes, has_tunes, model = corpus, None, True, None
-    if request.role.plays_along:
-        has_tunes = len(tunes := tuneful(corpus)) > 0
-        if not has_tunes and not len(tunes := rhythmic(corpus)):
-            tunes = rhythmic(source := starters())
-        model = choose_model(source, tunes, backing.sequel, rng)
-    traits = Traits(model.analysis, model.cut) if model else Traits(call)
-    breath = model.breath if model else 0.0
-    chosen = Selection(source, tunes, traits, request, partial(PASSAGE.scores, taste), rng)
-    places = Places(source, chosen, traits, request, taste[ONE_PULSE])
+    return _Composition(corpus, request, Taste(request.role, weights or {}), explains).answer()
 
-    unit, notices, reasons = style.unit, [], dict[int, Reasons]()
-    outline = request.revising.outline if request.revising else None
-    is_outlined = outline or style.beats or backing.has_chords
-    footing = Footing(request, traits, places) if is_outlined else None
-    if footing and style.beats and not outline:
-        outliner = Outliner(request, footing, taste, explains)
-        fewest = style.anchors.roomy_length(1)
-        outline = outliner.outline(fewest, breath, np.random.default_rng(timing))
-        reasons = outliner.reasons
-        notices += style.anchors.misfits(len(outline.steps))
-    natural = min(max(len(call.line), _SHORTEST), _LONGEST)
-    length = len(outline.steps) if outline else style.length or style.anchors.roomy_length(natural)
-    anchors, clashes = style.anchors.lay_out(length, call.line)
-    writer = MelodyWriter(corpus, request, traits, length, anchors, has_tunes)
 
-    def walk(outline: Outline | None) -> tuple[Melody, Phrasing]:
-        rng = np.random.default_rng(shaping)
-        brief = Brief(request, traits, places, length, anchors, rng, footing, outline)
-        walker = (OutlinedWalk if outline else FreeWalk)(brief, taste, explains)
-        melody = writer.write(walker, np.random.default_rng(walking))
-        return melody, Phrasing(brief, melody.steps, taste)
+class _Composition:
+    """The work on one answer: choose passages, outline it, walk, and turn the walk into notes."""
 
-    melody, phrasing = walk(outline)
-    if not outline:
-        outline = Outline(tuple(melody.steps), (0.0, *accumulate(phrasing.free_spans())))
-        if footing:  # which chord a note meets depends on when it comes, so that was settled first
-            melody, phrasing = walk(outline)
-    notes = phrasing.notes([onset * unit for onset in outline.onsets])
-    # A phrase that is played along ends with a breath, even if its beats were set.
-    rest = max(1, round(breath / unit)) if model and backing.timing is Timing.FILLS else 0
-    return Answer(
-        chords=tuple(
-            tuple(note._replace(start=note.start / unit, end=note.end / unit) for note in chord)
-            for chord in notes
-        ),
-        span=outline.onsets[-1] + rest,
-        in_beats=bool(style.beats),
-        steps=tuple(melody.steps),
-        onsets=outline.onsets,
-        spares=tuple(melody.spares),
-        anchored=tuple(sorted(anchors)),
-        relaxed=tuple(melody.relaxed),
-        notices=(*notices, *clashes, *melody.notices),
-        explanations=tuple(_explained(corpus, places, melody, reasons)) if explains else (),
-        sequel=model.sequel if model else None,
-    )
+    def __init__(self, corpus: Corpus, request: Request, taste: Taste, explains: bool) -> None:
+        self._corpus, self._request, self._taste, self._explains = corpus, request, taste, explains
+        self._call = corpus.analysis(request.call)
+        entropy = list(request.seed)
+        if request.style.beats:  # or one seed would give every song the same turns and tunes
+            entropy += self._call.line[-_SHORTEST:]
+        # A revision must find the same places and the same shape, so each has a stream of its own.
+        streams = np.random.SeedSequence(entropy).spawn(4)
+        choosing, self._timing, self._shaping, self._walking = streams
+        self._choose_passages(np.random.default_rng(choosing))
+        is_outlined = request.revising or request.style.beats or request.backing.has_chords
+        self._context = OutlineContext(request, self._traits, self._places) if is_outlined else None
+        self._outline_reasons: dict[int, Reasons] = {}
+        self._notices: list[str] = []
+
+    def answer(self) -> Answer:
+        style, outline = self._request.style, self._outline()
+        if outline:
+            length = len(outline.steps)
+        else:
+            natural = min(max(len(self._call.line), _SHORTEST), _LONGEST)
+            length = style.length or style.anchors.roomy_length(natural)
+        anchors, clashes = style.anchors.lay_out(length, self._call.line)
+        self._notices += clashes
+        writer = MelodyWriter(
+            self._corpus, self._request, self._traits, length, anchors, self._has_tunes
+        )
+        melody, phrasing = self._walk(writer, outline)
+        if not outline:
+            outline = Outline(tuple(melody.steps), (0.0, *accumulate(phrasing.free_spans())))
+            if self._context:  # which chord a note meets depends on when it comes
+                melody, phrasing = self._walk(writer, outline)
+        return self._written_out(melody, phrasing, outline, tuple(sorted(anchors)))
+
+    def _choose_passages(self, rng: np.random.Generator) -> None:
+        """A reply takes after the call, and a line that is played along after a tune."""
+        request, source, tunes = self._request, self._corpus, None
+        self._has_tunes, self._model = True, None
+        if request.role.plays_along:
+            self._has_tunes = len(tunes := tuneful(source)) > 0
+            if not self._has_tunes and not len(tunes := rhythmic(source)):
+                tunes = rhythmic(source := starters())
+            self._model = choose_model(source, tunes, request.backing.sequel, rng)
+        model = self._model
+        self._traits = Traits(model.analysis, model.cut) if model else Traits(self._call)
+        liking = partial(PASSAGE.scores, self._taste)
+        chosen = Selection(source, tunes, self._traits, request, liking, rng)
+        self._places = Places(source, chosen, self._traits, request, self._taste[ONE_PULSE])
+
+    def _outline(self) -> Outline | None:
+        """In beats it comes before the walk, since anchors count positions."""
+        request, anchors = self._request, self._request.style.anchors
+        if request.revising:
+            return request.revising.outline
+        if not (self._context and request.style.beats):
+            return None
+        outliner = Outliner(request, self._context, self._taste, self._explains)
+        breath, rng = self._model.breath if self._model else 0, np.random.default_rng(self._timing)
+        outline = outliner.outline(anchors.roomy_length(1), breath, rng)
+        self._outline_reasons = outliner.reasons
+        self._notices += anchors.misfits(len(outline.steps))
+        return outline
+
+    def _walk(self, writer: MelodyWriter, outline: Outline | None) -> tuple[Melody, Phrasing]:
+        brief = Brief(
+            self._request, self._traits, self._places, writer.length, writer.anchors,
+            np.random.default_rng(self._shaping), self._context, outline,
+        )  # fmt: skip
+        walk = (OutlinedWalk if outline else FreeWalk)(brief, self._taste, self._explains)
+        melody = writer.write(walk, np.random.default_rng(self._walking))
+        return melody, Phrasing(brief, melody.steps, self._taste)
+
+    def _written_out(
+        self, melody: Melody, phrasing: Phrasing, outline: Outline, anchored: tuple[int, ...]
+    ) -> Answer:
+        request, model, unit = self._request, self._model, self._request.style.unit
+        span = outline.onsets[-1]
+        if model and request.backing.timing is Timing.FILLS:  # it still ends with a breath
+            span += max(1, round(model.breath / unit))
+        explained = _explained(self._corpus, self._places, melody, self._outline_reasons)
+        return Answer(
+            strokes=tuple(
+                tuple(
+                    note._replace(start=note.start / unit, end=note.end / unit) for note in stroke
+                )
+                for stroke in phrasing.notes([onset * unit for onset in outline.onsets])
+            ),
+            span=span,
+            in_beats=bool(request.style.beats),
+            steps=tuple(melody.steps),
+            onsets=outline.onsets,
+            spares=tuple(melody.spares),
+            anchored=anchored,
+            relaxed=tuple(melody.relaxed),
+            notices=(*self._notices, *melody.notices),
+            explanations=tuple(explained) if self._explains else (),
+            sequel=model.sequel if model else None,
+        )
 
 
 def _explained(
@@ -109,6 +150,6 @@ def _explained(
     """`outlined` says, by place, why the outline went there."""
     numbers = {analysis: number for number, analysis in enumerate(corpus.analyses, 1)}
     for step, reasons in zip(melody.steps, melody.reasons, strict=True):
-        analysis, chord = places.chords[step.place]
+        analysis, stroke = places.strokes[step.place]
         why = strongest(dict(reasons + outlined.get(step.place, ())))
-        yield Explanation(numbers.get(analysis, 0), chord + 1, analysis.line[chord], why)
+        yield Explanation(numbers.get(analysis, 0), stroke + 1, analysis.line[stroke], why)

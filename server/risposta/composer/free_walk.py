@@ -1,6 +1,6 @@
 """The walk of an answer in free time, which may go through any of the places.
 
-The taste values each pitch on offer as melody, finds it the best few places, and values the chords
+The taste values each pitch on offer as melody, finds it the best few places, and values the strokes
 that would then sound.
 """
 
@@ -16,9 +16,11 @@ from .taste import Taste, harmony, joins, line
 from .walk import Scores, Shortlist, Walk
 from .walks import Candidates, Offers
 
-_WALKS, _MOST_OFFERS, _PLACES_EACH = 6, 24, 3
+_WALKS = 6  # the width of the beam
+_MOST_OFFERS = 24  # pitches, over all walks, that are found a place
+_PLACES_EACH = 3  # that are then tried for each
 _WIDEST = 36  # semitones; wider intervals score as this one does
-_CHORDS_BACK = 3
+_STROKES_BACK = 3
 
 
 class _Table:
@@ -38,7 +40,7 @@ class _Table:
 
 
 class FreeWalk(Walk):
-    """Chooses each chord's place together with its pitch."""
+    """Chooses each stroke's place together with its pitch."""
 
     def __init__(self, brief: Brief, taste: Taste, explains: bool) -> None:
         super().__init__(brief, taste, explains)
@@ -88,18 +90,18 @@ class FreeWalk(Walk):
         found[-1] = np.where(fits & (t > 0), staying, -np.inf)
 
         each = np.tile(np.arange(len(best)), len(place))
-        chords = Candidates(walks, t, places, walk[each], top[each], place.ravel(), shift.ravel())
-        as_chords = harmony.CHORD.scores(taste, brief, chords)
-        totals = sum(as_chords.values(), (found + by_offer[best]).ravel())
+        strokes = Candidates(walks, t, places, walk[each], top[each], place.ravel(), shift.ravel())
+        as_strokes = harmony.STROKE.scores(taste, brief, strokes)
+        totals = sum(as_strokes.values(), (found + by_offer[best]).ravel())
         winners = totals.reshape(place.shape).argmax(0) * len(best) + each[: len(best)]
         kept = winners[np.argsort(-totals[winners], kind="stable")[:_WALKS]]
         if not self._explains:
-            return Shortlist(chords, totals, kept, {})
-        counted = as_chords | {name: found[best[each]] for name, found in as_melody.items()}
-        counted |= {name: found[chords.walk, chords.place] for name, found in returning.items()}
-        counted |= self._looked_up(chords, interval[each])
-        counted[joins.WHIM] = pitch_whims[chords.top] + place_whims[chords.place]
-        return Shortlist(chords, totals, kept, counted)
+            return Shortlist(strokes, totals, kept, {})
+        counted = as_strokes | {name: found[best[each]] for name, found in as_melody.items()}
+        counted |= {name: found[strokes.walk, strokes.place] for name, found in returning.items()}
+        counted |= self._looked_up(strokes, interval[each])
+        counted[joins.WHIM] = pitch_whims[strokes.top] + place_whims[strokes.place]
+        return Shortlist(strokes, totals, kept, counted)
 
     def _leading_up(self, likeness: Floats) -> Floats:
         """By the place left and the place reached: how alike the music was on the way to each."""
@@ -107,22 +109,22 @@ class FreeWalk(Walk):
         fading = weight / (1 + weight)
         earlier = likeness.take(before, 1)
         found: Floats = earlier.copy()
-        for _ in range(_CHORDS_BACK - 1):
+        for _ in range(_STROKES_BACK - 1):
             earlier = fading * earlier[before].take(before, 1)
             found += earlier
         return found
 
-    def _looked_up(self, chords: Candidates, interval: Ints) -> Scores:
+    def _looked_up(self, strokes: Candidates, interval: Ints) -> Scores:
         """What each preference that has a table made of each candidate."""
-        t, place, left = chords.t, chords.place, chords.walks.place[chords.walk]
-        # A chord with another top note is scored as if it had its own.
+        t, place, left = strokes.t, strokes.place, strokes.walks.place[strokes.walk]
+        # A stroke with another top note is scored as if it had its own.
         own = np.clip(self._places.steps[place], -_WIDEST, _WIDEST) + _WIDEST
         return (
-            self._by_pitch.each(t, chords.top)
+            self._by_pitch.each(t, strokes.top)
             | self._by_place.each(t, place)
             | (self._join_terms.each(left, place) if t else {})
-            | self._by_interval.each(np.where(chords.altered, own, interval), place)
-            | self._by_move.each((chords.top - chords.altered) % len(PITCHES), place)
+            | self._by_interval.each(np.where(strokes.altered, own, interval), place)
+            | self._by_move.each((strokes.top - strokes.altered) % len(PITCHES), place)
         )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .backdrop import KINDS, OUTSIDE, TONE, Backdrop, Floats, Ints
+from .chord_scale import KINDS, OUTSIDE, TONE, ChordScale, Floats, Ints
 from .memory.places import Places
 
 _FADING = 48  # notes, after which one counts for a third as much
@@ -11,8 +11,10 @@ _IMPLIED = 0.5  # what a note counts for while none was played over a known chor
 _UNSEEN = 0.4  # of a note: what something that was never played counts for
 _LONG = 0.45  # seconds; a note of this length is heard twice as much as a very short one
 _SELDOM = 4  # times less often than its share: then a note of the chord has been left out
-_SURE, _FREE = 0.12, 0.3  # shares of chord notes left out, and of other notes, that show a scale
-_NEAR, _FAR = 0.25, 0.5  # how much worse a chord may suit their scale than any that they have met
+_SURE = 0.12  # the share of chord notes left out that shows a scale of their own
+_FREE = 0.3  # and the share of other notes
+_NEAR = 0.25  # a chord that suits their scale so much worse than any they have met is near
+_FAR = 0.5  # and from here on their habits say nothing
 
 
 class Habits:
@@ -48,13 +50,13 @@ class Habits:
         self._scale: Floats = counts / counts.sum()
         self._worst_suited = float(((kinds != OUTSIDE) @ self._scale)[weights > 0.1].min())
 
-    def loyalty(self, backdrop: Backdrop) -> float:
+    def loyalty(self, chord_scale: ChordScale) -> float:
         """From 0 to 1: how surely they would keep to one scale of their own over this chord."""
-        return self._loyalty * self._nearness(backdrop)
+        return self._loyalty * self._nearness(chord_scale)
 
-    def shunned(self, backdrop: Backdrop) -> Floats:
+    def shunned(self, chord_scale: ChordScale) -> Floats:
         """By pitch class: how much less they have played it than their chords called for."""
-        found: Floats = self._shunned * self._nearness(backdrop)
+        found: Floats = self._shunned * self._nearness(chord_scale)
         return found
 
     def _keeps_one_scale(self, is_a_tone: NDArray[np.bool_], weights: Floats) -> float:
@@ -66,9 +68,9 @@ class Habits:
         others = 1 - inside.sum() / weights.sum()
         return float(min(1, left_out / _SURE) * min(1, others / _FREE))
 
-    def _nearness(self, backdrop: Backdrop) -> float:
+    def _nearness(self, chord_scale: ChordScale) -> float:
         """What they did over near chords says nothing about a far one."""
-        worse = self._worst_suited - (backdrop.kinds != OUTSIDE) @ self._scale
+        worse = self._worst_suited - (chord_scale.kinds != OUTSIDE) @ self._scale
         return float(np.clip((_FAR - worse) / (_FAR - _NEAR), 0, 1))
 
 

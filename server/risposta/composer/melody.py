@@ -63,14 +63,14 @@ class MelodyWriter:
         has_tunes: bool,
     ) -> None:
         self._corpus, self._request, self._style = corpus, request, request.style
-        self._traits, self._length, self._anchors = traits, length, anchors
+        self._traits, self.length, self.anchors = traits, length, anchors
         self._has_tunes, backing, role = has_tunes, request.backing, request.role
         self._budget = plan_work(request.style, corpus.size, length)
         self._is_over_chords = backing.has_chords and request.style.has_taste
         self._may_move = role.plays_along or request.style.transpose != "off"  # to fit a chord
-        self._transposed_chords = self._budget.transposed_chords
+        self._transposed_strokes = self._budget.transposed_strokes
         if self._is_over_chords:
-            self._transposed_chords = min(self._transposed_chords, OVER_CHORDS)
+            self._transposed_strokes = min(self._transposed_strokes, OVER_CHORDS)
         lead_in, self._octave = traits.call.line[-request.style.order :], 0
         if role.plays_along:
             lead_in = [(backing.lowest + backing.highest) // 2]
@@ -81,16 +81,17 @@ class MelodyWriter:
         revising, joins = self._request.revising, self._request.joins
         melody = Melody(list(revising.outline.steps[: revising.played] if revising else ()))
         melody.spares, melody.reasons = [b""] * len(melody.steps), [()] * len(melody.steps)
-        menu = partial(self._menu, rng.random((self._length, 2)).tolist(), bool(walk.brief.outline))
-        while (done := len(melody.steps)) < self._length:
+        menu = partial(self._menu, rng.random((self.length, 2)).tolist(), bool(walk.brief.outline))
+        while (done := len(melody.steps)) < self.length:
             # Unless it goes in sections, a revision has the constraints of the whole answer,
             # and so the backward pass that was made for that.
-            start, stop, kept = done * self._budget.in_sections, self._length, self._length
+            start = done if self._budget.in_sections else 0
+            stop = kept = self.length
             if self._budget.in_sections and stop - start > SECTION + LOOK_AHEAD:
                 stop, kept = start + SECTION + LOOK_AHEAD, start + SECTION
             wanted = Constraints(
                 stop - start,
-                {t - start: allowed for t, allowed in self._anchors.items() if start <= t < stop},
+                {t - start: allowed for t, allowed in self.anchors.items() if start <= t < stop},
                 self._budget.maxorder,
                 self._style.anchors.forbidden,
                 overlap=len(joins) + start,
@@ -106,7 +107,7 @@ class MelodyWriter:
                     )
                     line = [step.top for step in steps]
                     if isinstance(walk, OutlinedWalk) and self._is_over_chords:
-                        free = set(range(done, stop)) - self._anchors.keys()
+                        free = set(range(done, stop)) - self.anchors.keys()
                         poor = self._may_move and walk.misses(line, free)
                     else:
                         poor = trapped = self._is_trapped(line[start:], wanted)
@@ -118,9 +119,9 @@ class MelodyWriter:
                 melody.steps.append(step)
                 cursor = cursor.after(step.top)
             melody.reasons += reasons[done:kept]
-            given_up = [source.name] if source.name else []
-            if source.name == "transposed" and self._is_over_chords:
-                given_up *= self._needs_other_keys(history, wanted)
+            is_routine = source.name == "transposed" and self._is_over_chords
+            is_news = not is_routine or self._needs_other_keys(history, wanted)
+            given_up = [source.name] if source.name and is_news else []
             if source.penalty:
                 given_up += self._broken([*joins, *melody.line], len(joins))
             melody.relaxed += [name for name in given_up if name not in melody.relaxed]
@@ -179,7 +180,7 @@ class MelodyWriter:
 
         habit = source.pitches and (source.pitches, self._traits.scale)
         stack = self._corpus.stack(
-            (source.table, wanted, order, habit, self._transposed_chords), prepared
+            (source.table, wanted, order, habit, self._transposed_strokes), prepared
         )
         if self._style.has_taste and not source.penalty:  # the walk has no use for the weights
             cursor = stack.quick_cursor(history, policy)
@@ -202,7 +203,9 @@ class MelodyWriter:
                 yield _Source(None, table)
             if style.transpose == "auto":
                 yield _Source("transposed", self._transposed)
-        reach = [backing.lowest or last, *[backing.highest] * self._request.role.plays_along]
+        reach = [backing.lowest or last]
+        if self._request.role.plays_along:
+            reach.append(backing.highest)
         nearby = nearby_pitches(self._traits, wanted.anchors.values(), [last, *reach])
         yield _Source("smoothed", table, nearby)
         yield _Source("smoothed", corpus.table, PITCHES)
@@ -210,7 +213,7 @@ class MelodyWriter:
 
     @cached_property
     def _transposed(self) -> CountTable:
-        return self._corpus.transposed(self._transposed_chords, self._octave)
+        return self._corpus.transposed(self._transposed_strokes, self._octave)
 
     def _broken(self, line: list[int], start: int) -> list[str]:
         """The rules that a run ending at or after `start` breaks."""
@@ -222,7 +225,7 @@ class MelodyWriter:
             bytes(run) in heard[max(0, start - len(run) + 1) :]
             for run in self._style.anchors.forbidden
         )
-        return ["maxorder"] * bool(copied) + ["forbid"] * forbidden
+        return [name for name, broken in (("maxorder", copied), ("forbid", forbidden)) if broken]
 
 
 def _likely(offer: Offer) -> list[int]:

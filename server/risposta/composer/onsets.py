@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..music.meter import HAIR
-from ..music.notes import CHORD_SPACING
+from ..music.notes import STROKE_SPACING
 from ..music.request import Outline, Request, Step, Timing
 from .memory.pulse import PLACES, TICKS
 
@@ -15,10 +15,10 @@ _LAST_NOTE = 2 / 3  # of a beat; with less, an answer that fills its beats sound
 
 def playable(notes: list[Timed], request: Request, fewest: int, total: int) -> Outline:
     """With at least `fewest` notes, if so many fit in `total` beats."""
-    least, fills = CHORD_SPACING / request.style.unit, request.backing.timing is Timing.FILLS
+    least, fills = STROKE_SPACING / request.style.unit, request.backing.timing is Timing.FILLS
     start, first = notes[0]
     start = 0.0 if fills or abs(start) <= HAIR else max(start, -request.backing.pick_up)
-    latest = total - max(least, _LAST_NOTE * (fills and total >= 4)) + 1e-9
+    latest = total - max(least, _LAST_NOTE if fills and total >= 4 else 0) + 1e-9
     kept = [(min(start, max(0, latest)), first)]
     for at, step in notes[1:]:
         if at >= kept[-1][0] + least * _NUDGED and (at := max(at, kept[-1][0] + least)) <= latest:

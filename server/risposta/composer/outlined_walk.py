@@ -25,8 +25,8 @@ class OutlinedWalk(Walk):
 
     def __init__(self, brief: Brief, taste: Taste, explains: bool) -> None:
         super().__init__(brief, taste, explains)
-        assert brief.footing and brief.outline
-        self._footing, self._steps = brief.footing, brief.outline.steps
+        assert brief.context and brief.outline
+        self._context, self._steps = brief.context, brief.outline.steps
         as_notes = self._as_notes()
         nothing = np.zeros((brief.length, len(PITCHES)))
         scores = OUTLINED.scores(taste, brief) | as_notes
@@ -39,15 +39,15 @@ class OutlinedWalk(Walk):
 
     def _as_notes(self) -> Scores:
         """By position and pitch. A note that sounds on into another chord must suit that too."""
-        brief, scores = self.brief, cache(partial(NOTE.scores, self._taste, self._footing))
+        brief, scores = self.brief, cache(partial(NOTE.scores, self._taste, self._context))
         lengths = np.minimum(brief.places.held[brief.path], np.diff(brief.times))
-        later = map(self._footing.changes.at, (brief.times[:-1] + _LATER * lengths).tolist())
-        rows = list(zip(brief.backdrops, later, brief.path, strict=True))
+        later = map(self._context.changes.at, (brief.times[:-1] + _LATER * lengths).tolist())
+        rows = list(zip(brief.chord_scales, later, brief.path, strict=True))
         return {
             name: np.array(
                 [(2 * scores(a)[name][place] + scores(b)[name][place]) / 3 for a, b, place in rows]
             )[:, line.ALL_CLASSES]
-            for name in scores(brief.backdrops[0])
+            for name in scores(brief.chord_scales[0])
         }
 
     def misses(self, tops: list[int], among: set[int]) -> bool:
@@ -62,7 +62,7 @@ class OutlinedWalk(Walk):
         t, places, step = offers.t, self._places, self._steps[offers.t]
         place = np.full(len(offers.top), step.place)
         counted: Scores = line.OFFER.scores(self._taste, self.brief, offers)
-        counted |= SHAPE.scores(self._taste, self._footing, place, offers.interval, self._waits[t])
+        counted |= SHAPE.scores(self._taste, self._context, place, offers.interval, self._waits[t])
         counted[joins.WHIM] = _WHIM * whims[offers.top] / places.whim
         totals = sum(counted.values(), self._total[t, offers.top] + offers.walks.score[offers.walk])
         # Of the walks that have come to the same two pitches, only the best is worth keeping.
@@ -70,9 +70,9 @@ class OutlinedWalk(Walk):
         pairs = offers.top * len(PITCHES) + offers.recent[:, 0]
         kept = order[np.sort(np.unique(pairs[order], return_index=True)[1])[:_WALKS]]
         shift = offers.top - places.tops[step.place]
-        if not self.brief.backdrops[t].mask:  # the notes underneath stay in their key
+        if not self.brief.chord_scales[t].mask:  # the notes underneath stay in their key
             shift = step.shift + (shift - step.shift + 6) // 12 * 12
-        chords = Candidates(offers.walks, t, places, offers.walk, offers.top, place, shift)
+        strokes = Candidates(offers.walks, t, places, offers.walk, offers.top, place, shift)
         if self._explains:
             counted |= {name: found[t, offers.top] for name, found in self._by_pitch.items()}
-        return Shortlist(chords, totals, kept, counted)
+        return Shortlist(strokes, totals, kept, counted)

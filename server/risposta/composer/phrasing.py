@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import fmean
 
-from ..music.notes import CHORD_SPACING, CHORD_SPREAD, LOWEST_KEY, Note
+from ..music.notes import LOWEST_KEY, STROKE_SPACING, STROKE_SPREAD, Note
 from ..music.request import Step, Timing
 from .brief import Brief
 from .memory.analysis import Tone
 from .taste import Taste
 from .taste.passages import KEEPS_ITS_LOUDNESS
 
-_LONGEST_RUBATO, _LONGEST_CLOSE = 6.0, 2.0  # times the pace
-_CLOSE = 1.0  # seconds that the last chord may ring, however fast the rest
+_LONGEST_RUBATO = 6.0  # times the pace, that a stroke may last
+_LONGEST_CLOSE = 2.0  # times the pace, that the last is drawn out to
+_CLOSE = 1.0  # seconds that the last stroke may ring, however fast the rest
 _LONGEST_REST = 0.5  # unless the call had longer: more would sound like the end of the answer
 _SECOND_PULL = 0.5  # of what the whole answer's pace and loudness still differ from the call's
 _SHORTEST_NOTE = 0.025
@@ -23,63 +24,60 @@ _DISSONANCES = {1, 2, 6, 10, 11}
 
 
 class Phrasing:
-    """Voices each step's chord, and gives it its time, its touch and its length."""
+    """Voices each step's stroke, and gives it its time, its touch and its length."""
 
     def __init__(self, brief: Brief, steps: Sequence[Step], taste: Taste) -> None:
         places, traits, follow = brief.places, brief.traits, brief.follow
         self._places, self._steps, self._traits, self._follow = places, steps, traits, follow
-        self._backing, self._role, self._on_grid = (
-            brief.backing,
-            brief.role,
-            bool(brief.style.beats),
-        )
-        self._changes = brief.footing.changes if brief.footing and brief.outline else None
-        self._legato_reach = (
-            brief.style.unit / 2 * self._on_grid
-        )  # seconds by which a note may grow
+        self._backing, self._role = brief.backing, brief.role
+        self._on_grid = bool(brief.style.beats)
+        self._changes = brief.context.changes if brief.context and brief.outline else None
+        # Seconds by which a note may grow.
+        self._legato_reach = brief.style.unit / 2 if self._on_grid else 0.0
         self._carried = taste[KEEPS_ITS_LOUDNESS] / (1 + taste[KEEPS_ITS_LOUDNESS])  # a share
-        harmonies = [over.mask for over in brief.backdrops] if brief.outline else [0] * len(steps)
-        self._chords = list(map(self._voiced, steps, harmonies))
-        # Whether each chord is reached in another way than it was played.
+        harmonies = (
+            [over.mask for over in brief.chord_scales] if brief.outline else [0] * len(steps)
+        )
+        self._strokes = list(map(self._voiced, steps, harmonies))
+        # Whether each stroke is reached in another way than it was played.
         self._jumps = [False] + [
             (b.place, b.shift) != (a.place + 1, a.shift) or not places.room[a.place]
             for a, b in pairwise(steps)
         ]
         # An answer that stops in mid-phrase, where the call came to rest, sounds cut off.
-        longest = max(_LONGEST_CLOSE * 2**traits.averages.pace, _CLOSE) * traits.has_pace
-        self._closing = (
-            follow * min(traits.last_length, longest) * bool(places.left[steps[-1].place])
-        )
+        longest = max(_LONGEST_CLOSE * 2**traits.averages.pace, _CLOSE) if traits.has_pace else 0
+        is_in_mid_phrase = places.left[steps[-1].place] > 0
+        self._closing = follow * min(traits.last_length, longest) if is_in_mid_phrase else 0.0
 
     def free_spans(self) -> list[float]:
-        """Seconds from each chord to the next, as they were played, at the call's pace."""
+        """Seconds from each stroke to the next, as they were played, at the call's pace."""
         spans: list[float] = self._places.spans[[step.place for step in self._steps]].tolist()
         if self._traits.has_pace and self._follow:
             pace = 2**self._traits.averages.pace
             spans = [min(span, _LONGEST_RUBATO * pace / self._follow) for span in spans]
             pull = (pace / fmean(spans[:-1] or spans)) ** (self._follow * _SECOND_PULL)
             spans = [span * pull for span in spans]
-        held = 0.0  # how long the keys that are down stay down, from each chord's start
+        held = 0.0  # how long the keys that are down stay down, from each stroke's start
         for step, span, before in zip(self._steps, spans, [0.0, *spans], strict=False):
-            analysis, chord = self._places.chords[step.place]
-            held = max(held - before, float(analysis.held[chord] / analysis.spans[chord]) * span)
+            analysis, stroke = self._places.strokes[step.place]
+            held = max(held - before, float(analysis.held[stroke] / analysis.spans[stroke]) * span)
         spans[-1] = max(spans[-1], self._closing, min(held, _CLOSE))
-        return [max(span, CHORD_SPACING) for span in spans]
+        return [max(span, STROKE_SPACING) for span in spans]
 
     def notes(self, onsets: Sequence[float]) -> list[list[Note]]:
-        """Chords in seconds. No pitch overlaps itself, and all ends by the last of `onsets`."""
+        """Strokes in seconds. No pitch overlaps itself, and all ends by the last of `onsets`."""
         spans, lifts, on_grid = [b - a for a, b in pairwise(onsets)], self._lifts(), self._on_grid
         fills = on_grid and self._backing.timing is Timing.FILLS
         rest = max(_LONGEST_REST, self._traits.longest_rest)
-        chords = []
-        for i, tones in enumerate(self._chords):
-            analysis, chord = self._places.chords[place := self._steps[i].place]
-            stretch = spans[i] / float(analysis.spans[chord])
+        strokes = []
+        for i, tones in enumerate(self._strokes):
+            analysis, stroke = self._places.strokes[place := self._steps[i].place]
+            stretch = spans[i] / float(analysis.spans[stroke])
             if on_grid or i == len(spans) - 1:  # the span may end in a rest, or wait for held notes
                 longest = self._places.spans[place] + self._legato_reach * (i < len(spans) - 1)
-                stretch = min(stretch, float(longest / analysis.spans[chord]))
+                stretch = min(stretch, float(longest / analysis.spans[stroke]))
             earliest, latest = min(t.delay for t in tones), max(t.delay for t in tones)
-            squeeze = 0 if on_grid else CHORD_SPREAD / max(CHORD_SPREAD, latest)
+            squeeze = 0 if on_grid else STROKE_SPREAD / max(STROKE_SPREAD, latest)
             notes = []
             for tone in tones:
                 start = onsets[i] + (tone.delay - earliest) * squeeze
@@ -97,13 +95,13 @@ class Phrasing:
                     end = min(end, onsets[i + 1])
                 velocity = round(min(max(tone.velocity + lifts[i], 1), 127))
                 notes.append(Note(start, end, tone.pitch, velocity))
-            chords.append(sorted(notes))
-        return chords
+            strokes.append(sorted(notes))
+        return strokes
 
     def _voiced(self, step: Step, harmony: int) -> list[Tone]:
-        """The place's chord under its new top: in any harmony that is set, and not too thick."""
-        analysis, chord = self._places.chords[step.place]
-        top, *under = analysis.tones(chord)
+        """The place's stroke under its new top: in any harmony that is set, and not too thick."""
+        analysis, stroke = self._places.strokes[step.place]
+        top, *under = analysis.tones(stroke)
         traits, follow = self._traits, self._follow
         tones = {step.top: top._replace(pitch=step.top)}
         for tone in () if self._role.plays_along else under:
@@ -119,19 +117,19 @@ class Phrasing:
         return kept
 
     def _lifts(self) -> list[float]:
-        """What is added to each chord's velocities, so that a swell goes on across a jump."""
+        """What is added to each stroke's velocities, so that a swell goes on across a jump."""
         places, lifts, carried, touch, swell = self._places, [], 0.0, 0.0, 0.0
         for step, jump in zip(self._steps, self._jumps, strict=True):
-            analysis, chord = places.chords[step.place]
+            analysis, stroke = places.strokes[step.place]
             lift = float(places.lift[step.place])
             lift += self._follow * self._traits.tilt * (step.top - int(places.tops[step.place]))
             if jump:
-                before = max(0, chord - 1)
+                before = max(0, stroke - 1)
                 theirs = analysis.velocities[before] + analysis.swell[before] + 2 * lift
                 carried = self._carried * (touch + swell - theirs) / 2
             lifts.append(lift := lift + float(carried))
-            touch, swell = analysis.velocities[chord] + lift, analysis.swell[chord] + lift
-        pairs = zip(self._chords, lifts, strict=True)
+            touch, swell = analysis.velocities[stroke] + lift, analysis.swell[stroke] + lift
+        pairs = zip(self._strokes, lifts, strict=True)
         mean = fmean(tone.velocity + lift for tones, lift in pairs for tone in tones)
         pull = self._follow * _SECOND_PULL * (self._traits.averages.loudness - mean)
         return [lift + pull for lift in lifts]
@@ -142,10 +140,10 @@ class Phrasing:
         """A note is held as it was, but gives way to a harmony that it would smear."""
         released = onsets[index] + (tone.delay + tone.held) * stretch
         end = max(onsets[index] + (tone.delay + tone.rings) * stretch, least)
-        for later in range(index + 1, len(self._chords)):
+        for later in range(index + 1, len(self._strokes)):
             if end <= onsets[later] - _RESTRIKE:
                 break
-            apart = [other.pitch - tone.pitch for other in self._chords[later]]
+            apart = [other.pitch - tone.pitch for other in self._strokes[later]]
             if 0 in apart:
                 return onsets[later] - _RESTRIKE
             # A finger holds a note against anything; the pedal holds it only within a harmony.

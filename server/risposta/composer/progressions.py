@@ -15,8 +15,11 @@ from ..music.progressions import (
     moved_kind,
 )
 
-_ORDER, _COMMON_ORDER = 12, 4  # cells: a heard form is followed far, and a common loop is not
-_HEARD, _ELSEWHERE, _OLDER = 6.0, 1.0, 0.5  # weights, where a common loop has 1
+_ORDER = 12  # cells: a heard form is followed far
+_COMMON_ORDER = 4  # and a common loop is not
+_HEARD = 6.0  # the weight of what the player comped, where a common loop has 1
+_ELSEWHERE = 1.0  # of the same, moved to the tune's key
+_OLDER = 0.5  # the share that is left for each newer progression
 _OUT_OF_TURN = 1e-6
 
 

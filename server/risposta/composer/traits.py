@@ -12,9 +12,9 @@ from .memory.analysis import Analysis, Floats, from_top, unit
 TRILL = np.log2(0.13)  # seconds a note
 HOVERING = 5  # notes
 
-_RECENT_CHORDS = 48  # of a long call, the part that is still in the ear
+_RECENT_STROKES = 48  # of a long call, the part that is still in the ear
 _LEVEL_LINE = 100  # a line narrower than this, in squared semitones, says little about tilt
-_FIGURES = range(2, 9)  # chords
+_FIGURES = range(2, 9)  # strokes
 _FEW_PAIRS = 2
 _LEAST_STRIDE = 2.5  # semitones
 
@@ -29,7 +29,7 @@ class Traits:
 
     def __init__(self, call: Analysis, cut: slice | None = None) -> None:
         self.call = call
-        self.cut = cut = cut or slice(max(0, len(call.line) - _RECENT_CHORDS), len(call.line))
+        self.cut = cut = cut or slice(max(0, len(call.line) - _RECENT_STROKES), len(call.line))
         self.line = line = call.tops[cut]
         self.averages = call.averages(cut)
         self.has_pace = len(line) > 1
@@ -65,16 +65,16 @@ class Traits:
         self.straying = strays.min(), strays.max()  # below and above its arc
 
     def holds(self, analysis: Analysis, cut: slice) -> bool:
-        """Whether any of this passage is among the chords that are followed."""
+        """Whether any of this passage is among the strokes that are followed."""
         return analysis is self.call and cut.start < self.cut.stop and self.cut.start < cut.stop
 
     def arc(self, length: int, backwards: bool) -> Floats:
-        """The line's rise and fall, over `length` chords."""
+        """The line's rise and fall, over `length` strokes."""
         times = np.linspace(-1, 1, length) * (-1 if backwards else 1)
         return np.polyval(self._curve, times).astype(np.float64)
 
     def variety(self, length: int) -> Floats:
-        """How many different pitches the line has used by each chord, at the call's rate."""
+        """How many different pitches the line has used by each stroke, at the call's rate."""
         line = self.line.tolist()
         counts = [
             (len(set(line[:size])) + len(set(line[-size:]))) / 2 for size in range(1, len(line) + 1)
@@ -83,7 +83,7 @@ class Traits:
         return np.concatenate((counts, beyond))[:length]
 
     def figure(self, length: int) -> int:
-        """After how many chords the call is most like itself again; 0 if there is no room."""
+        """After how many strokes the call is most like itself again; 0 if there is no room."""
         sizes = [size for size in _FIGURES if 2 * size <= length]
         if heard := [size for size in sizes if size + 2 <= len(self.line)]:
             return max(heard, key=lambda size: self.periods[size - 1])
@@ -91,7 +91,7 @@ class Traits:
 
     @cached_property
     def periods(self) -> Floats:
-        """From 1 chord apart up to a long figure: how much more alike they are than any two."""
+        """From 1 stroke apart up to a long figure: how much more alike they are than any two."""
         features = np.column_stack((self.call.features, self.call.lows / 6))[self.cut]
         apart = np.minimum(np.abs(features[:, None] - features), 1).sum(2)
         usual = apart.sum() / max(1, apart.size - len(apart)) + 1e-9

@@ -1,4 +1,4 @@
-"""The walk through places in memory. Several go side by side, and the best are kept at each chord.
+"""The walk through places in memory. Several go side by side, and the best are kept at each stroke.
 
 The order stack offers the pitches, and the taste chooses among them.
 """
@@ -18,7 +18,9 @@ from .memory.analysis import Floats, Ints
 from .taste import Taste, joins
 from .walks import Candidates, Offers, Walks
 
-_RIVALS, _REASONS, _SLIGHT = 12, 3, 0.05
+_RIVALS = 12  # that an explanation compares a choice with
+_REASONS = 3  # that it gives, at most
+_SLIGHT = 0.05  # a smaller lead is no reason
 
 # The pitches that a cursor may go on to, each with its order and whether only order 1 offers it.
 Menu = Callable[[Cursor, int], Mapping[int, tuple[int, bool]]]
@@ -28,7 +30,7 @@ Scores = dict[str, Floats]
 class Shortlist(NamedTuple):
     """What could be played at one position, and what is."""
 
-    chords: Candidates
+    strokes: Candidates
     totals: Floats
     kept: Ints
     counted: Scores  # by each preference, if an explanation is wanted
@@ -54,8 +56,8 @@ class Walk(ABC):
         brief, places, cursors = self.brief, self._places, [cursor]
         walks = Walks.after(brief, last)
         for t, step in enumerate(taken):
-            chord = Candidates(walks, t, places, *np.array([[0], *zip(step[:3])]))
-            walks = walks.extended(chord, np.zeros(1, np.int64), [step.order], walks.score)
+            stroke = Candidates(walks, t, places, *np.array([[0], *zip(step[:3])]))
+            walks = walks.extended(stroke, np.zeros(1, np.int64), [step.order], walks.score)
         reasons: list[list[Reasons]] = [[()] * len(taken)]
         chance = self._taste[joins.WHIM] * places.whim
         whims = chance * rng.gumbel(size=(brief.length, len(PITCHES) + len(places)))
@@ -63,13 +65,13 @@ class Walk(ABC):
             menus = [menu(cursor, t) for cursor in cursors]
             rows = [(i, top, spare) for i, m in enumerate(menus) for top, (_, spare) in m.items()]
             offers = Offers(walks, t, *np.array(rows).T)
-            chords, totals, kept, counted = self._choose(offers, whims[t])
-            pairs = list(zip(chords.walk[kept].tolist(), chords.top[kept].tolist(), strict=True))
+            strokes, totals, kept, counted = self._choose(offers, whims[t])
+            pairs = list(zip(strokes.walk[kept].tolist(), strokes.top[kept].tolist(), strict=True))
             orders = [cursors[walk].context_length(menus[walk][top][0], top) for walk, top in pairs]
             cursors = [cursors[walk].after(top) for walk, top in pairs]
-            walks = walks.extended(chords, kept, orders, totals[kept])
+            walks = walks.extended(strokes, kept, orders, totals[kept])
             if self._explains:
-                why = [_why(one, chords, totals, counted) for one in kept]
+                why = [_why(one, strokes, totals, counted) for one in kept]
                 reasons = [[*reasons[w], new] for (w, _), new in zip(pairs, why, strict=True)]
         return list(map(Step._make, walks.path[0, :stop].tolist())), reasons[0]
 
@@ -78,10 +80,10 @@ class Walk(ABC):
         """`whims` has a chance amount for each pitch, and then for each place."""
 
 
-def _why(chosen: int, chords: Candidates, totals: Floats, counted: Scores) -> Reasons:
+def _why(chosen: int, strokes: Candidates, totals: Floats, counted: Scores) -> Reasons:
     """The preferences that gave it the most, over the best others that its walk could play."""
-    others = (chords.walk == chords.walk[chosen]) & np.isfinite(totals)
-    others &= (chords.top != chords.top[chosen]) | (chords.place != chords.place[chosen])
+    others = (strokes.walk == strokes.walk[chosen]) & np.isfinite(totals)
+    others &= (strokes.top != strokes.top[chosen]) | (strokes.place != strokes.place[chosen])
     if not len(rivals := np.flatnonzero(others)):
         return ()
     rivals = rivals[np.argsort(-totals[rivals])[:_RIVALS]]

@@ -18,12 +18,12 @@ class Walks:
     """Each array has a row for each walk."""
 
     score: Floats
-    place: Ints  # where it stands; -1 before the first chord
+    place: Ints  # where it stands; -1 before the first stroke
     shift: Ints
     tops: Ints  # the last few, newest first
     has_had: NDArray[np.bool_]  # each pitch on top
     visits: Floats  # to each place, or to its twins
-    quotes: Floats  # chords taken from each stretch of memory, by place plus chords still to come
+    quotes: Floats  # strokes taken from each stretch of memory, by place plus strokes still to come
     path: Ints  # a `Step` for each position
 
     @classmethod
@@ -71,7 +71,7 @@ class Offers:
 
 
 class Candidates:
-    """Chords for position `t`: each a place, moved by `shift`, under a top note, for a walk."""
+    """Strokes for position `t`: each a place, moved by `shift`, under a top note, for a walk."""
 
     def __init__(
         self, walks: Walks, t: int, places: Places, walk: Ints, top: Ints, place: Ints, shift: Ints

@@ -103,7 +103,7 @@ def shifted_name(name: str, semitones: int, letters: int | None = None) -> str:
     )
     between = parts[0][parts.end(1) : parts.end(2)]
     between = f"({between})" if between[:1] in ("b", "#") else between
-    return note_above(parts[1], semitones, letters) + between + f"/{bass}" * bool(bass)
+    return note_above(parts[1], semitones, letters) + between + (f"/{bass}" if bass else "")
 
 
 def shifted(chart: Chart, semitones: int) -> Chart:

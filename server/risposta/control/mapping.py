@@ -14,7 +14,8 @@ FORMS = (
     "cc67:latching=answer or cc20:relative=tempo"
 )
 MOST_MAPPINGS = 256
-LATCHING, RELATIVE = "latching", "relative"
+LATCHING = "latching"
+RELATIVE = "relative"
 
 _KIND = re.compile(r"cc|note|program|pc")
 _NAME = re.compile(r"([^\s=]*)\s*=?")

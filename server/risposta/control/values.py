@@ -12,7 +12,8 @@ from ..music.notes import PITCHES
 Value = int | float | str
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?")
-_LONGEST_NUMBER, _LONGEST_NAME = 40, 48
+_LONGEST_NUMBER = 40  # characters
+_LONGEST_NAME = 48  # characters; it must fit in a file's name
 SWITCH_WORDS = {"on": 1, "true": 1, "yes": 1, "off": 0, "false": 0, "no": 0}
 _FLOAT32_DIGITS = 6
 

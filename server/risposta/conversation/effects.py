@@ -19,7 +19,7 @@ class Sound:
     pitch: int
     velocity: int
     channel: int
-    chord: int | None = None  # its position in the answer, on a chord's top note
+    position: int | None = None  # in the answer, on a stroke's top note
     is_audition: bool = False  # a phrase from memory is being heard, and is no part of the duet
 
     @property

@@ -96,7 +96,7 @@ class Router:
         if len(message) != (2 if kind in (PROGRAM, PRESSURE) else 3) or source == "clock":
             return
         if kind in (NOTE_OFF, NOTE_ON):
-            if not self._is_echo(time, message[1], message[2] * (kind == NOTE_ON), source, channel):
+            if not self._is_echo(time, message[1], _velocity_of(message), source, channel):
                 self._key(time, message, source, channel)
         elif not self._echoes.is_control_echo(time, message, source):
             self._control(time, message, source, channel)
@@ -112,9 +112,9 @@ class Router:
         return on_channel(message, held or self._conversation.settings.channel)
 
     def _key(self, time: float, message: bytes, source: str, channel: int) -> None:
-        pitch, velocity = message[1], message[2] * (kind_of(message) == NOTE_ON)
+        pitch, velocity = message[1], _velocity_of(message)
         key, is_drum = Control("note", pitch, channel), not self._listens_to(channel)
-        mapped = self._mapped.move(time, key, 127 * bool(velocity), source, is_drum)
+        mapped = self._mapped.move(time, key, 127 if velocity else 0, source, is_drum)
         # A release always goes on: its key may have gone down before a setting changed.
         if not (mapped and velocity):
             self._pass(message, source)
@@ -130,7 +130,7 @@ class Router:
             return
         self._pass(message, source)
         if kind == CONTROL and number in (SUSTAIN, RESET):
-            depth = message[2] * (number == SUSTAIN and self._listens_to(channel))
+            depth = message[2] if number == SUSTAIN and self._listens_to(channel) else 0
             self._pedal(time, depth, source, channel)
         elif kind == CONTROL and number in RELEASING_KEYS:
             self._conversation.listener.release_keys(time, source, channel)
@@ -173,6 +173,11 @@ class Router:
         if isinstance(level, int) or (level == 1 and source in self._whole_velocities):
             return round(level)
         return max(1, round(level * 127))
+
+
+def _velocity_of(key: bytes) -> int:
+    """0 for a release of either kind."""
+    return key[2] if kind_of(key) == NOTE_ON else 0
 
 
 def _control_of(message: bytes) -> Control | None:

@@ -28,7 +28,8 @@ from .options import Options
 log = logging.getLogger(__name__)
 
 _THREAD_TURN = 0.0003  # no helper thread holds the GIL longer while a note is due
-_RESTART_SECONDS, _SOUND_PATIENCE = 1.0, 0.9
+_RESTART_SECONDS = 1.0  # before an edge that failed is run again
+_SOUND_PATIENCE = 0.9  # seconds that the ready line waits for the sound
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 Duty = Callable[[], Coroutine[None, None, None]]

@@ -15,7 +15,8 @@ from ..errors import Refusal
 
 _SILENT_SECONDS = 60  # with no word from it; a slow machine may take much longer in all
 _NICENESS = 10
-_PROGRESS, _RESULT = "progress", "result"
+_PROGRESS = "progress"
+_RESULT = "result"
 
 _T = TypeVar("_T")
 

@@ -107,7 +107,7 @@ class Chart:
     def __str__(self) -> str:
         bars = [*([self.pick_up] if self.pick_up else []), *zip_longest(self.bars, self.meters)]
         return " | ".join(
-            " ".join([*[str(meter)] * (meter != before), *_spelled(bar)])
+            " ".join(_spelled(bar) if meter == before else [str(meter), *_spelled(bar)])
             for (bar, meter), before in zip(bars, [None, *(m for _, m in bars)], strict=False)
         )
 

@@ -3,9 +3,18 @@
 from collections.abc import Sequence
 
 NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, BEND = range(0x80, 0xF0, 0x10)
-SYSEX, SONG_POSITION, CLOCK, START, CONTINUE, STOP = 0xF0, 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
+SYSEX = 0xF0
+SONG_POSITION = 0xF2
+CLOCK = 0xF8
+START = 0xFA
+CONTINUE = 0xFB
+STOP = 0xFC
 
-MODULATION, SUSTAIN, SOUND_OFF, RESET, NOTES_OFF = 1, 64, 120, 121, 123
+MODULATION = 1
+SUSTAIN = 64
+SOUND_OFF = 120
+RESET = 121
+NOTES_OFF = 123
 BANK_SELECT = (0, 32)  # its coarse and its fine part
 RELEASING_KEYS = (SOUND_OFF, *range(NOTES_OFF, 128))  # a change of mode ends every note too
 HOLDING_PEDALS = (SUSTAIN, 66, 67, 69)  # with sostenuto, soft and hold 2

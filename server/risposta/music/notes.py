@@ -1,13 +1,15 @@
-"""Notes, pedal moves, and the rule that makes chords of them."""
+"""Notes, pedal moves, and the rule that makes strokes of them."""
 
 import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-CHORD_WINDOW = 0.040
+# A stroke is the notes that are struck together, or a single one. The manual calls it a chord,
+# but here that word is kept for harmony. Stored phrases depend on this window.
+STROKE_WINDOW = 0.040  # seconds from its first note
 # An answer keeps clear of that window from both sides, so that jitter cannot regroup it.
-CHORD_SPREAD = 0.018
-CHORD_SPACING = 0.062
+STROKE_SPREAD = 0.018
+STROKE_SPACING = 0.062
 PITCHES = range(128)
 LOWEST_KEY = 21  # of a piano; nothing is transposed below it
 
@@ -57,7 +59,7 @@ def moves(notes: Iterable[Note], pedal: Iterable[Pedal] = ()) -> list[Move]:
     releases: dict[int, int] = {}
     for start, end, pitch, velocity in sorted(notes):
         if pitch in releases and (earlier := found[releases[pitch]].time) > start:
-            if start - found[releases[pitch] - 1].time < CHORD_WINDOW:
+            if start - found[releases[pitch] - 1].time < STROKE_WINDOW:
                 found[releases[pitch]] = Move(max(end, earlier), pitch, 0)
                 continue
             found[releases[pitch]], end = Move(start, pitch, 0), max(end, earlier)
@@ -78,11 +80,11 @@ def with_ends(notes: Sequence[Note]) -> list[Note]:
     return ended[::-1]
 
 
-def chords(notes: Iterable[_Started]) -> list[list[_Started]]:
+def strokes(notes: Iterable[_Started]) -> list[list[_Started]]:
     """Group notes, given in order of their starts."""
     groups: list[list[_Started]] = []
     for note in notes:
-        if groups and note.start - groups[-1][0].start < CHORD_WINDOW - _ROUNDING:
+        if groups and note.start - groups[-1][0].start < STROKE_WINDOW - _ROUNDING:
             groups[-1].append(note)
         else:
             groups.append([note])
@@ -90,5 +92,5 @@ def chords(notes: Iterable[_Started]) -> list[list[_Started]]:
 
 
 def tops(notes: Iterable[Note]) -> list[int]:
-    """Each chord's symbol."""
-    return [max(note.pitch for note in chord) for chord in chords(notes)]
+    """Each stroke's symbol."""
+    return [max(note.pitch for note in stroke) for stroke in strokes(notes)]

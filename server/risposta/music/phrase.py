@@ -7,17 +7,18 @@ from itertools import islice
 from typing import NamedTuple
 
 from .harmony import Chord
-from .notes import PITCHES, Note, Pedal, chords, with_ends
+from .notes import PITCHES, Note, Pedal, strokes, with_ends
 
 # The stored memory holds these bytes, so the layouts are part of its format.
 _NOTE = struct.Struct("<ddBB")
 _PEDAL = struct.Struct("<dB")
-_CONTEXT, _CONTEXT_OF_FORMAT_2 = struct.Struct("<dHbd"), struct.Struct("<dH")
+_CONTEXT = struct.Struct("<dHbd")
+_CONTEXT_OF_FORMAT_2 = struct.Struct("<dH")
 LONGEST_SECONDS = 7 * 24 * 3600.0
 
 
 class Context(NamedTuple):
-    """What a chord was played to."""
+    """What a stroke was played to."""
 
     beat: float = math.nan  # from the first downbeat
     mask: int = 0  # the harmony's pitch classes
@@ -33,9 +34,9 @@ class Phrase(NamedTuple):
 
     note_data: bytes
     pedal_data: bytes
-    size: int  # in chords
+    size: int  # in strokes
     key: int | None = None
-    context_data: bytes = b""  # a `Context` for each chord, or none
+    context_data: bytes = b""  # a `Context` for each stroke, or none
     is_accompaniment: bool = False  # the left hand's, and so no call
     breath: float = 0.0  # seconds of silence before it; 0 if that is not known
 
@@ -51,7 +52,7 @@ class Phrase(NamedTuple):
         return cls(
             b"".join([_NOTE.pack(s - origin, e - origin, p, v) for s, e, p, v in notes]),
             b"".join([_PEDAL.pack(max(0.0, time - origin), value) for time, value in pedal]),
-            len(chords(notes)),
+            len(strokes(notes)),
             key,
             b"".join([_CONTEXT.pack(*context) for context in contexts]),
         )

@@ -14,7 +14,7 @@ from .roles import REPLY, Role
 
 
 class Step(NamedTuple):
-    """One chord of a walk."""
+    """One stroke of a walk."""
 
     top: int
     place: int  # among those that the answer's walk could choose from
@@ -87,7 +87,7 @@ class Outline(NamedTuple):
 class Revision(NamedTuple):
     """Of an answer that is being played: the rest gets new pitches, to the same outline."""
 
-    played: int  # chords
+    played: int  # strokes
     outline: Outline
 
 
@@ -115,10 +115,10 @@ Reasons = tuple[
 
 
 class Explanation(NamedTuple):
-    """Where in memory a chord came from, and why it was taken."""
+    """Where in memory a stroke came from, and why it was taken."""
 
     phrase: int  # from 1, oldest first; 0 for one that is not in memory
-    chord: int  # from 1
+    stroke: int  # from 1
     top: int  # as it was played
     reasons: Reasons
 
@@ -127,7 +127,7 @@ class Explanation(NamedTuple):
 class Answer:
     """Times are in seconds from the answer's start, or in beats if `in_beats`."""
 
-    chords: tuple[tuple[Note, ...], ...]
+    strokes: tuple[tuple[Note, ...], ...]
     span: float  # where an answer that carries on would start
     in_beats: bool
     steps: tuple[Step, ...]
@@ -149,11 +149,11 @@ class Answer:
 
     @cached_property
     def loudness(self) -> float:
-        return fmean(note.velocity for chord in self.chords for note in chord)
+        return fmean(note.velocity for stroke in self.strokes for note in stroke)
 
     def spare_order(self, position: int) -> int:
         """The context that any of the spares there is sure to have."""
         return 0 if "smoothed" in self.relaxed else min(1, self.steps[position].order)
 
     def cut(self, length: int) -> "Answer":
-        return replace(self, chords=self.chords[:length], steps=self.steps[:length])
+        return replace(self, strokes=self.strokes[:length], steps=self.steps[:length])

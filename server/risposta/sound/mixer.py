@@ -19,7 +19,8 @@ from ..music.roles import PLAYER
 from .room import BLOCK, RATE, Limiter, Room, Stereo
 from .voices import DAMPING, tone_of
 
-_ROWS, _CROWDED = 1536, 800  # partials: at most, and past which the faintest are faded out
+_ROWS = 1536  # partials that can sound at once
+_CROWDED = 800  # past which the faintest are faded out
 _INAUDIBLE = 3e-5
 _STEALING = 0.008  # seconds in which a note that must go falls to a third
 _TAIL = int(1.5 * RATE)  # samples for which the room rings on

@@ -3,14 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-RATE, BLOCK = 48_000, 256  # samples a second, and the most that are made at once
+RATE = 48_000  # samples a second
+BLOCK = 256  # the most that are made at once
 
 Stereo = NDArray[np.float32]  # a row for each side
 
 _DELAYS = np.array([613, 797, 1021, 1259, 1543, 1847, 2203, 2591])  # samples, none under a block
-_REVERBERATION, _WET = 0.9, 0.1  # seconds to fall by 60 dB, and the room's level
+_REVERBERATION = 0.9  # seconds to fall by 60 dB
+_WET = 0.1  # the room's level
 _KEPT = 16_384  # samples between two moves of the delay lines
-_CEILING, _KNEE, _RECOVERY = 0.8, 0.85, 0.5  # of full scale, of full scale, and seconds
+_CEILING = 0.8  # of full scale, that the limiter keeps to
+_KNEE = 0.85  # of full scale, over which what gets past it is rounded off
+_RECOVERY = 0.5  # seconds
 _GLIDE = 32  # samples in which the gain comes down
 
 

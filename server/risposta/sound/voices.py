@@ -11,7 +11,8 @@ from typing import NamedTuple
 from ..music.roles import BASS, CLICK, DRUMS, INSTRUMENTS
 
 DAMPING = 0.06  # seconds in which a released note falls to a third
-_HIGHEST, _SOFTENS_FROM = 18_000, 4500  # hertz
+_HIGHEST = 18_000  # hertz
+_SOFTENS_FROM = 4500  # hertz, where a partial has half its level
 _LOUDNESS = 0.25  # of a note's fundamental at full velocity, where 1 is full scale
 _HALF_AS_LONG = 30  # semitones higher
 

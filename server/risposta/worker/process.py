@@ -16,7 +16,8 @@ from ..music.request import Request
 from .protocol import BUSY, Failure, Job
 
 _CHECK_EVERY = 0.1
-_SILENT_CHECKS, _STARTING_CHECKS = 15, 100
+_SILENT_CHECKS = 15  # after which it has hung
+_STARTING_CHECKS = 100  # the same while Python starts
 
 
 class WorkerFault(Exception):

@@ -10,9 +10,11 @@ from ..music.progressions import Outlook
 from ..music.queue import Question, Reply, RequestQueue
 from .process import WorkerFault, WorkerProcess
 
-_COMPOSING_SECONDS, _FILLING_SECONDS = 10.0, 120.0
+_COMPOSING_SECONDS = 10.0  # at most, for one answer
+_FILLING_SECONDS = 120.0  # at most, to study a whole memory
 _IDLE_CHECK = 0.25
-_TRIES, _RETRY = 3, 1.0
+_TRIES = 3  # after which it is given only the newest phrases
+_RETRY = 1.0  # seconds between further ones
 _SIMPLE_PHRASES = 4
 
 

@@ -8,41 +8,44 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...music.notes import chords
+from ...music.notes import strokes
 from ...music.pedal import ringing_ends
 from ...music.phrase import Context, Phrase
-from ..backdrop import Floats as Floats
-from ..backdrop import Ints as Ints
+from ..chord_scale import Floats as Floats
+from ..chord_scale import Ints as Ints
 from .played_over import PlayedOver, comes_early, played_over
 
 _Each = TypeVar("_Each")
 
-# The columns of `Analysis.features`, by which one chord is likened to another.
+# The columns of `Analysis.features`, by which one stroke is likened to another.
 SPAN, SIZE, SPACING, TOUCH, LEGATO, STEP = range(6)
 
-_RINGING, _RINGS_FOR = 0.6, 8  # the share of a note that is left a chord later; and for how many
-_LONGEST_SPAN, _LONGEST_HELD = 4.0, 12.0  # seconds; the second while its keys stay down
+_RINGING = 0.6  # the share of a note that is left in the ear a stroke later
+_RINGS_FOR = 8  # strokes
+_LONGEST_SPAN = 4.0  # seconds; a longer wait is a pause, and no rhythm
+_LONGEST_HELD = 12.0  # unless the keys stay down
 _LONGEST_PASSAGE = 32
-_BREATH, _LONGEST_SENTENCE = 0.45, 8.0  # seconds
+_BREATH = 0.45  # seconds of silence that can end a sentence
+_LONGEST_SENTENCE = 8.0  # seconds
 _NEXT_BAR = 4  # beats
 _START = attrgetter("start")
 _LONGEST_NOTE = 1.0  # seconds that count toward the harmony that it implies
 _TURNS = (np.arange(12) + np.arange(12)[:, None]) % 12
-_SWELL = np.hanning(11)[1:-1]  # over these many chords, loudness is a swell and no longer an accent
+_SWELL = np.hanning(11)[1:-1]  # over so many strokes, loudness is a swell and no longer an accent
 
 
 class Tone(NamedTuple):
-    """One note of a chord, as it was played."""
+    """One note of a stroke, as it was played."""
 
     pitch: int
-    delay: float  # seconds after the chord's first note
+    delay: float  # seconds after the stroke's first note
     held: float  # seconds that the key was down
     rings: float  # seconds that it sounded, with the pedal
     velocity: int
 
 
 class Averages(NamedTuple, Generic[_Each]):
-    """What some chords are like as a whole. Pace and thickness are in log₂."""
+    """What some strokes are like as a whole. Pace and thickness are in log₂."""
 
     pace: _Each  # the mean span
     pulse: _Each  # the middle one, which is a note value that was really played
@@ -83,11 +86,11 @@ def _smoothed(values: Floats) -> Floats:
 
 
 class Analysis:
-    """A column for each thing that is known about a phrase's chords."""
+    """A column for each thing that is known about a phrase's strokes."""
 
     def __init__(self, phrase: Phrase) -> None:
         notes = phrase.notes()
-        groups = chords(notes)
+        groups = strokes(notes)
         self.sizes: Ints = np.array([len(group) for group in groups])
         self._firsts = firsts = self.sizes.cumsum() - self.sizes
         owners = np.arange(len(groups)).repeat(self.sizes)
@@ -129,7 +132,7 @@ class Analysis:
         ))  # fmt: skip
         self.classes = np.zeros((len(groups), 12))
         np.add.at(self.classes, (owners, pitches % 12), 1)
-        self.ringing = np.zeros((len(groups), 12))  # what is in the ear after each chord
+        self.ringing = np.zeros((len(groups), 12))  # what is in the ear after each stroke
         for back in range(min(_RINGS_FOR, len(groups))):
             self.ringing[back:] += self.classes[: len(groups) - back] * _RINGING**back
 
@@ -152,7 +155,7 @@ class Analysis:
 
     @cached_property
     def rests(self) -> Floats:
-        """Seconds of silence between each chord and the next."""
+        """Seconds of silence between each stroke and the next."""
         ends = np.maximum.accumulate(self.onsets + self.held)
         return np.maximum(self.onsets[1:] - ends[:-1], 0)
 
@@ -190,9 +193,9 @@ class Analysis:
             legato=float(self.features[timed, LEGATO].mean()),
         )
 
-    def tones(self, chord: int) -> list[Tone]:
+    def tones(self, stroke: int) -> list[Tone]:
         """From the top down, each pitch once."""
-        first = self._firsts[chord]
-        rows = self._tones[first : first + self.sizes[chord]].tolist()
+        first = self._firsts[stroke]
+        rows = self._tones[first : first + self.sizes[stroke]].tolist()
         found = {p: Tone(int(p), delay, held, rings, int(v)) for p, delay, held, rings, v in rows}
         return sorted(found.values(), reverse=True)

@@ -7,7 +7,8 @@ from .analysis import Floats, Ints
 from .places import Places
 
 _LONG_AGO = 3.0  # beats since the last note
-_HELD, _HEADING = 0.8, 0.5  # how much it counts that a note sounds on, and which way it came
+_HELD = 0.8  # how much it counts that a note sounds on
+_HEADING = 0.5  # and which way it came
 _NEARLY_HELD = 0.2  # beats; a note that ends so shortly before the next beat is as good as held
 
 

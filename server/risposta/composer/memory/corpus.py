@@ -14,7 +14,7 @@ from .analysis import Analysis, Floats, Passage
 _TWELVE_KEYS = range(-6, 6)
 _KEPT_STACKS = 3
 
-_Entry = tuple[Analysis, int, bool]  # a line from some chord on, and whether in twelve keys
+_Entry = tuple[Analysis, int, bool]  # a line from some stroke on, and whether in twelve keys
 
 
 class _Counted:
@@ -41,7 +41,7 @@ class Corpus:
 
     def __init__(self) -> None:
         self.analyses: list[Analysis] = []  # oldest first
-        self.size = 0  # in chords
+        self.size = 0  # in strokes
         self.passages: list[Passage] = []
         self.summaries: Floats = np.zeros((0, 0))  # a row for each passage
         self._memory: tuple[Phrase, ...] = ()
@@ -75,8 +75,8 @@ class Corpus:
         self._stacks = [(recipe, stack), *others][:_KEPT_STACKS]
         return stack
 
-    def transposed(self, chords: int, octave: int = 0) -> CountTable:
-        """All of memory, with its newest `chords` in twelve keys, so many octaves higher."""
+    def transposed(self, strokes: int, octave: int = 0) -> CountTable:
+        """All of memory, with its newest `strokes` in twelve keys, so many octaves higher."""
         if octave != self._octave:
             self._transposed, self._octave = (
                 _Counted([k + 12 * octave for k in _TWELVE_KEYS]),
@@ -84,11 +84,11 @@ class Corpus:
             )
         entries: list[_Entry] = []
         for analysis in reversed(self.analyses):
-            if chords > 0:
-                entries.append((analysis, max(0, len(analysis.line) - chords), True))
-            if octave or chords < len(analysis.line):
+            if strokes > 0:
+                entries.append((analysis, max(0, len(analysis.line) - strokes), True))
+            if octave or strokes < len(analysis.line):
                 entries.append((analysis, 0, False))
-            chords -= len(analysis.line)
+            strokes -= len(analysis.line)
         return self._transposed.holding(entries)
 
     def has_forks(self) -> bool:

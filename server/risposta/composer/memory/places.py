@@ -1,4 +1,4 @@
-"""The places that one answer may go through. A place is one chord as it was played."""
+"""The places that one answer may go through. A place is one stroke as it was played."""
 
 from functools import cached_property
 
@@ -13,10 +13,12 @@ from .played_over import PlayedOver, comes_early
 from .pulse import pulses_of
 from .selection import Selection
 
-_FEW_PLACES, _REMEMBERED_ENDINGS = 24, 32
+_FEW_PLACES = 24  # with fewer, chance must count for more
+_REMEMBERED_ENDINGS = 32  # phrases, whose last notes show how the player ends
 _MOVING = 0.4  # the share of a tune's notes that leave the pitch before, at the least
-_LATELY = 24  # chords
-_TEMPOS, _SAME_VALUE = np.linspace(-0.8, 0.8, 81), 0.08  # in log₂
+_LATELY = 24  # strokes
+_TEMPOS = np.linspace(-0.8, 0.8, 81)  # that a passage is tried at, in log₂
+_SAME_VALUE = 0.08  # spans so near, in log₂, are one note value
 _SPANS = np.arange(-6, 4, 0.01)  # in log₂ seconds
 
 
@@ -38,23 +40,23 @@ class Places:
         def column(name: str) -> np.ndarray:
             return np.concatenate([getattr(analysis, name)[cut] for analysis, cut in self.passages])
 
-        self.chords: list[tuple[Analysis, int]] = [
+        self.strokes: list[tuple[Analysis, int]] = [
             (analysis, i) for analysis, cut in self.passages for i in range(cut.start, cut.stop)
         ]
         self.tops, self.lows, self.seconds = column("tops"), column("lows"), column("seconds")
         self.steps, self.sizes = column("steps"), column("sizes")
         self.widest_step = int(np.abs(self.steps).max())
-        self.numbers = np.arange(len(self.chords))
+        self.numbers = np.arange(len(self.strokes))
         outlines = (self.tops * 128 + self.lows) * 128 + self.sizes
-        self.twins = outlines[:, None] == outlines  # which places hold much the same chord
-        self.before = np.array([i for _, i in self.chords])  # chords, in its phrase
-        self.left = np.array([len(analysis.line) - 1 - i for analysis, i in self.chords])
+        self.twins = outlines[:, None] == outlines  # which places hold much the same stroke
+        self.before = np.array([i for _, i in self.strokes])  # strokes, in its phrase
+        self.left = np.array([len(analysis.line) - 1 - i for analysis, i in self.strokes])
         self.room = sizes.cumsum().repeat(sizes) - 1 - self.numbers  # in its passage
         # At either end of its passage, a place stands in for its neighbour.
         self.next = self.numbers + (self.room > 0)
         self.previous = self.numbers - (np.roll(self.room, 1) > 0)
         # With few places to choose from, the best walk would be the same every time.
-        self.whim = 0.25 + min(_FEW_PLACES / len(self.chords), 2.25)
+        self.whim = 0.25 + min(_FEW_PLACES / len(self.strokes), 2.25)
 
         self.spans: Floats = column("spans")
         if request.style.beats:
@@ -64,7 +66,7 @@ class Places:
             quickening = _to_pulse(self.spans, sizes, -apart.pace[by_place], traits, one_pulse)
             self.spans *= 2 ** (quickening * follow * traits.has_pace)
         self.held: Floats = column("held") * self.spans / column("spans")
-        self.is_early = np.zeros(len(self.chords), bool)
+        self.is_early = np.zeros(len(self.strokes), bool)
         if request.style.beats:
             beats = np.concatenate([pulse.beats for pulse in self.pulses])
             self.is_early = comes_early(beats, self.held / request.style.unit)
@@ -84,7 +86,7 @@ class Places:
         self.last_notes: Floats = counts / counts.max()  # by pitch class
 
     def __len__(self) -> int:
-        return len(self.chords)
+        return len(self.strokes)
 
     @cached_property
     def over(self) -> PlayedOver:
@@ -100,7 +102,7 @@ class Places:
 
     def stays_put(self, place: int) -> bool:
         """Whether the player repeated a note or rocked on two, in what is a tune all the same."""
-        analysis, i = self.chords[place]
+        analysis, i = self.strokes[place]
         is_still = not self.steps[place] or hovers(analysis.line[max(0, i + 1 - HOVERING) : i + 1])
         return bool(self.is_in_a_tune[place] and is_still)
 

@@ -1,4 +1,4 @@
-"""The harmony under each chord of a phrase: the one that was known, or else the one it implies."""
+"""The harmony under each stroke of a phrase: the one that was known, or else the one it implies."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...music.harmony import Chord, mask_of
 from ...music.meter import HAIR
-from ..backdrop import Backdrop, Floats, Ints, classes_of, tonic_of
+from ..chord_scale import ChordScale, Floats, Ints, classes_of, tonic_of
 
 # The triads of a major key by their roots, each with how common it is.
 _TRIADS = {0: (4, 1.0), 7: (4, 0.97), 9: (3, 0.98), 5: (4, 0.96), 2: (3, 0.92), 4: (3, 0.9)}
@@ -27,7 +27,7 @@ _HARMONY_LASTS = 1.0  # seconds on either side of a note, over which one is impl
 
 
 class PlayedOver(NamedTuple):
-    """A row for each chord of a phrase."""
+    """A row for each stroke of a phrase."""
 
     roots: Ints
     masks: Ints
@@ -39,8 +39,8 @@ class PlayedOver(NamedTuple):
 def played_over(
     roots: Ints, masks: Ints, classes: Floats, onsets: Floats, cuts: list[slice]
 ) -> PlayedOver:
-    """`classes` weighs each chord's pitch classes by how long they last."""
-    is_known, backdrops, tonics = masks > 0, [], []
+    """`classes` weighs each stroke's pitch classes by how long they last."""
+    is_known, chord_scales, tonics = masks > 0, [], []
     for cut in cuts:
         notes = classes[cut].sum(0)
         tonic = tonic_of(notes)
@@ -50,13 +50,13 @@ def played_over(
         chords = {pair for pair in pairs if pair[1]}
         around = surroundings(notes, [mask for _, mask in chords])
         tonics += [tonic_of(around)] * len(pairs)
-        known = {pair: Backdrop.of(_root(*pair), pair[1], around) for pair in chords}
-        backdrops += [
-            known.get(pair) or Backdrop((tonic + _ROOTS[i]) % 12, int(_MASKS[tonic, i]), tonic)
+        known = {pair: ChordScale.of(_root(*pair), pair[1], around) for pair in chords}
+        chord_scales += [
+            known.get(pair) or ChordScale((tonic + _ROOTS[i]) % 12, int(_MASKS[tonic, i]), tonic)
             for pair, i in zip(pairs, implied.tolist(), strict=True)
         ]
-    roots, masks, _ = np.array(backdrops).T
-    kinds = np.array([each.kinds for each in backdrops])
+    roots, masks, _ = np.array(chord_scales).T
+    kinds = np.array([each.kinds for each in chord_scales])
     return PlayedOver(roots, masks, kinds, is_known, np.array(tonics))
 
 

@@ -1,4 +1,4 @@
-"""Where the chords of a passage lie among the beats, whether or not it was played to any."""
+"""Where the strokes of a passage lie among the beats, whether or not it was played to any."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -12,7 +12,7 @@ from .analysis import Floats, Passage
 
 VERSE = 8  # passages in a row that are counted together, at the most
 TICKS = 12  # in a beat: the coarsest grid with both sixteenths and triplets
-# Where in a beat a chord may start, and by how many ticks a nearer place must beat it.
+# Where in a beat a stroke may start, and by how many ticks a nearer place must beat it.
 PLACES = {0: 0.0, 6: 0.0, 3: 0.25, 9: 0.25, 4: 0.3, 8: 0.3}
 _GRID = np.array([*PLACES, TICKS])
 _RELUCTANCE = np.array([*PLACES.values(), 0.0])

@@ -10,9 +10,11 @@ from .analysis import Averages, Floats, Ints, Passage, averages_in
 from .corpus import Corpus
 from .pulse import VERSE
 
-_MOST_PLACES, _MOST_IN_A_TURN = 200, 300
+_MOST_PLACES = 200  # since the work grows with their square
+_MOST_IN_A_TURN = 300  # which needs whole turns to draw on
 _RECENT_PASSAGES = 20
-_ANOTHER_KEY, _CHANCE = 0.5, 0.4  # the first is of a key's likeness, which is at most 1
+_ANOTHER_KEY = 0.5  # what moving costs a key's likeness, which is at most 1
+_CHANCE = 0.4  # the scale of the Gumbel noise
 _ALWAYS = 100  # more merit than anything else can give
 
 Liking = Callable[[Averages[Floats]], dict[str, Floats]]  # given how far passages lie from the call
@@ -35,7 +37,7 @@ class Selection:
         follow, is_a_turn = request.follow, request.backing.timing is Timing.TURN
         if among is not None:
             passages, summaries = [passages[i] for i in among.tolist()], summaries[among]
-        if follow and call not in corpus.analyses:  # not learned, but it still lends its chords
+        if follow and call not in corpus.analyses:  # not learned, but it still lends its strokes
             passages = passages + [(call, cut) for cut in call.cuts]
             summaries = np.concatenate((summaries, call.summaries))
         apart = Averages(*(np.array(averages_in(summaries)).T - traits.averages).T)
@@ -101,5 +103,5 @@ def _sentences(chosen: list[tuple[int, Passage]], traits: Traits) -> list[tuple[
     return [
         (number, (analysis, sentence))
         for number, (analysis, cut) in chosen
-        for sentence in analysis.sentences_in(cut) or [cut] * (traits.cut == cut)
+        for sentence in analysis.sentences_in(cut) or ([cut] if traits.cut == cut else [])
     ]

@@ -9,12 +9,15 @@ from ...music.phrase import Phrase
 from .analysis import Analysis, Ints, averages_in
 from .corpus import Corpus
 
-_FEWEST_CHORDS = 4
-_STATIC, _LEAPING = 0.6, 1.85  # mean steps, as they are felt
-_QUICKEST, _SLOWEST = np.log2(0.07), np.log2(1.2)
+_FEWEST_STROKES = 4
+_STATIC = 0.6  # a mean step, as it is felt, under which a line is comping
+_LEAPING = 1.85  # and over which it is a broken chord
+_QUICKEST = np.log2(0.07)  # seconds a note, in log₂; quicker is a trill
+_SLOWEST = np.log2(1.2)  # and slower is held chords
 _RECENT_PASSAGES = 30
 _GOES_ON = 0.85  # how often the next phrase takes after the one that the player played next
-_USUAL_BREATH, _LONGEST_BREATH = 0.7, 8.0  # seconds
+_USUAL_BREATH = 0.7  # seconds, where the player's is not known
+_LONGEST_BREATH = 8.0  # seconds
 
 # Until the player has played any rhythm. Each note is a degree of C major and a length in eighths.
 _STARTERS = (
@@ -47,7 +50,7 @@ def rhythmic(corpus: Corpus) -> Ints:
     """Which passages have any rhythm that a line could take, as held chords have not."""
     pace = averages_in(corpus.summaries).pace
     sizes = np.array([cut.stop - cut.start for _, cut in corpus.passages])
-    return np.flatnonzero((pace > _QUICKEST) & (pace < _SLOWEST) & (sizes >= _FEWEST_CHORDS))
+    return np.flatnonzero((pace > _QUICKEST) & (pace < _SLOWEST) & (sizes >= _FEWEST_STROKES))
 
 
 def starters() -> Corpus:

@@ -9,17 +9,25 @@ from functools import cached_property
 import numpy as np
 
 from ...music.request import Request
-from ..backdrop import Floats
+from ..chord_scale import Floats
 from ..extent import Extent, turn_of
 from ..memory.beats import Beats
 from .preference import Stage
 
 _LEAD_UP = 1.3
-_ENDING, _HALF_BAR, _BAR, _TURN, _FORM = 2.2, 0.8, 2.5, 1.0, 1.0
-_UNLIKE_IT, _MODEL = 9.0, 2.5
+_ENDING = 2.2  # for being as near to the end
+_HALF_BAR = 0.8  # for the same place in half a bar
+_BAR = 2.5  # in the bar
+_TURN = 1.0  # in the turn
+_FORM = 1.0  # in the form
+_UNLIKE_IT = 9.0  # what it costs that a passage is unlike the call
+_MODEL = 2.5  # along, for the same beat of the model phrase
 _OVERDUE = 30.0  # by the end of an answer that has had nothing of the call
-_FREE_QUOTE, _PARROTING = 6, 1.0  # beats; and what each one more costs
-_WORN, _ANY_FIGURE, _THEIR_FIGURES = 0.6, 0.15, 2.6
+_FREE_QUOTE = 6  # beats from one stretch of memory
+_PARROTING = 1.0  # what each one more costs
+_WORN = 0.6  # what a beat costs that the answer has had already
+_ANY_FIGURE = 0.15  # for one that comes round all the same
+_THEIR_FIGURES = 2.6  # and more, as far as the player's do
 
 
 class Progress:

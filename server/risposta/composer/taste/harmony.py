@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..backdrop import classes_of
 from ..brief import Brief
+from ..chord_scale import classes_of
 from ..memory.analysis import Floats, Ints, from_top, unit
 from ..walks import Candidates
 from .joins import MOVE, PLACE
 from .line import ALL_CLASSES
 from .preference import Stage
 
-CHORD = Stage[[Brief, Candidates]]()  # each of the best few places for each pitch on offer
+STROKE = Stage[[Brief, Candidates]]()  # each of the best few places for each pitch on offer
 
 _BLEND_BY_INTERVAL = [0.5, -1, -0.3, 0.4, 0.4, 0.4, -0.3, 0.4, 0.4, 0.4, -0.3, -1]
 _BLEND = np.array([np.roll(_BLEND_BY_INTERVAL, c) for c in range(12)])
@@ -24,14 +24,14 @@ def passage_in_key(brief: Brief, shifts: Ints) -> Floats:
     return score
 
 
-@CHORD.prefers()
+@STROKE.prefers()
 def notes_in_key(brief: Brief, candidates: Candidates) -> Floats:
     """Notes that the call had, or that are in its scale."""
     score: Floats = -2 * brief.follow * (candidates.shares @ brief.traits.foreign)
     return score
 
 
-@CHORD.prefers()
+@STROKE.prefers()
 def blends(brief: Brief, candidates: Candidates) -> Floats | None:
     """Notes that sound well with those that are still ringing."""
     walks, places = candidates.walks, brief.places
@@ -42,7 +42,7 @@ def blends(brief: Brief, candidates: Candidates) -> Floats | None:
     return score
 
 
-@CHORD.prefers()
+@STROKE.prefers()
 def bass_returns(brief: Brief, candidates: Candidates) -> Floats | None:
     """The bass note of a figure ago, as far as the call's came round like that."""
     t, lows = candidates.t, brief.places.lows
@@ -53,7 +53,7 @@ def bass_returns(brief: Brief, candidates: Candidates) -> Floats | None:
     return score
 
 
-@CHORD.prefers()
+@STROKE.prefers()
 def keeps_its_top_note(brief: Brief, candidates: Candidates) -> Floats:
     """A chord with the top note that it was played with, and not another."""
     score: Floats = -2 * np.sqrt(np.abs(candidates.altered))
@@ -63,10 +63,10 @@ def keeps_its_top_note(brief: Brief, candidates: Candidates) -> Floats:
 @PLACE.prefers(5.0)
 def suits_the_chord(brief: Brief) -> Floats | None:
     """In free time, a place that was played over a chord like the one that it will meet."""
-    if not brief.footing:
+    if not brief.context:
         return None
     over, times = brief.places.over, np.arange(brief.length) * 2**brief.traits.averages.pace
-    ours = np.array([brief.footing.changes.at(time)[:2] for time in times.tolist()])
+    ours = np.array([brief.context.changes.at(time)[:2] for time in times.tolist()])
     shapes = (unit(from_top(classes_of(m), roots)) for roots, m in (ours.T, over[:2]))
     score: Floats = next(shapes) @ next(shapes).T
     return score

@@ -18,11 +18,12 @@ INTERVAL = Stage[[Brief, Ints]]()  # by the interval that the top line takes
 MOVE = Stage[[Brief, Ints]]()  # by top pitch; each is given how far that would move the place
 RETURN = Stage[[Brief, Walks, int, Floats]]()  # by walk, at one position, given the sum of LIKENESS
 
-_ROOM = 4  # chords
+_ROOM = 4  # strokes
 _BOLDEST = 2.5
-_FREE_QUOTE = 5  # chords
+_FREE_QUOTE = 5  # strokes
 _FEW_PLACES = 10
-_NEAR_MISS, _TURNED_ROUND = 0.1, 0.25  # of what another interval costs
+_NEAR_MISS = 0.1  # the cost of a major third for a minor, where another interval costs about 1
+_TURNED_ROUND = 0.25  # and of the same interval the other way
 
 WHIM = declare("whim", "Chance, so that one call has many answers.", 1.2)
 LOOKING_BACK = declare("looking_back", "Earlier chords count too, in how alike two places are.")
@@ -130,7 +131,7 @@ def same_interval(brief: Brief, ours: Ints) -> Floats:
     cost = np.minimum(0.5 + np.abs(felt_step(ours) - felt_step(steps)) / 3, 1.5)
     cost[(np.abs(ours - steps) == 1) & (ours * steps > 0)] = _NEAR_MISS  # a major third for a minor
     cost[ours == steps] = 0
-    # A single line may be turned round, and a phrase's first chord had no interval.
+    # A single line may be turned round, and a phrase's first stroke had no interval.
     turned = np.minimum(cost, _TURNED_ROUND + cost[::-1])
     opening = np.minimum(np.abs(ours) / 12, 1.5)
     columns = where + len(steps) * (brief.places.features[:, SIZE] == 0)

@@ -14,7 +14,8 @@ OFFER = Stage[[Brief, Offers]]()  # each pitch that the stack offers to a walk
 
 ALL_PITCHES = np.array(PITCHES)
 ALL_CLASSES = ALL_PITCHES % 12
-_LEEWAY, _THIRD = 2, 4  # semitones
+_LEEWAY = 2  # semitones beyond what the call did
+_THIRD = 4  # semitones; so much of a leap is always within reach
 _MOST_ASTRAY = 3  # pitches
 
 

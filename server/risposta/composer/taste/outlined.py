@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..backdrop import Floats, classes_of
 from ..brief import Brief
+from ..chord_scale import Floats, classes_of
 from ..walks import Offers
 from .line import ALL_CLASSES, ALL_PITCHES, OFFER, PITCH, nears_an_anchor, out_of_the_players_way
 from .preference import Stage
@@ -19,8 +19,8 @@ _ONE_PITCH = 0.4  # what it counts that only the last pitch was the same, and no
 @OUTLINED.prefers(0.7)
 def keeps_to_its_outline(brief: Brief) -> Floats:
     """The pitch that the outline has there, or one that is near it and within the compass."""
-    assert brief.footing
-    wanted, (low, high) = brief.arc[:, None], brief.footing.compass
+    assert brief.context
+    wanted, (low, high) = brief.arc[:, None], brief.context.compass
     away = np.abs(ALL_PITCHES - wanted)
     within = np.clip(ALL_PITCHES, np.minimum(low, wanted), np.maximum(high, wanted))
     far = np.maximum(away - _NEARBY, 0) / 2 + (ALL_PITCHES - within) ** 2
@@ -31,11 +31,11 @@ def keeps_to_its_outline(brief: Brief) -> Floats:
 @OUTLINED.prefers(50.0)
 def turns_with_the_chord(brief: Brief) -> Floats:
     """Along, a note of the chord to end a phrase, and just after a leap to a far chord."""
-    assert brief.footing
+    assert brief.context
     is_landing = brief.to_come == 0
     if brief.backing.has_leapt and brief.backing.changes:
-        is_landing |= brief.times[:-1] - brief.footing.changes.starts[-1] < _TURNING
-    tones = classes_of(np.array([backdrop.mask or 0xFFF for backdrop in brief.backdrops]))
+        is_landing |= brief.times[:-1] - brief.context.changes.starts[-1] < _TURNING
+    tones = classes_of(np.array([chord_scale.mask or 0xFFF for chord_scale in brief.chord_scales]))
     score: Floats = (is_landing[:, None] * (tones - 1))[:, ALL_CLASSES]
     return score
 

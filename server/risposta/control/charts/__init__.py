@@ -19,7 +19,8 @@ from .unfolding import unfolded
 
 MOST_CHARACTERS = 16_000  # of one song's text
 MOST_BYTES = 8 * 2**20  # of a playlist or a MusicXML file
-_MOST_TRIED, _MOST_NAMED = 20, 8
+_MOST_TRIED = 20  # songs of a playlist, in search of one that can be read
+_MOST_NAMED = 8  # titles in a message
 
 
 def read_chart(text: str, song: str = "") -> Chart | None:

@@ -16,7 +16,9 @@ from .directions import DIRECTION, TIMES, mark, place_coda_signs, times_in
 from .score import HOLD, Score, WrittenBar, check_songs, meter_of, refusal_at, words_on
 
 _LINK = re.compile(r"irealb(?:ook)?://", re.I)
-_SHUFFLED, _BLOCK, _SWAPPED = "1r34LbKcu7", 50, (*range(5), *range(10, 24))
+_SHUFFLED = "1r34LbKcu7"  # begins music whose characters are out of order
+_BLOCK = 50  # characters, that are shuffled together
+_SWAPPED = (*range(5), *range(10, 24))  # places in a block, each with its mirror image
 _SHORTHAND = {"Kcl": "| x", "LZ": " |", "XyQ": "   "}
 _FIELDS = 6  # title, composer, style, key, an unused one, and the music
 _MOST_FIELDS = 16  # in one song of any kind of link, with the empty ones after it
@@ -88,7 +90,11 @@ def _links(text: str) -> Iterator[str]:
         link = re.compile(rest).match(text, start)
         assert link
         end, joined = link.end(), link[0].replace("\r", "").replace("\n", "")
-        yield html.unescape(joined) if is_markup else joined.removesuffix(">" * (opening == "<"))
+        yield (
+            html.unescape(joined)
+            if is_markup
+            else joined.removesuffix(">" if opening == "<" else "")
+        )
 
 
 def _shuffled_songs(fields: list[str]) -> Iterator[list[str]]:

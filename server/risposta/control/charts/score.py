@@ -12,7 +12,8 @@ from ...music.meter import MOST_BEATS, Meter
 from ..chords import shifted_name
 from ..settings import SETTINGS
 
-MOST_BARS, MOST_IN_A_BAR = 512, 16
+MOST_BARS = 512  # with the repeats written out
+MOST_IN_A_BAR = 16  # chords
 MOST_SONGS = 5000  # in a playlist
 HOLD = "/"  # the chord before; with a note after it, over that bass
 

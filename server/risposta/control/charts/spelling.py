@@ -10,7 +10,10 @@ from ...errors import Refusal, quoted
 from ...music.harmony import MAJOR_SCALE
 from ..chords import is_chord, note_above, plain_signs
 
-LETTERS, SOLFEGE, NUMERALS, NUMBERS = "letters", "solfège", "numerals", "numbers"
+LETTERS = "letters"
+SOLFEGE = "solfège"
+NUMERALS = "numerals"
+NUMBERS = "numbers"
 
 _SYLLABLES = {"do": "C", "ut": "C", "re": "D", "ré": "D", "mi": "E", "fa": "F", "sol": "G"}
 _SYLLABLES |= {"la": "A", "si": "B", "ti": "B", "dó": "C", "fá": "F", "lá": "A"}
@@ -108,7 +111,7 @@ class Speller:
         if (root, suffix, bass) == name[:3]:
             return word.removesuffix("m" * name.has_a_minor_bass)  # as it was typed
         suffix = f"({suffix})" if suffix[:1] in ("b", "#") else suffix
-        return root + suffix + f"/{bass}" * bool(bass)
+        return root + suffix + (f"/{bass}" if bass else "")
 
     def _system_for(self, word: str) -> str:
         found = systems_of(word)

@@ -31,7 +31,8 @@ _METER = re.compile(r"\(?(\d+)/(\d+)\)?|T(\d)(\d)")
 _ALTERATION = re.compile(
     r"\(.*\)|([b#♭♯+](5|6|9|11|13))+|(sus|add|maj|min|dim|aug|alt|m(?![^\d]))\S*"
 )
-_HOLDS, _COPIES = ("/", "-", ".", "p", "_"), {"%": 1, "x": 1, "%%": 2, "r": 2}
+_HOLDS = ("/", "-", ".", "p", "_")  # the chord before
+_COPIES = {"%": 1, "x": 1, "%%": 2, "r": 2}  # so many bars
 
 
 def with_plain_marks(line: str) -> str:
@@ -99,7 +100,7 @@ class BarReader:
         place_coda_signs(self._score.bars, self._coda_signs)
 
     def _place(self) -> str:
-        return f"line {self._line}, " * bool(self._line) + f"bar {self._count + 1}"
+        return (f"line {self._line}, " if self._line else "") + f"bar {self._count + 1}"
 
     def _with_bar_lines(self, words: Sequence[str]) -> list[str]:
         """A bar for each chord; but slashes that fill whole bars are beats."""

@@ -21,7 +21,7 @@ def unfolded(score: Score) -> Chart:
         _chords_of(bar, [(None,), (None,)])
     order = Route(score).bars()
     if left_out := sorted(set(range(len(score.bars))) - set(order)):
-        others = f" or {len(left_out) - 1} more" * (len(left_out) > 1)
+        others = f" or {len(left_out) - 1} more" if len(left_out) > 1 else ""
         score.notice(
             f"no sign leads to {score.bars[left_out[0]].place}{others} while the chart goes round, "
             "so that part is left out, as a coda for the last time is"

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from ...music.midi import BEND, address_of, kind_of
 
-LATEST, SLACK = 0.58, 0.08  # seconds: the latest echo, and how far a known delay may vary
-# Times round, before any note has shown whether it echoes, and once notes have not come back.
-_LAPS_UNTRIED, _LAPS_SILENT = 8, 64
+LATEST = 0.58  # seconds, for any echo
+SLACK = 0.08  # seconds by which a known delay may vary
+_LAPS_UNTRIED = 8  # times round, before any note has shown whether it echoes
+_LAPS_SILENT = 64  # and once notes have not come back
 
 
 class _Sent(NamedTuple):

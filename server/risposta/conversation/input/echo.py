@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...music.midi import NOTE_OFF, NOTE_ON, channel_of, kind_of
-from ...music.notes import CHORD_WINDOW
+from ...music.notes import STROKE_WINDOW
 from .control_echo import LATEST, SLACK, ControlEchoes
 
-# So soon after our note, the same pitch, or the same velocity too, is no player.
-_SAME_PITCH, _SAME_NOTE = 0.03, 0.15
+_SAME_PITCH = 0.03  # seconds; so soon after our note, the same pitch is no player
+_SAME_NOTE = 0.15  # nor this soon, if it has the same velocity too
 _STEADY = 0.025  # how far the delay may vary before it is known
 _RECORD = 4  # notes
-_PAUSE = 0.3
+_PAUSE = 0.3  # seconds round a few notes that stopped an answer, in which nothing else came
 
 
 class _Echo(NamedTuple):
@@ -43,6 +43,11 @@ class _Sent:
     @property
     def is_held(self) -> bool:
         return self.released == math.inf
+
+    @property
+    def is_passed_on(self) -> bool:
+        """It is the player's own, by `thru`."""
+        return not (self.is_ours or self.is_band)
 
 
 class Echoes:
@@ -81,27 +86,18 @@ class Echoes:
         awaited, record = self._window(time)
         if self._is_on_a_channel_of_the_band(time, key, awaited):
             return True
-        known = [s.echoes[source] for s in (*record, *awaited) if source in s.echoes][-1:]
+        known = _last_echo(source, *record, *awaited)
         awaited = [sent for sent in awaited if source not in sent.echoes]
-        in_turn = next((sent for sent in awaited if sent.is_ours), None)
+        next_of_ours = next((sent for sent in awaited if sent.is_ours), None)
         for sent in awaited:
             echo = _Echo(time - sent.time, pitch - sent.pitch)
-            twin = not echo.shift and sent.velocity == velocity
-            is_played = not (sent.is_ours or sent.is_band)
-            if sent.is_band and source in self._keep_channels and channel != sent.channel:
+            if self._is_on_another_channel(sent, echo, source, channel):
                 continue
-            if is_played and channel not in (0, sent.channel) and echo.delay < CHORD_WINDOW:
-                continue  # a layered sound sends each key on a second channel
             if known:
-                found = echo.shift == known[0].shift and abs(echo.delay - known[0].delay) < SLACK
-            elif sent.is_band:  # the player may well strike its pitch as it does
-                found = twin and echo.delay <= _SAME_NOTE
-            elif is_played:  # a key that is down cannot go down again
-                found = twin and sent.is_held and channel in (0, sent.channel)
+                fits = echo.shift == known.shift and abs(echo.delay - known.delay) < SLACK
             else:
-                found = not echo.shift and echo.delay <= _SAME_PITCH
-                found |= twin and sent is in_turn and echo.delay <= _SAME_NOTE
-            if found or (not is_played and self._has_a_record(sent, echo, source)):
+                fits = _is_plainly_an_echo(sent, echo, velocity, channel, sent is next_of_ours)
+            if fits or (not sent.is_passed_on and self._has_a_record(sent, echo, source)):
                 sent.echoes[source] = echo
                 self._ringing[key] = [*self._ringing.get(key, ())[-_RECORD:], sent]
                 return True
@@ -112,14 +108,19 @@ class Echoes:
     def is_control_echo(self, time: float, message: bytes, source: str) -> bool:
         """Of a pedal or a wheel that was passed through."""
         awaited, record = self._window(time)
-        delays = [s.echoes[source].delay for s in (*record, *awaited) if source in s.echoes]
-        delay = delays[-1] if delays else None
+        delay = known.delay if (known := _last_echo(source, *record, *awaited)) else None
         return self._controls.is_echo(time, message, delay, is_tried=len(self._sent) > len(awaited))
 
     def may_be_echo(self, time: float, pitch: int) -> bool:
         """Whether it is too soon to know that this is not the first note of one."""
         awaited, record = self._window(time)
         return not record and any(s.pitch == pitch and self._could_deceive(s) for s in awaited)
+
+    def _is_on_another_channel(self, sent: _Sent, echo: _Echo, source: str, channel: int) -> bool:
+        if sent.is_band:
+            return source in self._keep_channels and channel != sent.channel
+        # A layered sound sends each key on a second channel.
+        return sent.is_passed_on and channel not in (0, sent.channel) and echo.delay < STROKE_WINDOW
 
     def _could_deceive(self, sent: _Sent) -> bool:
         """Whether its echo would look like the player."""
@@ -175,7 +176,7 @@ class Echoes:
         """Whether the notes before came back like this, and were taken for the player's."""
         arrived, before = self._arrived[source], list[_Sent]()
         for earlier in reversed(self._sent):
-            is_alike = earlier.channel == sent.channel and (earlier.is_ours or earlier.is_band)
+            is_alike = earlier.channel == sent.channel and not earlier.is_passed_on
             if is_alike and earlier.time < sent.time - _STEADY:
                 due, pitch = earlier.time + echo.delay, earlier.pitch + echo.shift
                 if not any(p == pitch and abs(t - due) < _STEADY for t, p in arrived):
@@ -191,3 +192,21 @@ class Echoes:
         first, last = (before[i].time + echo.delay for i in (-1, 0))
         around = sum(first - _PAUSE <= t <= last + max(_PAUSE, echo.delay) for t, _ in arrived)
         return around == len(before)
+
+
+def _last_echo(source: str, *notes: _Sent) -> _Echo | None:
+    return next((sent.echoes[source] for sent in reversed(notes) if source in sent.echoes), None)
+
+
+def _is_plainly_an_echo(
+    sent: _Sent, echo: _Echo, velocity: int, channel: int, is_next: bool
+) -> bool:
+    """From a source that is not yet known to echo."""
+    if echo.shift:
+        return False
+    is_twin = sent.velocity == velocity
+    if sent.is_passed_on:  # a key that is down cannot go down again
+        return is_twin and sent.is_held and channel in (0, sent.channel)
+    if sent.is_band:  # the player may well strike its pitch as it does
+        return is_twin and echo.delay <= _SAME_NOTE
+    return echo.delay <= _SAME_PITCH or (is_twin and is_next and echo.delay <= _SAME_NOTE)

@@ -9,7 +9,9 @@ import math
 from ...music.midi import BEND, BREATHS, CONTROL, address_of, channel_of, kind_of
 from ..effects import Emit, Pass, Sound
 
-_FAINT, _LEAST_LENT, _USUAL = 24, 64, 100  # levels of breath
+_FAINT = 24  # a level of breath at which an answer would not be heard
+_LEAST_LENT = 64  # that an answer is given
+_USUAL = 100  # and where the player's last note says nothing
 _DYING_AWAY = 0.5  # seconds after its release in which a note would still be heard to bend
 
 

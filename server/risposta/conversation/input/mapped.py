@@ -7,7 +7,7 @@ from ...control.commands import Message
 from ...control.mapping import LATCHING, RELATIVE, Action, Control
 from ...errors import Refusal
 from ...music.midi import PEDAL_DOWN, RELEASING_KEYS
-from ...music.notes import CHORD_WINDOW
+from ...music.notes import STROKE_WINDOW
 from ..effects import Emit, Moved, Problem
 from ..setup import Setup
 
@@ -35,7 +35,7 @@ class Switch:
     def move(self, time: float, value: int, source: str, channel: int) -> bool:
         """False for the same message again from a layered sound's other channel."""
         is_same, since = value == self._value, time - self._moved_at
-        if is_same and since < CHORD_WINDOW and (source, channel) != (self.source, self._channel):
+        if is_same and since < STROKE_WINDOW and (source, channel) != (self.source, self._channel):
             return False
         self._has_varied |= not is_same and self._value is not None
         self.is_flip = not is_same and time - self._flipped_at >= self._bounce

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ...music.meter import HAIR
 from ...music.midi import PEDAL_DOWN
-from ...music.notes import CHORD_WINDOW, Pedal
+from ...music.notes import STROKE_WINDOW, Pedal
 from ...music.phrase import Context, Phrase
 from ...music.roles import CHORDS
 from ..effects import Emit, Heard, Key, Pedalled
@@ -73,7 +73,7 @@ class Listener:
     def press(self, time: float, pitch: int, velocity: int, holder: Holder) -> HeardNote | None:
         """The new note, which is then to be given to `label`; None if it only doubles one."""
         held = self.down.get(pitch)
-        if held and time - held.start < CHORD_WINDOW:
+        if held and time - held.start < STROKE_WINDOW:
             held.holders.add(holder)
             return None
         time = max(time, self.notes[-1].start) if self.notes else time  # two sources may cross

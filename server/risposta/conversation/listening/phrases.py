@@ -10,7 +10,7 @@ from operator import attrgetter
 from statistics import median
 
 from ...control.settings import Settings
-from ...music.notes import CHORD_WINDOW, Pedal, chords
+from ...music.notes import STROKE_WINDOW, Pedal, strokes
 from ...music.phrase import Context, Phrase
 from ..memory import Memory
 from ..setup import Setup
@@ -21,7 +21,7 @@ _RUN = 10  # ghosts in a row are soft playing after all
 _RUN_BREAKS = 0.15  # seconds between two of them
 _LIKELY_LENGTH = 0.25  # seconds, of a note that is still held
 
-# `gap auto` is twice the call's usual span from chord to chord, within these seconds.
+# `gap auto` is twice the call's usual span from stroke to stroke, within these seconds.
 _LEAST_GAP = 0.3
 _LEAST_FIRST_GAP = 1.0  # until there are enough spans to go by
 _MOST_GAP = 3.0
@@ -81,7 +81,7 @@ class OpenPhrase:
         """As far as it has got, with the pedal as far as `until`."""
         notes = [note.as_note(max(until, note.start + _LIKELY_LENGTH)) for note in self.notes]
         known = {note.start: note.context for note in self.notes if note.context}
-        contexts = [known.get(chord[0].start, Context()) for chord in chords(notes) if known]
+        contexts = [known.get(stroke[0].start, Context()) for stroke in strokes(notes) if known]
         start = notes[0].start
         breath = 0.0 if self._last_ended is None else max(0.0, start - self._last_ended)
         return Phrase.of(notes, self._pedal(start, until), key, contexts)._replace(breath=breath)
@@ -104,7 +104,7 @@ class OpenPhrase:
         if self._ghosts and ghost.start - self._ghosts[-1].start > _RUN_BREAKS:
             self._ghosts = []
         self._ghosts = [*self._ghosts[-4 * _RUN :], ghost]
-        if is_run := len(chords(sorted(self._ghosts, key=_START))) >= _RUN:
+        if is_run := len(strokes(sorted(self._ghosts, key=_START))) >= _RUN:
             self.notes = sorted(dict.fromkeys(self.notes + self._ghosts), key=_START)
         return is_run
 
@@ -143,10 +143,10 @@ class Call(OpenPhrase):
         super().clear()
 
     def _onsets(self) -> list[float]:
-        """Of its last few chords, oldest first."""
+        """Of its last few strokes, oldest first."""
         onsets: list[float] = []
         for note in reversed(self.notes[-128:]):
-            if not onsets or onsets[-1] - note.start >= CHORD_WINDOW:
+            if not onsets or onsets[-1] - note.start >= STROKE_WINDOW:
                 onsets.append(note.start)
         return onsets[_RECENT_SPANS::-1]
 

@@ -8,8 +8,11 @@ from ...music.meter import HAIR
 from ...music.notes import Note
 from ...music.roles import BASS, CHORDS
 
-_DEEP, _LOW, _HIGH = 48, 53, 76  # under C3 is bass, under F3 may be, and from E5 up is tune
-_CLOSE, _APART = 5, 10  # semitones: within a voicing, and between the two hands
+_DEEP = 48  # under C3 is bass
+_LOW = 53  # under F3 may be
+_HIGH = 76  # from E5 up is tune
+_CLOSE = 5  # semitones between the notes of a voicing
+_APART = 10  # semitones between the two hands
 _LEGATO = 0.3  # beats by which the notes of one line may overlap
 _STEPWISE = 0.4  # a tune has at least this share of steps; a broken chord has fewer
 

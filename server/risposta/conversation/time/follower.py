@@ -20,16 +20,17 @@ _SEARCHING = _FREE._replace(most=20)
 _SIMPLE = {0: 0.44, 1 / 4: 0.075, 1 / 3: 0.03, 1 / 2: 0.285, 2 / 3: 0.065, 3 / 4: 0.105}
 _COMPOUND = {0: 0.4, 1 / 6: 0.03, 1 / 3: 0.2, 1 / 2: 0.05, 2 / 3: 0.28, 5 / 6: 0.04}
 _ON_THE_ONE = 1.5  # times as often as on any beat
-_IN_THE_BEAT, _IN_THE_BAR, _REMEMBERED = (
-    12,
-    40,
-    200,
-)  # notes that those count for; and that it keeps
+_IN_THE_BEAT = 12  # notes that most people's use of a beat counts for
+_IN_THE_BAR = 40  # and that the player's use of any beat counts for, in this one
+_REMEMBERED = 200  # notes, after which the counts fade
 
-_START, _TEMPO = 0.023, 0.018  # doubts about the first beat, and as a share about the first tempo
+_START = 0.023  # beats: the standard deviation of the first beat
+_TEMPO = 0.018  # and of the first tempo, as a share
 _OTHER_FEEL = math.exp(-16)  # the weight with which each feel takes up the best guess of another
-_FAR_BEHIND, _FEW = math.exp(-14), 3
-_STRAYING, _FURTHEST = 0.13, 1.6  # the cost of leaving the first tempo; the most, as a factor
+_FAR_BEHIND = math.exp(-14)  # the weight of a feel that no longer fits
+_FEW = 3  # guesses that it keeps then
+_STRAYING = 0.13  # the cost of leaving the first tempo
+_FURTHEST = 1.6  # from it, as a factor
 _TEMPOS = [0.6 * 1.06**i for i in range(-8, 8)]  # seconds a beat, that it searches among
 _SCOUT = math.exp(-7)  # the weight of a new guess, while it is searching
 _LISTENING = 0.5  # the weight of that guess, beside all the others

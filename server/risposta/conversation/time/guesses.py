@@ -10,7 +10,8 @@ from operator import itemgetter
 from typing import NamedTuple
 
 _GATE = 3.0  # standard deviations within which a note may belong to a place
-_LOST_BEAT, _LOST_SPEED = 0.8, 0.05  # the most doubt that a rest can bring; the second is a share
+_LOST_BEAT = 0.8  # the largest standard deviation that a rest can bring, in beats
+_LOST_SPEED = 0.05  # and as a share of the speed
 _FAINT = 1e-5  # of the best guess's weight
 _PEAK = 1 / math.sqrt(2 * math.pi)
 

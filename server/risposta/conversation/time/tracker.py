@@ -14,7 +14,8 @@ _BENDING = 0.18  # the share by which it runs fast or slow until it is with the 
 _REST = 4  # beats
 _FORGOTTEN = 12.0  # seconds of silence, after which a pulse is searched for afresh
 _LATELY = 0.12  # how much the newest note counts toward whether it is sure
-_SURE, _UNSURE = (0.25, 0.8), (0.0, 0.55)  # the fit and the agreement that make it so
+_SURE = (0.25, 0.8)  # the fit and the agreement over which it becomes sure
+_UNSURE = (0.0, 0.55)  # and under either of which it becomes unsure
 _LOYALTY = 1.3  # to the bars as they stand
 
 

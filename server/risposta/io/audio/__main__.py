@@ -16,7 +16,8 @@ from .speaker import Speaker
 from .stream import Stream
 
 _PR_SET_PDEATHSIG = 1
-_RETRY, _TRIES = 1.0, 600  # failed tries may leak, so a new process takes over after so many
+_RETRY = 1.0  # seconds
+_TRIES = 600  # failed ones may leak, so a new process takes over after so many
 _THREAD_TURN = 0.0003
 
 

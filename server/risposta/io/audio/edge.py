@@ -31,8 +31,12 @@ log = logging.getLogger(__name__)
 
 # A planned note sounds this long after its time, so that it is there before its sample is made.
 STEADYING = 0.015
-_CHECK_EVERY, _SILENT_CHECKS, _STARTING_CHECKS = 0.5, 8, 60
-_RETRY, _FADING, _PARTING = 1.0, 0.05, 1.0  # seconds
+_CHECK_EVERY = 0.5  # seconds
+_SILENT_CHECKS = 8  # after which a process that was playing has hung
+_STARTING_CHECKS = 60  # the same while it starts, which is slow from an SD card
+_RETRY = 1.0  # seconds before a new process
+_FADING = 0.05  # seconds for the last notes to die away
+_PARTING = 1.0  # seconds for it to close its device
 
 
 class SoundProcess:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ...errors import Refusal, shown
 from ...music.midi import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, RELEASING_KEYS, SUSTAIN, SYSEX
-from ...music.notes import CHORD_WINDOW, Move, Note, Pedal, moves
+from ...music.notes import STROKE_WINDOW, Move, Note, Pedal, moves
 from .access import read_bounded
 from .smf import META, METER, TEMPO, Smf, parse
 
@@ -22,7 +22,8 @@ MOST_HOURS = 24
 _SUFFIXES = {".mid", ".midi", ".rmi", ".smf", ".kar"}
 _DRUM_CHANNEL = DRUM_CHANNEL - 1
 _UNRELEASED_SECONDS = 0.5, 2.0  # the least and most that a note with no release lasts
-_XG_ON, _GS_PART = b"\x4c\x00\x00\x7e", b"\x42\x12\x40"
+_XG_ON = b"\x4c\x00\x00\x7e"  # in Yamaha's system exclusive
+_GS_PART = b"\x42\x12\x40"  # in Roland's, which can make a channel a drum kit
 _EVENTS_A_REPORT = 100_000
 _THICKEST = 8  # notes a chord, on average, in the end of a file
 
@@ -97,7 +98,7 @@ class Reading:
         earliest = max(0, first - notes - _THICKEST * chords)
         while first > earliest and (chords > 0 or len(self._starts) - first < notes):
             first -= 1
-            if onset - self._starts[first] >= CHORD_WINDOW:
+            if onset - self._starts[first] >= STROKE_WINDOW:
                 onset, chords = self._starts[first], chords - 1
         return first
 

@@ -12,8 +12,11 @@ from dataclasses import dataclass, field
 from ...errors import Refusal
 from ...music.midi import BEND, PROGRAM, SYSEX
 
-META, ESCAPE = 0xFF, 0xF7
-TEMPO, METER, END_OF_TRACK = 0x51, 0x58, 0x2F
+META = 0xFF
+ESCAPE = 0xF7
+TEMPO = 0x51
+METER = 0x58
+END_OF_TRACK = 0x2F
 
 _MOST_TRACKS = 65_535  # that a header can count
 _WRAPPER_BYTES = 4096  # RIFF and MacBinary put a header of their own first

@@ -10,9 +10,11 @@ from .ports import Device, Port
 from .system import LOOPING, System
 
 _ADDRESS = re.compile(r" (\d+):(\d+)$")
-_OUTPUT, _NONBLOCK = 1, 1
+_OUTPUT = 1  # SND_SEQ_OPEN_OUTPUT
+_NONBLOCK = 1  # SND_SEQ_NONBLOCK
 _HARDWARE = 1 << 16  # a port's type; Bluetooth keyboards have it, though they have no card
-_READERS, _WRITERS = 0, 1
+_READERS = 0  # SND_SEQ_QUERY_SUBS_READ
+_WRITERS = 1  # SND_SEQ_QUERY_SUBS_WRITE
 _Address = ctypes.c_ubyte * 2
 
 

@@ -19,10 +19,15 @@ from .systems import open_system, signs_of_systems
 log = logging.getLogger(__name__)
 
 # Messages wait in RtMidi's queue with their times, so a slow poll loses none.
-_BUSY_POLL, _QUIET_POLL, _RESTING_POLL, _QUIET_AFTER = 0.001, 0.004, 0.05, 5.0
+_BUSY_POLL = 0.001  # seconds, while the player plays
+_QUIET_POLL = 0.004  # after they have stopped
+_RESTING_POLL = 0.05  # when nothing else is going on either
+_QUIET_AFTER = 5.0  # seconds
 _POLL_TO_SOUND = 0.014  # at rest, when the first key must be heard at once
-_SCAN, _RESTING_SCAN = 0.15, 0.6
-_RETRY_SYSTEM, _RETRY_UNPROMPTED = 0.3, 3600.0
+_SCAN = 0.15  # seconds between looks at the ports
+_RESTING_SCAN = 0.6  # while it rests
+_RETRY_SYSTEM = 0.3  # seconds between looks for a MIDI system that has gone
+_RETRY_UNPROMPTED = 3600.0  # and between tries with no sign of it
 _TRIES_PER_SIGN = 8
 _SETTLING = 0.03  # for a new connection to carry messages
 _SWEEP_EVERY = 0.1

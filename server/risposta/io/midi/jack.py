@@ -16,7 +16,9 @@ from .ports import Device, Port
 from .system import LOOPING, System
 
 _NO_START_SERVER = 1
-_IS_INPUT, _IS_OUTPUT, _IS_PHYSICAL = 1, 2, 4
+_IS_INPUT = 1  # libjack's flags for a port
+_IS_OUTPUT = 2
+_IS_PHYSICAL = 4
 _POINTER = ctypes.c_void_p
 _LONGEST_NAME = 1024
 # JACK's -01, a2jmidid's [20], and every driver's word for the direction.

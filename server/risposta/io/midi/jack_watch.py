@@ -11,7 +11,8 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 
-_EVERY, _PATIENCE = 0.03, 10
+_EVERY = 0.03  # seconds between looks
+_PATIENCE = 10  # looks with no new frame, after which the server has stopped
 _MOST_UNCONFIRMED = 900  # messages; twice this still fits RtMidi's buffer of about 2,300
 _ASK_SERVER = "from risposta.io.midi.jack import Jack; Jack().close()"
 _ASKING_SECONDS = 3.0

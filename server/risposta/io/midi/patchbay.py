@@ -195,7 +195,7 @@ class Patchbay:
                 text = f"no {kind} port matches {quoted(asked)}; waiting for it"
                 self._host.problem("midi", f"{text}. Ports now: {listed(d.name for d in devices)}")
             else:
-                patch = ", patch the virtual port" * bool(self._virtual)
+                patch = ", patch the virtual port" if self._virtual else ""
                 flag = "--in" if kind == "keyboard" else "--out"
                 log.info("no %s connected; plug one in%s or use %s", kind, patch, flag)
 

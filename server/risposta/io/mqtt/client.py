@@ -9,7 +9,8 @@ from .broker import PASSWORD_VARIABLE, Broker
 
 FAULTS = (aiomqtt.MqttError, OSError, ValueError)
 
-_KEEPALIVE, _TIMEOUT = 3, 3.0
+_KEEPALIVE = 3  # seconds, so that a dead broker is soon noticed
+_TIMEOUT = 3.0  # seconds for any reply
 _REFUSED = 0x80  # and above
 
 

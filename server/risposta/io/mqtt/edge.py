@@ -29,7 +29,9 @@ log = logging.getLogger(__name__)
 _NAMES: dict[str, Collection[str]] = {"set": SETTINGS, "do": COMMANDS}
 _MOST_PAYLOAD = 4096
 _MOST_WAITING = 128
-_GOODBYE, _RETRY, _LONGEST_RETRY = 0.5, 0.5, 60.0
+_GOODBYE = 0.5  # seconds that quitting waits for the broker
+_RETRY = 0.5  # seconds
+_LONGEST_RETRY = 60.0  # to which that doubles while the broker turns us away
 _STATE_EVERY = 0.2
 
 

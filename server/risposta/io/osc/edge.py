@@ -17,7 +17,8 @@ from ..addresses import Address
 from ..host import Host
 from .packets import address_of, arguments_of, build, messages_in
 
-_PREFIX, _OUT = "/risposta/", "/risposta/out/"
+_PREFIX = "/risposta/"
+_OUT = "/risposta/out/"
 _KNOWN = {f"{_PREFIX}{name}".encode() for name in (*SETTINGS, *COMMANDS)}
 _SLIDERS = {f"{_PREFIX}{name}".encode() for name in SETTINGS}
 _RECEIVE_BUFFER = 4 * 2**20

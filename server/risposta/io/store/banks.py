@@ -10,7 +10,8 @@ from ...control.settings import Settings
 from ...conversation.memory import MOST_BANKS, same_bank
 from ...errors import Refusal
 
-_PREFIX, _SUFFIX = "bank-", ".db"  # the prefix keeps clear of Windows' CON and NUL
+_PREFIX = "bank-"  # which keeps clear of Windows' CON and NUL
+_SUFFIX = ".db"
 _UNSAFE = re.compile(r"[^A-Za-z0-9 _\-\x80-\U0010ffff]")
 
 

@@ -13,7 +13,8 @@ from ...sound.voices import described
 from ..host import Host
 from .uploads import Uploads
 
-_PHRASES_AT_ONCE, _NOTES_SHOWN = 24, 150
+_PHRASES_AT_ONCE = 24  # in one reply
+_NOTES_SHOWN = 150  # of each
 
 
 class Library:

@@ -5,7 +5,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from ....music.harmony import Chord
-from ....music.notes import chords
+from ....music.notes import strokes
 from ....music.phrase import Phrase
 from ....music.request import Backing, Timing
 from ....music.roles import DESCANT
@@ -25,7 +25,7 @@ _PREPARING = 0.6  # and if there is time
 _LAG = 0.03  # a shade behind the player, so as to hear a change before playing over it
 _RECENT_SECONDS = 4.0
 _RECENT_NOTES = 64
-_FEWEST_LEARNED = 6  # chords
+_FEWEST_LEARNED = 6  # strokes
 _MOST_UNLEARNED = 96  # notes, while it is silent
 _OVER_THE_CHORDS = 4  # of velocity
 
@@ -148,7 +148,7 @@ class AlongMode(Mode):
         """Unless it is wanted `at_once`, it waits for its place in the bar."""
         timeline, settings = self._timeline, self._settings
         # Memory changes only here, so that a phrase keeps its rules from start to end.
-        if settings.split or len(chords(self._call.notes)) >= _FEWEST_LEARNED:
+        if settings.split or len(strokes(self._call.notes)) >= _FEWEST_LEARNED:
             self._listener.finish_call(now)
         if self._tracker.is_searching and (origin := self._tracker.find_the_bars()) is not None:
             self._conductor.move_the_bars(origin)
@@ -194,7 +194,7 @@ class AlongMode(Mode):
         return lowest, lowest + _COMPASS
 
     def _is_busy_on_top(self, now: float) -> bool:
-        groups = chords(note for note in self._recent if now - note.start < _RECENT_SECONDS / 2)
+        groups = strokes(note for note in self._recent if now - note.start < _RECENT_SECONDS / 2)
         line = [top for group in groups if (top := max(n.pitch for n in group)) >= _BUSY_PITCH]
         moves = sum(a != b for a, b in pairwise(line))
         return moves >= _BUSY_RATE * _RECENT_SECONDS / 2

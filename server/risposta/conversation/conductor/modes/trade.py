@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median
 
 from ....music.meter import HAIR
-from ....music.notes import chords
+from ....music.notes import strokes
 from ....music.request import Backing, Timing
 from ...listening.note import HeardNote
 from ...voices.lead.draft import Plan
@@ -16,7 +16,7 @@ from ...voices.shared import Shared
 from ..conductor import Conductor, bars_in_a_turn
 from .mode import SETTLING, Mode
 
-_DRAFTING_SECONDS = 1.5  # before its turn, from when each chord gets a new draft
+_DRAFTING_SECONDS = 1.5  # before its turn, from when each stroke gets a new draft
 # The player has finished their turn after so many beats, and so many of their usual spans.
 _LULL = 0.9
 _LULL_SPANS = 1.2
@@ -155,7 +155,7 @@ class TradeMode(Mode):
         """Take the turn early with a pick-up, if the player has left room for one."""
         if not (pick_up := self._pick_up(start)):
             return
-        onsets = [chord[0].start for chord in chords(self._call.notes[-32:])]
+        onsets = [stroke[0].start for stroke in strokes(self._call.notes[-32:])]
         usual = median([b - a for a, b in pairwise(onsets)] or [0])
         if time - onsets[-1] < max(_LULL * self._timeline.period, _LULL_SPANS * usual):
             return self._draft(time, start, 0) if self._shared.drafts_ahead else None

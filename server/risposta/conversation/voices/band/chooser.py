@@ -26,17 +26,24 @@ from ..shared import Shared
 from .cells import Cell, cell_at
 from .repertoire import Repertoire
 
-_LOOKS_BACK, _LOOKS_AHEAD, _CONTEXT, _REMEMBERED = 8, 8, 12, 128  # cells
+_LOOKS_BACK = 8  # cells whose chords a forecast weighs again
+_LOOKS_AHEAD = 8  # cells that it foresees
+_CONTEXT = 12  # cells before those, which it takes as settled
+_REMEMBERED = 128  # cells of the tune
 # How much a tune uses each degree of its major scale, and how slowly the key is forgotten.
 _KEY_PROFILE = (5, 0.15, 4, 0.15, 4.5, 2, 0.2, 4.5, 0.2, 3.5, 0.25, 1.5)
 _KEY_FADING = 0.98
 _TELL_A_KEY = 3  # pitch classes
-# What a beat of the tune costs a chord that lacks it: in a cell that has been played, in one
-# that is only remembered from the last time round, and for the note on the beat.
-_PLAYED, _EXPECTED, _ON_THE_BEAT = 3.0, 1.5, 2.0
+# What a beat of the tune costs a chord that lacks it.
+_PLAYED = 3.0  # in a cell that has been played
+_EXPECTED = 1.5  # in one that is only remembered from the last time round
+_ON_THE_BEAT = 2.0  # for the note on the beat
 _SOLOED = 1.6  # in place of the first, once the player has given the chords: a solo may stray
-_RUBS, _CLASH, _MISHEARD = 1.3, 4.0, 1e-3
-_OPENING, _WORTH_A_COLOUR = 1.0, 0.6
+_RUBS = 1.3  # times as much, for a note a semitone above one of the chord
+_CLASH = 4.0  # for a guess that the note on the beat cannot colour
+_MISHEARD = 1e-3  # the chance that a comped chord was another
+_OPENING = 1.0  # beats that the note on the beat is expected to last
+_WORTH_A_COLOUR = 0.6  # beats on a note, for a triad to take it in
 # The notes that a triad may gain, by its name and their place over the root.
 _COLOURS = {
     "": {2: "add9", 9: "6", 11: "maj7"},

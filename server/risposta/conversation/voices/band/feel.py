@@ -9,8 +9,11 @@ from ....music.meter import HAIR
 from ...listening.note import HeardNote
 
 STRAIGHT = 0.5
-_SWUNG, _DOTTED = 0.56, 0.72  # of a beat, between which an off-beat is a swung one
-_LATELY, _LOUDNESS_NOTES, _ENOUGH_OFF_BEATS = 8, 10, 4  # beats, notes and notes
+_SWUNG = 0.56  # of a beat, from which an off-beat is a swung one
+_DOTTED = 0.72  # and from which it is a sixteenth
+_LATELY = 8  # beats
+_LOUDNESS_NOTES = 10  # the last, which give the loudness
+_ENOUGH_OFF_BEATS = 4  # to tell a swing by
 _BUSIEST = 2.5  # strokes to a beat
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ....music.harmony import Chord
 from ....music.meter import HAIR, Measure
-from ....music.notes import Note, chords
+from ....music.notes import Note, strokes
 from ....music.pedal import ringing_ends
 from ....music.phrase import Context, Phrase
 from ....music.roles import BASS, CHORDS
@@ -18,7 +18,9 @@ from ...listening.texture import parts_of
 from .cells import Cell, cells_of
 
 PUSH = 0.5  # beats: a chord so near a change, and held over it, is the next chord come early
-_LONGEST_NOTE, _SHORTEST_NOTE, _LONGEST_REST = 8.0, 0.1, 16  # beats
+_LONGEST_NOTE = 8.0  # beats
+_SHORTEST_NOTE = 0.1  # beats
+_LONGEST_REST = 16  # beats, after which the bars are no longer counted
 _MOST_NOTES = 2000  # of one stretch
 
 
@@ -105,7 +107,7 @@ def _placed(stretch: Phrase, usual_period: float) -> dict[Note, Context]:
     ends = dict(zip(notes, ringing_ends(notes, stretch.pedal(_MOST_NOTES)), strict=True))
     known = [
         (stroke, context)
-        for stroke, context in zip(chords(notes), stretch.contexts(), strict=False)
+        for stroke, context in zip(strokes(notes), stretch.contexts(), strict=False)
         if context.root >= 0 and math.isfinite(context.beat + context.in_bar)
     ]
     periods = [

@@ -19,8 +19,12 @@ _LOW_C = 36
 _DEGREES = {"1": 0, "2": 2, "3": 4, "5": 7, "6": 9, "7": 10, "8": 12, "_": -5, "<": 7, ">": 4}
 _LEADS = {"<": 1, ">": -1}
 _WEIGHTS = {"X": 1.15, "x": 0.95, "p": 1.0, "o": 0.7}
-_OFF_BEAT, _SINGLE_NOTE, _DETACHED, _DRUM_LENGTH = 0.85, 0.85, 0.1, 0.125
-_SLOW, _FAST = 80, 132  # beats a minute
+_OFF_BEAT = 0.85  # the weight of a bass note there
+_SINGLE_NOTE = 0.85  # the weight of a broken chord's
+_DETACHED = 0.1  # beats by which a note ends before the next
+_DRUM_LENGTH = 0.125  # beats
+_SLOW = 80  # beats a minute, under which `auto` is a ballad
+_FAST = 132  # and over which it is a bossa
 
 
 def groove_for(tempo: float, swing: float) -> str:

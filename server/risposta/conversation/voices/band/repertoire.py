@@ -13,14 +13,26 @@ from ..shared import Shared
 from .cells import Cell
 from .figures import Figure, Study, study
 
-_MOST_STRETCHES, _MOST_FIGURES = 32, 128
-_MOST_RUNS, _FEWEST_STEPS, _MOST_STEPS = 4, 4, 160  # of progressions, and of cells in one
+_MOST_STRETCHES = 32  # the newest, that are studied
+_MOST_FIGURES = 128  # for each part, since all are weighed for each cell
+_MOST_RUNS = 4  # of comping, each a progression
+_FEWEST_STEPS = 4  # cells in one
+_MOST_STEPS = 160  # cells in one
 _PHRASE_BARS = 4
 
 # What a figure costs, where 1 is about the luck of the draw.
-_WRONG_HALF, _NO_ARRIVAL, _NEEDLESS_ARRIVAL, _UNLIKE_CHORD = 4.0, 2.0, 1.0, 0.5
-_CARRIES_ON, _LONGEST_RUN, _JUST_USED, _TOGETHER, _BUSYNESS = 1.5, 3, 1.0, 1.5, 2.0
-_RECENCY, _LEAST_RECENCY, _RECENCY_FADES = 2.0, 0.2, 16  # the last is in cells
+_WRONG_HALF = 4.0  # from the other half of the bar
+_NO_ARRIVAL = 2.0  # on a new chord, if it was played in the middle of one
+_NEEDLESS_ARRIVAL = 1.0  # the other way round
+_UNLIKE_CHORD = 0.5  # from over another kind of chord
+_CARRIES_ON = 1.5  # gained by the one that the player played next
+_LONGEST_RUN = 3  # cells, after which that costs as much instead
+_JUST_USED = 1.0  # within the last few cells
+_TOGETHER = 1.5  # gained by the one that was played with the other part's
+_BUSYNESS = 2.0  # for each note in a beat more or fewer than is wanted
+_RECENCY = 2.0  # for an older one, just after the player has shown something new
+_LEAST_RECENCY = 0.2  # and at any time
+_RECENCY_FADES = 16  # cells
 
 
 class Repertoire:

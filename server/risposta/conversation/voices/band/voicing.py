@@ -7,7 +7,8 @@ from statistics import fmean
 
 from ....music.harmony import Chord
 
-LOWEST_BASS, HIGHEST_BASS = 28, 55
+LOWEST_BASS = 28  # the low E string
+HIGHEST_BASS = 55  # an octave above the top string
 _MUDDY = 48  # a chord's notes stay from here up, unless the player's did not
 _CLEAR = 56  # from here up, any two notes can be told apart
 _COLOURS = (4, 3, 10, 11, 5, 6, 8, 9, 1, 2)  # over the root, the most telling first

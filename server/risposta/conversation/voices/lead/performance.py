@@ -14,7 +14,7 @@ from ..shared import Shared
 from ..voice import Voice
 from .draft import Draft
 
-# Chords are planned further apart than this. It holds when a stall or a clock would bunch them.
+# Strokes are planned further apart than this. It holds when a stall or a clock would bunch them.
 LEAST_SPACING = 0.056
 _LONGEST_STALL = 0.4  # waiting for a new walk; after that, to catch up would be worse than to rest
 
@@ -29,17 +29,17 @@ class Line:
 
 
 class _Placed(NamedTuple):
-    """A note of a chord that has begun, at its position in the answer."""
+    """A note of a stroke that has begun, at its position in the answer."""
 
     at: float
     velocity: int
     pitch: int
     end: float
-    chord: int  # its number
+    stroke: int  # its number
 
 
 class Performance(Voice[_Placed]):
-    """The lead's voice for one answer. It goes a chord at a time, so the rest can still change."""
+    """The lead's voice for one answer. It goes a stroke at a time, so the rest can still change."""
 
     part = LEAD
 
@@ -50,7 +50,7 @@ class Performance(Voice[_Placed]):
         self._shared, self._line, self._late = shared, line, late
         self.draft, self.answer = draft, answer
         self.origin = origin  # a time, or a beat
-        self.played = 0  # chords
+        self.played = 0  # strokes
         self.is_over = False
         self.is_stalled = False  # no spare would do, or after one the rest may break a rule
         ahead = shared.setup.settings.ahead if answer.in_beats else 0.0
@@ -61,7 +61,7 @@ class Performance(Voice[_Placed]):
 
     @property
     def has_begun_all(self) -> bool:
-        return self.played == len(self.answer.chords)
+        return self.played == len(self.answer.strokes)
 
     def time_of(self, position: float) -> float:
         position += self.origin
@@ -76,25 +76,25 @@ class Performance(Voice[_Placed]):
         return True
 
     def sound_for(self, note: _Placed, due: float, now: float) -> tuple[Sound, _Placed]:
-        top_of = note.chord if note.pitch == self.answer.symbols[note.chord] else None
+        top_of = note.stroke if note.pitch == self.answer.symbols[note.stroke] else None
         channel, is_audition = self._shared.setup.settings.channel, not self.answer.spares
         return Sound(LEAD, due, note.pitch, note.velocity, channel, top_of, is_audition), note
 
     def deadline(self) -> float:
-        time = min(self.next_due(), self._chord_time())
+        time = min(self.next_due(), self._stroke_time())
         return time if time < math.inf else self.time_of(self._last_end)
 
     def advance(self, now: float) -> None:
         while not self.is_over and self.deadline() <= now:
-            due, chord_time = self.next_due(), self._chord_time()
-            if due == chord_time == math.inf:
+            due, stroke_time = self.next_due(), self._stroke_time()
+            if due == stroke_time == math.inf:
                 self.is_over = True
-            elif due <= chord_time:
+            elif due <= stroke_time:
                 self._shared.scheduler.play(self, due)
             elif self.is_stalled:
                 self.stop(now)
             else:
-                self._begin_chord(now)
+                self._begin_stroke(now)
 
     def stop(self, now: float) -> None:
         self.is_over = True
@@ -125,14 +125,14 @@ class Performance(Voice[_Placed]):
             if self.time_of(self._last_end) <= now:
                 self.stop(now)
 
-    def _chord_time(self) -> float:
-        if self._is_ending or self.played == len(self.answer.chords):
+    def _stroke_time(self) -> float:
+        if self._is_ending or self.played == len(self.answer.strokes):
             return math.inf
-        planned = self.time_of(self.answer.chords[self.played][0].start)
+        planned = self.time_of(self.answer.strokes[self.played][0].start)
         time = max(planned, self._line.last_onset + LEAST_SPACING)
         return time + _LONGEST_STALL if self.is_stalled else time
 
-    def _begin_chord(self, now: float) -> None:
+    def _begin_stroke(self, now: float) -> None:
         if self._unheeded and not self._make_fit(self._unheeded):
             self.is_stalled = True
             return
@@ -141,7 +141,7 @@ class Performance(Voice[_Placed]):
             self._shared.emit(Answering(answer, self._late, self.draft.plan.is_invitation))
             for notice in answer.notices:
                 self._shared.emit(Problem("answer", notice))
-        behind = self.position(now) - answer.chords[index][0].start
+        behind = self.position(now) - answer.strokes[index][0].start
         if not answer.in_beats and behind > LEAST_SPACING / 2:
             self.origin, behind = self.origin + behind, 0  # after a stall, do not rush
         lift = 0 if line.loudness is None else round(line.loudness - answer.loudness)
@@ -150,16 +150,16 @@ class Performance(Voice[_Placed]):
             _Placed(
                 at, min(max(velocity + lift, 1), 127), pitch, max(end, at + 1.5 * behind), index
             )
-            for at, end, pitch, velocity in answer.chords[index]
+            for at, end, pitch, velocity in answer.strokes[index]
         )
         self._last_end = max(self._last_end, *(note.end for note in self.coming))
         self.played, line.last_onset = index + 1, now
         line.tops.append(answer.symbols[index])
 
     def _make_fit(self, chord: Chord) -> bool:
-        """Whether the next chord can be played over this one."""
+        """Whether the next stroke can be played over this chord."""
         answer, index = self.answer, self.played
-        step, notes = answer.steps[index], answer.chords[index]
+        step, notes = answer.steps[index], answer.strokes[index]
         top, request = step.top, self.draft.request
         if not chord.has(top) and (not request or request.style.has_taste):
             fitting = filter(chord.has, answer.spares[index])
@@ -177,6 +177,6 @@ class Performance(Voice[_Placed]):
         self.answer = replace(
             answer,
             steps=(*answer.steps[:index], step, *answer.steps[index + 1 :]),
-            chords=(*answer.chords[:index], fitted, *answer.chords[index + 1 :]),
+            strokes=(*answer.strokes[:index], fitted, *answer.strokes[index + 1 :]),
         )
         return True

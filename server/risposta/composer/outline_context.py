@@ -1,4 +1,4 @@
-"""What an outline stands on: the chords, the player's habits over them, and the room it has."""
+"""What an outline is made for: the chords, the player's habits over them, and the room it has."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _LEEWAY = 0.3  # of the call's compass, on either side of it
 _NARROWEST = 7  # semitones
 
 
-class Footing:
+class OutlineContext:
     """The same for an outline and for the walk that then follows it."""
 
     def __init__(self, request: Request, traits: Traits, places: Places) -> None:

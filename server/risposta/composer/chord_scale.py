@@ -20,7 +20,8 @@ SCALES: Floats = np.isin(_DEGREES, MAJOR_SCALE).astype(float)
 # Tunes lean less on the fourth and the seventh, which tells apart keys that hold the same notes.
 _KEYS = SCALES - 0.15 * np.isin(_DEGREES, (5, 11)) + 0.03 * (_DEGREES == 0)
 # How much more a chord's own notes say about its scale than the likeliest note around it.
-_NEAR_CHORD, _FAR_CHORD = 2.0, 6.0
+_NEAR_CHORD = 2.0
+_FAR_CHORD = 6.0  # one that the key around it does not hold
 
 
 def classes_of(masks: int | Ints) -> Floats:
@@ -33,7 +34,7 @@ def tonic_of(weights: Floats) -> int:
     return int((_KEYS @ weights).argmax())
 
 
-class Backdrop(NamedTuple):
+class ChordScale(NamedTuple):
     """A chord in its key. With a mask of 0 there is only the key."""
 
     root: int
@@ -41,7 +42,7 @@ class Backdrop(NamedTuple):
     tonic: int
 
     @classmethod
-    def of(cls, root: int, mask: int, around: Floats) -> "Backdrop":
+    def of(cls, root: int, mask: int, around: Floats) -> "ChordScale":
         """`around` weighs the pitch classes of the notes and chords nearby."""
         tones = classes_of(mask)
         is_far = tones @ (1 - SCALES[tonic_of(around)]) > 1  # so it is no altered chord of that key
