@@ -196,7 +196,7 @@ def test_playing_with_no_chord_known_is_placed_by_its_own_key_and_harmony():
     for tune in (arpeggios, scale):
         stage = Stage(beats=16, chart="Ab | Db | Eb | Fm")
         stage.conversation.learn([Phrase.of(line(tune))])
-        for _ in range(4):
+        for _ in range(12):
             stage.send("answer")
             stage.hear_out()
         chart = stage.conversation.setup.chart

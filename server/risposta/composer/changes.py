@@ -4,8 +4,9 @@ from bisect import bisect_right
 
 import numpy as np
 
+from ..music.key import tonic_of
 from ..music.request import Backing
-from .chord_scale import OUTSIDE, SCALES, ChordScale, Floats, tonic_of
+from .chord_scale import OUTSIDE, SCALES, ChordScale, Floats
 from .memory.played_over import surroundings
 
 _EARLY = 0.04  # seconds by which a note may come before its chord
@@ -20,7 +21,7 @@ class Changes:
         self.starts = [position * unit for position, _ in backing.changes]
         chords = [chord for _, chord in backing.changes]
         heard = np.zeros(12) if backing.tonic is None else 4 * SCALES[backing.tonic]
-        self._chord_scales = [ChordScale(0, 0, tonic_of(notes + heard))]
+        self._chord_scales = [ChordScale(0, 0, tonic_of((notes + heard).tolist()))]
         for i, chord in enumerate(chords):
             nearby = {c.mask for c in chords[max(0, i - _NEARBY) : i + _NEARBY + 1] if c}
             around = surroundings(notes, list(nearby)) + heard
@@ -28,7 +29,8 @@ class Changes:
                 ChordScale.of(chord.root, chord.mask, around) if chord else self._chord_scales[0]
             )
             self._chord_scales.append(chord_scale)
-        self.tonic = tonic_of(surroundings(notes, [c.mask for c in chords if c]) + heard)
+        whole = surroundings(notes, [c.mask for c in chords if c]) + heard
+        self.tonic = tonic_of(whole.tolist())
 
     def at(self, seconds: float) -> ChordScale:
         return self._chord_scales[bisect_right(self.starts, seconds + _EARLY)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..music.harmony import MAJOR_SCALE
+from ..music.key import MAJOR_SCALE, tonic_of
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -17,8 +17,6 @@ TONE, COLOUR, RUB, OUTSIDE = KINDS = range(4)
 
 _DEGREES = (np.arange(12) - np.arange(12)[:, None]) % 12  # by tonic and pitch class
 SCALES: Floats = np.isin(_DEGREES, MAJOR_SCALE).astype(float)
-# Tunes lean less on the fourth and the seventh, which tells apart keys that hold the same notes.
-_KEYS = SCALES - 0.15 * np.isin(_DEGREES, (5, 11)) + 0.03 * (_DEGREES == 0)
 # How much more a chord's own notes say about its scale than the likeliest note around it.
 _NEAR_CHORD = 2.0
 _FAR_CHORD = 6.0  # one that the key around it does not hold
@@ -27,11 +25,6 @@ _FAR_CHORD = 6.0  # one that the key around it does not hold
 def classes_of(masks: int | Ints) -> Floats:
     """From a bit for each pitch class to a column for each."""
     return np.array(np.asarray(masks)[..., None] >> np.arange(12) & 1, np.float64)
-
-
-def tonic_of(weights: Floats) -> int:
-    """Of the major scale that suits these pitch classes best."""
-    return int((_KEYS @ weights).argmax())
 
 
 class ChordScale(NamedTuple):
@@ -45,9 +38,11 @@ class ChordScale(NamedTuple):
     def of(cls, root: int, mask: int, around: Floats) -> "ChordScale":
         """`around` weighs the pitch classes of the notes and chords nearby."""
         tones = classes_of(mask)
-        is_far = tones @ (1 - SCALES[tonic_of(around)]) > 1  # so it is no altered chord of that key
+        strangers = tones @ (1 - SCALES[tonic_of(around.tolist())])
+        is_far = strangers > 1  # so it is no altered chord of that key
         own = _FAR_CHORD if is_far else _NEAR_CHORD
-        return cls(root, mask, tonic_of(around / (around.max() or 1) + own * tones))
+        weights = around / (around.max() or 1) + own * tones
+        return cls(root, mask, tonic_of(weights.tolist()))
 
     @property
     def kinds(self) -> Ints:

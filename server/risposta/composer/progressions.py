@@ -4,7 +4,7 @@ from itertools import cycle, islice
 
 from risposta_engine import Constraints, CountTable, Infeasible, prepare
 
-from ..music.harmony import major_key
+from ..music.key import tonic_of
 from ..music.progressions import (
     KINDS,
     PLAIN_CHORDS,
@@ -80,4 +80,4 @@ def _one_bar(begin_bars: tuple[bool, ...]) -> tuple[bool, ...]:
 
 
 def _tonic_of(steps: tuple[ChordStep, ...]) -> int:
-    return major_key([sum(PLAIN_CHORDS[step.kind].has(c) for step in steps) for c in range(12)])
+    return tonic_of([sum(PLAIN_CHORDS[step.kind].has(c) for step in steps) for c in range(12)])

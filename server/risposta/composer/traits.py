@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..music.harmony import MAJOR_SCALE, major_key
+from ..music.key import MAJOR_SCALE, scale_of, tonic_of
 from .memory.analysis import Analysis, Floats, from_top, unit
 
 TRILL = np.log2(0.13)  # seconds a note
@@ -34,8 +34,7 @@ class Traits:
         self.averages = call.averages(cut)
         self.has_pace = len(line) > 1
         counts = call.classes[cut].sum(0)
-        tonic = major_key(counts.tolist())
-        diatonic = {(tonic + step) % 12 for step in MAJOR_SCALE}
+        diatonic = scale_of(tonic_of(counts.tolist()))
         heard = {c for c in range(12) if counts[c]}
         self.scale = heard if len(heard) >= len(MAJOR_SCALE) else heard | diatonic
         self.key = unit(counts)

@@ -8,10 +8,10 @@ from itertools import zip_longest
 from statistics import mode
 from typing import NamedTuple
 
+from .key import scale_of
 from .meter import ROUNDING, Bars, Meter
 from .names import CLASS_NAMES
 
-MAJOR_SCALE = (0, 2, 4, 5, 7, 9, 11)
 # The chords that have a name when they are heard, or are given as pitches.
 SHAPES = {
     "": (0, 4, 7), "m": (0, 3, 7), "7": (0, 4, 7, 10), "maj7": (0, 4, 7, 11), "m7": (0, 3, 7, 10),
@@ -24,14 +24,6 @@ NO_CHORD = "N.C."
 def mask_of(pitches: Iterable[int]) -> int:
     """A bit for each pitch class."""
     return sum({1 << pitch % 12 for pitch in pitches})
-
-
-def major_key(weights: Sequence[float]) -> int:
-    """The tonic of the major scale that holds the most of these pitch classes."""
-    return max(
-        range(12),
-        key=lambda root: (sum(weights[(root + step) % 12] for step in MAJOR_SCALE), weights[root]),
-    )
 
 
 @dataclass(frozen=True)
@@ -76,7 +68,7 @@ class Chord:
     def is_far_from(self, other: "Chord") -> bool:
         """No key holds them both."""
         both = self.mask | other.mask
-        return all(both & ~mask_of(tonic + step for step in MAJOR_SCALE) for tonic in range(12))
+        return all(both & ~mask_of(scale_of(tonic)) for tonic in range(12))
 
 
 Change = tuple[float, Chord | None]

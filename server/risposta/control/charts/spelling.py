@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...errors import Refusal, quoted
-from ...music.harmony import MAJOR_SCALE
+from ...music.key import MAJOR_SCALE
 from ..chords import is_chord, note_above, plain_signs
 
 LETTERS = "letters"

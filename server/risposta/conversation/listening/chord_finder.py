@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from ...music.harmony import MAJOR_SCALE, SHAPES, Chord, major_key, mask_of
+from ...music.harmony import SHAPES, Chord, mask_of
+from ...music.key import scale_of
 from ...music.notes import STROKE_WINDOW
 from .note import HeardNote
 
@@ -11,7 +12,6 @@ PEDAL_RINGS = 10.0  # seconds at most, so that a pedal which is left down does n
 _RECENT = 48  # notes
 _GATHERING = 0.02  # seconds, for the rest of a chord's notes to arrive
 _FADING = 1.5  # seconds in which a note's weight falls to a third
-_KEY_FADING = 20.0  # the same, for the key
 _FORGOTTEN = 8.0  # seconds of silence, after which there is no chord
 
 # What a note weighs, where one that has just been struck weighs 1.
@@ -51,9 +51,7 @@ class ChordFinder:
 
     def __init__(self) -> None:
         self.chord: Chord | None = None
-        self.tonic = 0  # of the major scale that the playing has been in
         self.deadline = math.inf  # when it next makes up its mind
-        self._classes = [0.0] * 12
         self._known: set[HeardNote] = set()
         self._fresh_from = self._last_press = self._forgotten_until = -math.inf
 
@@ -61,9 +59,6 @@ class ChordFinder:
         """To those of the recent notes that give the harmony."""
         notes = [note for note in notes[-_RECENT:] if note.start > self._forgotten_until]
         for note in (note for note in notes if note not in self._known):
-            fading = math.exp(min(self._last_press - note.start, 0) / _KEY_FADING)
-            self._classes = [weight * fading for weight in self._classes]
-            self._classes[note.pitch % 12] += 1
             self._last_press = max(self._last_press, note.start)
             self.deadline = min(self.deadline, self._last_press + _GATHERING)
         self._known = set(notes)
@@ -72,7 +67,6 @@ class ChordFinder:
             return
         if is_gathering and notes:
             self._notice_a_fresh_start(notes)
-            self.tonic = major_key(self._classes)
             self.chord = self._likeliest(now, notes)
         ends = (min(note.damped, note.end + PEDAL_RINGS) for note in notes)
         self.deadline = max(ends, default=-math.inf) + _FORGOTTEN
@@ -103,7 +97,7 @@ class ChordFinder:
         for note, weight in weighed:  # a repeat adds only a little
             weights[note.pitch % 12] = max(weights[note.pitch % 12], weight) + weight / 8
         bass = min(weighed, key=lambda pair: _depth(*pair))[0].pitch % 12
-        scale = {(self.tonic + step) % 12 for step in MAJOR_SCALE}
+        scale = scale_of(notes[-1].tonic)
         worth = [
             (1 + _STRANGER) * weight - _MISSING * (weight < _FAINT) - _OUT_OF_KEY * (c not in scale)
             for c, weight in enumerate(weights)

@@ -11,6 +11,7 @@ from ...music.meter import ROUNDING
 from ..setup import Setup
 from ..time.timeline import Timeline
 from .chord_finder import ChordFinder
+from .key import HeardKey
 from .note import HeardNote
 
 _FREE_BARS = 64  # of the chart, for an answer whose length is not known in beats
@@ -22,15 +23,20 @@ class Harmony:
 
     def __init__(self, setup: Setup, timeline: Timeline) -> None:
         self._setup, self._timeline, self.heard = setup, timeline, ChordFinder()
+        self.key = HeardKey()
         self.chosen: Chord | None = None  # by the band
         self._plays_along = False
         self.has_leapt = False  # the last change that nobody could foresee was to a far chord
         self._last: Chord | None = None
 
-    def listen(self, now: float, notes: Sequence[HeardNote], has_news: bool) -> Chord | None:
-        """Returns the chord, if it has just been heard to change."""
+    def listen(
+        self, now: float, notes: Sequence[HeardNote], news: Sequence[HeardNote]
+    ) -> Chord | None:
+        """`news` have gone down or come up. Returns the chord, if it is just heard to change."""
+        for note in news:
+            self.key.hear(note)
         before, split = self.heard.chord, self._setup.settings.split
-        if has_news or self.heard.deadline <= now:
+        if news or self.heard.deadline <= now:
             is_wanted = self.is_in_every_key and not split
             self.heard.listen(now, [n for n in notes if is_wanted or (n.split and n.is_left)])
         if (chord := None if self.is_charted else self.at(0)) != self._last:

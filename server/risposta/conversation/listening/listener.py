@@ -162,7 +162,7 @@ class Listener:
                 self.hands.judge(bar)
         if self.notes and not self.notes[-1].is_filed:
             self.hands.file(self._timeline.bar_at(self._timeline.beat_at(now) - _FILED_AFTER).start)
-        if chord := self.harmony.listen(now, self.notes, has_news=bool(news)):
+        if chord := self.harmony.listen(now, self.notes, news):
             for note in self.notes:
                 if note.start >= now - _HANDS_APART:
                     note.put_over(chord if note.is_left else self.harmony.chosen or chord)

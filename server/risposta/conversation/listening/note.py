@@ -35,6 +35,7 @@ class HeardNote:
     damped_beat: float = math.inf
     bar: int = 0  # the downbeat that it belongs to
     context: Context | None = None  # its chord, and its place as it is stored
+    tonic: int = 0  # of the key that the playing was in by then
     part: str = TUNE  # or else the part of the band that the player is playing with it
     split: int = 0  # that was in force
     sure_at: float = -math.inf  # until then it may turn out to be the left hand's

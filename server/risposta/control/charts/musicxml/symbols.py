@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ....errors import Refusal, quoted
-from ....music.harmony import MAJOR_SCALE
+from ....music.key import MAJOR_SCALE
 from ...chords import is_chord, note_above, read_chord
 from ..spelling import NATURAL_MINOR, ROMAN
 from .elements import CURE, number_in

@@ -30,10 +30,6 @@ _LOOKS_BACK = 8  # cells whose chords a forecast weighs again
 _LOOKS_AHEAD = 8  # cells that it foresees
 _CONTEXT = 12  # cells before those, which it takes as settled
 _REMEMBERED = 128  # cells of the tune
-# How much a tune uses each degree of its major scale, and how slowly the key is forgotten.
-_KEY_PROFILE = (5, 0.15, 4, 0.15, 4.5, 2, 0.2, 4.5, 0.2, 3.5, 0.25, 1.5)
-_KEY_FADING = 0.98
-_TELL_A_KEY = 3  # pitch classes
 # What a beat of the tune costs a chord that lacks it.
 _PLAYED = 3.0  # in a cell that has been played
 _EXPECTED = 1.5  # in one that is only remembered from the last time round
@@ -75,30 +71,28 @@ class Chooser:
         self._past: deque[_Past] = deque(maxlen=_REMEMBERED)
         self._count = 0  # of cells so far, the present one among them
         self._chances: dict[int, dict[int, float]] = {}  # by a cell's number
-        self._classes = [0.0] * 12
-        self._tonic, self._has_comped = 0, False
+        self._key, self._has_comped = shared.harmony.key, False
+        self._knew_the_key = False  # when the last forecast was asked for
         self._echoes: list[tuple[float, _Past]] = []  # what followed when the tune was like this
 
     @property
     def home(self) -> Chord:
         """The chord to end on."""
-        kinds = moved_kind(MAJOR, self._tonic), moved_kind(MINOR, self._tonic + 9)
+        kinds = moved_kind(MAJOR, self._key.tonic), moved_kind(MINOR, self._key.tonic + 9)
         last = next((past.tune for past in reversed(self._past) if any(past.tune)), [0.0] * 12)
         return self._spelled(min(kinds, key=lambda kind: _cost(kind, last)))
 
     def begin_afresh(self) -> None:
         self._past.clear()
-        self._has_comped = False
-        self._chances, self._classes, self._echoes = {}, [0.0] * 12, []
+        self._has_comped = self._knew_the_key = False
+        self._chances, self._echoes = {}, []
         self._count += _LOOKS_BACK + _LOOKS_AHEAD  # so that a forecast on its way is too old
 
     def choose(self, cell: Cell) -> Chord | None:
         """For the cell that begins now; None until there is anything to go by."""
         opening = self._opening(cell)
-        if not self._repertoire.progressions and sum(map(bool, self._classes)) < _TELL_A_KEY:
+        if not (self._repertoire.progressions or self._knew_the_key):
             return self._open_fifth(opening)
-        if opening is not None and not any(self._classes):
-            self._tonic = opening % 12
         chances, expected = self._chances_for(self._count), self._expected(opening)
 
         def merit(kind: int) -> float:
@@ -132,7 +126,7 @@ class Chooser:
             _Past(cell.begins_a_bar, kind_of_chord(chord), tune, self._opening(cell), is_heard)
         )
         self._count, self._has_comped = self._count + 1, self._has_comped or is_heard
-        self._follow_the_key([w + is_heard * chord.has(c) / 2 for c, w in enumerate(tune)])
+        self._knew_the_key = self._key.is_known
         self._recall_the_tune()
         self._shared.emit(Compose(self._outlook(cell), due))
 
@@ -157,7 +151,7 @@ class Chooser:
         strictness = _SOLOED if self._has_comped else _PLAYED
         return Outlook(
             self._repertoire.progressions,
-            self._tonic,
+            self._key.tonic,
             tuple(ChordStep(one.kind, one.begins_a_bar) for one in before),
             self._count - len(played),
             tuple(begin_bars),
@@ -176,7 +170,7 @@ class Chooser:
         """With no forecast, as when the worker has died, it goes on round what it has heard."""
         if chances := self._chances.get(number):
             return chances
-        kinds = [kind for loop in common_loops(self._tonic) for kind in loop]
+        kinds = [kind for loop in common_loops(self._key.tonic) for kind in loop]
         if heard := self._repertoire.progressions:
             sequel = [heard[-1][self._place_in_the_form() % len(heard[-1])].kind]
             kinds = sequel if self._has_comped else kinds + sequel * len(kinds)
@@ -193,19 +187,6 @@ class Chooser:
     def _opening(self, cell: Cell) -> int | None:
         held = self._shared.listener.tune(cell.start, cell.start + HAIR)
         return held[-1].pitch if held else None
-
-    def _follow_the_key(self, weights: Sequence[float]) -> None:
-        if any(weights):
-            self._classes = [
-                _KEY_FADING * a + b for a, b in zip(self._classes, weights, strict=True)
-            ]
-            self._tonic = max(
-                range(12),
-                key=lambda tonic: sum(
-                    weight * math.log(_KEY_PROFILE[(c - tonic) % 12])
-                    for c, weight in enumerate(self._classes)
-                ),
-            )
 
     def _recall_the_tune(self) -> None:
         past = list(self._past)

@@ -245,7 +245,7 @@ class Lead:
         return replace(
             plan.backing,
             changes=harmony.changes(origin, beats, since, plan.backing.pick_up),
-            tonic=harmony.heard.tonic if harmony.is_by_ear and harmony.heard.chord else None,
+            tonic=harmony.key.tonic if harmony.is_by_ear and harmony.heard.chord else None,
             form=harmony.form,
             has_leapt=harmony.has_leapt,
             lowest=max(left_hand, plan.backing.lowest),
