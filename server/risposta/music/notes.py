@@ -80,11 +80,16 @@ def with_ends(notes: Sequence[Note]) -> list[Note]:
     return ended[::-1]
 
 
+def is_in_the_stroke(first: float, time: float) -> bool:
+    """Whether a key is struck together with the stroke that began at `first`."""
+    return time - first < STROKE_WINDOW - _ROUNDING
+
+
 def strokes(notes: Iterable[_Started]) -> list[list[_Started]]:
     """Group notes, given in order of their starts."""
     groups: list[list[_Started]] = []
     for note in notes:
-        if groups and note.start - groups[-1][0].start < STROKE_WINDOW - _ROUNDING:
+        if groups and is_in_the_stroke(groups[-1][0].start, note.start):
             groups[-1].append(note)
         else:
             groups.append([note])

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from ...music.harmony import SHAPES, Chord, mask_of
 from ...music.key import scale_of
-from ...music.notes import STROKE_WINDOW
 from .note import HeardNote
 
 PEDAL_RINGS = 10.0  # seconds at most, so that a pedal which is left down does not play for ever
@@ -75,14 +74,14 @@ class ChordFinder:
 
     def _notice_a_fresh_start(self, notes: Sequence[HeardNote]) -> None:
         """A block chord, or a bass that leaps down to begin a figure, outweighs the past."""
-        newest = [n for n in notes if notes[-1].start - n.start < 1.5 * STROKE_WINDOW]
+        newest = [n for n in notes if n.stroke == notes[-1].stroke]
         older = [n for n in notes if n not in newest and self._last_press - n.start < 2]
         is_block = len({note.pitch % 12 for note in newest}) > 2
         if is_block or self._is_a_new_bass(min(note.pitch for note in newest), older):
             self._fresh_from = newest[0].start
 
     def _is_a_new_bass(self, low: int, older: Sequence[HeardNote]) -> bool:
-        before = [n.pitch for n in older if older[-1].start - n.start < 1.5 * STROKE_WINDOW]
+        before = [n.pitch for n in older if n.stroke == older[-1].stroke]
         if older and low > min(min(n.pitch for n in older) + _BASS_RANGE, min(before) - _BASS_LEAP):
             return False
         bass = min((note.pitch for note in older if note.start >= self._fresh_from), default=low)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from ...music.notes import Move, Pedal
+from ...music.notes import Move, Pedal, is_in_the_stroke
 from ...music.phrase import Phrase
 from .note import HeardNote
 from .phrases import MOST_NOTES, Call, timed_gap
@@ -20,7 +20,7 @@ def cut_into_phrases(performance: Iterable[Move], gap: float | str) -> list[Phra
             phrases.append(call.phrase(None, end))
             call.clear()
 
-    time = 0.0
+    time, stroke = 0.0, -math.inf
     for time, pitch, value in performance:
         if pitch is None:
             if value != pedalling[-1].value:
@@ -32,7 +32,8 @@ def cut_into_phrases(performance: Iterable[Move], gap: float | str) -> list[Phra
             note.end = time
             call.let_go(note)
         if value:
-            call.add(down.setdefault(pitch, HeardNote(time, pitch, value)))
+            stroke = stroke if is_in_the_stroke(stroke, time) else time
+            call.add(down.setdefault(pitch, HeardNote(time, pitch, value, stroke=stroke)))
     call.cut_off(time)
     close_before(math.inf)
     return phrases

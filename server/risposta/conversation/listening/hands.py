@@ -14,7 +14,7 @@ from .note import HeardNote
 from .phrases import Accompaniment, Call
 from .texture import accompanying, parts_of
 
-TOGETHER = 0.07  # seconds from one key of a chord to the next
+ROLLED = 0.07  # seconds from one key of a rolled chord to the next, which makes several strokes
 REACH = 16  # semitones: a tenth
 RECENT = 32  # notes that say where the hands are
 _CLOSE = 11  # semitones: a close voicing
@@ -58,7 +58,8 @@ class Hands:
     def judge(self, bar: int) -> None:
         """Which notes are bass and which are chords, with the notes that are held into it."""
         found = [n for n in self._notes if n.bar == bar or n.bar < bar < n.end_beat - 1 / 2]
-        in_beats = [Note(n.beat, n.end_beat, n.pitch, n.velocity) for n in found]
+        beats = {note.stroke: note.beat for note in reversed(found)}
+        in_beats = [Note(beats[n.stroke], n.end_beat, n.pitch, n.velocity) for n in found]
         if found and found[-1].split:
             under = {own for own, note in zip(in_beats, found, strict=True) if note.is_left}
         else:
@@ -126,7 +127,7 @@ class Hands:
         """The keys that are down and came in one stroke or roll with this one, lowest first."""
         strokes: list[list[HeardNote]] = []
         for other in self._down():
-            if not strokes or other.start - strokes[-1][-1].start > TOGETHER:
+            if not strokes or other.start - strokes[-1][-1].start > ROLLED:
                 strokes.append([])
             strokes[-1].append(other)
         return sorted(next(s for s in strokes if note in s), key=lambda other: other.pitch)

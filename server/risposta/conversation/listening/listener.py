@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ...music.meter import HAIR
 from ...music.midi import PEDAL_DOWN
-from ...music.notes import STROKE_WINDOW, Pedal
+from ...music.notes import Pedal, is_in_the_stroke
 from ...music.phrase import Context, Phrase
 from ...music.roles import CHORDS
 from ..effects import Emit, Heard, Key, Pedalled
@@ -13,7 +13,7 @@ from ..memory import Memory
 from ..setup import Setup
 from ..time.timeline import Timeline
 from .chord_finder import PEDAL_RINGS
-from .hands import REACH, RECENT, TOGETHER, Hands
+from .hands import REACH, RECENT, ROLLED, Hands
 from .harmony import Harmony
 from .note import HeardNote, Holder
 from .phrases import MOST_NOTES, Accompaniment, Call
@@ -73,12 +73,14 @@ class Listener:
     def press(self, time: float, pitch: int, velocity: int, holder: Holder) -> HeardNote | None:
         """The new note, which is then to be given to `label`; None if it only doubles one."""
         held = self.down.get(pitch)
-        if held and time - held.start < STROKE_WINDOW:
+        if held and is_in_the_stroke(held.start, time):
             held.holders.add(holder)
             return None
         time = max(time, self.notes[-1].start) if self.notes else time  # two sources may cross
         self.count += 1
         note = HeardNote(time, pitch, velocity, holders={holder}, number=self.count)
+        last_stroke = self.notes[-1].stroke if self.notes else -math.inf
+        note.stroke = last_stroke if is_in_the_stroke(last_stroke, time) else time
         note.silence = time - self.sounding_until
         if held:  # its note-off was lost, or this is another keyboard
             note.holders |= held.holders
@@ -111,7 +113,7 @@ class Listener:
         # A voicing's top key may come a moment before the rest, and must not stop an answer.
         is_in_reach = split and note.pitch < split + REACH
         may_be_left = is_in_reach and any(other.is_left for other in self.notes[-RECENT:])
-        note.sure_at = note.start + (TOGETHER if may_be_left else 0)
+        note.sure_at = note.start + (ROLLED if may_be_left else 0)
         if len(self.call.notes) >= MOST_NOTES:
             self.finish_call(note.start)
         self.call.add(note)

@@ -26,6 +26,7 @@ class HeardNote:
     damped: float = math.inf  # and when the pedal let it go too
     holders: set[Holder] = field(default_factory=set)  # one key on two channels is one note
     number: int = 0  # from 1, among all the player's notes
+    stroke: float = math.nan  # the start of the first of the notes that were struck together
     silence: float = 0.0  # seconds before it in which the player sounded nothing
     may_be_an_echo: bool = False
 

@@ -10,7 +10,7 @@ from operator import attrgetter
 from statistics import median
 
 from ...control.settings import Settings
-from ...music.notes import STROKE_WINDOW, Pedal, strokes
+from ...music.notes import Pedal, strokes
 from ...music.phrase import Context, Phrase
 from ..memory import Memory
 from ..setup import Setup
@@ -144,11 +144,7 @@ class Call(OpenPhrase):
 
     def _onsets(self) -> list[float]:
         """Of its last few strokes, oldest first."""
-        onsets: list[float] = []
-        for note in reversed(self.notes[-128:]):
-            if not onsets or onsets[-1] - note.start >= STROKE_WINDOW:
-                onsets.append(note.start)
-        return onsets[_RECENT_SPANS::-1]
+        return sorted({note.stroke for note in self.notes[-128:]})[-_RECENT_SPANS - 1 :]
 
     def _automatic_gap(self) -> float:
         """By its own pace. First notes that were each taken for a call count too."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 
-from ...music.notes import STROKE_WINDOW
+from ...music.notes import is_in_the_stroke
 from .note import HeardNote
 
 STUCK_AFTER = 6.0  # seconds, for a lone key while playing goes on without it
@@ -25,7 +25,7 @@ def next_stuck(
         struck = next(note.start for note in reversed(recent) if note.pitch in hand)
         if len(held) > 1:
             time = struck + _IN_A_CHORD * STUCK_AFTER
-        elif struck > since + STROKE_WINDOW:
+        elif not is_in_the_stroke(since, struck):
             time = since + STUCK_AFTER
         else:
             time = since + _AS_THE_LAST_NOTE * STUCK_AFTER

@@ -1,7 +1,7 @@
 """Which notes of a bar are its tune, its bass and its chords. Times here are in beats."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from statistics import median
 
 from ...music.meter import HAIR
@@ -14,6 +14,7 @@ _HIGH = 76  # from E5 up is tune
 _CLOSE = 5  # semitones between the notes of a voicing
 _APART = 10  # semitones between the two hands
 _LEGATO = 0.3  # beats by which the notes of one line may overlap
+_CRUSHED = HAIR  # beats between a crushed note and its own
 _STEPWISE = 0.4  # a tune has at least this share of steps; a broken chord has fewer
 
 
@@ -58,13 +59,9 @@ def parts_of(accompaniment: Sequence[Note]) -> dict[Note, str]:
 
 
 def strokes_of(notes: Sequence[Note]) -> list[list[Note]]:
-    """Notes that are struck together, or nearly, each group from its lowest up."""
-    strokes: list[list[Note]] = []
-    for note in notes:
-        if not strokes or note.start - strokes[-1][0].start > HAIR:
-            strokes.append([])
-        strokes[-1].append(note)
-    return [sorted(stroke, key=lambda note: note.pitch) for stroke in strokes]
+    """The notes of each stroke, which share a start here, from the lowest up."""
+    by_start = groupby(notes, key=lambda note: note.start)
+    return [sorted(stroke, key=lambda note: note.pitch) for _, stroke in by_start]
 
 
 def _stands_out(stroke: list[Note], notes: Sequence[Note]) -> bool:
@@ -96,7 +93,8 @@ def _is_doubled(line: Sequence[Note], under: set[Note]) -> bool:
         and len(under) <= len(line)
         and all(
             any(
-                abs(top.start - note.start) <= HAIR and top.pitch - note.pitch <= 12 for top in line
+                abs(top.start - note.start) <= _CRUSHED and top.pitch - note.pitch <= 12
+                for top in line
             )
             for note in under
         )

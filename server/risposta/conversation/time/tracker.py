@@ -4,12 +4,12 @@ import math
 from collections import deque
 
 from ...music.harmony import Chord
+from ...music.notes import is_in_the_stroke
 from ..effects import Changed, Emit
 from ..setup import Setup
 from .follower import Estimate, Follower
 from .timeline import BeatSource, Timeline
 
-_SAME_CHORD = 0.05  # seconds
 _BENDING = 0.18  # the share by which it runs fast or slow until it is with the player again
 _REST = 4  # beats
 _FORGOTTEN = 12.0  # seconds of silence, after which a pulse is searched for afresh
@@ -45,7 +45,7 @@ class Tracker(BeatSource):
         `is_heard` says that the player has been able to hear our beat.
         """
         timeline = self._timeline
-        if time - self._last_onset < _SAME_CHORD:
+        if is_in_the_stroke(self._last_onset, time):
             return
         waited, self._last_onset = time - self._last_onset, time
         self._catch_up(time)
@@ -58,7 +58,7 @@ class Tracker(BeatSource):
             if is_searching:
                 return self.put_a_beat_at(time, is_searching=True)
             follower = self._begin(timeline.since, is_searching=False)
-        if time - follower.time >= _SAME_CHORD:
+        if not is_in_the_stroke(follower.time, time):
             if is_heard and not is_searching and time - follower.time > _REST * self._period:
                 follower.wait_until(time, timeline.beat_at(time))
             self._bend(time, follower.hear(time), is_searching)

@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 
 from ....control.settings import Settings
+from ....music.notes import STROKE_WINDOW
 from ...time.transport import Turn
 from ...voices.lead.lead import Lead
 from ...voices.shared import Shared
 from ..conductor import Conductor
 
 # A draft waits this long after a key moves, for the rest of its chord.
-SETTLING = 0.045
+SETTLING = STROKE_WINDOW + 0.005
 
 
 class Mode(ABC):

@@ -27,7 +27,7 @@ class PlayersFeel(NamedTuple):
     def after(self, notes: Sequence[HeardNote], beat: float) -> "PlayersFeel":
         if not notes or notes[-1].beat < beat - _LATELY / 2:
             return self
-        onsets = [notes[0].beat] + [b.beat for a, b in pairwise(notes) if b.beat - a.beat > HAIR]
+        onsets = [notes[0].beat] + [b.beat for a, b in pairwise(notes) if b.stroke != a.stroke]
         recent = [onset for onset in onsets if onset > beat - _LATELY]
         span = max(beat - recent[0], _LATELY / 2) if recent else _LATELY
         return PlayersFeel(
