@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..music.grid import PLACES, TICKS
 from ..music.meter import HAIR
 from ..music.notes import STROKE_SPACING
 from ..music.request import Outline, Request, Step, Timing
-from .memory.pulse import PLACES, TICKS
 
 Timed = tuple[float, Step]  # in beats
 

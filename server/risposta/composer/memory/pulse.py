@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...music.grid import PLACES, TICKS
 from ...music.request import Request
 from .analysis import Floats, Passage
 
 VERSE = 8  # passages in a row that are counted together, at the most
-TICKS = 12  # in a beat: the coarsest grid with both sixteenths and triplets
-# Where in a beat a stroke may start, and by how many ticks a nearer place must beat it.
-PLACES = {0: 0.0, 6: 0.0, 3: 0.25, 9: 0.25, 4: 0.3, 8: 0.3}
 _GRID = np.array([*PLACES, TICKS])
-_RELUCTANCE = np.array([*PLACES.values(), 0.0])
-_WEAKNESS = {0: 0.0, 6: 0.3, 3: 0.8, 9: 0.6, 4: 0.8, 8: 0.5}  # as a place for a note, more if long
+# For each of those: by how many ticks it must be nearer than a plainer place.
+_RELUCTANCE = np.array([0, 0, 0.25, 0.25, 0.3, 0.3, 0])
+# How weak each is as a place for a note; the more so, the longer the note.
+_WEAKNESS = dict(zip(PLACES, (0, 0.3, 0.8, 0.6, 0.8, 0.5), strict=True))
 _LONG_SILENCE = 6.0  # seconds, across which no pulse is kept
 _SLIP = 0.02  # seconds; a note so near to where the player usually puts it was meant to be there
 _LONGEST_REST = 64  # beats; past this the count must have been moved

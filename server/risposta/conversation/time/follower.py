@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from ...music.grid import TICKS
 from ...music.meter import Measure
 from .guesses import Feel, Guess, heard, moved_on, scaled, weight_of
 
@@ -16,9 +17,9 @@ _SWUNG = Feel(drift=0.002, slip=0.006, looseness=0.034, strays=0.45, most=14, gr
 _SWUNG_PLACES = ((0.085, 0.52, -1), (0.73, 0.48, -1))
 _SEARCHING = _FREE._replace(most=20)
 
-# Where in a beat notes fall, and how often, until the player has shown otherwise.
-_SIMPLE = {0: 0.44, 1 / 4: 0.075, 1 / 3: 0.03, 1 / 2: 0.285, 2 / 3: 0.065, 3 / 4: 0.105}
-_COMPOUND = {0: 0.4, 1 / 6: 0.03, 1 / 3: 0.2, 1 / 2: 0.05, 2 / 3: 0.28, 5 / 6: 0.04}
+# On which tick of a beat notes fall, and how often, until the player has shown otherwise.
+_SIMPLE = {0: 0.44, 3: 0.075, 4: 0.03, 6: 0.285, 8: 0.065, 9: 0.105}
+_COMPOUND = {0: 0.4, 2: 0.03, 4: 0.2, 6: 0.05, 8: 0.28, 10: 0.04}
 _ON_THE_ONE = 1.5  # times as often as on any beat
 _IN_THE_BEAT = 12  # notes that most people's use of a beat counts for
 _IN_THE_BAR = 40  # and that the player's use of any beat counts for, in this one
@@ -60,7 +61,8 @@ class Follower:
     ) -> None:
         self.time, self.is_searching, self._bar_at = time, is_searching, bar_at
         self._home = 0.6 if is_searching else period
-        self._grid = list((_COMPOUND if is_compound else _SIMPLE).items())
+        shares = _COMPOUND if is_compound else _SIMPLE
+        self._grid = [(tick / TICKS, share) for tick, share in shares.items()]
         self._in_beat = [0.0] * len(self._grid)  # how often the player has used each place
         self._in_bar = defaultdict[int, float](float)
         self._scouts = 0

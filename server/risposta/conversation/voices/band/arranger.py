@@ -2,11 +2,12 @@
 
 from random import Random
 
+from ....music.grid import STRAIGHT
 from ....music.harmony import Chord
 from ....music.roles import BASS, CHORDS
 from ..shared import Shared
 from .cells import Cell
-from .feel import STRAIGHT, PlayersFeel
+from .feel import PlayersFeel
 from .figures import Figure, walks
 from .groove_book import GROOVES
 from .grooves import groove_figures, groove_for

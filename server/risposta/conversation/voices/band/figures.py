@@ -8,6 +8,7 @@ from itertools import pairwise
 from statistics import fmean, median
 from typing import NamedTuple
 
+from ....music.grid import straightened
 from ....music.harmony import Chord
 from ....music.meter import HAIR, Measure
 from ....music.notes import Note, strokes
@@ -116,31 +117,12 @@ def _placed(stretch: Phrase, usual_period: float) -> dict[Note, Context]:
         if later.beat > earlier.beat + HAIR
     ]
     period, placed = median(periods or [usual_period]), {}
-    beats = _on_the_grid([context.beat for _, context in known])
+    beats = straightened([context.beat for _, context in known])
     for (stroke, context), beat in zip(known, beats, strict=True):
         for note in stroke:
             length = min(max((ends[note] - note.start) / period, _SHORTEST_NOTE), _LONGEST_NOTE)
             placed[note._replace(start=beat, end=beat + length)] = context
     return placed
-
-
-def _on_the_grid(beats: Sequence[float]) -> list[float]:
-    """Sixteenths; or triplets, in a beat that is plainly in three."""
-    within: defaultdict[int, list[float]] = defaultdict(list)
-    for beat in beats:
-        if (off := (beat + HAIR) % 1 - HAIR) > HAIR:
-            within[math.floor(beat + HAIR)].append(off)
-
-    def snapped(beat: float) -> float:
-        whole = math.floor(beat + HAIR)
-        offs = within[whole]
-        if beat - whole > HAIR and all(0.4 < off < 0.71 for off in offs):
-            return whole + 0.5  # the beat's only off-beat, straight or swung
-        thirds, quarters = (sum(abs(off * n - round(off * n)) / n for off in offs) for n in (3, 4))
-        parts = 3 if thirds < quarters / 2 else 4
-        return round(beat * parts) / parts
-
-    return [snapped(beat) for beat in beats]
 
 
 def _bars(placed: dict[Note, Context], usual: int) -> list[Measure]:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import cycle, islice
 
+from ....music.grid import STRAIGHT
 from ....music.harmony import Chord, mask_of
 from ....music.meter import Measure
 from ....music.roles import BASS
 from .cells import Cell
-from .feel import STRAIGHT
 from .figures import Figure, Hit
 from .groove_book import GROOVES, KIT, Beats, Written
 

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ....music.grid import STRAIGHT, swung
 from ....music.harmony import Chord
 from ....music.meter import HAIR
 from ....music.roles import DRUMS
@@ -17,6 +18,7 @@ from .channels import BandChannels
 from .figures import Hit
 
 _UNDER = 0.8  # the band's loudness, where the player's is 1
+_MAKES_WAY = (0.35, 0.55)  # where in a beat a note ends that leaves room for the off-beat
 
 
 class Moment(NamedTuple):
@@ -98,7 +100,7 @@ class Sideman(Voice[Hit]):
 
 def _swung(hit: Hit, start: int, swing: float) -> Hit:
     """An off-beat moves, and so does the end of a note that makes way for one."""
-    late, end = swing - 0.5, hit.at + hit.length
-    at = hit.at + late * (hit.at % 1 == 0.5)
-    end += late * bool(hit.chord and 0.35 < end % 1 < 0.55)
+    at, end = swung(hit.at, swing), hit.end
+    if hit.chord and _MAKES_WAY[0] < end % 1 < _MAKES_WAY[1]:
+        end += swing - STRAIGHT
     return hit._replace(at=start + at, length=max(end - at, HAIR))
