@@ -48,6 +48,14 @@ def test_it_keeps_its_place_in_a_form_that_repeats_itself(seed):
     assert gig.roots(132, 384) == (roots_of(chart) * 2)[1:]
 
 
+def test_a_half_diminished_and_a_diminished_chord_on_one_root_stay_apart():
+    chart = "Am | Bm7b5 | E7 | Am | C | Bdim7 | Bm | E7"
+    gig = Gig(groove="ballad").give(comping(chart), tune([81, 0, 0, 0] * 16, 32)).end()
+    assert gig.classes("chords", 68, 71) - {11} == {2, 5, 9}
+    assert gig.classes("chords", 84, 87) - {11} == {2, 5, 8}
+    assert gig.classes("chords", 88, 91) & {5, 6} == {6}
+
+
 def test_a_last_chord_on_the_top_of_the_form_is_no_extra_bar():
     gig = Gig().give(comping(f"{SONG} | Eb"), solo([67, 70, 72, 75, 77, 79], 36, 96, 0)).end()
     assert gig.roots(64, 96) == roots_of(SONG)

@@ -44,6 +44,19 @@ class Chord:
         """Its mask, as if the root were C."""
         return (self.mask | self.mask << 12) >> self.root & 0xFFF
 
+    @property
+    def plain(self) -> "Chord":
+        """Without its colours: a major or minor triad, or a dominant seventh.
+
+        A diminished or augmented chord is none of those, and stays whole.
+        """
+        steps = [step for step in range(12) if self.shape >> step & 1]
+        is_minor = 3 in steps and 4 not in steps
+        is_altered = 7 not in steps and (6 if is_minor else 8) in steps
+        if not is_altered:
+            steps = list(SHAPES["m" if is_minor else "7" if 10 in steps else ""])
+        return Chord.of([self.root + step for step in steps])
+
     @classmethod
     def of(cls, pitches: Sequence[int]) -> "Chord":
         """The first of `pitches` is the bass."""
@@ -57,6 +70,11 @@ class Chord:
 
     def has(self, pitch: int) -> bool:
         return bool(self.mask >> pitch % 12 & 1)
+
+    def moved(self, semitones: int) -> "Chord":
+        """Named anew, and over its root."""
+        steps = [step for step in range(12) if self.shape >> step & 1]
+        return Chord.of([self.root + semitones + step for step in steps])
 
     def with_note(self, pitch: int, name: str = "") -> "Chord":
         return Chord(self.root, self.mask | 1 << pitch % 12, name, self.slash)

@@ -1,21 +1,17 @@
-"""Chord progressions as the engine's symbols, and the question of which chord comes next.
+"""Chord progressions, and the question of which chord comes next.
 
-A *cell* is half a bar, or a whole short one. A symbol is a cell's kind of chord, and whether the
-cell begins its bar.
+A *cell* is half a bar, or a whole short one. Its chord is kept plain, so that a progression stays
+the same through changes of colour.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
-from .harmony import Chord
+from .harmony import SHAPES, Chord
 
-MAJOR, MINOR, DOMINANT = range(3)
-_FAMILIES = {MAJOR: (0, 4, 7), MINOR: (0, 3, 7), DOMINANT: (0, 4, 7, 10)}
-KINDS = range(12 * len(_FAMILIES))
-PLAIN_CHORDS = [
-    Chord.of([root + step for step in shape]) for root in range(12) for shape in _FAMILIES.values()
-]
-
+_RUBS = 1.3  # what a note costs that is a semitone above one of the chord, where a stranger costs 1
 _DEGREES = {"I": 0, "II": 2, "III": 4, "IV": 5, "V": 7, "VI": 9}
 # Loops in a major key, or its relative minor, a chord to a bar. Small numerals are minor.
 _COMMON = (
@@ -25,33 +21,41 @@ _COMMON = (
 )  # fmt: skip
 
 
-def kind_of_chord(chord: Chord) -> int:
-    """Its root and its family. A progression stays the same through changes of colour."""
-    is_minor = chord.has(chord.root + 3) and not chord.has(chord.root + 4)
-    family = MINOR if is_minor else DOMINANT if chord.has(chord.root + 10) else MAJOR
-    return len(_FAMILIES) * chord.root + family
+def triad(root: int, is_minor: bool) -> Chord:
+    return Chord.of([root + step for step in SHAPES["m" if is_minor else ""]])
 
 
-def moved_kind(kind: int, semitones: int) -> int:
-    return (kind + len(_FAMILIES) * semitones) % len(KINDS)
-
-
-def common_loops(tonic: int) -> list[list[int]]:
-    """As kinds of chord."""
+@cache
+def common_loops(tonic: int) -> list[list[Chord]]:
     return [
-        [
-            moved_kind(MINOR if numeral.islower() else MAJOR, tonic + _DEGREES[numeral.upper()])
-            for numeral in loop.split()
-        ]
+        [triad(tonic + _DEGREES[numeral.upper()], numeral.islower()) for numeral in loop.split()]
         for loop in _COMMON
     ]
+
+
+@cache
+def costs_over(chord: Chord) -> tuple[float, ...]:
+    """How badly each pitch class suits it."""
+    return tuple(0.0 if chord.has(c) else _RUBS if chord.rubs(c) else 1.0 for c in range(12))
+
+
+def misfit(chord: Chord, tune: Sequence[float]) -> float:
+    """Of a tune that spends so many beats on each pitch class."""
+    return sum([cost * beats for cost, beats in zip(costs_over(chord), tune, strict=True) if beats])
 
 
 class ChordStep(NamedTuple):
     """One cell of a progression."""
 
-    kind: int
+    chord: Chord
     begins_a_bar: bool
+
+
+class Clue(NamedTuple):
+    """What a cell that has been played says about its chord."""
+
+    tune: Sequence[float]  # beats on each pitch class
+    comped: Chord | None  # by the player
 
 
 @dataclass(frozen=True)
@@ -63,11 +67,11 @@ class Outlook:
     before: tuple[ChordStep, ...]  # what led up to the run
     first: int  # the number of the run's first cell
     begin_bars: tuple[bool, ...]  # for each cell of the run
-    fits: tuple[tuple[float, ...], ...]  # for each that has been played: of each kind, to the tune
+    clues: tuple[Clue, ...]  # for each that has been played
     place: int | None = None  # of the first cell in the newest progression, if it is going round
 
 
 class Forecast(NamedTuple):
-    """The answer to an `Outlook`: for each cell, the probability of each kind of chord."""
+    """The answer to an `Outlook`: for each cell, the probability of each chord."""
 
-    chances: tuple[dict[int, float], ...]
+    chances: tuple[dict[Chord, float], ...]

@@ -10,16 +10,14 @@ from ....music.harmony import Chord, mask_of
 from ....music.meter import HAIR
 from ....music.names import CLASS_NAMES
 from ....music.progressions import (
-    KINDS,
-    MAJOR,
-    MINOR,
-    PLAIN_CHORDS,
     ChordStep,
+    Clue,
     Forecast,
     Outlook,
     common_loops,
-    kind_of_chord,
-    moved_kind,
+    costs_over,
+    misfit,
+    triad,
 )
 from ...effects import Compose
 from ..shared import Shared
@@ -31,13 +29,9 @@ _LOOKS_AHEAD = 8  # cells that it foresees
 _CONTEXT = 12  # cells before those, which it takes as settled
 _REMEMBERED = 128  # cells of the tune
 # What a beat of the tune costs a chord that lacks it.
-_PLAYED = 3.0  # in a cell that has been played
-_EXPECTED = 1.5  # in one that is only remembered from the last time round
+_EXPECTED = 1.5  # in a cell that is only remembered from the last time round
 _ON_THE_BEAT = 2.0  # for the note on the beat
-_SOLOED = 1.6  # in place of the first, once the player has given the chords: a solo may stray
-_RUBS = 1.3  # times as much, for a note a semitone above one of the chord
 _CLASH = 4.0  # for a guess that the note on the beat cannot colour
-_MISHEARD = 1e-3  # the chance that a comped chord was another
 _OPENING = 1.0  # beats that the note on the beat is expected to last
 _WORTH_A_COLOUR = 0.6  # beats on a note, for a triad to take it in
 # The notes that a triad may gain, by its name and their place over the root.
@@ -46,18 +40,13 @@ _COLOURS = {
     "m": {2: "madd9", 5: "madd11", 10: "m7"},
 }
 
-_COSTS = [
-    [0.0 if chord.has(c) else _RUBS if chord.rubs(c) else 1.0 for c in range(12)]
-    for chord in PLAIN_CHORDS
-]
-
 
 @dataclass
 class _Past:
     """A cell that has been played."""
 
     begins_a_bar: bool
-    kind: int  # of the chord that it most likely had
+    chord: Chord  # the plain one that it most likely had
     tune: Sequence[float] = (0.0,) * 12  # beats on each pitch class
     opening: int | None = None  # the pitch on its first beat
     is_heard: bool = False  # the player gave its chord
@@ -70,7 +59,7 @@ class Chooser:
         self._shared, self._repertoire = shared, repertoire
         self._past: deque[_Past] = deque(maxlen=_REMEMBERED)
         self._count = 0  # of cells so far, the present one among them
-        self._chances: dict[int, dict[int, float]] = {}  # by a cell's number
+        self._chances: dict[int, dict[Chord, float]] = {}  # by a cell's number
         self._key, self._has_comped = shared.harmony.key, False
         self._knew_the_key = False  # when the last forecast was asked for
         self._echoes: list[tuple[float, _Past]] = []  # what followed when the tune was like this
@@ -78,9 +67,9 @@ class Chooser:
     @property
     def home(self) -> Chord:
         """The chord to end on."""
-        kinds = moved_kind(MAJOR, self._key.tonic), moved_kind(MINOR, self._key.tonic + 9)
+        homes = triad(self._key.tonic, is_minor=False), triad(self._key.tonic + 9, is_minor=True)
         last = next((past.tune for past in reversed(self._past) if any(past.tune)), [0.0] * 12)
-        return self._spelled(min(kinds, key=lambda kind: _cost(kind, last)))
+        return self._spelled(min(homes, key=lambda chord: misfit(chord, last)))
 
     def begin_afresh(self) -> None:
         self._past.clear()
@@ -95,13 +84,13 @@ class Chooser:
             return self._open_fifth(opening)
         chances, expected = self._chances_for(self._count), self._expected(opening)
 
-        def merit(kind: int) -> float:
-            against = _EXPECTED * _cost(kind, expected)
+        def merit(chord: Chord) -> float:
+            against = _EXPECTED * misfit(chord, expected)
             if opening is not None:
                 # It keeps to chords that it was given, but a guess must not clash with the tune.
-                clashes = not self._has_comped and _clashes(PLAIN_CHORDS[kind], opening)
-                against += _ON_THE_BEAT * _COSTS[kind][opening % 12] + _CLASH * clashes
-            return math.log(chances[kind] or 1e-30) - against
+                clashes = not self._has_comped and _clashes(chord, opening)
+                against += _ON_THE_BEAT * costs_over(chord)[opening % 12] + _CLASH * clashes
+            return math.log(chances[chord] or 1e-30) - against
 
         if opening is not None:
             expected[opening % 12] += _OPENING
@@ -111,9 +100,9 @@ class Chooser:
         """The next chord that it foresees, other than this one."""
         for number in range(self._count, self._count + _LOOKS_AHEAD):
             if chances := self._chances.get(number):
-                kind = max(chances, key=chances.__getitem__)
-                if not present or kind != kind_of_chord(present):
-                    return self._spelled(kind)
+                chord = max(chances, key=chances.__getitem__)
+                if not present or chord != present.plain:
+                    return self._spelled(chord)
         return None
 
     def review(self, cell: Cell, chord: Chord, is_heard: bool, due: float) -> None:
@@ -123,7 +112,7 @@ class Chooser:
             beats = min(struck.end_beat, cell.end) - max(struck.beat, cell.start)
             tune[struck.pitch % 12] += max(beats, 2 * HAIR)
         self._past.append(
-            _Past(cell.begins_a_bar, kind_of_chord(chord), tune, self._opening(cell), is_heard)
+            _Past(cell.begins_a_bar, chord.plain, tune, self._opening(cell), is_heard)
         )
         self._count, self._has_comped = self._count + 1, self._has_comped or is_heard
         self._knew_the_key = self._key.is_known
@@ -139,7 +128,7 @@ class Chooser:
             and 0 < age <= len(self._past)
             and len(outlook.begin_bars) == _LOOKS_BACK + _LOOKS_AHEAD
         ):
-            self._past[-age].kind = max(forecast.chances[0], key=forecast.chances[0].__getitem__)
+            self._past[-age].chord = max(forecast.chances[0], key=forecast.chances[0].__getitem__)
 
     def _outlook(self, cell: Cell) -> Outlook:
         past = list(self._past)
@@ -148,14 +137,13 @@ class Chooser:
         for _ in range(_LOOKS_AHEAD):
             cell = cell_at(self._shared.timeline.bar_at(cell.end), cell.end)
             begin_bars.append(cell.begins_a_bar)
-        strictness = _SOLOED if self._has_comped else _PLAYED
         return Outlook(
             self._repertoire.progressions,
             self._key.tonic,
-            tuple(ChordStep(one.kind, one.begins_a_bar) for one in before),
+            tuple(ChordStep(one.chord, one.begins_a_bar) for one in before),
             self._count - len(played),
             tuple(begin_bars),
-            tuple(_fits(one, strictness) for one in played),
+            tuple(Clue(one.tune, one.chord if one.is_heard else None) for one in played),
             self._place_in_the_form() - len(played) if self._has_comped else None,
         )
 
@@ -166,20 +154,20 @@ class Chooser:
             return last
         return Chord(opening % 12, mask_of((opening, opening + 7)), f"{CLASS_NAMES[opening % 12]}5")
 
-    def _chances_for(self, number: int) -> dict[int, float]:
+    def _chances_for(self, number: int) -> dict[Chord, float]:
         """With no forecast, as when the worker has died, it goes on round what it has heard."""
         if chances := self._chances.get(number):
             return chances
-        kinds = [kind for loop in common_loops(self._key.tonic) for kind in loop]
+        chords = [chord for loop in common_loops(self._key.tonic) for chord in loop]
         if heard := self._repertoire.progressions:
-            sequel = [heard[-1][self._place_in_the_form() % len(heard[-1])].kind]
-            kinds = sequel if self._has_comped else kinds + sequel * len(kinds)
-        return {kind: kinds.count(kind) / len(kinds) for kind in dict.fromkeys(kinds)}
+            sequel = [heard[-1][self._place_in_the_form() % len(heard[-1])].chord]
+            chords = sequel if self._has_comped else chords + sequel * len(chords)
+        return {chord: chords.count(chord) / len(chords) for chord in dict.fromkeys(chords)}
 
     def _place_in_the_form(self) -> int:
         """Of the next cell: where the last progression best agrees with what has been played."""
-        heard, past = self._repertoire.progressions, [past.kind for past in self._past]
-        loop = [step.kind for step in heard[-1]] if heard else [0]
+        heard, past = self._repertoire.progressions, [past.chord for past in self._past]
+        loop = [step.chord for step in heard[-1]] if heard else [0]
         laps = loop * (len(past) // len(loop) + 2)
         start = max(range(len(loop)), key=lambda at: sum(map(eq, past, laps[at : at + len(past)])))
         return start + len(past)
@@ -206,10 +194,10 @@ class Chooser:
         total = sum(vote for vote, _ in votes) + 0.2
         return [sum(vote * tune[c] for vote, tune in votes) / total for c in range(12)]
 
-    def _spelled(self, kind: int) -> Chord:
-        own = self._repertoire.spellings.get(kind, PLAIN_CHORDS[kind])
-        pitches = [own.root + step for step in range(12) if own.has(own.root + step)]
-        return replace(own, name=Chord.of(pitches).name)
+    def _spelled(self, chord: Chord) -> Chord:
+        """With the colours that the player gives it."""
+        own = self._repertoire.spellings.get(chord, chord)
+        return replace(own, name=own.moved(0).name)
 
 
 def _coloured(chord: Chord, tune: Sequence[float]) -> Chord:
@@ -225,16 +213,6 @@ def _coloured(chord: Chord, tune: Sequence[float]) -> Chord:
 def _clashes(chord: Chord, pitch: int) -> bool:
     colours = _COLOURS["m" if chord.has(chord.root + 3) else ""]
     return not (chord.has(pitch) or (pitch - chord.root) % 12 in colours)
-
-
-def _cost(kind: int, tune: Sequence[float]) -> float:
-    return sum([cost * beats for cost, beats in zip(_COSTS[kind], tune, strict=True) if beats])
-
-
-def _fits(past: _Past, strictness: float) -> tuple[float, ...]:
-    if past.is_heard:
-        return tuple(1.0 if kind == past.kind else _MISHEARD for kind in KINDS)
-    return tuple(math.exp(-strictness * _cost(kind, past.tune)) for kind in KINDS)
 
 
 def _likeness(one: Sequence[float], other: Sequence[float]) -> float:

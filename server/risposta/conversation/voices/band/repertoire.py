@@ -7,7 +7,7 @@ from random import Random
 
 from ....music.harmony import Chord
 from ....music.phrase import Phrase
-from ....music.progressions import ChordStep, kind_of_chord
+from ....music.progressions import ChordStep
 from ....music.roles import BASS, CHORDS
 from ..shared import Shared
 from .cells import Cell
@@ -46,7 +46,7 @@ class Repertoire:
         self._open_version = -1
         self.figures: dict[str, list[Figure]] = {BASS: [], CHORDS: []}  # oldest first
         self.progressions: tuple[tuple[ChordStep, ...], ...] = ()
-        self.spellings: dict[int, Chord] = {}  # how the player colours each kind of chord
+        self.spellings: dict[Chord, Chord] = {}  # how the player colours each plain chord
 
     def look_at_the_open_stretch(self, now: float) -> None:
         stretch = self._shared.listener.accompaniment
@@ -76,7 +76,7 @@ class Repertoire:
         changes = [change for one in studies for change in one.changes][-2 * _MOST_STEPS :]
         self.progressions = _progressions(changes)
         counts = Counter(chord for _, chord in changes[-_MOST_STEPS:])
-        self.spellings = {kind_of_chord(chord): chord for chord, _ in counts.most_common()[::-1]}
+        self.spellings = {chord.plain: chord for chord, _ in counts.most_common()[::-1]}
 
 
 class FigureWalk:
@@ -140,7 +140,7 @@ def _progressions(changes: Sequence[tuple[Cell, Chord]]) -> tuple[tuple[ChordSte
     for cell, chord in changes:
         if not end - cell.bar.beats <= cell.start <= end:
             runs.append({})
-        runs[-1][cell.start], end = ChordStep(kind_of_chord(chord), cell.begins_a_bar), cell.end
+        runs[-1][cell.start], end = ChordStep(chord.plain, cell.begins_a_bar), cell.end
     long_enough = [tuple(run.values())[-_MOST_STEPS:] for run in runs if len(run) >= _FEWEST_STEPS]
     return tuple(map(_once_round, long_enough[-_MOST_RUNS:]))
 
