@@ -12,7 +12,8 @@ LAYERS = [
     ["music"],
     ["control", "composer", "sound"],
     ["conversation"],
-    ["io", "worker"],
+    ["io"],
+    ["worker"],
     ["daemon"],
     ["cli"],
 ]

@@ -12,7 +12,7 @@ from ..control.charts import choose_song, find_song, read_chart
 from ..control.commands import Message
 from ..conversation.setup import Setup
 from ..errors import Refusal
-from ..io.child import run_apart
+from ..io.child_job import run_apart
 from ..io.files import presets as preset_files
 from ..io.files.charts import chart_in, length_of, load_chart
 from ..music.harmony import Chart

@@ -1,86 +1,90 @@
-"""Runs a slow job in a process of its own, where it cannot hold up a note or the quitting."""
+"""The one way to run a process of our own. Objects go to and fro, pickled, on two pipes."""
 
-import asyncio
 import contextlib
-import gc
+import ctypes
 import os
 import pickle
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
-from typing import Any, TypeVar
+import threading
+from collections.abc import Iterator
+from typing import Any
 
-from ..errors import Refusal
-
-_SILENT_SECONDS = 60  # with no word from it; a slow machine may take much longer in all
-_NICENESS = 10
-_PROGRESS = "progress"
-_RESULT = "result"
-
-_T = TypeVar("_T")
+_PR_SET_PDEATHSIG = 1
 
 
-async def run_apart(
-    job: Callable[[], _T], failure: str, on_progress: Callable[[float], None] = lambda _: None
-) -> _T:
-    """`job` is pickled. Raises its `Refusal`, or one that says `failure` if its process dies."""
-    try:
-        command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
-        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+class Child:
+    """As the daemon holds it. `send`, `receive` and `end` wait, so they are called on threads."""
+
+    def __init__(self, module: str, *arguments: object, is_heard: bool = False) -> None:
+        """Raises OSError. With `is_heard`, what it prints goes to our own log."""
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", module, *map(str, arguments)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=sys.stderr if is_heard else subprocess.DEVNULL,
+            # Ctrl-C is for the daemon. A session of its own would make Linux ignore its niceness.
+            process_group=None if sys.platform == "win32" else 0,
+        )
+        assert self._process.stdin and self._process.stdout
+        self._to, self._from = self._process.stdin, self._process.stdout
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, message: object) -> None:
+        """One that has died gets nothing, and `receive` says so."""
+        with contextlib.suppress(OSError, ValueError):
+            pickle.dump(message, self._to)
+            self._to.flush()
+
+    def receive(self) -> Any:
+        """Raises EOFError once it has gone."""
         try:
-            await asyncio.to_thread(_send, process, job)
-            while (word := await _receive(process))[0] == _PROGRESS:
-                on_progress(word[1])
-        finally:  # also when it is cancelled, so that the daemon can stop at once
-            process.kill()
-            await asyncio.to_thread(_reap, process)
-    except (OSError, EOFError, pickle.UnpicklingError) as error:
-        raise Refusal(failure) from error
-    result: _T | Refusal = word[1]
-    if isinstance(result, Refusal):
-        raise result
-    return result
+            return pickle.load(self._from)
+        except (OSError, ValueError, pickle.UnpicklingError) as error:
+            raise EOFError from error
+
+    def hang_up(self) -> None:
+        """Its `Parent.messages` come to an end."""
+        with contextlib.suppress(OSError):
+            self._to.close()
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def end(self, patience: float = 0.0) -> None:
+        """It has so many seconds to end by itself."""
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(patience)
+        self.kill()
+        with contextlib.suppress(OSError), self._process:
+            pass  # leaving the block closes the pipes and waits
 
 
-def tell_progress(share: float) -> None:
-    """From inside a job. If the daemon has gone, this raises, and so ends the work."""
-    _say(_PROGRESS, share)
+class Parent:
+    """The daemon, as a child sees it. Making one ties this process's life to the daemon's."""
 
+    def __init__(self, niceness: int = 0) -> None:
+        if sys.platform == "linux":  # a closed pipe ends a running child; this ends a stopped one
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if sys.platform != "win32":
+            os.nice(niceness)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        self._writing, self._to = threading.Lock(), os.fdopen(os.dup(1), "wb")
+        os.dup2(2, 1)  # ALSA and JACK print, and that must not get into the pipe
 
-def _send(process: subprocess.Popen[bytes], job: object) -> None:
-    assert process.stdin
-    pickle.dump(job, process.stdin)
-    process.stdin.flush()
+    def tell(self, message: object) -> None:
+        try:
+            with self._writing:
+                pickle.dump(message, self._to)
+                self._to.flush()
+        except OSError:
+            os._exit(0)  # the daemon has gone
 
-
-async def _receive(process: subprocess.Popen[bytes]) -> tuple[str, Any]:
-    assert process.stdout
-    async with asyncio.timeout(_SILENT_SECONDS):
-        word: tuple[str, Any] = await asyncio.to_thread(pickle.load, process.stdout)
-    return word
-
-
-def _reap(process: subprocess.Popen[bytes]) -> None:
-    with contextlib.suppress(OSError), process:
-        pass  # leaving the block closes the pipes and waits
-
-
-def _say(kind: str, value: object) -> None:
-    pickle.dump((kind, value), sys.stdout.buffer)
-    sys.stdout.buffer.flush()
-
-
-def _main() -> None:
-    if sys.platform != "win32":
-        os.nice(_NICENESS)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.disable()  # it is short-lived, and makes many small objects
-    try:
-        _say(_RESULT, pickle.load(sys.stdin.buffer)())
-    except Refusal as refusal:
-        _say(_RESULT, refusal)
-
-
-if __name__ == "__main__":
-    _main()
+    def messages(self) -> Iterator[Any]:
+        with contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                yield pickle.load(sys.stdin.buffer)

@@ -1,50 +1,31 @@
-"""The worker process: jobs in on stdin, answers out on stdout."""
+"""The worker process: jobs come in, and answers go out."""
 
-import contextlib
-import ctypes
 import gc
 import os
-import pickle
-import signal
-import sys
 import threading
 import time
 from dataclasses import replace
 
+from ..io.child import Parent
 from ..music.phrase import Phrase
 from ..music.progressions import Outlook
 from ..music.request import Answer
 from .protocol import BUSY, BUSY_EVERY, Failure, Job
 
-_PR_SET_PDEATHSIG = 1
 _NICENESS = 5
-_writing = threading.Lock()
 _working = threading.Event()
 
 
-def _send(message: object) -> None:
-    try:
-        with _writing:
-            pickle.dump(message, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-    except OSError:
-        os._exit(0)  # the daemon has gone
-
-
-def _show_life() -> None:
+def _show_life(parent: Parent) -> None:
     while _working.wait():
-        _send(BUSY)
+        parent.tell(BUSY)
         time.sleep(BUSY_EVERY)
 
 
 def main() -> None:
-    if sys.platform == "linux":  # a closed pipe ends a running worker; this ends a stopped one
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if sys.platform != "win32":
-        os.nice(_NICENESS)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = Parent(_NICENESS)
     _working.set()
-    threading.Thread(target=_show_life, daemon=True).start()
+    threading.Thread(target=_show_life, args=(parent,), daemon=True).start()
     # numpy can take seconds to load from an SD card, so signs of life start first.
     from ..composer.composer import compose
     from ..composer.memory.corpus import Corpus
@@ -61,17 +42,15 @@ def main() -> None:
         return compose(corpus, replace(job.request, memory=memory)) if job.request else None
 
     gc.set_threshold(50_000)  # memory is many small tuples and makes no cycles
-    with contextlib.suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            job: Job | Outlook = pickle.load(sys.stdin.buffer)
-            _working.set()
-            try:
-                result = forecast(job) if isinstance(job, Outlook) else answer(job)
-            except Exception as error:
-                _send(Failure(repr(error)))
-            else:
-                _send(result)
-            _working.clear()
+    for job in parent.messages():
+        _working.set()
+        try:
+            result = forecast(job) if isinstance(job, Outlook) else answer(job)
+        except Exception as error:
+            parent.tell(Failure(repr(error)))
+        else:
+            parent.tell(result)
+        _working.clear()
 
 
 if __name__ == "__main__":

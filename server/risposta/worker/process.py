@@ -1,14 +1,11 @@
 """One worker process, as the daemon holds it."""
 
 import asyncio
-import contextlib
 import itertools
-import pickle
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from ..io.child import Child
 from ..music.phrase import Phrase
 from ..music.progressions import Outlook
 from ..music.queue import Question, Reply
@@ -28,14 +25,7 @@ class WorkerProcess:
     """Sends it jobs, and notices when it stops showing signs of life."""
 
     def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "risposta.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=sys.stderr,
-            # Ctrl-C is for the daemon. A session of its own would make Linux ignore its niceness.
-            process_group=None if sys.platform == "win32" else 0,
-        )
+        self._child = Child("risposta.worker", is_heard=True)
         self._pipes = ThreadPoolExecutor(1, "worker")
         self._numbers: dict[Phrase, int] = {}
         self._counter = itertools.count()
@@ -43,7 +33,7 @@ class WorkerProcess:
 
     @property
     def running(self) -> bool:
-        return self._process.poll() is None
+        return self._child.is_running
 
     async def work(
         self, memory: tuple[Phrase, ...], request: Question | None, seconds: float
@@ -63,13 +53,9 @@ class WorkerProcess:
         raise WorkerFault("it stopped responding")
 
     def end(self) -> None:
-        self._process.kill()
-        self._pipes.submit(self._reap)
+        self._child.kill()
+        self._pipes.submit(self._child.end)
         self._pipes.shutdown(wait=False)
-
-    def _reap(self) -> None:
-        with contextlib.suppress(OSError), self._process:
-            pass  # leaving the block closes the pipes and waits
 
     def _job(self, memory: tuple[Phrase, ...], request: Request | None) -> Job:
         new = {next(self._counter): p for p in dict.fromkeys(memory) if p not in self._numbers}
@@ -80,13 +66,11 @@ class WorkerProcess:
     def _exchange(
         self, memory: tuple[Phrase, ...], request: Question | None
     ) -> Reply | Failure | None:
-        assert self._process.stdin and self._process.stdout
         job = request if isinstance(request, Outlook) else self._job(memory, request)
         try:
-            pickle.dump(job, self._process.stdin)
-            self._process.stdin.flush()
-            while (reply := pickle.load(self._process.stdout)) == BUSY:
+            self._child.send(job)
+            while (reply := self._child.receive()) == BUSY:
                 self._checks_left = _SILENT_CHECKS
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except EOFError:
             return Failure("it died")
         return reply if isinstance(reply, Reply | Failure) else None

@@ -4,15 +4,15 @@ import asyncio
 import contextlib
 import logging
 import queue
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from ...conversation.effects import Changed, Effect, Key, Panic, Pedalled, Sound
 from ...music.roles import PLAYER
 from ...sound.voices import PARTS
+from ..child import Child
 from ..rate import Allowance
 from .protocol import (
     ABSENT,
@@ -21,10 +21,10 @@ from .protocol import (
     FIRST_BUFFER_MS,
     HUSH,
     NOTE,
-    ORDER,
     PEDAL,
     PLAYING,
     VOLUME,
+    Order,
 )
 
 log = logging.getLogger(__name__)
@@ -38,44 +38,34 @@ _RETRY = 1.0  # seconds before a new process
 _FADING = 0.05  # seconds for the last notes to die away
 _PARTING = 1.0  # seconds for it to close its device
 
+_News = tuple[object, ...]
+
 
 class SoundProcess:
     """One such process. Its pipes have threads, so that neither can hold up a note."""
 
-    def __init__(self, arguments: Sequence[object], hear: Callable[[str], object]) -> None:
-        """`hear` gets each line that it says, on another thread, and last an empty one."""
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __package__, *map(str, arguments)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,  # ALSA and JACK complain of every device that there is not
-            process_group=None if sys.platform == "win32" else 0,
-        )
-        self.orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    def __init__(self, arguments: Sequence[object], hear: Callable[[_News], object]) -> None:
+        """`hear` gets all that it says, on another thread, and last an empty tuple."""
+        self._child = Child("risposta.io.audio", *arguments)
+        self.orders: queue.SimpleQueue[Order | None] = queue.SimpleQueue()
         threading.Thread(target=self._write, daemon=True).start()
         threading.Thread(target=self._read, args=(hear,), daemon=True).start()
 
     def end(self, patience: float) -> None:
-        self.orders.put(b"")
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(patience)
-        self._process.kill()
-        self._process.wait()
+        self.orders.put(None)
+        self._child.end(patience)
 
     def _write(self) -> None:
-        assert self._process.stdin
-        with contextlib.suppress(OSError), self._process.stdin as pipe:
-            while order := self.orders.get():
-                pipe.write(order)
-                pipe.flush()
+        while order := self.orders.get():
+            self._child.send(order)
+        self._child.hang_up()
 
-    def _read(self, hear: Callable[[str], object]) -> None:
-        assert self._process.stdout
-        # The daemon's loop may have closed by the time of the last line.
-        with contextlib.suppress(RuntimeError), self._process.stdout as pipe:
-            for line in pipe:
-                hear(line.decode(errors="replace").strip())
-            hear("")
+    def _read(self, hear: Callable[[_News], object]) -> None:
+        with contextlib.suppress(RuntimeError):  # the daemon's loop may have closed by now
+            with contextlib.suppress(EOFError):
+                while True:
+                    hear(self._child.receive())
+            hear(())
 
 
 class AudioEdge:
@@ -126,32 +116,32 @@ class AudioEdge:
 
     async def _attend(self) -> None:
         """Until the process ends or falls silent. A suspended laptop uses up no patience."""
-        loop, lines = asyncio.get_running_loop(), asyncio.Queue[str]()
+        loop, said = asyncio.get_running_loop(), asyncio.Queue[_News]()
         self._process = SoundProcess(
             (self._wanted, self._volume, self._buffer_ms, int(self._grows)),
-            lambda line: loop.call_soon_threadsafe(lines.put_nowait, line),
+            lambda news: loop.call_soon_threadsafe(said.put_nowait, news),
         )
         self._send(PEDAL, value=self._pedal)
         self._gaps, checks = 0, _STARTING_CHECKS
         while checks := checks - 1:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_CHECK_EVERY):
-                    word, _, text = (await lines.get()).partition(" ")
-                if not word:
+                    news = await said.get()
+                if not news:
                     break
-                self._hear(word, text)
+                self._hear(*news)
                 checks = _SILENT_CHECKS if self.device else _STARTING_CHECKS
         self._lose("its process stopped; starting a new one")
 
-    def _hear(self, word: str, text: str) -> None:
+    def _hear(self, word: object, *about: Any) -> None:
         if word == PLAYING:
-            self.device, self._has_complained = text, False
+            self.device, self._has_complained = about[0], False
             self.has_tried.set()
-            log.info("sound through %s", text)
+            log.info("sound through %s", self.device)
         elif word == ABSENT:
-            self._lose(f"{text}. MIDI plays on, and sound comes when there is a device")
+            self._lose(f"{about[0]}. MIDI plays on, and sound comes when there is a device")
         elif word == ALIVE:
-            self._hear_of_gaps(*map(int, text.split()))
+            self._hear_of_gaps(*about)
 
     def _hear_of_gaps(self, gaps: int, buffer_ms: int) -> None:
         if buffer_ms != self._buffer_ms:
@@ -180,4 +170,4 @@ class AudioEdge:
         self, kind: int, part: str = PLAYER, pitch: int = 0, value: float = 0, due: float = 0.0
     ) -> None:
         if self._process and (self.device or kind != NOTE):
-            self._process.orders.put(ORDER.pack(kind, PARTS.index(part), pitch, value, due))
+            self._process.orders.put((kind, PARTS.index(part), pitch, value, due))

@@ -1,13 +1,11 @@
 """What passes between the daemon and the process that makes the sound."""
 
-import struct
-
 # To it: a kind, a part by its number, a pitch, a value, and a time by `perf_counter`, which every
 # process of a machine shares. A time of 0 means at once.
-ORDER = struct.Struct("<BBBfd")
+Order = tuple[int, int, int, float, float]
 NOTE, PEDAL, VOLUME, HUSH = range(4)
 
-# From it, as lines: one of these words, and then any text.
+# From it: one of these words, and what goes with it.
 PLAYING = "playing"  # the device's name
 ABSENT = "absent"  # the cause
 ALIVE = "alive"  # how many gaps there have been, and the buffer's size

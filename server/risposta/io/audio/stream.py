@@ -9,13 +9,11 @@ from ...music.roles import DRUMS
 from ...sound.mixer import Mixer, as_bytes, warm_up
 from ...sound.room import RATE
 from ...sound.voices import PARTS
-from .protocol import HUSH, NOTE, PEDAL, VOLUME
+from .protocol import HUSH, NOTE, PEDAL, VOLUME, Order
 
 _SETTLES = 1.0  # seconds
 _LOST_COUNT = 0.05  # seconds by which the device may fall behind before its clock is set afresh
 _USUAL_BLOCK = 0.005  # seconds, which the daemon allows for
-
-Order = tuple[int, int, int, float, float]  # as `protocol.ORDER` has it
 
 
 class Stream:

@@ -1,7 +1,7 @@
 """A MIDI file cut into phrases by a process of its own, so that the music never waits for it."""
 
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from ...conversation.memory import newest
 from ...errors import Refusal
 from ...music.notes import Move
 from ...music.phrase import Phrase
-from ..child import run_apart, tell_progress
+from ..child_job import Progress, run_apart
 from .midi_reading import Reading
 
 _MOVES_A_REPORT = 20_000
@@ -28,25 +28,25 @@ class Learned(NamedTuple):
 
 
 async def phrases_in(
-    name: str, data: bytes, gap: float | str, keep: int, report: Callable[[float], None]
+    name: str, data: bytes, gap: float | str, keep: int, report: Progress
 ) -> Learned:
     """The newest `keep` chords' worth; `report` is told what share is done. Raises `Refusal`."""
     failure = f"{name} could not be read to its end; try a smaller file"
     return await run_apart(partial(_cut, name, data, gap, keep), failure, report)
 
 
-def _reported(played: Iterator[Move], count: int) -> Iterator[Move]:
+def _reported(played: Iterator[Move], count: int, tell_progress: Progress) -> Iterator[Move]:
     for done in range(0, count, _MOVES_A_REPORT):
         tell_progress(_READING_SHARE + (1 - _READING_SHARE) * done / count)
         yield from islice(played, _MOVES_A_REPORT)
 
 
-def _cut(name: str, data: bytes, gap: float | str, keep: int) -> Learned:
+def _cut(name: str, data: bytes, gap: float | str, keep: int, tell_progress: Progress) -> Learned:
     reading = Reading()
     reading.read(name, lambda: data, lambda share: tell_progress(_READING_SHARE * share))
     # Only the end is kept, so only that is cut; the phrase that it breaks into is one too many.
     first = reading.start_of_last(keep + 1, MOST_NOTES)
-    phrases = tuple(cut_into_phrases(_reported(*reading.moves_from(first)), gap))
+    phrases = tuple(cut_into_phrases(_reported(*reading.moves_from(first), tell_progress), gap))
     if not (kept := newest(phrases, keep)):
         raise Refusal(f"{name} holds only brushed keys, too soft and short to learn; use another")
     chords, warnings = sum([phrase.size for phrase in kept]), [reading.warning]

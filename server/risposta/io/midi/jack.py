@@ -77,7 +77,7 @@ class Jack(System):
         return self._watch.is_alive(now)
 
     async def returns(self) -> bool:
-        while await server_is_frozen():
+        while await server_is_frozen(_call_the_server):
             if self._watch.has_moved():
                 return True
         if self._watch.has_moved():
@@ -155,3 +155,7 @@ def _open_client(jack: ctypes.CDLL) -> ctypes.c_void_p:
 
 def _bytes(name: str) -> bytes:
     return name.encode(errors="surrogateescape")
+
+
+def _call_the_server() -> None:
+    Jack().close()

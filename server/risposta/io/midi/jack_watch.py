@@ -7,14 +7,15 @@ So the server's count of frames is watched, and only so much is sent between two
 import asyncio
 import contextlib
 import signal
-import subprocess
 import sys
 from collections.abc import Callable, Iterator
+
+from ...errors import Refusal
+from ..child_job import run_apart
 
 _EVERY = 0.03  # seconds between looks
 _PATIENCE = 10  # looks with no new frame, after which the server has stopped
 _MOST_UNCONFIRMED = 900  # messages; twice this still fits RtMidi's buffer of about 2,300
-_ASK_SERVER = "from risposta.io.midi.jack import Jack; Jack().close()"
 _ASKING_SECONDS = 3.0
 _LONGEST_WAIT = 0.005
 
@@ -45,15 +46,13 @@ class JackWatch:
         return self._unconfirmed <= _MOST_UNCONFIRMED
 
 
-async def server_is_frozen() -> bool:
+async def server_is_frozen(ask: Callable[[], None]) -> bool:
     """Any call to a frozen server blocks until it thaws, so another process makes the call."""
-    command = [sys.executable, "-P", "-c", _ASK_SERVER]
     try:
-        await asyncio.to_thread(
-            subprocess.run, command, capture_output=True, timeout=_ASKING_SECONDS
-        )
-    except subprocess.TimeoutExpired:
-        return True
+        async with asyncio.timeout(_ASKING_SECONDS):
+            await run_apart(ask, "there is no server")
+    except (TimeoutError, Refusal) as error:
+        return isinstance(error, TimeoutError)
     return False
 
 
