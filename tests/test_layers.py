@@ -4,8 +4,15 @@ import ast
 import subprocess
 import sys
 from collections import Counter
+from enum import Enum
 
+import pytest
+
+from risposta.control.settings import SETTINGS
+from risposta.conversation.effects import Key
+from risposta.conversation.listening.note import HeardNote
 from tests.needs import ROOT
+from tests.stage import TUNE, Stage
 
 LAYERS = [
     ["errors"],
@@ -82,3 +89,42 @@ def test_only_the_conductor_changes_the_transport():
         if node.attr == "transport" and isinstance(node.ctx, ast.Store)
     }
     assert writers == {"conductor.py", "timeline.py"}  # which only makes the first
+
+
+# Inside the conversation, each of these imports only from those before it.
+CONVERSATION = [
+    "effects", "setup", "memory", "time", "listening", "voices", "conductor", "input",
+    "conversation", "router", "narration", "recorder", "virtual",
+]  # fmt: skip
+
+
+def test_imports_inside_the_conversation_run_one_way():
+    folder = ROOT / "server" / "risposta" / "conversation"
+    for path in set(folder.rglob("*.py")) - {folder / "__init__.py"}:
+        parts = path.relative_to(folder).with_suffix("").parts
+        for level, name in imports(path):
+            if level == len(parts):
+                assert CONVERSATION.index(name) < CONVERSATION.index(parts[0]), (path, name)
+
+
+@pytest.mark.parametrize("mode", SETTINGS["mode"].kind.words)
+def test_a_key_press_reaches_few_objects(mode):
+    stage, reached = Stage(mode=mode, band="all", rubato=1, split=48, click=1), {}
+
+    def watch(frame, event, _):
+        whose = frame.f_locals.get("self") if event == "call" else None
+        is_a_value = isinstance(whose, tuple | Enum | HeardNote | Key)
+        if type(whose).__module__.startswith("risposta.conversation") and not is_a_value:
+            is_asked = isinstance(getattr(type(whose), frame.f_code.co_name, None), property)
+            if not is_asked:
+                reached[id(whose)] = type(whose).__name__
+
+    stage.wire = None  # which is not part of the conversation
+    for pitch in TUNE:
+        sys.setprofile(watch)
+        stage.conversation.note(stage.now, pitch, 80)
+        sys.setprofile(None)
+        assert 2 <= len(reached) <= 8, reached.values()
+        reached.clear()
+        stage.wait(0.2)
+        stage.conversation.note(stage.now, pitch, 0)

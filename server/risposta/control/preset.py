@@ -47,7 +47,8 @@ class Preset:
         return self.settings.get(name, getattr(before, name) if stays else setting.default)
 
     def starting_settings(self) -> Settings:
-        given: dict[str, Any] = {**settings_of(self.chart), **self.settings}
+        meter = {"bar": self.chart.lengths.usual} if self.chart and self.chart.lengths else {}
+        given: dict[str, Any] = {**meter, **settings_of(self.chart), **self.settings}
         return Settings(**given)
 
 

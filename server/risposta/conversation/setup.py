@@ -7,7 +7,7 @@ from typing import Any
 from ..control.charts import choose_song
 from ..control.chords import shifted
 from ..control.commands import Message
-from ..control.mapping import with_mapping
+from ..control.mapping import Mappings, with_mapping
 from ..control.preset import Preset, changed_anchors, settings_of
 from ..control.settings import SETTINGS, Settings
 from ..control.values import Value
@@ -20,21 +20,38 @@ from .effects import AnchorsChanged, Changed, Emit, Problem, Remapped
 
 
 class Setup:
-    """The settings, anchors, mappings, chart and held chord."""
+    """Holds the set-up as a `Preset`, which is all that a download or a switch needs."""
 
     def __init__(self, emit: Emit, preset: Preset) -> None:
-        self._emit, self.preset = emit, preset
-        self.settings, self.anchors = preset.starting_settings(), preset.anchors
-        self.mappings, self.written_chart = preset.mappings, preset.chart
+        self._emit, self.preset = emit, preset  # the last that was switched to
+        self._value = _whole(preset)  # its settings are the user's own, which no chart overrides
+        self.settings = preset.starting_settings()  # all of them, as they are in force
         self.chart = preset.chart and shifted(preset.chart, self.settings.shift)  # as it is played
-        self.songs = (preset.chart and preset.chart.songs) or preset.playlist  # the last one
-        self._users_own = set(preset.settings)  # settings, which no chart overrides
-        self.chord: Chord | None = preset.chord
-        self._own_bar = self.settings.bar  # for a chart that names no meter
+        self._own_bar = int(preset.settings.get("bar", Settings.bar))  # if a chart names no meter
         self._file_bars: Bars | None = None
         self._is_file_compound = False
-        if "bar" not in preset.settings and self.chart and self.chart.lengths:
-            self.settings = replace(self.settings, bar=self.chart.lengths.usual)
+
+    @property
+    def anchors(self) -> Anchors:
+        return self._value.anchors
+
+    @property
+    def mappings(self) -> Mappings:
+        return self._value.mappings
+
+    @property
+    def written_chart(self) -> Chart | None:
+        return self._value.chart
+
+    @property
+    def chord(self) -> Chord | None:
+        """One that is held."""
+        return self._value.chord
+
+    @property
+    def songs(self) -> tuple[Song, ...]:
+        """Of the last playlist."""
+        return self._value.playlist
 
     @property
     def band(self) -> tuple[str, ...]:
@@ -92,18 +109,18 @@ class Setup:
             case Message("anchor" | "anchors" | "forbid"):
                 self._use(changed_anchors(self.anchors, message))
             case Message("chord", (chord,)):
-                self.chord = chord
+                self._keep(chord=chord)
             case Message("chart", (chart,)):
                 self._use_chart(chart)
             case Message("song", (title,)):
                 self._use_chart(choose_song(self.songs_to_choose_from, title))
             case Message("map", (text,)):
-                self.mappings = with_mapping(self.mappings, text)
+                self._keep(mappings=with_mapping(self.mappings, text))
                 self._emit(Remapped())
             case Message(name, (value,)) if name in SETTINGS:
                 # A patch may only be sending back what the chart set.
                 if not value == getattr(self.settings, name) == settings_of(self.chart).get(name):
-                    self._users_own.add(name)
+                    self._keep(settings={**self._value.settings, name: value})
                 self.set(name, value)
 
     def switch(self, preset: Preset) -> None:
@@ -117,30 +134,20 @@ class Setup:
 
     def as_preset(self) -> Preset:
         """The whole set-up. It leaves to the chart what the chart has set."""
-        unnamed = Setup(lambda _: None, Preset(chart=self.written_chart)).settings
+        unnamed = Preset(chart=self.written_chart).starting_settings()
         named = {
             name: value
             for name, value in asdict(self.settings).items()
-            if value != getattr(unnamed, name) or name in self._users_own
+            if value != getattr(unnamed, name) or name in self._value.settings
         }
-        return Preset(
-            settings=named,
-            anchors=self.anchors,
-            mappings=self.mappings,
-            chart=self.written_chart,
-            chord=self.chord,
-            playlist=self.songs,
-            is_whole=True,
-        )
+        return replace(self._value, settings=named)
 
     def _replace_by(self, preset: Preset) -> None:
         """As if it had just been started with this preset."""
-        fresh = Setup(lambda _: None, preset)
-        self.written_chart, self.chord, self.songs = preset.chart, fresh.chord, fresh.songs
-        for name, value in asdict(fresh.settings).items():
+        self._value = _whole(preset)
+        for name, value in asdict(preset.starting_settings()).items():
             self.set(name, value)
-        self._users_own, self._own_bar = fresh._users_own, fresh._own_bar
-        self.mappings = preset.mappings
+        self._own_bar = int(preset.settings.get("bar", Settings.bar))
         self._use(preset.anchors)
         self._announce_the_chart()
 
@@ -150,18 +157,18 @@ class Setup:
         """
         for name in SETTINGS:
             self.set(name, preset.value_after(name, self.settings))
-        self._users_own = {n for n in self._users_own if SETTINGS[n].stays} | {*preset.settings}
+        staying = {name: v for name, v in self._value.settings.items() if SETTINGS[name].stays}
+        self._keep(settings={**staying, **preset.settings})
         if preset.anchors != Anchors() or self.anchors == self.preset.anchors:
             self._use(preset.anchors)
         if preset.chart or (self.chart and self.written_chart is self.preset.chart):
             self._use_chart(preset.chart)
-        elif "groove" not in self._users_own:
+        elif "groove" not in self._value.settings:
             self.set("groove", settings_of(self.chart).get("groove", Settings.groove))
         self.set("bar", preset.value_after("bar", self.settings))  # which comes before a chart's
         if preset.chord or self.chord is self.preset.chord:
-            self.chord = preset.chord
-        self.songs = preset.playlist or self.songs
-        self.mappings = self.mappings | preset.mappings
+            self._keep(chord=preset.chord)
+        self._keep(playlist=preset.playlist or self.songs, mappings=self.mappings | preset.mappings)
 
     def report(self, name: str) -> None:
         self._emit(Changed(name, getattr(self.settings, name)))
@@ -194,12 +201,12 @@ class Setup:
         )  # fmt: skip
 
     def _use_chart(self, chart: Chart | None) -> None:
-        self.written_chart, self.chord = chart, None if chart else self.chord
-        self.songs = (chart and chart.songs) or self.songs
+        self._keep(chart=chart, chord=None if chart else self.chord)
+        self._keep(playlist=(chart and chart.songs) or self.songs)
         self._announce_the_chart()
         # The last tune's style goes with it, but a tempo holds until there is another.
         for name, value in ({"groove": Settings.groove} | settings_of(chart)).items():
-            if name not in self._users_own:
+            if name not in self._value.settings:
                 self.set(name, value)
         own_bar = self._own_bar
         self.set("bar", chart.lengths.usual if chart and chart.lengths else own_bar)
@@ -216,9 +223,26 @@ class Setup:
         self._emit(Changed("chart", str(self.chart or "none")))
 
     def _use(self, anchors: Anchors) -> None:
-        self.anchors = anchors
+        self._keep(anchors=anchors)
         self._emit(AnchorsChanged(anchors))
         self.report_misfits()
+
+    def _keep(self, **changes: Any) -> None:
+        self._value = replace(self._value, **changes)
+
+
+def _whole(preset: Preset) -> Preset:
+    """Its music, without its name or what it says of devices and files."""
+    playlist = (preset.chart and preset.chart.songs) or preset.playlist
+    return replace(
+        preset,
+        name="default",
+        description="",
+        options={},
+        learn=(),
+        playlist=playlist,
+        is_whole=True,
+    )
 
 
 @cache

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..music.pedal import ring_seconds
 from ..music.roles import PLAYER
 from .room import BLOCK, RATE, Limiter, Room, Stereo
-from .voices import DAMPING, tone_of
+from .voices import DAMPING, waves_of
 
 _ROWS = 1536  # partials that can sound at once
 _CROWDED = 800  # past which the faintest are faded out
@@ -66,7 +66,7 @@ class Mixer:
             return self._at(sample, partial(self._move_pedal, value))
         if last := self._latest.get((part, pitch)):
             sample = max(sample, last[1])
-        if last and tone_of(part, pitch).is_damped:
+        if last and waves_of(part, pitch).is_damped:
             end = self._cut if value else self._let_go if part == PLAYER else self._damp
             self._at(sample, partial(end, last[0]))
         if value:
@@ -184,7 +184,7 @@ def as_bytes(sound: Stereo) -> bytes:
 @lru_cache(512)
 def _prepared(part: str, pitch: int) -> tuple[NDArray[np.inexact], ...]:
     """A note's rows of the table, its partials' first values and powers, and its two levels."""
-    voice = tone_of(part, pitch)
+    voice = waves_of(part, pitch)
     hertz, level, power, seconds, phase = np.array(voice.partials).reshape(-1, 5).T
     rates = (2j * np.pi * hertz - 1 / seconds) / RATE
     angle = (voice.place + 1) * np.pi / 4

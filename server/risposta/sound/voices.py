@@ -66,7 +66,7 @@ class Partial(NamedTuple):
     phase: float = 0.0
 
 
-class Tone(NamedTuple):
+class Waves(NamedTuple):
     """One pitch of one part."""
 
     partials: tuple[Partial, ...]
@@ -75,7 +75,7 @@ class Tone(NamedTuple):
 
 
 @cache
-def tone_of(part: str, pitch: int) -> Tone:
+def waves_of(part: str, pitch: int) -> Waves:
     if part not in INSTRUMENTS:
         return _drum(pitch)
     timbre, level, place, _ = INSTRUMENTS[part]
@@ -95,21 +95,21 @@ def tone_of(part: str, pitch: int) -> Tone:
     )
     if part != BASS:  # a keyboard's low notes are on its left
         place += (pitch - 64) / 160
-    return Tone(partials, place, is_damped=True)
+    return Waves(partials, place, is_damped=True)
 
 
 def described() -> dict[str, object]:
     """Every voice, for the page."""
 
-    def rounded(voice: Tone) -> list[object]:
+    def rounded(voice: Waves) -> list[object]:
         numbers = [[float(f"{number:.7g}") for number in partial] for partial in voice.partials]
         return [numbers, round(voice.place, 3), voice.is_damped]
 
-    voices = {part: [rounded(tone_of(part, pitch)) for pitch in range(128)] for part in PARTS}
+    voices = {part: [rounded(waves_of(part, pitch)) for pitch in range(128)] for part in PARTS}
     return {"damping": DAMPING, "voices": voices}
 
 
-def _drum(pitch: int) -> Tone:
+def _drum(pitch: int) -> Waves:
     (place, bands), chance = _KIT.get(pitch, (0.0, ())), Random(pitch)
     partials = tuple(
         Partial(
@@ -122,4 +122,4 @@ def _drum(pitch: int) -> Tone:
         for low, high, count, level, seconds in bands
         for n in range(count)
     )
-    return Tone(partials, place, is_damped=False)
+    return Waves(partials, place, is_damped=False)
