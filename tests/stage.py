@@ -10,6 +10,7 @@ from risposta.conversation.virtual import VirtualStage
 from risposta.music.notes import Note, moves
 from risposta.music.phrase import Phrase
 from risposta.music.roles import CLICK
+from tests.bench import duet
 
 TUNE = [60, 62, 64, 65, 67, 64, 62, 67, 69, 65, 62, 60]
 OTHER_TUNE = [67, 65, 64, 62, 64, 67, 72, 71, 69, 67]
@@ -33,13 +34,7 @@ def runs(symbols, size):
 
 
 def heard_chords(notes):
-    groups = []
-    for note in sorted(notes):
-        if groups and note.start - groups[-1][0].start < 0.040:
-            groups[-1].append(note)
-        else:
-            groups.append([note])
-    return groups
+    return duet.chords(sorted(notes))
 
 
 def heard_tops(notes):

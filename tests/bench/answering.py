@@ -1,4 +1,4 @@
-"""Processor time for the worker's whole job on one call, beside the last release's.
+"""Processor time for the worker's whole job on one call, beside an earlier release's.
 
 python -m tests.bench.answering [PERFORMANCE.mid]
 
@@ -7,8 +7,6 @@ release is taken from git, and the two take turns call by call, since a shared m
 swings. Without a file, the music is generated.
 """
 
-import os
-import random
 import subprocess
 import sys
 import tempfile
@@ -16,9 +14,13 @@ import time
 from pathlib import Path
 from statistics import median
 
-from tests.needs import LAST_RELEASE, ROOT, unpack_release
+from tests.bench import duet
+from tests.bench.common import sized
+from tests.bench.corpora import generated
+from tests.needs import ROOT, environment_for, unpack_release
 
-SIZES, CALLS = (250, 2500, 25_000), 120
+BASELINE = "295ff69"  # the quickest release so far
+SIZES, CALLS = sized(((250, 2500, 25_000), 120), ((250,), 3))
 
 
 def milliseconds(size, paths):
@@ -27,17 +29,15 @@ def milliseconds(size, paths):
     from risposta.conversation.effects import Compose
     from risposta.conversation.virtual import VirtualStage
     from risposta.io.files.midi_reading import read_performance
-    from risposta.music.notes import Note, moves, strokes
+    from risposta.music.notes import Note, moves
     from risposta.music.phrase import Phrase
 
     if paths:
         notes = read_performance(Path(paths[0])).notes
     else:
-        rng, pitches = random.Random(0), [66]
-        while len(pitches) < 26_000:
-            pitches.append(round(pitches[-1] + rng.gauss((66 - pitches[-1]) / 12, 6)))
+        pitches = generated(max(SIZES) + 1000)
         notes = [Note(i / 4, i / 4 + 0.2, pitch, 80) for i, pitch in enumerate(pitches)]
-    groups = strokes(notes)
+    groups = duet.chords(notes)
     phrases = [
         Phrase.of([note for chord in groups[i : i + 24] for note in chord])
         for i in range(0, len(groups) - 24, 24)
@@ -61,8 +61,8 @@ def milliseconds(size, paths):
 
 def main(paths):
     with tempfile.TemporaryDirectory() as folder:
-        trees = [unpack_release(folder, LAST_RELEASE), ROOT]
-        print(f" chords  {LAST_RELEASE} ms   now ms  ratio")
+        trees = [unpack_release(folder, BASELINE), ROOT]
+        print(f" chords  {BASELINE} ms   now ms  ratio")
         for size in SIZES:
             with start(trees[0], size, paths) as old, start(trees[1], size, paths) as new:
                 pairs = [(one_call(old), one_call(new)) for _ in range(CALLS)][1:]
@@ -73,7 +73,7 @@ def main(paths):
 
 def start(tree, size, paths):
     code = f"from tests.bench.answering import *; milliseconds{size, paths}"
-    env = os.environ | {"PYTHONPATH": f"{tree}/server:{tree}/engine", "OPENBLAS_NUM_THREADS": "1"}
+    env = environment_for(tree)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
     return subprocess.Popen([sys.executable, "-c", code], env=env, **pipes)
 

@@ -12,13 +12,13 @@ import sys
 import tempfile
 from collections import Counter
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
 from risposta.control.chords import read_chord
 from tests.bench import duet
-from tests.bench.changes import Song, respond, thirds
+from tests.bench.changes import Song, respond
+from tests.bench.common import pieces_in, print_pairs
 
 MIDDLE, END, HAIR = 96, 192, 1 / 8  # beats
 GRID = sorted({n / parts for parts in (3, 4) for n in range(parts + 1)})
@@ -99,16 +99,12 @@ def main(way, paths):
     songs = [Song(path, beat=0) for path in paths]
     with tempfile.TemporaryDirectory() as folder:
         pairs = [measure(way, folder, s, (songs[i + 1 :] + songs)[:7]) for i, s in enumerate(songs)]
-    for group, numbers in thirds(len(pairs)).items():
-        means = {
-            n: np.mean([[row[n] for row in pairs[i]] for i in numbers], 0) for n in pairs[0][0]
-        }
-        print(f"{group}:", *(f"{n} {a:.2f}/{b:.2f}" for n, (a, b) in means.items()), sep="  ")
+    print_pairs(paths, pairs)
 
 
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["chart" | "loop" | "melody" as way, folder]:
-            main(way, sorted(Path(folder).glob("*.mid")))
+            main(way, pieces_in(folder))
         case _:
             sys.exit(__doc__)

@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.bench import duet
+from tests.bench.common import pieces_in, print_pairs
 from tests.bench.duet import Note
 from tests.live import risposta
 
@@ -122,15 +123,6 @@ def along(folder: str, song: Song, others: list[Song]) -> list[Note]:
     return respond(folder, song.piano, *flags)
 
 
-def thirds(count: int) -> dict[str, list[int]]:
-    """Every third piece was kept out of all tuning."""
-    return {
-        "all": list(range(count)),
-        "tuned on": [i for i in range(count) if i % 3 != 2],
-        "kept out": list(range(2, count, 3)),
-    }
-
-
 def compare(way: str, paths: list[Path]) -> list[tuple[dict[str, float], dict[str, float]]]:
     """For each song: the figures of what it played, and of the real melody."""
     songs, play = [Song(path) for path in paths], {"chart": over_chart, "along": along}[way]
@@ -142,13 +134,6 @@ def compare(way: str, paths: list[Path]) -> list[tuple[dict[str, float], dict[st
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["chart" | "along" as way, folder]:
-            pairs = compare(way, sorted(Path(folder).glob("*.mid")))
-            for group, numbers in thirds(len(pairs)).items():
-                means = {
-                    n: np.mean([[r[n] for r in pairs[i]] for i in numbers], 0) for n in pairs[0][0]
-                }
-                print(
-                    f"{group}:", *(f"{n} {a:.2f}/{b:.2f}" for n, (a, b) in means.items()), sep="  "
-                )
+            print_pairs(paths := pieces_in(folder), compare(way, paths))
         case _:
             sys.exit(__doc__)

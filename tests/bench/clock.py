@@ -13,7 +13,7 @@ import time
 
 import numpy as np
 
-from tests.bench.timing import stolen_seconds
+from tests.bench.common import stolen_seconds
 from tests.live import ON_JACK, Jack, Station
 from tests.stage import TUNE
 

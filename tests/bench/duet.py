@@ -9,6 +9,7 @@ from statistics import mean, median
 from typing import NamedTuple
 
 import mido
+import numpy as np
 
 CHORD = 0.040  # notes that start within this many seconds of a chord's first note join it
 SLOT = 120.0  # one call every two minutes, so that no answer is interrupted
@@ -77,6 +78,14 @@ def chords(notes: list[Note]) -> Chords:
 
 def tops(phrase: Chords) -> list[int]:
     return [max(n.pitch for n in chord) for chord in phrase]
+
+
+def roll_of(phrase: Chords) -> np.ndarray:
+    """A piano roll: a row for each chord, with a 1 for each of its pitches."""
+    roll = np.zeros((len(phrase), 128))
+    for row, chord in zip(roll, phrase, strict=True):
+        row[[note.pitch for note in chord]] = 1
+    return roll
 
 
 def cut(notes: list[Note], count: int) -> list[Note]:

@@ -14,11 +14,12 @@ from statistics import median
 import numpy as np
 
 from risposta_engine import Constraints, CountTable, prepare
+from tests.bench.common import sized
 from tests.bench.corpora import cut, generated, symbols_in
 from tests.plain import PlainStack
 
 ENDING = {-1: set(range(0, 128, 12))}
-ROUNDS = 5
+ROUNDS = sized(5, 1)
 
 
 def timed(work, *arguments):
@@ -62,7 +63,11 @@ def compare(name, phrases, shifts, order):
 def main(paths):
     if len(paths) not in (0, 2):
         sys.exit(__doc__)
-    small, large = map(symbols_in, paths) if paths else (generated(592, 1, 55, 79), generated(2400))
+    small, large = (
+        map(symbols_in, paths)
+        if paths
+        else (generated(sized(592, 200), 1, 55, 79), generated(sized(2400, 300)))
+    )
     print(f"{'n = 32, M = 5, ends on C':<36} plain ms engine ms  times  further ms")
     compare(f"small ({len(small)}), K = 6", [small], [0], 6)
     compare("small in 12 keys, K = 6", [small], range(-6, 6), 6)

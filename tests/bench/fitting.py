@@ -3,7 +3,7 @@
 python -m tests.bench.fitting fit FOLDER       from 1 for every weight; writes taste/fitted.py
 python -m tests.bench.fitting ablate FOLDER    what is lost when each is switched off
 
-FOLDER holds performances, which are cut into calls as the line-up cuts them. Every third is kept
+FOLDER holds performances, which are cut into calls as the line-up cuts them. A third is kept
 out. Each answer is composed with all the weights shaken at random, so one regression tells how
 each weight moves each statistic, and a Gauss-Newton step follows. No judge takes part.
 """
@@ -13,6 +13,8 @@ import os
 import sys
 from multiprocessing import Pool
 from pathlib import Path
+
+from tests.bench.common import KEPT_OUT, pieces_in, sized
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -30,7 +32,7 @@ from tests.bench import duet
 
 NAMES = [name for name, preference in PREFERENCES.items() if preference.is_fitted]
 STYLE = Setup(lambda _: None, Preset()).style(120)
-ROUNDS, AVERAGED, ANSWERS_A_CALL = 20, 13, 3
+ROUNDS, AVERAGED, ANSWERS_A_CALL = sized(20, 1), 13, 3
 SHAKE, LONGEST_STEP = 0.45, 0.5  # in the weights' logarithms
 REMEMBERED = 0.6  # of the earlier rounds' regression
 SHRINKAGE, DAMPING, TOWARD_ONE = 0.6, 0.04, 0.005  # without the last, noise drives weak weights far
@@ -83,7 +85,7 @@ def statistics(phrase):
     found += [
         np.histogram(abs(m), np.array(INTERVALS) - 0.5)[0] / len(m) for m in moves[:2] * [[6], [8]]
     ]
-    roll = roll_of(phrase)
+    roll = duet.roll_of(phrase)
     classes = np.minimum(np.pad(roll, ((0, 0), (0, 4))).reshape(len(roll), -1, 12).sum(1), 1)
     spectra = np.fft.rfft(classes)
     for lag in (0, 1, 2, 4):  # how often each interval class lies between chords so far apart
@@ -102,16 +104,9 @@ def statistics(phrase):
     return np.concatenate([np.ravel(each) for each in found])
 
 
-def roll_of(phrase):
-    roll = np.zeros((len(phrase), 128))
-    for row, chord in zip(roll, phrase, strict=True):
-        row[[note.pitch for note in chord]] = 1
-    return roll
-
-
 def limited(call, answer, memory):
     """The measures in LIMITS. `memory` has the time and the pitch of each note so far."""
-    offsets = (memory[:, :, None] - np.array(roll_of(answer).nonzero())[:, None]) + [
+    offsets = (memory[:, :, None] - np.array(duet.roll_of(answer).nonzero())[:, None]) + [
         [[64]],
         [[128]],
     ]
@@ -128,7 +123,7 @@ def answer_piece(job):
     corpus, phrases, rows, rng = Corpus(), (), [], np.random.default_rng(seed)
     for number, call in enumerate(calls):
         phrases += (Phrase.of([Note(*note) for chord in call for note in chord]),)
-        memory = np.array(roll_of(list(itertools.chain(*calls[: number + 1]))).nonzero())
+        memory = np.array(duet.roll_of(list(itertools.chain(*calls[: number + 1]))).nonzero())
         theirs = statistics(call)
         for each in range(count):
             shaken = shake * rng.standard_normal(len(NAMES))
@@ -193,7 +188,7 @@ def summary(rows, whiten):
 def write(weights):
     rows = "".join(f'    "{name}": {float(f"{weight:.2g}")},\n' for name, weight in weights.items())
     text = f'"""{fitted.__doc__}"""\n\nFITTED: dict[str, float] = {{\n{rows}}}\n'
-    Path(fitted.__file__).write_text(text)
+    sized(Path(fitted.__file__).write_text, print)(text)
 
 
 def ablate(pool, pieces, names):
@@ -208,7 +203,7 @@ def ablate(pool, pieces, names):
 if __name__ == "__main__":
     if sys.argv[1:2] not in (["fit"], ["ablate"]) or len(sys.argv) < 3:
         sys.exit(__doc__)
-    paths = [path for i, path in enumerate(sorted(Path(sys.argv[2]).glob("*.mid"))) if i % 3 != 2]
+    paths = [path for path in pieces_in(sys.argv[2]) if path.stem not in KEPT_OUT]
     print("on", *(path.stem for path in paths))
     with Pool() as pool:
         pieces = pool.map(calls_in, paths)

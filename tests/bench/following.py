@@ -17,7 +17,7 @@ import numpy as np
 from risposta.control.preset import read_preset
 from risposta.conversation.conversation import Conversation
 from risposta.music.notes import moves
-from tests.bench.load import seconds_used
+from tests.bench.common import seconds_used
 from tests.bench.together import perform
 from tests.conversation.test_rubato import beats_at, playing
 from tests.live import ON_JACK, Jack, Station

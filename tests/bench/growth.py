@@ -18,6 +18,7 @@ from risposta.io.addresses import read_address
 from risposta.io.files.access import lines_of
 from risposta.io.files.charts import load_chart
 from risposta.io.mqtt.broker import read_broker
+from tests.bench.common import sized
 
 PIECES = [
     *" \r\n\t1aC.(|:[/@#=%\"'",
@@ -55,7 +56,7 @@ def seconds(read, start, piece, end, length):
 
 if __name__ == "__main__":
     for name, (read, length) in READERS.items():
-        forms = itertools.product(STARTS, PIECES, ENDS)
+        forms = itertools.islice(itertools.product(STARTS, PIECES, ENDS), sized(None, 2))
         _, form = max((seconds(read, *form, length), form) for form in forms)
         short, long = (
             min(seconds(read, *form, n) for _ in range(3)) for n in (length // 4, length)

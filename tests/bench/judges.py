@@ -9,11 +9,11 @@ themselves; it needs PyTorch. Each says how often it picks the human, where 50% 
 import sys
 import zlib
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 
 from tests.bench import duet, lineup
+from tests.bench.common import pieces_in, sized
 
 LONGEST, FOLDS, NETWORKS, EPOCHS = 24, 6, 2, 25
 VIEWS = {"all": slice(None), "pitch": slice(0, 19), "touch": slice(19, 22), "rhythm": slice(22, 25)}
@@ -137,4 +137,4 @@ def report(pieces, views=tuple(VIEWS)):
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    report(lineup.converse(sorted(Path(sys.argv[1]).glob("*.mid")), *sys.argv[2:]))
+    report(lineup.converse(pieces_in(sys.argv[1]), *sys.argv[2:]), sized(tuple(VIEWS), ()))

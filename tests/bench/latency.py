@@ -16,10 +16,11 @@ import time
 from contextlib import closing
 from statistics import median
 
+from tests.bench.common import sized
 from tests.live import ON_JACK, Jack, Station, eventually
 from tests.stage import TUNE
 
-GAP, TURNS = 0.6, 20
+GAP, TURNS = 0.6, sized(20, 2)
 
 
 def calls(station, jack, before=lambda turn: None):
@@ -69,7 +70,7 @@ def pedal(station, jack):
 def thru(station, jack):
     def keys():
         rng, delays = random.Random(0), []
-        for pitch in rng.choices(TUNE, k=200):
+        for pitch in rng.choices(TUNE, k=sized(200, 3)):
             delays.append(delay(jack, lambda pitch=pitch: jack.key(pitch, 80)))
             jack.key(pitch, 0)
             time.sleep(rng.uniform(0.02, 0.1))

@@ -5,7 +5,7 @@ python -m tests.bench.lineup FOLDER [RESPOND ARGUMENTS...]
 Cuts each performance into calls, has `risposta respond` answer them, and learns on five sixths of
 the pieces to pick the human in the rest. 50% is a guess. The pianist's own next phrase is the
 control. A parrot would score 50% too, so `likeness` and `echo` say how much was merely copied.
-Every third piece was kept out of the tuning of the weights, and is reported apart too.
+A third of the pieces was kept out of the tuning of the weights, and is reported apart too.
 It is a proxy, and does not replace listening.
 """
 
@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tests.bench import duet
+from tests.bench.common import pieces_in, thirds
 from tests.bench.duet import Chords
 from tests.live import risposta
 
@@ -127,10 +128,6 @@ def judge(found: Sequence[tuple[int, int, dict[str, float], dict[str, float]]]) 
     return Verdict(right.mean(), right[slot < 5].mean(), tells, len(rows))
 
 
-def _roll(phrase: Chords) -> np.ndarray:
-    return np.array([np.bincount([x.pitch for x in chord], minlength=128) > 0 for chord in phrase])
-
-
 def copying(pieces: Sequence[tuple[Phrases, Phrases]]) -> dict[str, float]:
     """`likeness`: the share of a reply's notes that one stretch of memory holds, in any key.
     `echo`: the share of replies that have their call's rhythm throughout."""
@@ -138,10 +135,10 @@ def copying(pieces: Sequence[tuple[Phrases, Phrases]]) -> dict[str, float]:
     for calls, replies in pieces:
         memory = np.zeros((0, 128))
         for slot, call in calls.items():
-            memory = np.concatenate((memory, _roll(call)))
+            memory = np.concatenate((memory, duet.roll_of(call)))
             if len(reply := replies.get(slot, ())) < SHORTEST:
                 continue
-            roll, shape = _roll(reply), (-(-(len(memory) + len(reply)) // 64) * 64, 256)
+            roll, shape = duet.roll_of(reply), (-(-(len(memory) + len(reply)) // 64) * 64, 256)
             spectrum = np.fft.rfft2(memory, shape) * np.fft.rfft2(roll, shape).conj()
             likeness.append(np.fft.irfft2(spectrum, shape).max() / roll.sum())
             n = min(len(call), len(reply))
@@ -169,9 +166,9 @@ def pianist(pieces: Sequence[tuple[Phrases, Phrases]]) -> list[tuple[Phrases, Ph
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    duets = converse(sorted(Path(sys.argv[1]).glob("*.mid")), *sys.argv[2:])
-    tuned = [pair for i, pair in enumerate(duets) if i % 3 != 2]
-    for part, pieces in (("all", duets), ("tuned on", tuned), ("kept out", duets[2::3])):
+    duets = converse(paths := pieces_in(sys.argv[1]), *sys.argv[2:])
+    for part, numbers in thirds(paths).items():
+        pieces = [duets[i] for i in numbers]
         for who, replied in (("answers", pieces), ("pianist", pianist(pieces))):
             verdict = pick(replied)
             print(

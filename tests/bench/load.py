@@ -5,18 +5,17 @@ python -m tests.bench.load [SERVE FLAGS...]
 Then a call is played into the silence, and must be heard whole.
 """
 
-import os
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import closing
-from pathlib import Path
 
+from tests.bench.common import seconds_used, sized
 from tests.live import ON_JACK, Jack, Station
 from tests.stage import TUNE
 
-SECONDS = 30
+SECONDS = sized(30, 1)
 BARE = """
 import sys
 from risposta.io.midi import binding
@@ -29,11 +28,6 @@ for port in ports:
 """
 
 
-def seconds_used(*pids):
-    stats = [Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in pids]
-    return sum(int(stat[11]) + int(stat[12]) for stat in stats) / os.sysconf("SC_CLK_TCK")
-
-
 def main(flags):
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -42,7 +36,7 @@ def main(flags):
     ):
         station.start(*ON_JACK, "--web", 0, "--memory", f"{folder}/memory.db", *flags, page=True)
         with subprocess.Popen([sys.executable, "-c", BARE], stdin=subprocess.PIPE) as bare:
-            time.sleep(6)
+            time.sleep(sized(6, 1))
             both = {"Risposta": (station.process.pid, station.worker()), "bare client": (bare.pid,)}
             before = {name: seconds_used(*pids) for name, pids in both.items()}
             time.sleep(SECONDS)

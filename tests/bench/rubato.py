@@ -14,7 +14,8 @@ from pathlib import Path
 import numpy as np
 
 from tests.bench import duet
-from tests.bench.changes import Song, thirds
+from tests.bench.changes import Song
+from tests.bench.common import pieces_in, thirds
 from tests.live import risposta
 
 WINDOW, DOWNBEAT, UNEVENNESS = 0.07, 76, 0.015
@@ -56,10 +57,10 @@ def measure(folder, notes, beats):
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["piano" | "melody" | "solo" as part, songs]:
-            paths = sorted(Path(songs).glob("*.mid"))
+            paths = pieces_in(songs)
             with tempfile.TemporaryDirectory() as folder:
                 rows = [measure(folder, *perform(Song(p, 0), part, i)) for i, p in enumerate(paths)]
-            for group, numbers in thirds(len(paths)).items():
+            for group, numbers in thirds(paths).items():
                 print(
                     "{}: beats {:.2f}  downbeats {:.2f}".format(
                         group, *np.array(rows)[numbers].mean(0)

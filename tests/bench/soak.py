@@ -170,7 +170,7 @@ def live(minutes=10):
     print(
         f"{len(calls)} calls: {lost} not stored, {unanswered} unanswered, {stuck} notes stuck, "
         f"{tracebacks} tracebacks\nslowest reconnections in s: {dict(faults.slowest)}\ndaemon "
-        f"{sizes[9]:.1f} MB after the first round of faults, {sizes[-1]:.1f} MB at the end\n"
+        f"{sizes[:10][-1]:.1f} MB after the first round of faults, {sizes[-1]:.1f} MB at the end\n"
         f"{dict(injected)}"
     )
     return bool(lost or unanswered or stuck or tracebacks)

@@ -10,12 +10,12 @@ quotation, in any key. Each figure is the answers' and then the player's.
 
 import sys
 import tempfile
-from pathlib import Path
 
 import numpy as np
 
 from tests.bench import changes, duet, lineup
 from tests.bench.changes import ROOTS, Song
+from tests.bench.common import pieces_in, thirds
 
 TURN, HAIR, FEWEST = 16, 1 / 8, 6
 SHOWN = ("in_chord", "blue", "stepwise", "resting", "on_the_one")
@@ -122,8 +122,8 @@ def compare(way, paths):
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["trade" | "along" as way, folder]:
-            rows = compare(way, paths := sorted(Path(folder).glob("*.mid")))
-            for group, numbers in changes.thirds(len(paths)).items():
+            rows = compare(way, paths := pieces_in(folder))
+            for group, numbers in thirds(paths).items():
                 some = [(numbers.index(row[0]), *row[1:]) for row in rows if row[0] in numbers]
                 verdict = lineup.judge([row[:4] for row in some])
                 means = {name: np.mean([row[4][name] for row in some], 0) for name in some[0][4]}

@@ -16,7 +16,7 @@ from contextlib import closing, contextmanager
 
 import numpy as np
 
-from tests.bench.load import seconds_used
+from tests.bench.common import seconds_used, sized
 from tests.bench.pauses import Pauses
 from tests.bench.together import perform
 from tests.listener import Listener
@@ -35,7 +35,7 @@ def trade(station, jack, turns):
     times = (first + 16 * turn + eighth / 4 for turn in range(turns) for eighth in range(30))
     notes = [(at, rng.choice(TUNE) + 7) for at in times]
     events = [(at + wait, [0x90, p, v]) for at, p in notes for wait, v in ((0, 80), (0.2, 0))]
-    perform(station, jack, [*events, (first + 16 * turns, [0x80, 0, 0])])
+    perform(station, jack, [*events, (first + 16 * turns - sized(0, 8), [0x80, 0, 0])])
 
 
 def load_during(station, act):
@@ -48,7 +48,10 @@ def load_during(station, act):
 
 def keys(jack, flags):
     with running("--sound", "--set=mute=1", *flags), Listener(jack) as listener:
-        for name, count, rest in (("while playing", 20, 0), ("after a rest", 6, 6)):
+        for name, count, rest in (
+            ("while playing", sized(20, 1), 0),
+            ("after a rest", sized(6, 1), sized(6, 1)),
+        ):
             delays = []
             for _ in range(count):
                 time.sleep(rest + random.random() / 10)
@@ -65,14 +68,14 @@ def keys(jack, flags):
 def cost(jack, flags):
     for sound in ((), ("--sound",)):
         starts = []
-        for _ in range(3):
+        for _ in range(sized(3, 1)):
             began = time.perf_counter()
             with running(*sound):
                 starts.append(time.perf_counter() - began)
         with running("--preset=trio", *sound, *flags) as station:
-            time.sleep(6)
-            idle = load_during(station, lambda: time.sleep(20))
-            busy = load_during(station, lambda: trade(station, jack, 3))
+            time.sleep(sized(6, 0))
+            idle = load_during(station, lambda: time.sleep(sized(20, 1)))
+            busy = load_during(station, lambda: trade(station, jack, sized(3, 1)))
         print(
             f"{'with' if sound else 'without'} sound: ready in {np.median(starts):.2f} s; "
             f"{idle:.1%} of a core at rest, {busy:.1%} in trio"
@@ -82,7 +85,7 @@ def cost(jack, flags):
 def trio(jack, flags):
     with running("--preset=trio", "--sound", *flags) as station, Listener(jack) as listener:
         with Pauses() as pauses:
-            trade(station, jack, 38)
+            trade(station, jack, sized(38, 1))
         times, samples = np.array([at for at, _ in listener.blocks]), np.array(listener.samples())
         said = [line for line in station.log.splitlines() if "sound" in line]
     # The band never rests, so a millisecond of zeros is a hole.

@@ -19,20 +19,12 @@ import numpy as np
 from risposta.io.files.midi_writing import Track, as_messages, midi_bytes
 from risposta.io.osc.packets import build
 from risposta.music.notes import moves
+from tests.bench.common import seconds_used, sized, stolen_seconds
 from tests.bench.corpora import generated
 from tests.live import ON_JACK, Jack, Station
 from tests.stage import TUNE, line
 
-SECONDS = 180
-
-
-def cpu_seconds(pid):
-    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) / 100
-
-
-def stolen_seconds():
-    """Time for which a virtual machine's host kept it from running."""
-    return int(Path("/proc/stat").read_text().split()[8]) / 100
+SECONDS = sized(180, 3)
 
 
 def measure(folder, jack, flags, per_second):
@@ -45,14 +37,14 @@ def measure(folder, jack, flags, per_second):
     try:
         station.play(TUNE * 2, jack.key)
         worker, began, sent = station.worker(), time.monotonic(), 0
-        before, stolen = cpu_seconds(worker), stolen_seconds()
+        before, stolen = seconds_used(worker), stolen_seconds()
         with socket.socket(type=socket.SOCK_DGRAM) as slider:
             while (elapsed := time.monotonic() - began) < SECONDS:
                 while sent < elapsed * per_second:
                     slider.sendto(packets[sent % 100], ("127.0.0.1", station.port))
                     sent += 1
                 time.sleep(0.01)
-        busy = (cpu_seconds(worker) - before) / SECONDS
+        busy = (seconds_used(worker) - before) / SECONDS
         stolen = (stolen_seconds() - stolen) / SECONDS / os.cpu_count()
     finally:
         station.close()
@@ -68,7 +60,9 @@ def measure(folder, jack, flags, per_second):
 def main(flags):
     with tempfile.TemporaryDirectory() as folder, Jack() as jack:
         if not flags:
-            notes = [n for i in range(24) for n in line(generated(1000, i), start=300 * i)]
+            notes = [
+                n for i in range(sized(24, 1)) for n in line(generated(1000, i), start=300 * i)
+            ]
             Path(folder, "memory.mid").write_bytes(
                 midi_bytes([Track("player", as_messages(moves(notes), 1))])
             )

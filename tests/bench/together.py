@@ -21,14 +21,14 @@ from urllib.request import urlopen
 
 import numpy as np
 
-from tests.bench.load import seconds_used
+from tests.bench.common import seconds_used, sized
 from tests.control.test_chart_exports import LONG, playlist
 from tests.live import ON_JACK, Jack, Station
 from tests.stage import TUNE
 
-TICK, TURN, EXCHANGES = 2.5 / 140, 8 * 24, 20
-TRIADS, HELD, CHANGES = ((48, 52, 55), (46, 49, 54)), 1.5, 60
-BAND_BARS = 304
+TICK, TURN, EXCHANGES = 2.5 / 140, 8 * 24, sized(20, 1)
+TRIADS, HELD, CHANGES = ((48, 52, 55), (46, 49, 54)), 1.5, sized(60, 3)
+BAND_BARS = sized(304, 8)
 
 
 def perform(station, jack, events):
@@ -93,7 +93,7 @@ def band(station, jack):
     for setting in [("preset", "trio"), ("groove", "pop")]:  # which is straight, so has one grid
         station.send(*setting)
     rng, first, seconds = random.Random(0), time.perf_counter() + 0.5, 0.0
-    for turns in np.array_split(np.arange(BAND_BARS // 8), 4):
+    for turns in np.array_split(np.arange(BAND_BARS // 8), sized(4, 1)):
         pids, events = (station.process.pid, station.worker()), []
         for at in (first + 16 * turn + eighth / 4 for turn in turns for eighth in range(30)):
             pitch = rng.choice(TUNE) + 7
@@ -118,7 +118,7 @@ def charts(station, jack):
     songs = playlist(*((f"Tune {n}", LONG * 2) for n in range(1500))).encode()
     for message in [("preset", "band"), ("groove", "pop"), ("chart", "C | F"), ("start",)]:
         station.send(*message)
-    until, opened = time.perf_counter() + 60, 0
+    until, opened = time.perf_counter() + sized(60, 4), 0
     while time.perf_counter() < until:
         urlopen(f"{station.page}chart", songs).close()
         opened += 1

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from tests.bench.common import sized
 from tests.io.files.midi_forms import END, smf
 from tests.io.web.test_uploads import many_phrases, upload
 from tests.live import Station
@@ -18,7 +19,7 @@ from tests.live import Station
 PHRASE = b"\x7f\x3c\x50\x04\x3c\x00" + b"".join(
     bytes([5, 48 + i % 29, 80, 4, 48 + i % 29, 0]) for i in range(99)
 )
-LARGEST = smf(b"\x00\x90\x3c\x00" + PHRASE * (2**23 // len(PHRASE) - 1) + END)
+LARGEST = smf(b"\x00\x90\x3c\x00" + PHRASE * (sized(2**23, 2**16) // len(PHRASE) - 1) + END)
 
 
 @contextmanager
@@ -28,7 +29,7 @@ def daemon(keep):
 
 
 def readers_peak_megabytes(station):
-    command = ["pgrep", "-P", str(station.process.pid), "-f", "files.learning"]
+    command = ["pgrep", "-P", str(station.process.pid), "-f", "child_job"]
     for pid in subprocess.run(command, capture_output=True, text=True).stdout.split():
         try:
             return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
@@ -59,7 +60,7 @@ def stopping():
 
 
 if __name__ == "__main__":
-    for count in (1600, 16_000):
+    for count in sized((1600, 16_000), (100,)):
         cost(f"{count:,} phrases", many_phrases(count), 100_000)
     for keep in (5000, 100_000):
         cost(f"8 MiB, keep {keep:,}", LARGEST, keep)

@@ -1,0 +1,96 @@
+"""Each benchmark, at its smallest size, ends and prints its figures. Its speed is not judged."""
+
+import os
+import random
+import re
+import subprocess
+import sys
+
+import pytest
+
+from tests import needs
+from tests.bench import duet
+from tests.bench.common import KEPT_OUT, thirds
+from tests.bench.corpora import two_hands
+
+# The command, and something that it prints last. Each # is a number.
+OFFLINE = {
+    "answering": "250 # # #",
+    "band loop SONGS": "tuned on: on_chord #/#",
+    "changes chart SONGS": "tuned on: in_chord #/#",
+    "changes along SONGS": "tuned on: in_chord #/#",
+    "engine": "singleton # # # #",
+    "fit SONGS/0.mid": "pianist silent #",
+    "fitting ablate SONGS whim": "whim distance #",
+    "fitting fit SONGS": "round 0: distance #",
+    "growth": "stop # ms",
+    "judges SONGS": "other traits: human picked #%",
+    "lineup SONGS": "tuned on, pianist: human picked #%",
+    "rubato piano SONGS": "tuned on: beats # downbeats #",
+    "same_notes HEAD HEAD --shows 1": "0 of # differ",
+    "soak virtual 10": "10 10 # # #",
+    "soak along 1": "1 # # # #",
+    "solos trade SONGS": "tuned on: human picked #%",
+    "upload": "while reading: # s",
+}
+ON_JACK = {
+    "clock 0.2": "answers off their bar; # s",
+    "following 4": "searching for a pulse, # notes: median # ms",
+    "latency gap": "gap, 2 times: median # ms",
+    "latency pedal": "pedal, 2 times: median # ms",
+    "latency bank": "bank, 2 times: median # ms",
+    "latency thru": "thru, 3 times: median # ms",
+    "load": "was answered with #",
+    "soak live 0.02": "# MB at the end",
+    "sound keys": "after a rest: median # ms",
+    "sound cost": "with sound: ready in # s",
+    "sound trio": "the longest wait: # ms",
+    "timing": "20000 changes a second, worker #% busy",
+    "together trade": "downbeat; median # ms",
+    "together along": "load #% of a core",
+    "together band": "load #% of a core",
+    "together charts": "opened # times",
+}
+HELPERS = {"__init__", "common", "corpora", "duet", "pauses", "probe"}
+
+
+@pytest.fixture(scope="module")
+def songs(tmp_path_factory):
+    """Two, in the form of POP909's."""
+    folder = tmp_path_factory.mktemp("songs")
+    for name in range(2):
+        notes, _ = two_hands(random.Random(name), 0, 50, 0.5, "both")
+        parts = {"MELODY": [n for n in notes if n.velocity >= 76]}
+        parts["PIANO"] = [note for note in notes if note.velocity < 76]
+        duet.write(folder / f"{name}.mid", parts)
+        beats = (f"{beat / 2} 0 {int(beat % 4 == 0)}\n" for beat in range(200))
+        (folder / f"{name}.beats").write_text("".join(beats))
+        chords = (f"{2 * bar} {2 * bar + 2} {'CFG'[bar % 3]}:maj\n" for bar in range(50))
+        (folder / f"{name}.chords").write_text("".join(chords))
+    return folder
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", OFFLINE | ON_JACK)
+def test_a_benchmark_ends_and_prints_its_figures(command, songs):
+    needs.program("git")
+    for program in ("jackd", "mosquitto") if command in ON_JACK else ():
+        needs.program(program)
+    name, *arguments = (word.replace("SONGS", str(songs)) for word in command.split())
+    run = subprocess.run(
+        [sys.executable, "-m", f"tests.bench.{name}", *arguments], cwd=needs.ROOT, text=True,
+        capture_output=True, env=os.environ | {"RISPOSTA_BENCH_SMALLEST": "1"},
+    )  # fmt: skip
+    assert run.returncode == 0, run.stdout + run.stderr
+    wanted = (OFFLINE | ON_JACK)[command].replace("#", r"-?[\d.,]+")
+    assert re.search(wanted, " ".join(run.stdout.split())), run.stdout
+
+
+def test_every_benchmark_is_run():
+    names = {path.stem for path in (needs.ROOT / "tests" / "bench").glob("*.py")}
+    assert names - HELPERS == {command.split()[0] for command in OFFLINE | ON_JACK}
+
+
+def test_removing_a_piece_moves_no_other_into_the_fit():
+    paths = [needs.ROOT / f"{name}.mid" for name in ("a", min(KEPT_OUT), "b", "c")]
+    assert thirds(paths)["kept out"] == [1] and thirds(paths[1:])["kept out"] == [0]
