@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("RISPOSTA_TEST_DATA", ROOT.parent / "shared" / "data"))
-FIRST_RELEASE, LAST_RELEASE = "4eb0794", "295ff69"
+RELEASES = "4eb0794", "295ff69", "55d8725"
 
 
 def program(*names):
@@ -41,7 +41,7 @@ def data(name):
     return DATA / name
 
 
-def unpack_release(folder, commit=FIRST_RELEASE):
+def unpack_release(folder, commit=RELEASES[0]):
     """A release's tree, from this clone's history."""
     archive = subprocess.run([program("git"), "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:

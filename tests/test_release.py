@@ -38,7 +38,7 @@ def release(tmp_path_factory):
     return needs.unpack_release(tmp_path_factory.mktemp("release"))
 
 
-@pytest.fixture(scope="module", params=[needs.FIRST_RELEASE, needs.LAST_RELEASE])
+@pytest.fixture(scope="module", params=needs.RELEASES)
 def each_release(tmp_path_factory, request):
     return needs.unpack_release(tmp_path_factory.mktemp("release"), request.param)
 
@@ -78,8 +78,8 @@ def test_each_format_opens_whole_and_takes_what_later_ones_hold(tmp_path, versio
     assert stored(path, archived=True) == stored(first, archived=True) != []
 
 
-def test_a_bank_of_the_last_release_opens_whole_with_its_harmony(serve, tmp_path):
-    last = needs.unpack_release(tmp_path, needs.LAST_RELEASE)
+def test_a_bank_of_the_second_release_opens_whole_with_its_harmony(serve, tmp_path):
+    last = needs.unpack_release(tmp_path, needs.RELEASES[1])
     env = os.environ | {"PYTHONPATH": f"{last}/server:{last}/engine"}
     flags = "--memory", tmp_path / "m.db", "--set", "bank=Anna", "--chart", "F"
     (old := serve(*flags, env=env)).exchange(TUNE)
