@@ -19,7 +19,7 @@ OFFLINE = {
     "band loop SONGS": "tuned on: on_chord #/#",
     "changes chart SONGS": "tuned on: in_chord #/#",
     "changes along SONGS": "tuned on: in_chord #/#",
-    "engine": "singleton # # # #",
+    "engine": "leap # arch #",
     "fit SONGS/0.mid": "pianist silent #",
     "fitting ablate SONGS whim": "whim distance #",
     "fitting fit SONGS": "round 0: distance #",

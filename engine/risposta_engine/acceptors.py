@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Ints
 from .checks import whole
 from .errors import TooLarge
-from .table import END
+from .table import END, MARKS
 
 MOST_TRANSITIONS = 1_000_000
 
@@ -19,17 +19,22 @@ class Dfa:
     """A deterministic acceptor over any hashable states.
 
     `transitions` maps `(state, symbol)` to the next state, or is a function of the two. A missing
-    entry, or `None`, rejects. `accepting` is a collection of states, or a test of one.
+    entry, or `None`, rejects. Where the states are 0, 1, 2 and so on, it may also be an array by
+    state and symbol, in which -1 rejects. `accepting` is a collection of states, or a test of one.
     """
 
     start: Hashable
-    transitions: Mapping[tuple[Any, int], Hashable] | Callable[[Any, int], Hashable]
+    transitions: Mapping[tuple[Any, int], Hashable] | Callable[[Any, int], Hashable] | Ints
     accepting: Collection[Hashable] | Callable[[Any], bool]
 
-    def _step(self, state: Hashable, symbol: int) -> Hashable:
-        if isinstance(self.transitions, Mapping):
-            return self.transitions.get((state, symbol))
-        return self.transitions(state, symbol)
+    def _row(self, state: Any, symbols: Sequence[int]) -> list[Hashable]:
+        moves = self.transitions
+        if isinstance(moves, Mapping):
+            return [moves.get((state, y)) for y in symbols]
+        if callable(moves):
+            return [moves(state, y) for y in symbols]
+        row = moves[state].tolist()
+        return [row[y] if y < len(row) and row[y] >= 0 else None for y in symbols]
 
     def _accepts(self, state: Hashable) -> bool:
         return bool(self.accepting(state)) if callable(self.accepting) else state in self.accepting
@@ -69,34 +74,76 @@ class Acceptor:
     """The reachable joint states of a meter and a DFA, numbered from 0, the start."""
 
     def __init__(self, meter: Meter | None, dfa: Dfa | None, alphabet: Ints, length: int) -> None:
-        letters: list[int] = alphabet.tolist()
-        self.codes = {symbol: code for code, symbol in enumerate(letters) if symbol >= 0}
-        parts = [meter._as_dfa(list(self.codes), length)] if meter else []
+        self.codes = {y: code for code, y in enumerate(alphabet.tolist()) if y >= 0}
+        symbols = list(self.codes)
+        parts = [meter._as_dfa(symbols, length)] if meter else []
         parts += [dfa] if dfa else []
-        states = [tuple(part.start for part in parts)]
-        numbers, distances, rows = {states[0]: 0}, [0], []
-        for number, state in enumerate(states):  # grows as it is read
-            if len(states) * len(letters) > MOST_TRANSITIONS and parts:
+        joint = parts[0] if len(parts) == 1 else _Together(parts)
+        if isinstance(joint.transitions, np.ndarray):
+            states, moves = _renumbered(joint.transitions, joint.start, symbols)
+        else:
+            states, moves = _explored(joint, symbols, length)
+        self.size = len(states)
+        self.table: Ints = np.full((self.size, len(alphabet)), -1)  # by state and code; -1 rejects
+        self.table[:, len(MARKS) :] = moves
+        self.table[:, MARKS.index(END)] = np.arange(self.size)
+        self.accepting = np.array([joint._accepts(state) for state in states])
+
+    def advance(self, state: int, symbol: int) -> int:
+        """-1 once it has rejected, or met a symbol that the table lacks."""
+        is_lost = state < 0 or symbol not in self.codes
+        return -1 if is_lost else int(self.table[state, self.codes[symbol]])
+
+
+class _Together(Dfa):
+    """Accepts what each of some acceptors does. With none, that is everything."""
+
+    _parts: Sequence[Dfa]
+
+    def __init__(self, parts: Sequence[Dfa]) -> None:
+        super().__init__(tuple(part.start for part in parts), {}, ())
+        object.__setattr__(self, "_parts", parts)
+
+    def _row(self, state: Any, symbols: Sequence[int]) -> list[Hashable]:
+        rows = [part._row(q, symbols) for part, q in zip(self._parts, state, strict=True)]
+        afters = zip(*rows, strict=True) if rows else [()] * len(symbols)
+        return [None if None in after else after for after in afters]
+
+    def _accepts(self, state: Any) -> bool:
+        return all(part._accepts(q) for part, q in zip(self._parts, state, strict=True))
+
+
+def _explored(dfa: Dfa, symbols: Sequence[int], length: int) -> tuple[list[Hashable], Ints]:
+    """The states that so many symbols can reach, and the number of the next for each symbol."""
+    numbers: dict[Hashable, int] = {None: -1}
+    numbers[dfa.start] = 0
+    states, rows = [dfa.start], list[int]()
+    done = 0
+    for _ in range(length):
+        newest, done = states[done:], len(states)
+        for state in newest:
+            if len(states) * len(symbols) > MOST_TRANSITIONS and len(states) > 1:
                 raise TooLarge(
                     f"the meter and DFA have over {MOST_TRANSITIONS:,} transitions "
                     "(states times symbols): merge states, or use coarser costs"
                 )
-            row = [-1] * len(letters)
-            row[letters.index(END)] = number
-            for symbol, code in self.codes.items() if distances[number] < length else ():
-                after = tuple(p._step(q, symbol) for p, q in zip(parts, state, strict=True))
-                if None not in after:
-                    if after not in numbers:
-                        numbers[after] = len(states)
-                        states.append(after)
-                        distances.append(distances[number] + 1)
-                    row[code] = numbers[after]
-            rows.append(row)
-        self.size = len(states)
-        self.table: Ints = np.array(rows)  # by state and code; -1 rejects
-        self.accepting = np.array(
-            [all(p._accepts(q) for p, q in zip(parts, state, strict=True)) for state in states]
-        )
+            for after in dfa._row(state, symbols):
+                if (number := numbers.get(after)) is None:
+                    number = numbers[after] = len(states)
+                    states.append(after)
+                rows.append(number)
+    rows += [-1] * ((len(states) - done) * len(symbols))
+    return states, np.array(rows, np.int64).reshape(len(states), len(symbols))
 
-    def advance(self, state: int, symbol: int) -> int:
-        return int(self.table[state, self.codes[symbol]])
+
+def _renumbered(table: Ints, start: Any, symbols: Sequence[int]) -> tuple[list[Hashable], Ints]:
+    """The same for an array, without a step of Python for each transition."""
+    known = [y for y in symbols if y < table.shape[1]]
+    moves = np.full((len(table), len(symbols)), -1)
+    moves[:, : len(known)] = np.maximum(table[:, known], -1)
+    is_used = np.zeros(len(table) + 1, bool)
+    is_used[moves], is_used[start] = True, False
+    states = np.append(start, is_used[:-1].nonzero()[0])
+    numbers = np.full(len(table) + 1, -1)
+    numbers[states] = np.arange(len(states))
+    return states.tolist(), numbers[moves[states]]

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from .messages import Messages
 from .policies import Offer, Policy, decide
+from .recurrence import Recurrence
 
 
 class Ground(NamedTuple):
     """What all the cursors from one start share."""
 
     orders: Sequence[int]  # rising
-    messages: Callable[[int], Messages]
+    messages: Callable[[int], Recurrence]
     policy: Policy
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from .constraints import Constraints
 from .errors import Infeasible
-from .messages import messages_for
+from .kernel import Kernel
 from .problem import Problem
+from .recurrence import Recurrence
 
 _OFF: dict[str, Any] = {
     "anchors": {},
@@ -27,7 +28,7 @@ def diagnose(problem: Problem, prefix: Sequence[int], order: int, blend: bool) -
 
     def feasible(wanted: Constraints) -> bool:
         trial = Problem(problem.table, wanted, order, problem.prior, problem.memory_limit)
-        return messages_for(trial, order, blend).alive(0, trial.locate(prefix), 0)
+        return Recurrence(Kernel(trial, order, blend)).alive(0, trial.locate(prefix), 0)
 
     wanted, length = problem.wanted, problem.wanted.length
     position: int | None = None

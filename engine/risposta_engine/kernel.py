@@ -1,6 +1,7 @@
 """One source's transition probabilities, before any constraint."""
 
 from bisect import bisect_right
+from functools import cached_property
 
 import numpy as np
 
@@ -16,10 +17,11 @@ class Kernel:
     blend escapes from a context with the Witten-Bell weight, distinct / (total + distinct).
     """
 
-    def __init__(self, problem: Problem, order: int, blend: bool) -> None:
+    def __init__(self, problem: Problem, order: int, blend: bool, reach: int = 0) -> None:
+        """A state holds at least `reach` symbols of history."""
         self.problem, self.order, self.blend = problem, order, blend
         trie = problem.trie
-        self.reach = problem.reach(order)
+        self.reach = max(reach, problem.reach(order))
         self.states, self.edges = trie.below(self.reach + 1), trie.below(self.reach + 2)
         self.state_of = trie.states(self.reach)
 
@@ -54,6 +56,7 @@ class Kernel:
             node = link[node]
         return bisect_right(trie.starts, node) - 1
 
+    @cached_property
     def widths(self) -> Ints:
         """For each state, at most how many symbols can follow it."""
         trie = self.problem.trie
@@ -63,19 +66,16 @@ class Kernel:
             width[level] = np.where(self.escape[level] > 0, inherited, width[level])
         return width
 
-    def write_out(self) -> tuple[Ints, Ints, Floats]:
-        """Every transition of positive probability, sorted by state: state, edge, probability."""
-        trie = self.problem.trie
-        states = at = trie.fanout[: self.states].nonzero()[0]
+    def transitions(self, states: Ints) -> tuple[Ints, Ints, Floats]:
+        """Each that these states have: its state's index among them, its edge, its probability."""
+        trie, at, numbers = self.problem.trie, states, np.arange(len(states))
         owners, edges = trie.children(at)
-        found = [(states[owners], edges, self.probability[edges])]
+        found = [(owners, edges, self.probability[edges])]
         scale = np.ones(len(at))
         while (going := self.escape[at] > 0).any():
-            states, scale, at = states[going], (scale * self.escape[at])[going], at[going]
+            numbers, scale, at = numbers[going], (scale * self.escape[at])[going], at[going]
             owners, edges = trie.missing(at)
-            found.append((states[owners], edges, self.probability[edges] * scale[owners]))
+            found.append((numbers[owners], edges, self.probability[edges] * scale[owners]))
             at = trie.link[at]
-        origins, edges, probabilities = map(np.concatenate, zip(*found, strict=True))
-        kept = probabilities.nonzero()[0]
-        kept = kept[origins[kept].argsort(kind="stable")]
-        return origins[kept], edges[kept], probabilities[kept]
+        owners, edges, probabilities = map(np.concatenate, zip(*found, strict=True))
+        return owners, edges, probabilities

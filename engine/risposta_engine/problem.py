@@ -10,6 +10,7 @@ from .arrays import Floats, Ints, sums
 from .checks import symbols_of
 from .constraints import Constraints
 from .errors import require_room
+from .pairs import Pairs
 from .table import BREAK, END, MARKS, START, CountTable
 
 Prior = Mapping[int, Mapping[int, float]]
@@ -77,6 +78,11 @@ class Problem:
     def acceptor(self) -> Acceptor:
         wanted = self.wanted
         return Acceptor(wanted.meter, wanted.dfa, self.trie.alphabet, wanted.length)
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        room = self.memory_limit - self.bytes
+        return Pairs(self.trie, self.acceptor, self.reach(self.order), room)
 
     def reach(self, order: int) -> int:
         """How much history a state must hold to tell both its context and its bans."""

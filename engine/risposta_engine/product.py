@@ -1,6 +1,6 @@
 """The paper's reachable product of trie states and acceptor states, in logarithms.
 
-It is slower than the recurrence but takes any acceptor, gives marginals and cannot underflow.
+It is far slower and larger than the recurrence, and serves only where that would underflow.
 """
 
 import math
@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 
-from .arrays import Floats, Ints, spread, sums
+from .arrays import Floats, Ints, sums
 from .errors import require_room
 from .kernel import Kernel
 
@@ -16,13 +16,12 @@ _BYTES_PER_EDGE = 96
 
 
 class Product:
-    """The backward pass over every reachable pair of a context and an acceptor's state."""
+    """The backward pass over every pair of a context and an acceptor's state that can occur."""
 
     def __init__(self, kernel: Kernel) -> None:
         self.kernel = kernel
         self._problem = problem = kernel.problem
-        require_room(problem.bytes + self.bytes_needed(kernel), problem.memory_limit)
-        self._explore()
+        self._write_out()
         self._codes = problem.trie.code[self._edge]
         self._bans = problem.ban_length[self._edge]
         with np.errstate(divide="ignore"):
@@ -31,15 +30,6 @@ class Product:
             self._layers = np.full((problem.steps + 1, self.states), -np.inf)
             self._layers[-1] = np.log(problem.acceptor.accepting[self._acceptor_state] * 1.0)
             self._run_backward()
-
-    @staticmethod
-    def bytes_needed(kernel: Kernel) -> int:
-        """An upper bound, known before anything is built: as if every pair were reachable."""
-        problem = kernel.problem
-        each = (
-            int(kernel.widths().sum()) * _BYTES_PER_EDGE + kernel.states * (problem.steps + 5) * 8
-        )
-        return each * problem.acceptor.size
 
     def alive(self, t: int, node: int, state: int) -> bool:
         return bool(self._layers[t, self._number(node, state)] > -math.inf)
@@ -59,56 +49,41 @@ class Product:
             if score > -math.inf
         }
 
-    def draw(self, t: int, node: int, chance: float, even_alone: bool) -> int | None:
-        """The product has no short cut round `weights`."""
-        return None
-
-    def marginals(self, node: int) -> list[dict[int, float]]:
-        alphabet = self._problem.trie.alphabet
-        presence = np.full(self.states, -np.inf)
-        presence[self._number(node, 0)] = -self.log_mass(node)
-        found = []
-        for t in range(self._problem.wanted.length):
-            scores = presence[self._origin] + self._scores(t, slice(None))
-            live = (scores > -np.inf).nonzero()[0]
-            flow = np.maximum(np.exp(scores[live]), sys.float_info.min)
-            shares = sums(self._codes[live], flow, len(alphabet))
-            found.append({int(alphabet[c]): float(shares[c]) for c in shares.nonzero()[0]})
-            arrived = sums(self._target[live], flow, self.states)
-            there = arrived.nonzero()[0]
-            presence[:] = -np.inf
-            presence[there] = np.log(arrived[there]) - self._layers[t + 1, there]
-        return found
+    def futures(self, t: int, edges: Ints, states: Ints, owners: Ints) -> Floats:
+        """The mass after each edge, up to a factor that is common to those of one owner."""
+        logs = self._layers[t + 1].take(self._numbers(edges, states))
+        top = np.full(owners.max(initial=0) + 1, -sys.float_info.max)
+        np.maximum.at(top, owners, logs)
+        masses = np.maximum(np.exp(logs - top.take(owners)), sys.float_info.min)
+        return np.where(logs > -np.inf, masses, 0)
 
     def _number(self, node: int, state: int) -> int:
-        return int(self._numbers[self.kernel.state_of[node] * self._problem.acceptor.size + state])
+        return int(self._numbers(np.array([node]), np.array([state]))[0])
 
-    def _explore(self) -> None:
-        """Number the pairs that can be reached from any prefix, and list their edges."""
-        kernel, trie, acceptor = self.kernel, self._problem.trie, self._problem.acceptor
-        origins, edges, probabilities = kernel.write_out()
-        widths = np.bincount(origins, minlength=kernel.states)
-        starts = widths.cumsum() - widths
-        self._numbers = np.full(kernel.states * acceptor.size, -1)
-        frontier: Ints = np.unique(kernel.state_of) * acceptor.size
-        found, self.states = [], 0
-        while len(frontier):
-            numbers = np.arange(self.states, self.states + len(frontier))
-            self._numbers[frontier] = numbers
-            self.states += len(frontier)
-            nodes, states = np.divmod(frontier, acceptor.size)
-            owners, moves = spread(starts[nodes], widths[nodes])
-            after = acceptor.table[states[owners], trie.code[edges[moves]]]
-            owners, moves, after = owners[after >= 0], moves[after >= 0], after[after >= 0]
-            pairs = kernel.state_of[edges[moves]] * acceptor.size + after
-            found.append((states, numbers[owners], moves, pairs))
-            frontier = np.unique(pairs[self._numbers[pairs] < 0])
-        self._acceptor_state, self._origin, moves, pairs = map(
-            np.concatenate, zip(*found, strict=True)
-        )
-        self.edges = len(moves)
-        self._edge, self._target = edges[moves], self._numbers[pairs]
-        self._log_probability = np.log(probabilities)[moves]
+    def _numbers(self, nodes: Ints, states: Ints) -> Ints:
+        keys = self.kernel.state_of.take(nodes) * self._problem.acceptor.size + states
+        return self._keys.searchsorted(keys)
+
+    def _write_out(self) -> None:
+        """List the pairs and their edges. Another order may lead to any that the trie allows."""
+        kernel, problem = self.kernel, self._problem
+        trie, acceptor = problem.trie, problem.acceptor
+        self._keys = np.unique(kernel.state_of) * acceptor.size
+        if problem.has_acceptor:
+            keys = problem.pairs.node * acceptor.size + problem.pairs.state
+            self._keys = np.union1d(self._keys, keys[problem.pairs.node < kernel.states])
+        nodes, self._acceptor_state = np.divmod(self._keys, acceptor.size)
+        self.states = len(nodes)
+        needed = int(kernel.widths.take(nodes).sum()) * _BYTES_PER_EDGE
+        needed += self.states * (problem.steps + 5) * 8
+        require_room(problem.bytes + needed, problem.memory_limit)
+        origins, edges, probabilities = kernel.transitions(nodes)
+        after = acceptor.table[self._acceptor_state[origins], trie.code[edges]]
+        kept = np.logical_and(probabilities, after >= 0).nonzero()[0]
+        kept = kept[origins[kept].argsort(kind="stable")]
+        self._origin, self._edge = origins[kept], edges[kept]
+        self._target = self._numbers(self._edge, after[kept])
+        self._log_probability = np.log(probabilities[kept])
         self._first = self._origin.searchsorted(np.arange(self.states + 1))
 
     def _scores(self, t: int, edges: slice) -> Floats:

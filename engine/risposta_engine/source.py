@@ -8,7 +8,8 @@ import numpy as np
 
 from .checks import symbols_of
 from .diagnosis import diagnose
-from .messages import Messages
+from .marginals import marginals
+from .recurrence import Recurrence
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def pick(weights: Mapping[int, float], chance: float) -> int:
 class Source:
     """Get one from `OrderStack.source`."""
 
-    def __init__(self, messages: Messages) -> None:
+    def __init__(self, messages: Recurrence) -> None:
         self._messages, self._problem = messages, messages.kernel.problem
 
     def log_mass(self, prefix: Sequence[int]) -> float:
@@ -62,7 +63,7 @@ class Source:
 
     def marginals(self, prefix: Sequence[int]) -> list[dict[int, float]]:
         """For each position, the probability of each symbol that can stand there."""
-        return self._messages.marginals(self._start(prefix))
+        return marginals([self._messages], self._start(prefix))
 
     def sample(self, prefix: Sequence[int], rng: np.random.Generator) -> Draw:
         messages, node, state = self._messages, self._start(prefix), 0

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -13,11 +12,10 @@ from .cursor import Cursor, Ground
 from .diagnosis import diagnose
 from .errors import require_room
 from .kernel import Kernel
-from .messages import Messages, messages_for
+from .marginals import marginals
 from .policies import Offer, Policy, decide, longest, resolve, singleton
 from .problem import Prior, Problem
-from .product import Product
-from .recurrence import Recurrence
+from .recurrence import Reachability, Recurrence
 from .source import Draw, Source, pick
 from .table import CountTable
 
@@ -57,14 +55,15 @@ def prepare(
     return OrderStack(Problem(table._snapshot(), constraints, order, rows, memory_limit))
 
 
-class _Orders(dict[int, Messages]):
+class _Orders(dict[int, Recurrence]):
     """Each order's messages, made when first needed."""
 
     def __init__(self, problem: Problem, blend: bool = False, weighted: bool = True) -> None:
-        self._make = partial(messages_for, problem, blend=blend, weighted=weighted)
+        self._problem, self._blend = problem, blend
+        self._method = Recurrence if weighted else Reachability
 
-    def __missing__(self, order: int) -> Messages:
-        return self.setdefault(order, self._make(order))
+    def __missing__(self, order: int) -> Recurrence:
+        return self.setdefault(order, self._method(Kernel(self._problem, order, self._blend)))
 
 
 class OrderStack:
@@ -74,7 +73,10 @@ class OrderStack:
         self._problem = problem
         self._orders, self._blends = _Orders(problem), _Orders(problem, blend=True)
         self._unweighted = [_Orders(problem, blend, weighted=False) for blend in (False, True)]
-        self._bytes = problem.bytes + sum(map(self._bytes_for, range(1, problem.order + 1)))
+        self._bytes = problem.bytes + sum(
+            Recurrence.bytes_needed(problem, order) for order in range(1, problem.order + 1)
+        )
+        self._bytes += problem.pairs.bytes if problem.has_acceptor else 0
         require_room(self._bytes, problem.memory_limit)
 
     def source(self, order: int | None = None, *, blend: bool = False) -> Source:
@@ -154,6 +156,24 @@ class OrderStack:
             node, state = problem.advance(node, state, symbol)
         return total
 
+    def marginals(self, prefix: Sequence[int], policy: str = "singleton") -> list[dict[int, float]]:
+        """For each position, the probability that `sample` puts each symbol there."""
+        if policy == "blend":
+            return self.source(blend=True).marginals(prefix)
+        problem, choose = self._problem, resolve(policy)
+        if choose not in (longest, singleton):
+            raise ValueError("marginals are known only for singleton, longest and blend")
+        if not self._feasible_order(node := problem.locate(prefix)):
+            raise diagnose(problem, prefix, 1, blend=False)
+        reach = problem.reach(problem.order)  # so that all the orders have the same states
+        orders = [
+            self._orders[order]
+            if problem.reach(order) == reach
+            else Recurrence(Kernel(problem, order, False, reach))
+            for order in range(problem.order, 0, -1)
+        ]
+        return marginals(orders, node, avoids_singletons=choose is singleton)
+
     def success_mass(self, prefix: Sequence[int], policy: str | Policy = "singleton") -> float:
         """The probability that `sample` does not raise `Infeasible`."""
         problem = self._problem
@@ -196,12 +216,6 @@ class OrderStack:
         else:
             ground = Ground(range(1, top + 1), by_order.__getitem__, resolve(policy))
         return Cursor(ground, 0, node, 0) if by_order[ground.orders[0]].alive(0, node, 0) else None
-
-    def _bytes_for(self, order: int) -> int:
-        problem = self._problem
-        if problem.has_acceptor:
-            return Product.bytes_needed(Kernel(problem, order, blend=False))
-        return Recurrence.bytes_needed(problem, order)
 
     def _feasible_order(self, node: int) -> int:
         """Some order that can start, or 0. Order 1 costs the most, so it is tried last."""

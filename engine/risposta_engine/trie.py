@@ -11,19 +11,44 @@ import numpy as np
 from .arrays import Floats, Ints, spread, sums
 
 
-class Trie:
+class Forest:
+    """States whose edges are numbered in a row. A state's link has all its symbols, and more."""
+
+    fanout: Ints
+    first: Ints  # edge
+    link: Ints
+    edge_link: Ints  # the edge with the same symbol, from the link of its state
+
+    def children(self, states: Ints) -> tuple[Ints, Ints]:
+        """Every edge of `states`, with its state's index in `states`."""
+        return spread(self.first.take(states), self.fanout.take(states))
+
+    def missing(self, states: Ints) -> tuple[Ints, Ints]:
+        """The edges of each state's link whose symbol never follows the state itself."""
+        links = self.link.take(states)
+        owners, edges = self.children(links)
+        sizes = self.fanout.take(links)
+        offsets = sizes.cumsum() - sizes - self.first.take(links)
+        parents, own = self.children(states)
+        absent = np.ones(len(edges), bool)
+        absent[offsets.take(parents) + self.edge_link.take(own)] = False
+        kept = absent.nonzero()[0]
+        return owners.take(kept), edges.take(kept)
+
+
+class Trie(Forest):
     """Each node's parent, last symbol, suffix link and count."""
 
     def __init__(self, alphabet: Ints, parent: Ints, code: Ints, link: Ints, count: Floats):
         self.alphabet, self.parent, self.code, self.count = alphabet, parent, code, count
-        self.link = link  # the node without its first symbol
+        self.link = self.edge_link = link  # the node without its first symbol
         self.size = len(parent)
         self.starts = [0, 1]
         while self.starts[-1] < self.size:
             self.starts.append(int(parent.searchsorted(self.starts[-1])))
         self.depth = len(self.starts) - 2
-        self.fanout: Ints = np.bincount(self.parent[1:], minlength=self.size)
-        self.first: Ints = np.concatenate(([0], self.fanout)).cumsum() + 1
+        self.fanout = np.bincount(self.parent[1:], minlength=self.size)
+        self.first = np.concatenate(([0], self.fanout)).cumsum() + 1
         self._states: dict[int, Ints] = {}
         # Memoryviews read single items several times faster than arrays do.
         self.views = self.first.data, alphabet.take(self.code).data, self.link.data
@@ -71,22 +96,6 @@ class Trie:
             if not node:
                 return 0
             node = link[node]
-
-    def children(self, nodes: Ints) -> tuple[Ints, Ints]:
-        """Every child of `nodes`, with its parent's index in `nodes`."""
-        return spread(self.first.take(nodes), self.fanout.take(nodes))
-
-    def missing(self, nodes: Ints) -> tuple[Ints, Ints]:
-        """The children of each node's link whose symbol never follows the node itself."""
-        links = self.link.take(nodes)
-        owners, edges = self.children(links)
-        sizes = self.fanout.take(links)
-        offsets = sizes.cumsum() - sizes - self.first.take(links)
-        parents, own = self.children(nodes)
-        absent = np.ones(len(edges), bool)
-        absent[offsets.take(parents) + self.link.take(own)] = False
-        kept = absent.nonzero()[0]
-        return owners.take(kept), edges.take(kept)
 
 
 def _sorted_levels(

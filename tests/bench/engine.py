@@ -13,7 +13,7 @@ from statistics import median
 
 import numpy as np
 
-from risposta_engine import Constraints, CountTable, prepare
+from risposta_engine import Constraints, CountTable, Dfa, prepare
 from tests.bench.common import sized
 from tests.bench.corpora import cut, generated, symbols_in
 from tests.plain import PlainStack
@@ -60,6 +60,43 @@ def compare(name, phrases, shifts, order):
         )
 
 
+def arch(state, pitch):
+    is_falling, last = state
+    if pitch < last:
+        return True, pitch
+    return (False, pitch) if pitch > last and not is_falling else None
+
+
+def motif(found, pitch):
+    if found == 3 or pitch % 12 == (0, 4, 7)[found]:
+        return min(found + 1, 3)
+    return int(pitch % 12 == 0)
+
+
+AUTOMATA = {
+    "motif": Dfa(0, motif, {3}),
+    "leap": Dfa(-1, lambda last, y: y if last < 0 or abs(y - last) <= 5 else None, lambda _: True),
+    "arch": Dfa((False, -1), arch, lambda state: state[0]),
+}
+
+
+def compare_automata(symbols, shifts):
+    """As multiples of the same request without one."""
+
+    def request(dfa):
+        table = CountTable(shifts=shifts, symbols=range(128))
+        for phrase in cut(symbols):
+            table.add(phrase)
+        stack = prepare(table, Constraints(24, ENDING, 6, dfa=dfa), 4)
+        stack.sample(symbols[:4], np.random.default_rng(0))
+
+    plain, *others = (
+        min(timed(request, d) for _ in range(ROUNDS)) for d in (None, *AUTOMATA.values())
+    )
+    costs = (f"{name} {cost / plain:.1f}" for name, cost in zip(AUTOMATA, others, strict=True))
+    print(f"{len(symbols):,} in {len(shifts)} keys: plain {plain:.1f} ms;", *costs)
+
+
 def main(paths):
     if len(paths) not in (0, 2):
         sys.exit(__doc__)
@@ -72,6 +109,8 @@ def main(paths):
     compare(f"small ({len(small)}), K = 6", [small], [0], 6)
     compare("small in 12 keys, K = 6", [small], range(-6, 6), 6)
     compare(f"large ({len(large[:2400]):,}), K = 4", cut(large[:2400]), [0], 4)
+    for size, shifts in ((600, [0]), (5000, [0]), (5000, range(-6, 6)), (24_000, [0])):
+        compare_automata(large[:size], shifts)
 
 
 if __name__ == "__main__":

@@ -87,6 +87,16 @@ def test_policies_match_enumeration_under_every_constraint(policy):
         found = {x: p for x in case.lines() if (p := stack.probability(case.prefix, x, policy))}
         assert found == close(expected), seed
         assert stack.success_mass(case.prefix, policy) == close(sum(expected.values()))
+        if expected:
+            assert_marginals(stack.marginals(case.prefix, policy), expected)
+
+
+def assert_marginals(found, chances):
+    for t, marginal in enumerate(found):
+        expected = Counter()
+        for line, chance in chances.items():
+            expected[line[t]] += chance
+        assert marginal == close(dict(expected))
 
 
 def oracle_for(case):
