@@ -14,7 +14,7 @@ from .trie import Forest, Trie
 
 DEAD = -1  # where a rejected edge leads: the last place of a layer, which always holds 0
 _BYTES_PER_SLOT = 9
-_BYTES_PER_EDGE = 96
+_BYTES_PER_EDGE = 176
 
 
 class Pairs(Forest):
