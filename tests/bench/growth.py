@@ -43,7 +43,7 @@ READERS = {
     "flag": (lambda text: parse(["ports", text]), 60_000),
 } | {
     name: (lambda text, name=name: read_message(name, [text]), 60_000)
-    for name in ("chord", "bank", "tempo", "split", "anchors", "in", "stop")
+    for name in ("chord", "bank", "tempo", "split", "anchors", "in", "scale", "pattern", "stop")
 }
 
 

@@ -39,6 +39,11 @@ ARGUMENTS = {name: [()] for name in BUTTONS} | {
     "anchor": [(0, "last"), (-1, "C"), (3, 0, 127), (-1,), (40, "F#")],
     "anchors": [(), ("E", "A", 60)],
     "forbid": [(), (60,), (62, 64)],
+    "scale": [(), (), ("Eb", "blues"), (61,)],
+    "range": [(), (), (48, 72), (0, 0)],
+    "pattern": [(), (), (". up+ down+",), ("last .* F# first",), (". x3",)],
+    "land": [(), (1, "C"), (3.5, 127), (60, "last")],
+    "call": [(0, 0.2, 60, 80, 0.1, 0, 60, 1, 0.5, 3, 64, 127), (9, 0, 0, 1)],
     "chord": [(), ("Eb7",), (60, 61), ("N.C.",)],
     "chart": [
         (),
@@ -242,7 +247,7 @@ class Show(Echoing):
         try:
             self.wire.command(self.now, read_message(name, arguments), "osc")
         except Refusal:
-            assert name in ("subscribe", "map", "song")
+            assert name in ("subscribe", "map", "song", "pattern")
         said = self.effects[seen:]
         if name == "panic":
             assert not self.synthesizer.held

@@ -301,3 +301,35 @@ def test_keys_are_heard_and_it_quits_while_a_chart_is_read(serve):
     station.process.terminate()
     assert station.process.wait(25) == 0 and not station.reports("maxorder")
     assert len(children) == 2 and not any(is_running(int(pid)) for pid in children)
+
+
+def test_rules_and_phrases_as_data(serve):
+    station = serve("--do", "pattern . up .*", "--do=length 70", "--do", "status")
+    assert eventually(lambda: station.reports("rules")) == [["pattern . up .*"]]
+    station.send("pattern", ".*", 66.0, "up)")
+    station.send("pattern", ".*", 66.0)
+    station.send("call", *(v for i in range(130) for v in (i / 8, 0.1, TUNE[i % 12], 80)))
+    station.send("compose")
+    station.send("odds")
+    eventually(lambda: len(station.reports("odds")) == 70 and len(station.reports("phrase")) == 2)
+    heard, phrase = station.reports("heard"), station.reports("phrase")
+    assert [(*piece[:2], len(piece)) for piece in heard] == [
+        (0, 130, 258),
+        (64, 130, 258),
+        (128, 130, 10),
+    ]
+    assert heard[2][2:] == [
+        16,
+        pytest.approx(0.1),
+        TUNE[8],
+        80,
+        16.125,
+        pytest.approx(0.1),
+        TUNE[9],
+        80,
+    ]
+    tops = [pitch for piece in phrase for pitch in piece[4::4]]
+    assert len(tops) == 70 and tops[0] < tops[1] and tops[-1] == 66 and not station.reports("note")
+    assert station.reports("odds")[-1] == [69, 66, 1]
+    ((_, refusal),) = station.reports("error")
+    assert "character 9" in refusal

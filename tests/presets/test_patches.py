@@ -117,6 +117,46 @@ def test_the_help_patch_loads_cleanly(serve, tmp_path):
     assert subprocess.run(command, capture_output=True, text=True, timeout=60).stderr == ""
 
 
+def boxes_of(patch):
+    """Those of its main window, in the order by which Pd numbers them."""
+    depth, found = 0, []
+    for line in patch.splitlines():
+        depth += line.startswith("#N canvas") - line.startswith("#X restore")
+        found += [line] * (depth == 1 and line.split()[1] not in ("connect", "canvas", "coords"))
+    return found
+
+
+@pytest.mark.parametrize(
+    ("example", "holds"),
+    [
+        ("up+ down+", lambda line: line[-1] % 12 == 0 and line[0] < max(line) > line[-1]),
+        ("Bb A C B", lambda line: (10, 9, 0, 11) in runs([pitch % 12 for pitch in line], 4)),
+    ],
+)
+def test_the_help_patchs_examples_are_answered_and_drawn(serve, tmp_path, example, holds):
+    station = serve()
+    station.patch.close()
+    text = (PRESETS / "pd" / "risposta-help.pd").read_text()
+    text = text.replace("risposta 9000 9001", f"risposta {station.port} {station.reply_port}")
+    boxes = boxes_of(text)
+    rule, call = (next(i for i, box in enumerate(boxes) if w in box) for w in (example, "call 0"))
+    clicks = ["loadbang", "delay 500", "t b b b", "metro 100", "array get \\$0-drawn", "print"]
+    text += "".join(f"#X obj 0 0 {box};\n" for box in clicks)
+    first = len(boxes)
+    cords = [(first + i, 0, first + i + 1) for i in range(5)]
+    cords += [(first + 2, 2, rule), (first + 2, 1, call)]
+    text += "".join(f"#X connect {a} {outlet} {b} 0;\n" for a, outlet, b in cords)
+    (tmp_path / "help.pd").write_text(text)
+    with (printed := tmp_path / "pd.txt").open("w") as out:
+        process = subprocess.Popen([needs.program("pd"), *PD, tmp_path / "help.pd"], stderr=out)
+    try:
+        drawn = eventually(lambda: re.findall(r"print: ([1-9].*)\n", printed.read_text()))
+    finally:
+        end(process)
+    line = list(map(int, drawn[0].split()))
+    assert len(line) == 8 and holds(line) and "error" not in printed.read_text()
+
+
 def test_pds_number_boxes_have_the_settings_ranges():
     text = (PRESETS / "pd" / "risposta.pd").read_text()
     boxes = re.findall(r"nbx \d+ \d+ (\S+) (\S+) 0 0 \\\$0-(\w+)", text)
@@ -161,6 +201,10 @@ def test_the_max_patch_agrees_with_the_tables():
                 "chord",
                 "position",
                 "next",
+                "rules",
+                "phrase",
+                "heard",
+                "odds",
             }
         for address in words[1:] if words[:1] == ["prepend"] and "/" in words[1] else ():
             assert address.removeprefix("/risposta/") in {*SETTINGS, *COMMANDS}

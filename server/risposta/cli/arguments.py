@@ -121,6 +121,7 @@ def _add_music(parser: argparse.ArgumentParser) -> None:
     for flag, metavar, does in (
         ("--set", "NAME=VALUE", "change a setting"),
         ("--anchor", "POS=VALUE", "allow only this at a position: --anchor=-1=C ends on C"),
+        ("--do", '"COMMAND ARGUMENTS"', 'send a command at the start: --do "scale D dorian"'),
         ("--learn", "FILE|FOLDER", "learn MIDI files first"),
         ("--map", "CONTROL=ACTION", f"tie a control to a command or setting: {FORMS}"),
     ):

@@ -101,6 +101,8 @@ def write_duet(
     conversation.setup.use_bars(count.bars, count.is_compound)
     timeline.shift(0, -count.pick_up)
     conversation.conductor.start_a_file()
+    for command in preset.commands:
+        act(command)
 
     # The file's reader has acted on the messages that end notes, so only a mapping needs those.
     controls = [c for c in player.controls if not _is_one_of(c[1], *RELEASING_KEYS)]

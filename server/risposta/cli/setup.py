@@ -13,10 +13,9 @@ from typing import TypeVar
 from tqdm import tqdm
 
 from ..control.charts import choose_song
-from ..control.commands import read_message
-from ..control.mapping import with_mapping
+from ..control.commands import Message, read_line, read_message
 from ..control.options import OPTIONS
-from ..control.preset import Preset, changed_anchors, words
+from ..control.preset import Preset, with_message, words
 from ..control.settings import SETTINGS
 from ..conversation.listening.cutting import cut_into_phrases
 from ..errors import Refusal, quoted, shown, unknown
@@ -50,32 +49,24 @@ def with_progress(items: Iterable[_T], doing: str) -> Iterable[_T]:
 
 def preset_from(flags: argparse.Namespace) -> Preset:
     preset = preset_files.load(flags.preset)
-    settings, anchors = dict(preset.settings), preset.anchors
     for pair in flags.set:
         name, value = _split("--set", pair, "NAME=VALUE, such as maxorder=5")
         if (name := name.lower()) not in SETTINGS:
             raise unknown("setting", name, SETTINGS)
-        settings[name] = SETTINGS[name].kind.read(name, value)
-    for pair in flags.anchor:
-        position, value = _split("--anchor", pair, "POS=VALUE, such as --anchor=-1=C")
-        if message := read_message("anchor", [position, *words(value)]):
-            anchors = changed_anchors(anchors, message)
-    mappings = reduce(with_mapping, flags.map, preset.mappings)
-    for action in mappings.values():
-        if action.message.name == "preset":  # better refused now than on stage
-            preset_files.load_named(*action.message.values)
+        preset = with_message(preset, Message(name, (SETTINGS[name].kind.read(name, value),)))
+    pairs = (_split("--anchor", pair, "POS=VALUE, such as --anchor=-1=C") for pair in flags.anchor)
+    messages = [read_message("anchor", [position, *words(value)]) for position, value in pairs]
+    messages += [Message("map", (text,)) for text in flags.map]
+    preset = replace(preset, chart=_chart_from(flags, preset))
+    preset = reduce(with_message, filter(None, [*messages, *map(read_line, flags.do)]), preset)
+    for message in (*preset.commands, *(action.message for action in preset.mappings.values())):
+        if message.name == "preset":  # better refused now than on stage
+            preset_files.load_named(*message.values)
     given = {
         name: text for name, text in vars(flags).items() if name in OPTIONS and text is not None
     }
-    return replace(
-        preset,
-        settings=settings,
-        anchors=anchors,
-        options={**preset.options, **given},
-        mappings=mappings,
-        chart=_chart_from(flags, preset),
-        learn=tuple(flags.learn) or preset.learn,
-    )
+    options = {**preset.options, **given}
+    return replace(preset, options=options, learn=tuple(flags.learn) or preset.learn)
 
 
 def _chart_from(flags: argparse.Namespace, preset: Preset) -> Chart | None:

@@ -12,6 +12,8 @@ _MOST_WRITTEN_STROKES = 300_000
 _FEWEST_TRANSPOSED = 200
 _EASY_MAXORDER = 6  # it is never made stricter than this to save time
 _EASY_ORDER = 2  # nor the order lower than this
+_MANY_STATES = 8  # for each context, as a long count in a pattern has
+_STRICT_MAXORDER = 4  # which it may then be made
 SECTION = 48  # strokes of a long answer that are composed at a time
 LOOK_AHEAD = 16  # and those after them, so that a section does not end in a corner
 OVER_CHORDS = 1200  # strokes in twelve keys, for an answer that must keep up with a harmony
@@ -45,21 +47,27 @@ class Budget:
         return [text] if self.transposed_strokes < strokes else []
 
 
-def plan_work(style: Style, strokes: int, length: int) -> Budget:
+def plan_work(style: Style, strokes: int, length: int, states: float = 0) -> Budget:
+    """`states` of the patterns go with each context. Patterns must see the answer whole."""
     maxorder, order = style.maxorder, style.order
+    pairs_per_node, easy = max(states, 1), _EASY_MAXORDER
+    if states >= _MANY_STATES:  # and then the backward pass never settles
+        pairs_per_node, easy = _LONG_HORIZON_COST * states, _STRICT_MAXORDER
 
     def affordable_strokes() -> int:
         nodes_per_stroke = max(1, max(maxorder, order + 1) - 3.5)
         sources = 1 if style.policy == "blend" else order
-        return int(_CELLS / (nodes_per_stroke * (sources * length + _SET_UP_STEPS)))
+        return int(
+            _CELLS / (nodes_per_stroke * pairs_per_node * (sources * length + _SET_UP_STEPS))
+        )
 
-    while strokes > affordable_strokes() and (maxorder > _EASY_MAXORDER or order > _EASY_ORDER):
-        if maxorder > max(_EASY_MAXORDER, order + 1) or order <= _EASY_ORDER:
+    while strokes > affordable_strokes() and (maxorder > easy or order > _EASY_ORDER):
+        if maxorder > max(easy, order + 1) or order <= _EASY_ORDER:
             maxorder -= 1
         else:
             order -= 1
     long = length > SECTION + LOOK_AHEAD
-    in_sections = long and strokes > affordable_strokes() // _LONG_HORIZON_COST
+    in_sections = long and not states and strokes > affordable_strokes() // _LONG_HORIZON_COST
     affordable = affordable_strokes() // (_LONG_HORIZON_COST if long and not in_sections else 1)
     spare = min(affordable, _MOST_WRITTEN_STROKES) - strokes
     return Budget(maxorder, order, in_sections, max(_FEWEST_TRANSPOSED, spare // 11))

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..music.request import Answer, Explanation, Outline, Reasons, Request, Timing
+from ..music.request import Answer, Explanation, Odds, Outline, Purpose, Reasons, Request, Timing
 from .brief import Brief
 from .free_walk import FreeWalk
 from .melody import Melody, MelodyWriter
@@ -14,10 +14,12 @@ from .memory.corpus import Corpus
 from .memory.places import Places
 from .memory.selection import Selection
 from .memory.tunes import choose_model, rhythmic, starters, tuneful
+from .onsets import with_rules
 from .outline import Outliner
 from .outline_context import OutlineContext
 from .outlined_walk import OutlinedWalk
 from .phrasing import Phrasing
+from .ruling import Ruling
 from .taste import Taste
 from .taste.passages import ONE_PULSE, PASSAGE
 from .traits import Traits
@@ -25,6 +27,7 @@ from .walk import strongest
 
 _SHORTEST = 4  # strokes, when the call sets the length
 _LONGEST = 64  # so that a long call does not keep the player waiting as long
+_LENGTHS_TRIED = 12  # for a pattern that the natural one does not suit
 
 
 def compose(
@@ -39,6 +42,14 @@ def compose(
     """
     corpus.become(request.memory)
     return _Composition(corpus, request, Taste(request.role, weights or {}), explains).answer()
+
+
+def reply_to(corpus: Corpus, request: Request, explains: bool = False) -> Answer | Odds:
+    """Whichever the request's purpose asks for."""
+    if request.purpose is not Purpose.ODDS:
+        return compose(corpus, request, explains)
+    corpus.become(request.memory)
+    return _Composition(corpus, request, Taste(request.role, {}), False).odds()
 
 
 class _Composition:
@@ -60,23 +71,45 @@ class _Composition:
         self._notices: list[str] = []
 
     def answer(self) -> Answer:
-        style, outline = self._request.style, self._outline()
-        if outline:
-            length = len(outline.steps)
-        else:
-            natural = min(max(len(self._call.line), _SHORTEST), _LONGEST)
-            length = style.length or style.anchors.roomy_length(natural)
-        anchors, clashes = style.anchors.lay_out(length, self._call.line)
-        self._notices += clashes
-        writer = MelodyWriter(
-            self._corpus, self._request, self._traits, length, anchors, self._has_tunes
-        )
+        outline, writer = self._writer()
         melody, phrasing = self._walk(writer, outline)
         if not outline:
             outline = Outline(tuple(melody.steps), (0.0, *accumulate(phrasing.free_spans())))
             if self._context:  # which chord a note meets depends on when it comes
                 melody, phrasing = self._walk(writer, outline)
-        return self._written_out(melody, phrasing, outline, tuple(sorted(anchors)))
+        return self._written_out(melody, phrasing, outline, writer.ruling)
+
+    def odds(self) -> Odds:
+        return Odds(tuple(self._writer()[1].odds()))
+
+    def _writer(self) -> tuple[Outline | None, MelodyWriter]:
+        """Unless the length is set, it is the nearest at which the patterns can hold."""
+        request, style, outline = self._request, self._request.style, self._outline()
+        natural = min(max(len(self._call.line), _SHORTEST), _LONGEST)
+        best = self._ruled(
+            outline, 0 if outline else style.length or style.anchors.roomy_length(natural)
+        )
+        if not request.revising and (outline or not style.length):
+            fewest = style.anchors.roomy_length(1)
+            lengths = [length for length in best[1].better_lengths() if length >= fewest]
+            for length in lengths[:_LENGTHS_TRIED]:
+                tried = self._ruled(outline, length)
+                best = min(best, tried, key=lambda pair: len(pair[1].set_aside))
+                if "pattern" not in best[1].set_aside:
+                    break
+        outline, ruling = best
+        if outline and not request.revising:
+            self._notices += style.anchors.misfits(ruling.length)
+        return outline, MelodyWriter(self._corpus, request, self._traits, ruling, self._has_tunes)
+
+    def _ruled(self, outline: Outline | None, length: int) -> tuple[Outline | None, Ruling]:
+        """An outline keeps its own length if none is given."""
+        request, call = self._request, self._call.line
+        if not outline:
+            return None, Ruling(request, call, length)
+        if not request.revising and (length or request.style.rules.landings):
+            outline = with_rules(outline, request, length)
+        return outline, Ruling(request, call, len(outline.steps), outline.onsets)
 
     def _choose_passages(self, rng: np.random.Generator) -> None:
         """A reply takes after the call, and a line that is played along after a tune."""
@@ -89,6 +122,7 @@ class _Composition:
             self._model = choose_model(source, tunes, request.backing.sequel, rng)
         model = self._model
         self._traits = Traits(model.analysis, model.cut) if model else Traits(self._call)
+        self._traits.bring_into(request.style.rules)
         liking = partial(PASSAGE.scores, self._taste)
         chosen = Selection(source, tunes, self._traits, request, liking, rng)
         self._places = Places(source, chosen, self._traits, request, self._taste[ONE_PULSE])
@@ -104,7 +138,6 @@ class _Composition:
         breath, rng = self._model.breath if self._model else 0, np.random.default_rng(self._timing)
         outline = outliner.outline(anchors.roomy_length(1), breath, rng)
         self._outline_reasons = outliner.reasons
-        self._notices += anchors.misfits(len(outline.steps))
         return outline
 
     def _walk(self, writer: MelodyWriter, outline: Outline | None) -> tuple[Melody, Phrasing]:
@@ -117,7 +150,7 @@ class _Composition:
         return melody, Phrasing(brief, melody.steps, self._taste)
 
     def _written_out(
-        self, melody: Melody, phrasing: Phrasing, outline: Outline, anchored: tuple[int, ...]
+        self, melody: Melody, phrasing: Phrasing, outline: Outline, ruling: Ruling
     ) -> Answer:
         request, model, unit = self._request, self._model, self._request.style.unit
         span = outline.onsets[-1]
@@ -136,11 +169,12 @@ class _Composition:
             steps=tuple(melody.steps),
             onsets=outline.onsets,
             spares=tuple(melody.spares),
-            anchored=anchored,
-            relaxed=tuple(melody.relaxed),
-            notices=(*self._notices, *melody.notices),
+            anchored=tuple(sorted(ruling.anchors)),
+            relaxed=tuple(dict.fromkeys(melody.relaxed + ruling.set_aside)),
+            notices=(*self._notices, *ruling.notices, *melody.notices),
             explanations=tuple(explained) if self._explains else (),
             sequel=model.sequel if model else None,
+            unit=unit,
         )
 
 

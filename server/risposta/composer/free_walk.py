@@ -61,6 +61,8 @@ class FreeWalk(Walk):
             joins.INTERVAL.scores(taste, brief, intervals), len(intervals), size
         )
         shifts = line.ALL_PITCHES[:, None] - places.tops
+        if brief.traits.moved:  # to where memory may have nothing, so those octaves are free
+            shifts -= 12 * round((brief.register - float(np.median(places.tops))) / 12)
         self._by_move = _Table(joins.MOVE.scores(taste, brief, shifts), len(PITCHES), size)
 
     def _choose(self, offers: Offers, whims: Floats) -> Shortlist:

@@ -1,19 +1,30 @@
 """The top line. Style is given up a step at a time, and always before a constraint."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 from itertools import accumulate
 
 import numpy as np
 
-from risposta_engine import Constraints, CountTable, Cursor, Offer, OrderStack, prepare
+from risposta_engine import (
+    Constraints,
+    CountTable,
+    Cursor,
+    Dfa,
+    Offer,
+    OrderStack,
+    TooLarge,
+    prepare,
+)
 
 from ..music.notes import PITCHES
 from ..music.request import Reasons, Request, Step
 from .budget import LOOK_AHEAD, OVER_CHORDS, SECTION, plan_work
 from .memory.corpus import Corpus
 from .outlined_walk import OutlinedWalk
+from .ruling import Ruling
 from .smoothing import nearby_pitches, stepwise_prior
 from .traits import HOVERING, Traits, hovers
 from .walk import Walk
@@ -23,6 +34,7 @@ _SMOOTHED_ORDER = 2
 # only the runs that they force occur.
 _LAST_RESORT = 1e-14
 _VANISHING = 1e-8  # of the likeliest: so then the stack offers such a run with next to no weight
+_NO_MEMORY = CountTable()  # for rules that would make the tables too large with any
 
 
 @dataclass
@@ -58,23 +70,26 @@ class MelodyWriter:
         corpus: Corpus,
         request: Request,
         traits: Traits,
-        length: int,
-        anchors: Mapping[int, frozenset[int]],
+        ruling: Ruling,
         has_tunes: bool,
     ) -> None:
         self._corpus, self._request, self._style = corpus, request, request.style
-        self._traits, self.length, self.anchors = traits, length, anchors
+        self._traits, self.ruling = traits, ruling
+        self.length, self.anchors = ruling.length, ruling.anchors
         self._has_tunes, backing, role = has_tunes, request.backing, request.role
-        self._budget = plan_work(request.style, corpus.size, length)
+        states = ruling.machine.breadth() if ruling.machine else 0
+        self._budget = plan_work(request.style, corpus.size, self.length, states)
         self._is_over_chords = backing.has_chords and request.style.has_taste
         self._may_move = role.plays_along or request.style.transpose != "off"  # to fit a chord
         self._transposed_strokes = self._budget.transposed_strokes
         if self._is_over_chords:
             self._transposed_strokes = min(self._transposed_strokes, OVER_CHORDS)
-        lead_in, self._octave = traits.call.line[-request.style.order :], 0
+        self._octave, lead_in = round(traits.moved / 12), traits.call.line[-request.style.order :]
+        lead_in = [min(max(pitch + 12 * self._octave, 0), PITCHES[-1]) for pitch in lead_in]
         if role.plays_along:
-            lead_in = [(backing.lowest + backing.highest) // 2]
-            self._octave = round((lead_in[0] - traits.averages.register) / 12)
+            middle = (backing.lowest + backing.highest) // 2
+            lead_in = [min(max(middle, min(ruling.allowed)), max(ruling.allowed))]
+            self._octave = round((lead_in[0] - traits.averages.register + traits.moved) / 12)
         self._prefix = [*lead_in, *request.joins]
 
     def write(self, walk: Walk, rng: np.random.Generator) -> Melody:
@@ -89,13 +104,7 @@ class MelodyWriter:
             stop = kept = self.length
             if self._budget.in_sections and stop - start > SECTION + LOOK_AHEAD:
                 stop, kept = start + SECTION + LOOK_AHEAD, start + SECTION
-            wanted = Constraints(
-                stop - start,
-                {t - start: allowed for t, allowed in self.anchors.items() if start <= t < stop},
-                self._budget.maxorder,
-                self._style.anchors.forbidden,
-                overlap=len(joins) + start,
-            )
+            wanted = self._wanted(start, stop)
             history, trapped = [*self._prefix, *melody.line[:start]], False
             for source in self._sources(wanted, history[-1]):
                 # A simple tune gets out of a trap along its scale, not through other keys.
@@ -131,6 +140,34 @@ class MelodyWriter:
             melody.notices += self._budget.transposing_notices(self._corpus.size)
         return melody
 
+    def odds(self) -> list[dict[int, float]]:
+        """From the first source that can keep the rules. Empty if memory is too large for them."""
+        wanted = self._wanted(0, self.length)
+        for source in self._sources(wanted, self._prefix[-1]):
+            if self._cursor(source, self._prefix, [], wanted):
+                stack, policy = self._stack(source, wanted)
+                with suppress(TooLarge):
+                    return stack.marginals(self._prefix, policy)
+                break
+        return []
+
+    def _wanted(self, start: int, stop: int) -> Constraints:
+        ruling, machine = self.ruling, self.ruling.machine
+        anchors = {
+            t - start: pitches for t, pitches in ruling.narrowed.items() if start <= t < stop
+        }
+        # The same weights everywhere let the backward pass settle, where anchors would not.
+        barred = {pitch: 0.0 for pitch in PITCHES if pitch not in ruling.allowed}
+        return Constraints(
+            stop - start,
+            anchors,
+            self._budget.maxorder,
+            self._style.anchors.forbidden,
+            weights={t: barred for t in range(stop - start) if barred and t not in anchors},
+            dfa=machine and Dfa(0, machine.table, machine.accepting.__getitem__),
+            overlap=len(self._request.joins) + start,
+        )
+
     def _menu(
         self, dice: list[list[float]], is_outlined: bool, cursor: Cursor, t: int
     ) -> dict[int, tuple[int, bool]]:
@@ -148,7 +185,7 @@ class MelodyWriter:
 
     def _needs_other_keys(self, history: list[int], wanted: Constraints) -> bool:
         """Over chords it always has twelve keys, which is only news if its rules need them."""
-        has_rules = bool(wanted.anchors or self._style.anchors.forbidden)
+        has_rules = bool(wanted.anchors or wanted.forbidden or wanted.weights or wanted.dfa)
         return has_rules and not self._cursor(
             _Source(None, self._corpus.table), history, [], wanted
         )
@@ -169,30 +206,41 @@ class MelodyWriter:
         self, source: _Source, history: list[int], played: list[int], wanted: Constraints
     ) -> Cursor | None:
         """After the `played` start of the answer, if the rest can be finished from there."""
+        try:
+            stack, policy = self._stack(source, wanted)
+            if self._style.has_taste and not source.penalty:  # the walk has no use for the weights
+                cursor = stack.quick_cursor(history, policy)
+            else:
+                is_feasible = stack.success_mass(history, policy)
+                cursor = stack.cursor(history, policy) if is_feasible else None
+        except TooLarge:  # the last source is small
+            return None
+        cursor = cursor and reduce(Cursor.after, played, cursor)
+        return cursor if cursor and cursor.widest_offer().weights else None
+
+    def _stack(self, source: _Source, wanted: Constraints) -> tuple[OrderStack, str]:
+        """With the policy to use on it."""
         order, policy = self._budget.order, self._style.policy
         if source.pitches:
             order, policy = min(order, _SMOOTHED_ORDER), "blend"
         wanted = replace(wanted, penalty=source.penalty)
+        if source.table is _NO_MEMORY:
+            wanted, order = replace(wanted, maxorder=0, forbidden=()), 1
 
         def prepared() -> OrderStack:
             prior = stepwise_prior(self._traits, source.pitches) if source.pitches else None
             return prepare(source.table, wanted, order, prior=prior)
 
         habit = source.pitches and (source.pitches, self._traits.scale)
-        stack = self._corpus.stack(
-            (source.table, wanted, order, habit, self._transposed_strokes), prepared
-        )
-        if self._style.has_taste and not source.penalty:  # the walk has no use for the weights
-            cursor = stack.quick_cursor(history, policy)
-        else:
-            cursor = stack.cursor(history, policy) if stack.success_mass(history, policy) else None
-        cursor = cursor and reduce(Cursor.after, played, cursor)
-        return cursor if cursor and cursor.widest_offer().weights else None
+        rules = replace(wanted, dfa=None), self.ruling.key
+        recipe = source.table, rules, order, habit, self._transposed_strokes
+        return self._corpus.stack(recipe, prepared), policy
 
     def _sources(self, wanted: Constraints, last: int) -> Iterator[_Source]:
         corpus, style, backing = self._corpus, self._style, self._request.backing
         always = style.transpose == "always"
-        table = self._transposed if always else corpus.table
+        is_moved = self._traits.moved and style.transpose != "off"
+        table = self._transposed if always else corpus.in_octave(self._octave if is_moved else 0)
         # Lone notes could only be shuffled, and a line with no forks only be played again.
         literal = style.transpose == "off" or (
             style.policy == "longest" and not self._is_over_chords
@@ -210,6 +258,7 @@ class MelodyWriter:
         yield _Source("smoothed", table, nearby)
         yield _Source("smoothed", corpus.table, PITCHES)
         yield _Source("smoothed", corpus.table, PITCHES, _LAST_RESORT)
+        yield _Source("smoothed", _NO_MEMORY, PITCHES, _LAST_RESORT)
 
     @cached_property
     def _transposed(self) -> CountTable:

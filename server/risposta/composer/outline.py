@@ -41,7 +41,8 @@ class Outliner:
         self._beats = beats = Beats(context.places, self._period)
         (low, high), tops = context.compass, context.places.tops
         reaches = (low - tops.max() - 2 <= _SHIFTS) & (high - tops.min() + 2 >= _SHIFTS)
-        self._shifts = shifts = _SHIFTS[reaches & context.may_move | (_SHIFTS == 0)]
+        may_move = context.may_move | context.has_range & (_SHIFTS % 12 == 0)
+        self._shifts = shifts = _SHIFTS[reaches & may_move | (_SHIFTS == 0)]
         below = np.maximum(low - beats.lowest[:, None] - shifts, 0)
         above = np.maximum(beats.highest[:, None] + shifts - high, 0)
         self._in_compass = -_ASTRAY * request.follow * (below + above) ** 2

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..music.notes import PITCHES
 from ..music.request import Request
 from .changes import Changes
 from .habits import Habits
@@ -37,6 +38,12 @@ class OutlineContext:
             )
             self.compass = backing.lowest, backing.highest
             self.last_top = request.joins[-1] if request.joins else sum(self.compass) // 2
+        low, high = min(style.rules.allowed), max(style.rules.allowed)
+        self.has_range = low >= 12 or high < len(PITCHES) - 12
+        if self.has_range:  # the same width, as near as the range lets it be
+            span = min(self.compass[1] - self.compass[0], high - low)
+            lowest = min(max(self.compass[0], low), high - span)
+            self.compass = lowest, lowest + span
 
         # What was played over known chords is taken to be from this tune, and so in its key.
         is_home = places.over.is_known & (backing.has_chords and not is_along)

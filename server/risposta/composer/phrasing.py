@@ -1,6 +1,7 @@
 """A walk into notes: when each starts, how hard, and how long it may sound."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from statistics import fmean
 
@@ -20,6 +21,10 @@ _SHORTEST_NOTE = 0.025
 _LEGATO = 0.03
 _RESTRIKE = 0.012  # a synthesizer needs the release before the next attack
 _NEAREST_FIRST = (0, -1, 1, -2, 2)
+# What a stand-in for an inner note costs, where a semitone from that note costs 1.
+_OCTAVE = 2.5
+_RUB = 3.0
+_FURTHEST_BEND = 6  # semitones
 _DISSONANCES = {1, 2, 6, 10, 11}
 
 
@@ -30,6 +35,7 @@ class Phrasing:
         places, traits, follow = brief.places, brief.traits, brief.follow
         self._places, self._steps, self._traits, self._follow = places, steps, traits, follow
         self._backing, self._role = brief.backing, brief.role
+        self._allowed = brief.style.rules.allowed
         self._on_grid = bool(brief.style.beats)
         self._changes = brief.context.changes if brief.context and brief.outline else None
         # Seconds by which a note may grow.
@@ -109,12 +115,34 @@ class Phrasing:
             if harmony:
                 nearby = (p for away in _NEAREST_FIRST if harmony >> (p := pitch + away) % 12 & 1)
                 pitch = next((p for p in nearby if (step.top - p) % 12 != 1), step.top)
-            if max(self._backing.lowest, min(LOWEST_KEY, tone.pitch)) <= pitch < step.top:
+            lowest = max(self._backing.lowest, min(LOWEST_KEY, tone.pitch))
+            if pitch not in self._allowed and lowest <= pitch < step.top:
+                pitch = self._stand_in(pitch, range(lowest, step.top), tones, harmony)
+            if lowest <= pitch < step.top:
                 tones.setdefault(pitch, tone._replace(pitch=pitch))
         kept = sorted(tones.values(), reverse=True)
         for _ in range(round(follow * (len(kept) + 1 - 2 * traits.thickest))):
             del kept[len(kept) // 2]  # inner voices go first
         return kept
+
+    def _stand_in(self, wanted: int, room: range, others: Collection[int], harmony: int) -> int:
+        """For an inner note that the rules bar: another octave, or a neighbour in the scale.
+
+        It is past the room if any would make a cluster.
+        """
+        is_in_scale = any(pitch % 12 == wanted % 12 for pitch in self._allowed)
+
+        def cost(pitch: int) -> float:
+            away = abs(pitch - wanted)
+            bent, gaps = min(away % 12, -away % 12), {abs(pitch - other) for other in others}
+            if gaps & {0, 1} or bent > (0 if is_in_scale else _FURTHEST_BEND):
+                return math.inf
+            is_foreign = bool(harmony) and not harmony >> pitch % 12 & 1
+            return bent + _OCTAVE * away / 12 + _RUB * (is_foreign + len(gaps & {2, 13}))
+
+        costs = {pitch: cost(pitch) for pitch in room if pitch in self._allowed}
+        best = min(costs, key=costs.__getitem__, default=None)
+        return room.stop if best is None or costs[best] == math.inf else best
 
     def _lifts(self) -> list[float]:
         """What is added to each stroke's velocities, so that a swell goes on across a jump."""

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from ..music.key import MAJOR_SCALE, scale_of, tonic_of
+from ..music.rules import Rules
 from .memory.analysis import Analysis, Floats, from_top, unit
 
 TRILL = np.log2(0.13)  # seconds a note
@@ -16,6 +17,7 @@ _RECENT_STROKES = 48  # of a long call, the part that is still in the ear
 _LEVEL_LINE = 100  # a line narrower than this, in squared semitones, says little about tilt
 _FIGURES = range(2, 9)  # strokes
 _FEW_PAIRS = 2
+_UNHEARD = 0.15  # the weight in the key of a note that a scale has and the call had not
 _LEAST_STRIDE = 2.5  # semitones
 
 
@@ -32,6 +34,7 @@ class Traits:
         self.cut = cut = cut or slice(max(0, len(call.line) - _RECENT_STROKES), len(call.line))
         self.line = line = call.tops[cut]
         self.averages = call.averages(cut)
+        self.moved = 0  # semitones from where it was played
         self.has_pace = len(line) > 1
         counts = call.classes[cut].sum(0)
         diatonic = scale_of(tonic_of(counts.tolist()))
@@ -62,6 +65,28 @@ class Traits:
         self._curve = np.polyfit(times, line, min(2, (len(line) - 1) // 3 + self.has_pace))
         strays = line - np.polyval(self._curve, times)
         self.straying = strays.min(), strays.max()  # below and above its arc
+
+    def bring_into(self, rules: Rules) -> None:
+        """As if the call had been in their scale and range, or the taste would fight them."""
+        if rules.scale:
+            self.scale = {pitch % 12 for pitch in rules.allowed}
+            is_in = np.isin(range(12), list(self.scale))
+            self.key = unit(is_in * (self.key + _UNHEARD))
+            self.turned_keys = from_top(np.tile(self.key, (12, 1)), np.arange(12))
+            self.foreign = np.where(is_in, 0.0, 1.0)
+        low, high = min(rules.allowed), max(rules.allowed)
+        bass = int(np.median(self.call.lows[self.cut])) if rules.range else self.lowest
+        up, down = low - min(bass, self.lowest), self.highest - high
+        # Where there is no room for both, the tune counts for more than the notes under it.
+        up = max(low - self.lowest, min(up, -down))
+        fitting = range(up, 1 - down) or [round((up - down) / 2)]
+        self.move(min(fitting, key=lambda move: (move % 12 > 0, abs(move))))  # octaves keep the key
+
+    def move(self, semitones: int) -> None:
+        self.moved += semitones
+        self.lowest, self.highest = self.lowest + semitones, self.highest + semitones
+        self.averages = self.averages._replace(register=self.averages.register + semitones)
+        self._curve[-1] += semitones
 
     def holds(self, analysis: Analysis, cut: slice) -> bool:
         """Whether any of this passage is among the strokes that are followed."""

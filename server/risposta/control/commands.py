@@ -1,12 +1,17 @@
 """The table of commands, and the one reader of a name with its arguments."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import FARTHEST
+from ..music.notes import Note
+from ..music.phrase import Phrase
 from .charts import read_chart
 from .chords import read_live_chord
+from .patterns import read_pattern
+from .rules import read_landing, read_range, read_scale
 from .settings import SETTINGS
 from .values import SWITCH_WORDS, Kind, number, read_anchor_value, read_pitch, word
 
@@ -19,6 +24,8 @@ _POSITION = Kind(-FARTHEST, FARTHEST - 1, whole=True)
 _VELOCITY = Kind(0, 127, whole=True)
 _PRESSES = ("bang", "press")  # Pd's and Max's, and Home Assistant's
 _PORT = Kind(1, 65535, whole=True)
+_SECONDS = Kind(0, 3600, unit="s")
+_STRIKE = Kind(1, 127, whole=True)
 _FORGET = Kind(words=("last", "all"))
 
 Arguments = Sequence[object]
@@ -91,11 +98,35 @@ def _port(arguments: Arguments) -> Values:
     return (text,)
 
 
+def _pattern(arguments: Arguments) -> Values:
+    (text,) = as_text(arguments)
+    return () if word(text) in ("", "off", "none") else (read_pattern(text),)
+
+
+def _call(arguments: Arguments) -> Values:
+    if len(arguments) % 4:
+        raise Refusal(f"call takes four values for each note, not {len(arguments)} in all")
+    notes = []
+    for at in range(0, len(arguments), 4):
+        start, length, pitch, velocity = arguments[at : at + 4]
+        whose = f"note {at // 4 + 1}'s"
+        start = float(_SECONDS.read(f"{whose} start", start))
+        end = start + float(_SECONDS.read(f"{whose} length", length))
+        pitch = read_pitch(f"{whose} pitch", pitch)
+        notes.append(Note(start, end, pitch, int(_STRIKE.read(f"{whose} velocity", velocity))))
+    return (Phrase.of(sorted(notes)),)
+
+
 _BUTTON = Command("", range(2), _button)
 COMMANDS = {
     "anchor": Command("POS VALUE...", range(1, _MOST_ARGUMENTS), _anchor),
     "anchors": Command("VALUE...", range(_MOST_ARGUMENTS + 1), _plan),
     "forbid": Command("PITCH...", range(LONGEST_RUN + 1), _run),
+    "scale": Command("NOTE... or NOTE NAME", range(129), read_scale),
+    "range": Command("LOW HIGH", range(3), read_range),
+    "pattern": Command("TEXT", range(MOST_WORDS), _pattern),
+    "land": Command("BEAT NOTE...", range(130), read_landing),
+    "call": Command("START LENGTH PITCH VELOCITY...", range(4, MOST_WORDS - 3), _call),
     "note": Command("PITCH VELOCITY", range(2, 3), _note),
     "pedal": Command("VALUE", range(1, 2), lambda raw: (_level("pedal", raw[0]),)),
     "chord": Command("NAME or PITCH...", range(17), lambda raw: (read_live_chord(raw),)),
@@ -106,6 +137,8 @@ COMMANDS = {
     "start": _BUTTON,
     "answer": _BUTTON,
     "again": _BUTTON,
+    "compose": _BUTTON,
+    "odds": _BUTTON,
     "stop": _BUTTON,
     "panic": _BUTTON,
     "forget": Command("last or all", range(1, 2), lambda raw: (_FORGET.read("forget", raw[0]),)),
@@ -144,3 +177,16 @@ def read_message(name: str, arguments: Arguments) -> Message | None:
         )
     values = command.read(arguments)
     return None if values is None else Message(key, values)
+
+
+def read_line(text: str) -> Message | None:
+    """A name and its arguments in one piece of text, as a flag or a mapping holds them."""
+    name, rest = split_line(text)
+    if name in ("anchor", "land"):  # as in anchor -1=C
+        rest = rest.replace("=", " ", 1)
+    return read_message(name, [rest] if rest and takes_text(name) else rest.split())
+
+
+def split_line(text: str) -> tuple[str, str]:
+    name = re.split(r"[\s=]", text.strip(), maxsplit=1)[0]
+    return name.lower(), text.strip()[len(name) :].strip().removeprefix("=").strip()

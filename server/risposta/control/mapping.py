@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ..errors import Refusal, quoted
-from .commands import COMMANDS, Message, read_message, takes_text
+from .commands import COMMANDS, Message, read_line, split_line, takes_text
 from .settings import SETTINGS, Settings
 from .values import SWITCH, Kind, Value, read_pitch
 
@@ -18,7 +18,6 @@ LATCHING = "latching"
 RELATIVE = "relative"
 
 _KIND = re.compile(r"cc|note|program|pc")
-_NAME = re.compile(r"([^\s=]*)\s*=?")
 _UNMAPPABLE = ("map", "note", "subscribe")
 
 
@@ -146,9 +145,9 @@ def _read_control(text: str) -> tuple[Control, str]:
 
 
 def _read_action(control: Control, form: str, text: str) -> Action | None:
-    if not (text and (start := _NAME.match(text))):
+    if not text:
         return None
-    name, rest = start[1].lower(), text[start.end() :].strip()
+    name, rest = split_line(text)
     if name in _UNMAPPABLE:
         raise Refusal(f"{name} cannot be mapped")
     if form == RELATIVE and (rest or name in COMMANDS):
@@ -160,8 +159,7 @@ def _read_action(control: Control, form: str, text: str) -> Action | None:
         if (control.kind != "cc" or form == LATCHING) and not action.has_choices:
             raise Refusal(f"only a knob on a cc can turn {name}, so give the value")
         return action
-    arguments = [rest] if rest and takes_text(name) else rest.replace("=", " ", 1).split()
-    if not (message := read_message(name, arguments)):
+    if not (message := read_line(text)):
         raise Refusal(f"{name} with 0 does nothing")
     return Action(text, message, is_knob=False, form=form)
 

@@ -10,14 +10,16 @@ from typing import Any
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import Anchors
 from ..music.harmony import Chart, Chord, Song
+from ..music.rules import Rules
 from .charts import choose_song, read_chart
 from .charts.score import check_songs
 from .chords import read_live_chord
 from .commands import MOST_RUNS, Message, read_message
 from .mapping import Mappings, spelled, with_mapping
 from .options import OPTIONS, USUAL_DEVICE
+from .rules import RULES, changed_rules
 from .settings import SETTINGS, Settings
-from .values import SWITCH, Value
+from .values import SWITCH, Value, number
 
 _ANCHOR_KEYS = ("anchors", "anchor", "forbid")
 _CHART_KEYS = ("chart", "song", "chord", "playlist")
@@ -38,6 +40,8 @@ class Preset:
     chart: Chart | None = None
     chord: Chord | None = None  # held
     playlist: tuple[Song, ...] = ()  # besides any that the chart came from
+    rules: Rules = Rules()  # noqa: RUF009
+    commands: tuple[Message, ...] = ()  # to be carried out at the start
     is_whole: bool = False  # so switching to it keeps nothing of the set-up before
 
     def value_after(self, name: str, before: Settings) -> Value:
@@ -70,6 +74,22 @@ def changed_anchors(anchors: Anchors, message: Message) -> Anchors:
     return replace(anchors, forbidden=runs)
 
 
+def with_message(preset: Preset, message: Message) -> Preset:
+    """What lasts becomes part of it, and anything else waits for the start. Raises `Refusal`."""
+    match message:
+        case Message(name, (value,)) if name in SETTINGS:
+            return replace(preset, settings={**preset.settings, name: value})
+        case Message(name) if name in _ANCHOR_KEYS:
+            return replace(preset, anchors=changed_anchors(preset.anchors, message))
+        case Message(name, values) if name in RULES:
+            return replace(preset, rules=changed_rules(preset.rules, name, values))
+        case Message("map", (text,)):
+            return replace(preset, mappings=with_mapping(preset.mappings, text))
+        case Message("chart", (chart,)):
+            return replace(preset, chart=chart)
+    return replace(preset, commands=(*preset.commands, message))
+
+
 def read_preset(
     name: str,
     table: Mapping[str, Any],
@@ -77,7 +97,8 @@ def read_preset(
 ) -> Preset:
     """`chart_from` is given the chart and the song. It may also take the name of a file."""
     entries = _folded(table)
-    known = ["description", "whole", *SETTINGS, *_ANCHOR_KEYS, "map", *_CHART_KEYS, *OPTIONS]
+    known = ["description", "whole", *SETTINGS, *_ANCHOR_KEYS, *RULES, "map", *_CHART_KEYS]
+    known += OPTIONS
     if strays := [key for key in entries if key not in known]:
         raise unknown("key", strays[0], known)
     learn: tuple[str, ...] = ()
@@ -103,7 +124,8 @@ def read_preset(
         choose_song(playlist, song) if playlist and song and not chart else chart_from(chart, song),
         read_live_chord(words(entries.get("chord", []))),
         playlist,
-        bool(SWITCH.read("whole", entries.get("whole", 0))),
+        _read_rules(entries),
+        is_whole=bool(SWITCH.read("whole", entries.get("whole", 0))),
     )
 
 
@@ -164,6 +186,23 @@ def _read_anchors(entries: Mapping[str, Any]) -> Anchors:
     return anchors
 
 
+def _read_rules(entries: Mapping[str, Any]) -> Rules:
+    patterns, landings, rules = entries.get("pattern", []), entries.get("land", []), Rules()
+    if isinstance(landings, dict):
+        landings = [[beat, *words(notes)] for beat, notes in landings.items()]
+    elif not isinstance(landings, list) or (landings and number(landings[0]) is not None):
+        landings = [landings]
+    raw = [(name, words(entries.get(name, []))) for name in ("scale", "range")]
+    raw += [
+        ("pattern", [text]) for text in (patterns if isinstance(patterns, list) else [patterns])
+    ]
+    raw += [("land", words(landing)) for landing in landings]
+    for name, arguments in raw:
+        if message := read_message(name, arguments):
+            rules = changed_rules(rules, *message)
+    return rules
+
+
 def words(value: object) -> list[object]:
     """Arguments from a list, from text with spaces or commas, or from one value."""
     if isinstance(value, str):
@@ -191,6 +230,7 @@ def preset_text(preset: Preset) -> str:
         "anchors": [value for (value,) in anchors.plan],
         "anchor": [f"{t}={','.join(map(str, choice))}" for t, choice in anchors.placed],
         "forbid": [list(run) for run in anchors.forbidden],
+        **preset.rules.spelled(),
         # As typed: with its repeats written out it may be too long. No file's name ends a line.
         "chart": f"{preset.chart.text}\n" if preset.chart else "",
         "chord": _chord_text(preset.chord) if preset.chord else "",

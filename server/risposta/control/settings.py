@@ -111,6 +111,12 @@ class Settings:
     transpose: str = _setting(
         "auto", Kind(words=("off", "auto", "always")), "When to use memory in twelve keys", "Style"
     )
+    leap: int = _setting(
+        0,
+        Kind(1, 24, whole=True, zero="off"),
+        "The most semitones between two top notes in a row",
+        "Rules",
+    )
     bank: str = _setting("default", NAME, "Which stored memory is in use", "Memory", stays=True)
     learn: int = _setting(1, SWITCH, "Learn each call", "Memory", stays=True)
     keep: int = _setting(

@@ -129,11 +129,11 @@ def read_pitch(name: str, raw: object, accepted: str = "0 to 127 or a note such 
     return math.floor(value + 0.5)
 
 
-def read_anchor_value(raw: object) -> int | str:
+def read_anchor_value(raw: object, name: str = "an anchor") -> int | str:
     text = word(raw)
     if text in ("first", "last"):
         return text
     if (named := read_name(text)) and named[1] is None:
         return CLASS_NAMES[named[0] % 12]
     accepted = "a pitch from 0 to 127, a note such as C4, a pitch class such as F#, first or last"
-    return read_pitch("an anchor", raw, accepted)
+    return read_pitch(name, raw, accepted)

@@ -14,12 +14,12 @@ from ..errors import Refusal
 from ..music.phrase import Phrase
 from ..music.progressions import Forecast, Outlook
 from ..music.queue import Question, Reply
-from ..music.request import Answer, Request
+from ..music.request import Answer, Odds, Purpose, Request
 from .conductor.conductor import Conductor
 from .conductor.modes import mode_for
 from .conductor.modes.mode import Mode
 from .conductor.timekeeper import Timekeeper
-from .effects import Changed, Emit, Panic, Sound
+from .effects import Changed, Emit, Panic, Problem, Sound
 from .input.thru import Thru
 from .listening.listener import Listener
 from .listening.note import Holder
@@ -35,6 +35,8 @@ from .voices.lead.lead import Lead
 from .voices.metronome import Metronome
 from .voices.scheduler import Scheduler
 from .voices.shared import Shared
+
+_TOO_MANY_ODDS = "memory is too large to work them out; lower keep or order, or use policy blend"
 
 
 class Conversation:
@@ -155,6 +157,11 @@ class Conversation:
                 self.mode.answer_now(now)
             case Message("again"):
                 self.mode.again(now)
+            case Message("call", (phrase,)):
+                self.mode.close_call(now)
+                self.listener.take_call(now, phrase)
+            case Message("compose" | "odds" as name):
+                self.lead.ask_for_data(now, Purpose.DATA if name == "compose" else Purpose.ODDS)
             case Message("stop"):
                 self._stop(now)
             case Message("panic"):
@@ -190,6 +197,8 @@ class Conversation:
         match request, reply:
             case Request() as request, Answer() as answer:
                 self.lead.composed(request, answer)
+            case Request(), Odds() as odds:
+                self._emit(odds if odds.chances else Problem("odds", _TOO_MANY_ODDS))
             case Outlook() as outlook, Forecast() as forecast:
                 self.band.chooser.receive(outlook, forecast)
 

@@ -7,7 +7,7 @@ from ..music.anchors import Anchors
 from ..music.midi import BANK_SELECT, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
 from ..music.phrase import Phrase
 from ..music.queue import Question
-from ..music.request import Answer
+from ..music.request import Answer, Odds
 
 
 @dataclass(frozen=True)
@@ -149,6 +149,13 @@ class Answering:
 
 
 @dataclass(frozen=True)
+class Composed:
+    """An answer that was asked for as data, and is not played."""
+
+    answer: Answer
+
+
+@dataclass(frozen=True)
 class Revised:
     """The answer that is being played goes on as this one does."""
 
@@ -157,7 +164,7 @@ class Revised:
 
 @dataclass(frozen=True)
 class Changed:
-    """A setting, `state`, `preset`, `chart`, `song`, `chord`, `next` or `pulse` has this value."""
+    """A setting, `state`, `preset`, `chart`, `rules` or another report has this value."""
 
     name: str
     value: int | float | str
@@ -197,6 +204,6 @@ class Problem:
 Effect = (
     Sound | Pass | Sync | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
     | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering
-    | Learning | Problem | Program | Pedalled
+    | Learning | Problem | Program | Pedalled | Composed | Odds
 )  # fmt: skip
 Emit = Callable[[Effect], None]

@@ -3,7 +3,7 @@
 from ..music.anchors import Anchors
 from ..music.names import spell
 from ..music.notes import tops
-from .effects import Answering, Effect, Heard, Problem
+from .effects import Answering, Composed, Effect, Heard, Problem
 
 
 def narrate(effect: Effect) -> str | None:
@@ -16,6 +16,8 @@ def narrate(effect: Effect) -> str | None:
             remark = f" ({', '.join(remarks)})" if remarks else ""
             verb = "invited " if invitation else "answered"
             return f"{verb} {_chords(len(answer.symbols))}: {spell(answer.symbols)}{remark}"
+        case Composed(answer):
+            return f"composed {_chords(len(answer.symbols))}: {spell(answer.symbols)}"
         case Problem(subject, text):
             return text if text.startswith(f"{subject} ") else f"{subject}: {text}"
     return None

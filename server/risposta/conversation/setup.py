@@ -9,6 +9,7 @@ from ..control.chords import shifted
 from ..control.commands import Message
 from ..control.mapping import Mappings, with_mapping
 from ..control.preset import Preset, changed_anchors, settings_of
+from ..control.rules import RULES, changed_rules
 from ..control.settings import SETTINGS, Settings
 from ..control.values import Value
 from ..music.anchors import Anchors
@@ -16,6 +17,7 @@ from ..music.harmony import Chart, Chord, Song
 from ..music.meter import Bars
 from ..music.request import Style
 from ..music.roles import DRUMS
+from ..music.rules import Rules
 from .effects import AnchorsChanged, Changed, Emit, Problem, Remapped
 
 
@@ -34,6 +36,10 @@ class Setup:
     @property
     def anchors(self) -> Anchors:
         return self._value.anchors
+
+    @property
+    def rules(self) -> Rules:
+        return self._value.rules
 
     @property
     def mappings(self) -> Mappings:
@@ -108,6 +114,8 @@ class Setup:
         match message:
             case Message("anchor" | "anchors" | "forbid"):
                 self._use(changed_anchors(self.anchors, message))
+            case Message(name, values) if name in RULES:
+                self._use_rules(changed_rules(self.rules, name, values))
             case Message("chord", (chord,)):
                 self._keep(chord=chord)
             case Message("chart", (chart,)):
@@ -144,6 +152,7 @@ class Setup:
 
     def _replace_by(self, preset: Preset) -> None:
         """As if it had just been started with this preset."""
+        self._use_rules(preset.rules)
         self._value = _whole(preset)
         for name, value in asdict(preset.starting_settings()).items():
             self.set(name, value)
@@ -152,8 +161,8 @@ class Setup:
         self._announce_the_chart()
 
     def _take_the_style_of(self, preset: Preset) -> None:
-        """Anchors and a chart that were set by hand stay unless it has its own. Mappings stay,
-        since one of them may be how to switch back.
+        """Anchors, rules and a chart that were set by hand stay unless it has its own. Mappings
+        stay, since one of them may be how to switch back.
         """
         for name in SETTINGS:
             self.set(name, preset.value_after(name, self.settings))
@@ -161,6 +170,8 @@ class Setup:
         self._keep(settings={**staying, **preset.settings})
         if preset.anchors != Anchors() or self.anchors == self.preset.anchors:
             self._use(preset.anchors)
+        if preset.rules != Rules() or self.rules == self.preset.rules:
+            self._use_rules(preset.rules)
         if preset.chart or (self.chart and self.written_chart is self.preset.chart):
             self._use_chart(preset.chart)
         elif "groove" not in self._value.settings:
@@ -181,6 +192,7 @@ class Setup:
         if self.chart and self.chart.title:
             self._emit(Changed("song", self.chart.title))
         self._emit(AnchorsChanged(self.anchors))
+        self._emit(Changed("rules", str(self.rules)))
 
     def report_misfits(self) -> None:
         if self.settings.length and not self.settings.beats:
@@ -197,7 +209,7 @@ class Setup:
         beats = beats or s.beats
         return Style(
             s.maxorder, s.order, s.policy, s.transpose, s.follow, s.length, beats,
-            tempo if beats else 0, bar or s.bar, self.anchors, bool(s.taste),
+            tempo if beats else 0, bar or s.bar, self.anchors, bool(s.taste), self.rules, s.leap,
         )  # fmt: skip
 
     def _use_chart(self, chart: Chart | None) -> None:
@@ -227,6 +239,11 @@ class Setup:
         self._emit(AnchorsChanged(anchors))
         self.report_misfits()
 
+    def _use_rules(self, rules: Rules) -> None:
+        if rules != self.rules:
+            self._keep(rules=rules)
+            self._emit(Changed("rules", str(rules)))
+
     def _keep(self, **changes: Any) -> None:
         self._value = replace(self._value, **changes)
 
@@ -240,6 +257,7 @@ def _whole(preset: Preset) -> Preset:
         description="",
         options={},
         learn=(),
+        commands=(),
         playlist=playlist,
         is_whole=True,
     )

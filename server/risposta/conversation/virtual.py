@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from ..composer.composer import compose
+from ..composer.composer import reply_to
 from ..composer.memory.corpus import Corpus
 from ..composer.progressions import forecast
 from ..control.commands import Message
@@ -74,7 +74,7 @@ class VirtualStage:
             if isinstance(request, Outlook):
                 self.conversation.composed(request, forecast(request))
             else:
-                self.conversation.composed(request, compose(self._corpus, request, self._explains))
+                self.conversation.composed(request, reply_to(self._corpus, request, self._explains))
             self.conversation.advance(self.now)
 
     def _on_effect(self, effect: Effect) -> None:

@@ -1,4 +1,4 @@
-"""Keeps commands in the order sent, while a long chart is read away from the music."""
+"""Keeps commands in the order sent, while a long chart or a pattern is read away from the music."""
 
 import asyncio
 from collections import deque
@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..control.charts import choose_song, find_song, read_chart
-from ..control.commands import Message
+from ..control.commands import Message, read_message
+from ..control.mapping import read_mapping
 from ..conversation.setup import Setup
 from ..errors import Refusal
 from ..io.child_job import run_apart
@@ -40,6 +41,7 @@ class _Reading(NamedTuple):
 
     name: str
     job: Callable[[], object]
+    is_brief: bool = False  # so a thread does it, sooner than a process could start
 
 
 class _TooLong(Exception):
@@ -109,8 +111,12 @@ class CommandQueue:
                 return _Reading("chart", partial(chart_in, data))
             case Message("song", (title,)) if songs and len(find_song(songs, title).text) > QUICK:
                 return _Reading("chart", partial(choose_song, songs, title))
+            case Message("pattern", (str(text),)):
+                return _Reading("pattern", partial(read_message, "pattern", [text]), is_brief=True)
+            case Message("map", (text,)) if "pattern" in text.lower():
+                return _Reading("map", partial(_checked_mapping, text), is_brief=True)
             case Message("preset", (name,)):
-                if length_of(str(path := preset_files.path_of(name)), Path()) <= _QUICK_PRESET:
+                if _is_quick(path := preset_files.path_of(name)):
                     with suppress(_TooLong):
                         return Message("preset", (preset_files.load_file(path, _short_chart),))
                 return _Reading("preset", partial(preset_files.load_file, path))
@@ -130,7 +136,10 @@ class CommandQueue:
         refusal: Refusal | None = Refusal("Risposta is stopping; send it again later")
         try:
             if isinstance(task := self._prepared(order.message), _Reading):
-                task = Message(task.name, (await run_apart(task.job, _UNREAD),))
+                value = await (
+                    asyncio.to_thread(task.job) if task.is_brief else run_apart(task.job, _UNREAD)
+                )
+                task = value if isinstance(value, Message) else Message(task.name, (value,))
             self._carry_out(task, order.source)
             self._advance()
             refusal = None
@@ -147,6 +156,21 @@ def _conclude(order: Order, refusal: Refusal | None) -> None:
             order.outcome.set_exception(refusal)
         else:
             order.outcome.set_result(None)
+
+
+def _checked_mapping(text: str) -> str:
+    """Its pattern is then at hand when the mapping is made."""
+    read_mapping(text)
+    return text
+
+
+def _is_quick(preset: Path) -> bool:
+    with suppress(OSError):  # which loading it will report
+        return (
+            length_of(str(preset), Path()) <= _QUICK_PRESET
+            and b"pattern" not in preset.read_bytes()
+        )
+    return True
 
 
 def _short_chart(text: str, folder: Path, song: str) -> Chart | None:

@@ -38,7 +38,7 @@ from ..io.store.banks import check_room
 from ..io.store.store import MemoryStore
 from ..music.phrase import Phrase
 from ..music.queue import Question, Reply
-from ..music.request import Request
+from ..music.request import Purpose, Request
 from ..worker.supervisor import Supervisor
 from .command_queue import QUICK, CommandQueue, Order
 from .faults import Faults, Recovery
@@ -80,6 +80,8 @@ class Daemon:
             self.conversation.setup, self._carry_out, self.problem, self.advance
         )
         self.worker = Supervisor(self.phrases, self._deliver, partial(self.problem, "worker"))
+        # Odds can take a second, so they have a worker of their own once they are asked for.
+        self.odds_worker = Supervisor(self.phrases, self._deliver, partial(self.problem, "worker"))
         self.store: MemoryStore | None = None
         self._recall: Recall | None = None
         if options.memory:
@@ -130,6 +132,14 @@ class Daemon:
         if deadline is not None:
             self._timer = self._loop.call_later(deadline - self.now() - _LEAD, self._wake, deadline)
 
+    def carry_out_at_the_start(self) -> None:
+        for message in self.conversation.setup.preset.commands:
+            try:
+                self._commands.take(Order(message, "flag", message.name))
+            except Refusal as refusal:
+                self.problem(message.name, str(refusal))
+        self.advance()
+
     def hang_up(self) -> None:
         with self._surviving():
             self.conversation.hang_up(self.now())
@@ -141,8 +151,9 @@ class Daemon:
 
     def command(self, source: str, subject: str, name: str, arguments: Sequence[object]) -> None:
         try:
-            if name.strip().lower() == "chart" and len(text := as_text(arguments)[0]) > QUICK:
-                self._commands.take(Order(Message("chart", (text,)), source, subject))
+            key, (text,) = name.strip().lower(), as_text(arguments)
+            if (key == "chart" and len(text) > QUICK) or key == "pattern":
+                self._commands.take(Order(Message(key, (text,)), source, subject))
             elif message := read_message(name, arguments):
                 self._commands.take(Order(message, source, subject))
         except Refusal as refusal:
@@ -175,6 +186,7 @@ class Daemon:
             "preset": setup.preset.name,
             "settings": dict(vars(setup.settings)),
             **anchors_report(setup.anchors),
+            "rules": setup.rules.spelled(),
             "chart": setup.chart.spelled if setup.chart else [],
             "chart_text": setup.chart.text if setup.chart else "",
             "song": setup.chart.title if setup.chart else "",
@@ -325,6 +337,8 @@ class Daemon:
     def _emit(self, effect: Effect) -> None:
         now = self.now()
         match effect:
+            case Compose(Request(purpose=Purpose.ODDS) as request, due):
+                return self.odds_worker.ask(request, due)
             case Compose(request, due):
                 return self.worker.ask(request, due)
             case Problem(subject) if subject not in PARTS and not self._errors.take(now):

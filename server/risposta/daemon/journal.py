@@ -26,6 +26,7 @@ class Journal:
         self._logged = asdict(setup.settings)
         self._logged |= {"preset": setup.preset.name, "anchors": setup.anchors}
         self._logged["chart"] = str(setup.chart or "none")
+        self._logged["rules"] = str(setup.rules)
         self._allowances = {part: Allowance(10, 0.2) for part in PARTS}
         self._others = Allowance(30, 1)
         self._skipped = 0

@@ -79,7 +79,12 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
             keep_doing(store.run)
         daemon.conversation.learn(learned)
         _describe_memory(daemon, learned)
-        for duty in (daemon.worker.run, journal.run, systemd.feed_watchdog):
+        for duty in (
+            daemon.worker.run,
+            daemon.odds_worker.run_once_asked,
+            journal.run,
+            systemd.feed_watchdog,
+        ):
             keep_doing(duty)
         if options.broker:
             mqtt = MqttEdge(daemon, options.broker)
@@ -100,7 +105,7 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
             osc.start()
             daemon.conversation.setup.report_misfits()
             daemon.conversation.setup.report_doubts()
-            daemon.advance()
+            daemon.carry_out_at_the_start()
             with contextlib.suppress(OSError):
                 print(f"ready: {'; '.join(places)}", flush=True)
             systemd.notify("READY=1")

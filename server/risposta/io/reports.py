@@ -1,7 +1,10 @@
-"""Effects as JSON, the same for MQTT and for the page."""
+"""Effects as plain values, the same for OSC, MQTT and the page."""
+
+from collections.abc import Iterable
 
 from ..conversation.effects import Answering, Problem
 from ..music.anchors import Anchors
+from ..music.notes import Note
 
 
 def answer_report(effect: Answering) -> dict[str, object]:
@@ -26,3 +29,11 @@ def anchors_report(anchors: Anchors) -> dict[str, object]:
         "plan": [value for (value,) in anchors.plan],
         "forbid": anchors.forbidden,
     }
+
+
+def note_rows(notes: Iterable[Note]) -> list[tuple[float, float, int, int]]:
+    """Start, length, pitch and velocity, as `call` takes them."""
+    return [
+        (round(at, 4) + 0.0, round(end - at, 4) + 0.0, pitch, level)
+        for at, end, pitch, level in notes
+    ]

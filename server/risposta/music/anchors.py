@@ -57,11 +57,11 @@ class Anchors:
         self, length: int, call: Sequence[int]
     ) -> tuple[dict[int, frozenset[int]], list[str]]:
         """The pitches allowed at each position, and a line for each anchor that gave way."""
-        allowed = {t: _pitches(choice, call) for t, choice in self._planned(length).items()}
+        allowed = {t: pitches_of(choice, call) for t, choice in self._planned(length).items()}
         clashes = []
         for t, choice in reversed(self.placed):  # those counted from the end come last, and win
             if -length <= t < length:
-                pitches = _pitches(choice, call)
+                pitches = pitches_of(choice, call)
                 if not (both := pitches & allowed.get(t % length, pitches)):
                     clashes.append(
                         f"two anchors fall on position {t % length} of {length} chords; "
@@ -74,7 +74,7 @@ class Anchors:
         return {i * length // len(self.plan): c for i, c in reversed(list(enumerate(self.plan)))}
 
 
-def _pitches(choice: Choice, call: Sequence[int]) -> frozenset[int]:
+def pitches_of(choice: Choice, call: Sequence[int]) -> frozenset[int]:
     found: set[int] = set()
     for member in choice:
         if isinstance(member, int):

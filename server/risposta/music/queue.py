@@ -1,10 +1,10 @@
 """The questions that wait for the composer."""
 
 from .progressions import Forecast, Outlook
-from .request import Answer, Request
+from .request import Answer, Odds, Request
 
 Question = Request | Outlook
-Reply = Answer | Forecast
+Reply = Answer | Forecast | Odds
 
 
 class RequestQueue:
@@ -14,7 +14,7 @@ class RequestQueue:
         self._waiting: dict[object, tuple[float, Question]] = {}
 
     def put(self, request: Question, due: float) -> None:
-        key = bool(request.revising) if isinstance(request, Request) else Outlook
+        key = (request.purpose, bool(request.revising)) if isinstance(request, Request) else Outlook
         self._waiting[key] = due, request
 
     def most_urgent(self) -> Question | None:

@@ -11,6 +11,7 @@ from .harmony import Change, Chord
 from .notes import Note
 from .phrase import Phrase
 from .roles import REPLY, Role
+from .rules import Rules
 
 
 class Step(NamedTuple):
@@ -37,6 +38,8 @@ class Style:
     bar: int
     anchors: Anchors
     has_taste: bool = True
+    rules: Rules = Rules()  # noqa: RUF009
+    leap: int = 0
 
     @property
     def unit(self) -> float:
@@ -91,6 +94,14 @@ class Revision(NamedTuple):
     outline: Outline
 
 
+class Purpose(Enum):
+    """What is wanted of a request."""
+
+    PLAY = auto()
+    DATA = auto()  # the answer, for a patch and not to be played
+    ODDS = auto()  # only what the answer may hold
+
+
 @dataclass(frozen=True)
 class Request:
     """Everything that an answer depends on, so equal requests get equal answers."""
@@ -103,6 +114,7 @@ class Request:
     backing: Backing = Backing()
     role: Role = REPLY
     revising: Revision | None = None
+    purpose: Purpose = Purpose.PLAY
 
     @property
     def follow(self) -> float:
@@ -138,6 +150,7 @@ class Answer:
     notices: tuple[str, ...]
     explanations: tuple[Explanation, ...] = ()  # if they were asked for
     sequel: int | None = None  # for a phrase that is played along: the player's next tune
+    unit: float = 1.0  # seconds in which its times were counted
 
     @cached_property
     def symbols(self) -> tuple[int, ...]:
@@ -151,9 +164,24 @@ class Answer:
     def loudness(self) -> float:
         return fmean(note.velocity for stroke in self.strokes for note in stroke)
 
+    def notes(self) -> list[Note]:
+        """In seconds from its first beat, or from a pick-up before that."""
+        notes = sorted(note for stroke in self.strokes for note in stroke)
+        first = min(notes[0].start, 0)
+        return [
+            Note((start - first) * self.unit, (end - first) * self.unit, pitch, velocity)
+            for start, end, pitch, velocity in notes
+        ]
+
     def spare_order(self, position: int) -> int:
         """The context that any of the spares there is sure to have."""
         return 0 if "smoothed" in self.relaxed else min(1, self.steps[position].order)
 
     def cut(self, length: int) -> "Answer":
         return replace(self, strokes=self.strokes[:length], steps=self.steps[:length])
+
+
+class Odds(NamedTuple):
+    """For each position of an answer, the chance of each top pitch that is possible there."""
+
+    chances: tuple[dict[int, float], ...]

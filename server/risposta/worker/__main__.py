@@ -9,7 +9,7 @@ from dataclasses import replace
 from ..io.child import Parent
 from ..music.phrase import Phrase
 from ..music.progressions import Outlook
-from ..music.request import Answer
+from ..music.request import Answer, Odds
 from .protocol import BUSY, BUSY_EVERY, Failure, Job
 
 _NICENESS = 5
@@ -27,19 +27,19 @@ def main() -> None:
     _working.set()
     threading.Thread(target=_show_life, args=(parent,), daemon=True).start()
     # numpy can take seconds to load from an SD card, so signs of life start first.
-    from ..composer.composer import compose
+    from ..composer.composer import reply_to
     from ..composer.memory.corpus import Corpus
     from ..composer.progressions import forecast
 
     corpus = Corpus()
     phrases: dict[int, Phrase] = {}
 
-    def answer(job: Job) -> Answer | None:
+    def answer(job: Job) -> Answer | Odds | None:
         nonlocal phrases
         phrases = {number: job.new.get(number) or phrases[number] for number in job.memory}
         memory = tuple(phrases[number] for number in job.memory)
         corpus.become(memory)
-        return compose(corpus, replace(job.request, memory=memory)) if job.request else None
+        return reply_to(corpus, replace(job.request, memory=memory)) if job.request else None
 
     gc.set_threshold(50_000)  # memory is many small tuples and makes no cycles
     for job in parent.messages():

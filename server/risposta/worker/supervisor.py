@@ -43,6 +43,10 @@ class Supervisor:
         self._is_stale = True
         self._asked.set()
 
+    async def run_once_asked(self) -> None:
+        await self._asked.wait()
+        await self.run()
+
     async def run(self) -> None:
         faults = 0
         try:

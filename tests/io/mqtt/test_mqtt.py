@@ -197,3 +197,22 @@ def test_a_named_authority_is_not_held_to_the_strict_profile(monkeypatch):
     monkeypatch.setattr(ssl, "create_default_context", lambda cafile: strict)
     assert read_broker("mqtts://hall").tls.verify_flags & ssl.VERIFY_X509_STRICT
     assert not read_broker("mqtts://hall", "ours.pem").tls.verify_flags & ssl.VERIFY_X509_STRICT
+
+
+def test_rules_and_phrases_as_data(broker, serve):
+    serve("--mqtt", broker.url, "--set", "length=3")
+    broker.await_status("online")
+    notes = [[i / 4, 0.2, pitch, 80] for i, pitch in enumerate(TUNE)]
+    for name, payload in [
+        ("pattern", "[D E] . G4"),
+        ("call", json.dumps(notes)),
+        ("compose", ""),
+        ("odds", ""),
+    ]:
+        broker.publish(f"risposta/do/{name}", payload)
+    heard, phrase, odds = (
+        json.loads(eventually(lambda name=name: broker.on(f"risposta/{name}"))[0])
+        for name in ("heard", "phrase", "odds")
+    )
+    assert heard == notes and phrase[2][2] == 67 and odds[2] == {"67": pytest.approx(1)}
+    eventually(lambda: state(broker)["rules"]["pattern"] == ["[D E] . G4"])

@@ -88,6 +88,20 @@ def visit():
     assert not faults
 
 
+def test_rules_are_picked_typed_and_taken_back(serve, visit):
+    station = serve("--web", 0)
+    page, chips = (page := visit(station)), page.locator("#rule-list button")
+    page.select_option("#patterns", label="An arch")
+    for field, text in (("D dorian", "C major"), (". up+ down+", ".* G"), (". up+ down+", "<b>")):
+        page.get_by_placeholder(field).fill(text)
+        page.get_by_placeholder(field).press("Enter")
+    expect(page.locator("#error")).to_contain_text("cannot be read at character 1, '<b>'")
+    expect(chips).to_have_text(["scale C D E F G A B ✕", "pattern . up+ down+ ✕", "pattern .* G ✕"])
+    chips.nth(1).click()
+    expect(chips).to_have_text(["scale C D E F G A B ✕", "pattern .* G ✕"])
+    assert station.exchange(TUNE)[-1] % 12 == 7
+
+
 def test_a_duet_from_the_computers_keys(serve, visit, tmp_path):
     station = serve("--web", 0, "--set", "gap=3")
     page = visit(station)

@@ -49,6 +49,7 @@ class Corpus:
         self._as_played, self._transposed = _Counted([0]), _Counted(_TWELVE_KEYS)
         self.table = self._as_played.holding(())
         self._octave = 0
+        self._doubled = _Counted([0])
         self._stacks: list[tuple[object, OrderStack]] = []
 
     def become(self, memory: tuple[Phrase, ...]) -> None:
@@ -77,11 +78,7 @@ class Corpus:
 
     def transposed(self, strokes: int, octave: int = 0) -> CountTable:
         """All of memory, with its newest `strokes` in twelve keys, so many octaves higher."""
-        if octave != self._octave:
-            self._transposed, self._octave = (
-                _Counted([k + 12 * octave for k in _TWELVE_KEYS]),
-                octave,
-            )
+        self._move_to(octave)
         entries: list[_Entry] = []
         for analysis in reversed(self.analyses):
             if strokes > 0:
@@ -90,6 +87,18 @@ class Corpus:
                 entries.append((analysis, 0, False))
             strokes -= len(analysis.line)
         return self._transposed.holding(entries)
+
+    def in_octave(self, octave: int) -> CountTable:
+        """All of memory as it was played, and again so many octaves higher."""
+        if not octave:
+            return self.table
+        self._move_to(octave)
+        return self._doubled.holding([(analysis, 0, True) for analysis in self.analyses])
+
+    def _move_to(self, octave: int) -> None:
+        if octave != self._octave:
+            self._transposed = _Counted([key + 12 * octave for key in _TWELVE_KEYS])
+            self._doubled, self._octave = _Counted([0, 12 * octave]), octave
 
     def has_forks(self) -> bool:
         """Whether the lines meet often enough for a walk to have any choice."""

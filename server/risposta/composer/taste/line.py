@@ -16,6 +16,7 @@ ALL_PITCHES = np.array(PITCHES)
 ALL_CLASSES = ALL_PITCHES % 12
 _LEEWAY = 2  # semitones beyond what the call did
 _THIRD = 4  # semitones; so much of a leap is always within reach
+_CLOSE_CHORD = 9  # semitones
 _MOST_ASTRAY = 3  # pitches
 
 
@@ -70,6 +71,16 @@ def out_of_the_players_way(brief: Brief) -> Floats:
         np.abs(ALL_PITCHES - np.clip(ALL_PITCHES, backing.lowest, backing.highest))
     )
     return -outside
+
+
+@PITCH.prefers(0.6)
+def room_for_the_chord(brief: Brief) -> Floats | None:
+    """After a call in chords, a pitch that leaves room for one above the foot of the range."""
+    rules = brief.style.rules
+    if not rules.range or brief.traits.thickest == 1 or brief.role.plays_along:
+        return None
+    spare: Floats = np.minimum(ALL_PITCHES - (rules.range[0] + _CLOSE_CHORD), 0.0)
+    return spare
 
 
 @OFFER.prefers()

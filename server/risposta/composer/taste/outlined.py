@@ -5,11 +5,19 @@ import numpy as np
 from ..brief import Brief
 from ..chord_scale import Floats, classes_of
 from ..walks import Offers
-from .line import ALL_CLASSES, ALL_PITCHES, OFFER, PITCH, nears_an_anchor, out_of_the_players_way
+from .line import (
+    ALL_CLASSES,
+    ALL_PITCHES,
+    OFFER,
+    PITCH,
+    nears_an_anchor,
+    out_of_the_players_way,
+    room_for_the_chord,
+)
 from .preference import Stage
 
 OUTLINED = Stage[[Brief]]()  # a row for each position, and a column for each pitch
-OUTLINED.share(PITCH, nears_an_anchor, out_of_the_players_way)
+OUTLINED.share(PITCH, nears_an_anchor, out_of_the_players_way, room_for_the_chord)
 
 _NEARBY = 4  # semitones
 _TURNING = 0.55  # seconds

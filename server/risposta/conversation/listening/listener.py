@@ -172,9 +172,12 @@ class Listener:
     def finish_call(self, time: float) -> None:
         """Learn the open call."""
         self.call.cut_off(time)
-        if not self.call.notes:
-            return
-        self.last_call = call = self.call.phrase(self._memory.next_key, time)
+        if self.call.notes:
+            self.take_call(time, self.call.phrase(None, time))
+
+    def take_call(self, time: float, phrase: Phrase) -> None:
+        """Learn a whole phrase: the open call, or one that a patch has sent."""
+        self.last_call = call = phrase._replace(key=self._memory.next_key)
         self.calls_heard, self.last_active = self.calls_heard + 1, time
         is_learned = bool(self._setup.settings.learn)
         self._end_call(call if is_learned else None, is_heard_out=True)

@@ -7,7 +7,7 @@ import logging
 import secrets
 import time
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 
 import aiomqtt
@@ -15,11 +15,13 @@ import aiomqtt
 from ...control.commands import COMMANDS
 from ...control.preset import words
 from ...control.settings import SETTINGS
-from ...conversation.effects import Answering, Changed, Effect, Heard, Position, Problem
+from ...conversation.effects import Answering, Changed, Composed, Effect, Heard, Position, Problem
 from ...errors import Refusal, unknown
+from ...music.notes import Note
+from ...music.request import Odds
 from ..host import Host
 from ..rate import Allowance
-from ..reports import answer_report, problem_report
+from ..reports import answer_report, note_rows, problem_report
 from . import sharing
 from .broker import Broker
 from .client import FAULTS, client_for, explain, is_turned_away, subscribe
@@ -41,7 +43,8 @@ class MqttEdge:
     def __init__(self, host: Host, broker: Broker) -> None:
         self._host, self._broker = host, broker
         self._station = f"risposta-{secrets.token_hex(6)}"  # equal IDs would throw each other out
-        self._outbox: deque[tuple[str, str]] = deque(maxlen=_MOST_WAITING)
+        # A long payload is written only as it goes, so that no note waits for that.
+        self._outbox: deque[tuple[str, str | Callable[[], str]]] = deque(maxlen=_MOST_WAITING)
         self._news = asyncio.Event()
         self._last_payloads: dict[str, bytes] = {}
         self._retained_commands: set[str] = set()
@@ -72,6 +75,11 @@ class MqttEdge:
         match effect:
             case Answering():
                 self._outbox.append((f"{prefix}/answer", json.dumps(answer_report(effect))))
+                self._post_notes("phrase", effect.answer.notes)
+            case Composed(answer):
+                self._post_notes("phrase", answer.notes)
+            case Odds(chances):
+                self._outbox.append((f"{prefix}/odds", partial(json.dumps, chances)))
             case Position(bar, 1, chord):
                 position = {"bar": bar, "beat": 1, "chord": chord}
                 self._outbox.append((f"{prefix}/position", json.dumps(position)))
@@ -79,11 +87,17 @@ class MqttEdge:
                 self._outbox.append((f"{prefix}/{topic}", str(name)))
             case Problem() if effect.subject != "mqtt":
                 self._outbox.append((f"{prefix}/error", json.dumps(problem_report(effect))))
-            case Heard(phrase, True) if share_topic:  # only what was played here, so no echo
-                self._outbox.append((share_topic, sharing.encode(self._station, phrase)))
+            case Heard(phrase, is_learned):
+                self._post_notes("heard", phrase.notes)
+                if is_learned and share_topic:  # only what was played here, so no echo
+                    self._outbox.append((share_topic, sharing.encode(self._station, phrase)))
             case _:
                 return
         self._news.set()
+
+    def _post_notes(self, topic: str, get_notes: Callable[[], list[Note]]) -> None:
+        topic = f"{self._broker.prefix}/{topic}"
+        self._outbox.append((topic, lambda: json.dumps(note_rows(get_notes()))))
 
     async def _converse(self) -> None:
         broker, status, receive = self._broker, f"{self._broker.prefix}/status", self._receive
@@ -134,7 +148,10 @@ class MqttEdge:
         while True:
             self._news.clear()
             while self._outbox:
-                await client.publish(*self._outbox.popleft())
+                topic, text = self._outbox.popleft()
+                await client.publish(
+                    topic, text if isinstance(text, str) else await asyncio.to_thread(text)
+                )
             if (state := self._host.snapshot()) != published:
                 await client.publish(f"{self._broker.prefix}/state", json.dumps(state), retain=True)
                 published = state
@@ -174,7 +191,7 @@ class MqttEdge:
         try:
             if name not in (names := _NAMES.get(verb, ())):
                 raise unknown("setting" if verb == "set" else "command", name, names)
-            arguments = _arguments(payload, whole=name in ("chart", "song", "bank"))
+            arguments = _arguments(payload, whole=name in ("chart", "song", "bank", "pattern"))
         except Refusal as refusal:
             return self._host.problem(topic, str(refusal))
         self._host.command("mqtt", topic, name, arguments)
@@ -196,7 +213,10 @@ def _arguments(payload: bytes, whole: bool) -> list[object]:
         text = payload.decode("utf-8-sig").strip()
         if whole and not text.startswith('["'):
             return [json.loads(text) if text.startswith('"') else text]
-        return words(json.loads(text)) if text.startswith(("[", '"')) else list(text.split())
+        if not text.startswith(("[", '"')):
+            return list(text.split())
+        rows = words(json.loads(text))  # a phrase may come as it is reported, a row for each note
+        return [value for row in rows for value in (row if isinstance(row, list) else [row])]
     except (ValueError, RecursionError):
         raise Refusal(
             "the payload is not readable; send UTF-8 text with spaces, or a JSON array"

@@ -4,17 +4,31 @@ import asyncio
 import contextlib
 import socket
 import time
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from ...control.commands import COMMANDS, read_message
 from ...control.settings import SETTINGS
-from ...conversation.effects import Answering, Changed, Effect, Position, Problem, Sound
+from ...conversation.effects import (
+    Answering,
+    Changed,
+    Composed,
+    Effect,
+    Heard,
+    Position,
+    Problem,
+    Sound,
+)
 from ...errors import Refusal
+from ...music.notes import Note
+from ...music.request import Odds
 from ...music.roles import BAND, LEAD
 from ..addresses import Address
 from ..host import Host
+from ..reports import note_rows
 from .packets import address_of, arguments_of, build, messages_in
 
 _PREFIX = "/risposta/"
@@ -24,8 +38,13 @@ _SLIDERS = {f"{_PREFIX}{name}".encode() for name in SETTINGS}
 _RECEIVE_BUFFER = 4 * 2**20
 _READING_SECONDS = 0.0004
 MOST_SUBSCRIBERS = 8
+_NOTES_IN_A_MESSAGE = 64  # which then fits one Ethernet frame
+_PACE = 0.001  # seconds between the messages of a long report
+_MOST_WAITING = 64  # such reports
+_LEAST_CHANCE = 1e-37  # that a 32-bit float holds
 
 Place = tuple[Any, ...]  # a socket's address
+_Values = list[int | float]
 
 
 class OscEdge:
@@ -37,6 +56,7 @@ class OscEdge:
         self._sender: Place = ()
         self._subscribers: list[Place] = []
         self._resuming = False
+        self._outbox: deque[tuple[str, Iterator[_Values]]] = deque(maxlen=_MOST_WAITING)
         with contextlib.ExitStack() as undo:
             self._out, self._reply = _open("osc-reply", reply)
             undo.callback(self._out.close)
@@ -71,11 +91,17 @@ class OscEdge:
                 self._send("band", effect.part, effect.pitch, effect.velocity)
             case Changed():
                 self._send(effect.name, effect.value)
-            case Answering():
-                for step in effect.answer.relaxed:
+            case Answering(answer) | Composed(answer):
+                for step in answer.relaxed:
                     self._send("relaxed", step)
-                self._send("answer", *effect.answer.symbols)
-                self._send("orders", *effect.answer.orders)
+                if isinstance(effect, Answering):
+                    self._send("answer", *answer.symbols)
+                    self._send("orders", *answer.orders)
+                self._send_soon("phrase", _in_pieces(answer.notes))
+            case Heard(phrase):
+                self._send_soon("heard", _in_pieces(phrase.notes))
+            case Odds(chances):
+                self._send_soon("odds", map(_odds_at, range(len(chances)), chances))
             case Position():
                 self._send("position", effect.bar, effect.beat)
             case Problem():
@@ -87,6 +113,21 @@ class OscEdge:
         for out, place in [(self._out, self._reply), *((self._in, s) for s in self._subscribers)]:
             with contextlib.suppress(OSError):  # nobody need be listening
                 out.sendto(packet, place)
+
+    def _send_soon(self, name: str, messages: Iterator[_Values]) -> None:
+        """One at a time, so that no note waits for them and a patch's socket keeps up."""
+        if not self._outbox:
+            asyncio.get_running_loop().call_soon(self._send_next)
+        self._outbox.append((name, messages))
+
+    def _send_next(self) -> None:
+        name, messages = self._outbox[0]
+        if values := next(messages, None):
+            self._send(name, *values)
+        else:
+            self._outbox.popleft()
+        if self._outbox:
+            asyncio.get_running_loop().call_later(_PACE if values else 0, self._send_next)
 
     def _subscribe(self, sender: Place, port: int | None = None) -> None:
         """Only ever to the sender's own host. The oldest gives way, as tablets come back anew."""
@@ -136,6 +177,18 @@ class OscEdge:
         except Refusal as refusal:
             return self._host.problem(address, str(refusal))
         self._host.command("osc", address, address[len(_PREFIX) :], arguments)
+
+
+def _in_pieces(get_notes: Callable[[], list[Note]]) -> Iterator[_Values]:
+    notes = get_notes()
+    for first in range(0, len(notes), _NOTES_IN_A_MESSAGE):
+        rows = note_rows(notes[first : first + _NOTES_IN_A_MESSAGE])
+        yield [first, len(notes), *chain.from_iterable(rows)]
+
+
+def _odds_at(position: int, chances: dict[int, float]) -> _Values:
+    pairs = ((pitch, max(chance, _LEAST_CHANCE)) for pitch, chance in chances.items())
+    return [position, *chain.from_iterable(pairs)]
 
 
 def _flood_key(message: bytes) -> bytes | None:

@@ -82,6 +82,10 @@ class Draft:
 def _suits(answer: Answer, request: Request) -> bool:
     """Whether an answer to the start of a call keeps the rules for the whole of it."""
     call, line, style = tops(request.call.notes()), answer.symbols, request.style
+    rules = style.rules
+    landed = {note for _, choice in rules.landings for note in choice}
+    if landed & {"first", "last"} or any(pattern.names_the_call for pattern in rules.patterns):
+        return False
     anchors, _ = style.anchors.lay_out(len(line), call)
     size = style.maxorder or len(line) + 1
     return all(line[t] in allowed for t, allowed in anchors.items()) and not any(

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ....music.meter import HAIR, ROUNDING
 from ....music.phrase import Phrase
-from ....music.request import Answer, Backing, Outline, Request, Revision
-from ...effects import Compose, Problem, Revised
+from ....music.request import Answer, Backing, Outline, Purpose, Request, Revision
+from ...effects import Compose, Composed, Problem, Revised
 from ..shared import Shared
 from .draft import Draft, Plan
 from .performance import LEAST_SPACING, Line, Performance
@@ -101,14 +101,23 @@ class Lead:
                 self.draft = None
                 shared.emit(Problem("answer", _NOTHING_TO_PLAY))
             return
-        bar = 0 if plan.beat is None else shared.timeline.bar_at(plan.beat).beats
-        style = shared.setup.style(shared.timeline.tempo, plan.beats, bar)
-        seed = shared.seed, *draft.seed
-        origin = self._origin(plan, style.beats, plan.time)
-        backing = self._backing(plan, origin, style.beats, -plan.backing.pick_up)
-        request = Request(phrases, draft.call, style, seed, plan.joins, backing, plan.role)
-        if draft.ask(request):
+        if draft.ask(request := self._request_for(draft, phrases)):
             shared.emit(Compose(request, plan.time))
+
+    def ask_for_data(self, now: float, purpose: Purpose) -> None:
+        """About the answer that is being prepared, or else about a new one to the last call."""
+        shared, player, phrases = self._shared, self._shared.listener, self._shared.memory.phrases
+        if purpose is Purpose.ODDS and self.draft and self.draft.request:
+            request = self.draft.request
+        elif phrases:
+            seed = player.calls_heard, self._answers
+            request = self._request_for(
+                Draft(player.last_call or phrases[-1], seed, Plan(now)), phrases
+            )
+            self._answers += purpose is Purpose.DATA  # so that the next is another
+        else:
+            return shared.emit(Problem("answer", _NOTHING_TO_PLAY))
+        shared.emit(Compose(replace(request, purpose=purpose), due=math.inf))
 
     def commit(self) -> None:
         """The draft is to be played."""
@@ -166,7 +175,13 @@ class Lead:
             self._revise(now)
 
     def composed(self, request: Request, answer: Answer) -> None:
-        if not request.revising:
+        if request.purpose is Purpose.DATA:
+            unplayed = Draft(request.call, (0, 0), Plan(0))  # which `again` would play
+            self._last_played = Performance(self._shared, self._line, unplayed, answer, 0, 0)
+            self._shared.emit(Composed(answer))
+            for notice in answer.notices:
+                self._shared.emit(Problem("answer", notice))
+        elif not request.revising:
             if self.draft:
                 self.draft.receive(request, answer)
         elif request == self._revision and self.performance:
@@ -195,6 +210,15 @@ class Lead:
             if performance.played and not had_begun and performance.answer.spares:
                 self._last_played, self._answers = performance, self._answers + 1
                 self._shared.listener.call.break_the_silence()
+
+    def _request_for(self, draft: Draft, phrases: tuple[Phrase, ...]) -> Request:
+        shared, plan = self._shared, draft.plan
+        bar = 0 if plan.beat is None else shared.timeline.bar_at(plan.beat).beats
+        style = shared.setup.style(shared.timeline.tempo, plan.beats, bar)
+        origin = self._origin(plan, style.beats, plan.time)
+        backing = self._backing(plan, origin, style.beats, -plan.backing.pick_up)
+        seed = shared.seed, *draft.seed
+        return Request(phrases, draft.call, style, seed, plan.joins, backing, plan.role)
 
     def _call_ended(self, is_heard_out: bool) -> None:
         """A draft of its answer is dropped, unless it has been committed."""

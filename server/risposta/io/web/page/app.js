@@ -8,6 +8,7 @@ import { connect, send } from "./link.js";
 import { buildMapping, controlMoved, showMappings } from "./mapping.js";
 import { learning, memoryChanged } from "./phrases.js";
 import { roll } from "./roll.js";
+import { showRules } from "./rules.js";
 import { buildSettings, showSettings } from "./settings.js";
 import * as sound from "./sound.js";
 
@@ -64,6 +65,7 @@ const handlers = {
     showState(report.state, report.state, whoseTurn(report));
     showSettings(report);
     showAnchors(report);
+    showRules(report.rules);
     showChart(report.chart, report.chart_text, report.chart_notices);
     showSongs(report.song, report.songs);
     showMappings(report.map);
