@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Counts = NDArray[np.int32]
+Flags = NDArray[np.bool_]
 
 
 def spread(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:

@@ -10,7 +10,7 @@ import sys
 
 import numpy as np
 
-from .arrays import Floats, Ints, sums
+from .arrays import Counts, Flags, Floats, Ints, sums
 from .graph import Graph
 
 # A difference is used only if it keeps this share of the whole; so few digits are lost, and a
@@ -70,6 +70,23 @@ class Escapes:
             if escapes is not None:
                 part *= escapes
         return rest
+
+    def recount(self, terms: Counts, has_changed: Flags, is_live: Flags) -> None:
+        """Bring up to date how many of each state's terms are live edges."""
+        changed = has_changed.take(self._edges).nonzero()[0]
+        signs = is_live.take(self._edges.take(changed)).astype(np.int32) * 2 - 1
+        np.add.at(terms, self._states.take(changed), signs)
+
+    def has_rest(self, terms: Counts, own: Counts) -> Flags:
+        """Whether `rest` would be above 0, from counts of live edges."""
+        found = terms > 0
+        found[self._wide] = own.take(self._wide_links) > terms.take(self._wide)
+        for level, links, escapes in self._chain:
+            if links is not None:
+                found[level] |= found.take(links)
+            if escapes is not None:
+                found[level] &= escapes > 0
+        return found
 
     def inflow(self, weights: Floats, shares: Floats) -> Floats:
         """`rest` turned round: given so many times each state's rest, how many times each weight?

@@ -24,7 +24,6 @@ from .problem import Problem
 from .product import Product
 
 _RESCALE_EVERY = 6
-_WORTH_THINNING = 0.3  # live states, for each edge
 _NEARLY_ALL = 1 - 1e-6
 
 
@@ -221,40 +220,3 @@ def _least(values: Sequence[float]) -> np.float64:
     """Of those above 0."""
     found = np.asarray(values)
     return np.float64(found.min(where=found > 0, initial=1))
-
-
-class Reachability(Recurrence):
-    """The same pass, with every mass above 0 counted as 1.
-
-    While the gate stays the same, a layer that has only lost states goes on losing them. So dead
-    edges can be left out, and once a layer is as the last, so are all the rest.
-    """
-
-    def _run_backward(self, until: int) -> None:
-        gate_at, escapes, states = self._problem.gate_at, self._escapes, self.graph.states
-        layer, key = np.append(self._last[:states], 0.0), None
-        alive = layer > 0
-        for t in range(self._reached - 1, until - 1, -1):
-            if key != gate_at[t]:
-                key, is_settled = gate_at[t], False
-                gate = self._gates.get(key) or self._gates.setdefault(key, self._open_gate(*key))
-                # A closed edge leads to one more state, which is dead.
-                parents, targets = gate.parents, np.where(gate.factors > 0, gate.targets, states)
-                all_weights, thinned = np.zeros(self.graph.edges), None
-            if not is_settled:
-                if thinned is None:
-                    weights = layer.take(targets, None, all_weights[: len(targets)], "wrap")
-                else:
-                    weights = all_weights[thinned] = layer.take(targets)
-                layer = sums(parents, weights, states + 1)
-                if escapes:
-                    layer += escapes.rest(all_weights, layer)
-                after, alive = alive, layer > 0
-                layer[:], is_settled = alive, np.array_equal(alive, after)
-                is_thin = np.count_nonzero(after) < _WORTH_THINNING * len(targets)
-                if is_thin and not (alive & ~after).any():
-                    kept = (weights > 0).nonzero()[0]
-                    thinned = kept if thinned is None else thinned.take(kept)
-                    parents, targets = parents.take(kept), targets.take(kept)
-            self._layers[t], self._factors[t] = layer.data, gate.all_factors
-        self._last, self._reached = layer, min(until, self._reached)

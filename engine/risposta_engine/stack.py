@@ -15,7 +15,8 @@ from .kernel import Kernel
 from .marginals import marginals
 from .policies import Offer, Policy, decide, longest, resolve, singleton
 from .problem import Prior, Problem
-from .recurrence import Reachability, Recurrence
+from .reachability import Reachability
+from .recurrence import Recurrence
 from .source import Draw, Source, pick
 from .table import CountTable
 

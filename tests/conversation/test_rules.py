@@ -209,11 +209,7 @@ def test_a_phrase_goes_in_and_comes_out_in_silence_and_again_plays_it():
         stage.send("compose")
     stage.wait(5)
     *earlier, other = (effect.answer for effect in stage.of(Composed))
-    assert (
-        len({one.symbols for one in earlier}) > 1
-        and other.symbols[-1] % 12 == 7
-        and not stage.of(Sound)
-    )
+    assert other not in earlier and other.symbols[-1] % 12 == 7 and not stage.of(Sound)
     stage.send("again")
     stage.wait(6)
     played = [(n.start - stage.notes[0].start, n.pitch) for n in sorted(stage.notes)]
