@@ -120,6 +120,7 @@ def test_each_manuals_examples_run(each_release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("calls.mid").write_bytes(CLEAN)
     shutil.copy(FIXTURES / "memory-v1.db", "show.db")
+    Path("standards.html").write_text("irealbook://Blue Bossa=Me=Bossa=C-=n=[T44C-7 |G7 Z")
     text = "".join(path.read_text() for path in sorted(release.glob("**/*.md")))
     exec("\n".join(re.findall("```python\n(.*?)```", text, re.S)), {})
     Path("example.toml").write_text(*re.findall("```toml\n(.*?)```", text, re.S))

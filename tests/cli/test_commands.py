@@ -130,6 +130,7 @@ def test_refusals_are_one_line_and_lose_nothing(words, says, capsys):
     assert Path("in.mid").read_bytes() == CLEAN and not Path("out.mid").exists()
 
 
+@pytest.mark.slow
 def test_each_real_performance_gets_a_playable_duet():
     for path in sorted(needs.data("performances").glob("*.mid")):
         assert main(["respond", str(path), "-o", "out.mid", "--seed", "0"]) == 0

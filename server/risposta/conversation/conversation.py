@@ -92,7 +92,7 @@ class Conversation:
         elif note := self.listener.press(time, pitch, velocity, holder):
             note.may_be_an_echo = doubt
             self.conductor.hear(note)
-            self.listener.label(note, self.mode.knows_the_beat)
+            self.listener.label(note, holder[0], self.mode.knows_the_beat)
 
     def end_the_input(self) -> None:
         """What is open will be answered, and nothing more begun."""

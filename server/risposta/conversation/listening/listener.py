@@ -96,11 +96,11 @@ class Listener:
         self.channels.add(holder[1])
         if self.is_pedalling:
             self._pedal_until = math.inf
-        self._emit(Key(time, pitch, velocity, holder[0]))
         return note
 
-    def label(self, note: HeardNote, knows_the_beat: bool) -> None:
+    def label(self, note: HeardNote, source: str, knows_the_beat: bool) -> None:
         """Once the conductor has heard it, since a first note says where the bars are."""
+        self._emit(Key(note.start, note.pitch, note.velocity, source))
         split = note.split = self._setup.settings.split
         note.beat = self._timeline.beat_at(note.start)
         note.bar = self._timeline.bar_at(note.beat + HAIR).start
