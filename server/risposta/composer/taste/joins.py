@@ -144,7 +144,7 @@ def same_interval(brief: Brief, ours: Ints) -> Floats:
 def as_it_was_played(brief: Brief, shifts: Ints) -> Floats:
     """A chord in its own key and octave."""
     every = np.arange(-len(PITCHES), len(PITCHES))
-    return -((every % 12 > 0) + np.abs(every) / 12).take(shifts + len(PITCHES))
+    return -((every % 12 > 0) + np.abs(every) / 12).take(shifts + len(PITCHES), mode="clip")
 
 
 @MOVE.prefers(4.0)
