@@ -179,7 +179,7 @@ def test_what_cannot_be_understood_is_refused_with_its_place(text, says):
         ("Key: Am\ni | VI | VII", "if they count from the major scale"),
         ("C | 5/3 F", "bar 2: '5/3' is no meter"),
         ("|: C | F", "never closed"),
-        ("C 𝄌 | F | 𝄌 G | C", "no sign leads to bar 3 or 1 more"),
+        ("C Fine | F D.C. al Fine | G | C", "no sign leads to bar 3 or 1 more"),
         ("Verse 1\nC\nChorus\nG\nRepeat verse 1 and chorus", "only 'verse 1' is played again"),
         ("Tempo: 900\nC", "900 is not from 20 to 300"),
         ("| C |\nla la\nGo back to the top", "line 3: 'Go back to the top' is not followed"),

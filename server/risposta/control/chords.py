@@ -121,7 +121,9 @@ def shifted(chart: Chart, semitones: int) -> Chart:
         return tuple(chord and moved[chord.name] for chord in bar)
 
     pick_up = chart.pick_up and (move(chart.pick_up[0]), chart.pick_up[1])
-    return replace(chart, bars=tuple(map(move, chart.bars)), pick_up=pick_up)
+    coda = chart.coda and chart.coda._replace(bars=tuple(map(move, chart.coda.bars)))
+    key = chart.key and chart.key.moved(semitones)
+    return replace(chart, bars=tuple(map(move, chart.bars)), pick_up=pick_up, coda=coda, key=key)
 
 
 def read_live_chord(arguments: Sequence[object]) -> Chord | None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from .key import scale_of
 from .meter import ROUNDING, Bars, Meter
 from .names import CLASS_NAMES
+from .styles import feel_of
 
 # The chords that have a name when they are heard, or are given as pitches.
 SHAPES = {
@@ -100,6 +101,21 @@ class Song(NamedTuple):
     text: str
 
 
+class Section(NamedTuple):
+    """It lasts until the next one begins."""
+
+    name: str  # in small letters; empty for bars under no heading
+    first: int  # a bar
+
+
+class Coda(NamedTuple):
+    """Bars that no sign leads to while the chart goes round."""
+
+    bars: tuple[Bar, ...]
+    meters: tuple[Meter, ...]
+    after: int  # so many of the chart's bars, the last time
+
+
 @dataclass(frozen=True)
 class Chart:
     """Bars of chords, which go round. Two are equal if their bars are."""
@@ -110,20 +126,41 @@ class Chart:
     pick_up: tuple[Bar, Meter] | None = None  # before the first bar, and only once
     title: str = field(default="", compare=False)
     tempo: float | None = field(default=None, compare=False)
-    groove: str | None = field(default=None, compare=False)
+    style: str = field(default="", compare=False)  # one of those in `music.styles`
+    key: Chord | None = field(default=None, compare=False)  # the triad of the one that it declares
+    sections: tuple[Section, ...] = field(default=(), compare=False)
+    coda: Coda | None = field(default=None, compare=False)
     notices: tuple[str, ...] = field(default=(), compare=False)  # how it read what was doubtful
     songs: tuple[Song, ...] = field(default=(), compare=False, repr=False)  # of its playlist
 
     def __str__(self) -> str:
-        bars = [*([self.pick_up] if self.pick_up else []), *zip_longest(self.bars, self.meters)]
-        return " | ".join(
+        return " | ".join(self.written()[: bool(self.pick_up) + len(self.bars)])
+
+    def written(self) -> list[str]:
+        """Any pick-up, the bars and any coda, each with its meter where that changes."""
+        pairs = zip_longest(self.every_bar, self.every_meter)
+        bars = [*([self.pick_up] if self.pick_up else []), *pairs]
+        return [
             " ".join(_spelled(bar) if meter == before else [str(meter), *_spelled(bar)])
             for (bar, meter), before in zip(bars, [None, *(m for _, m in bars)], strict=False)
-        )
+        ]
+
+    @property
+    def groove(self) -> str | None:
+        return feel.groove if (feel := feel_of(self.style)) else None
+
+    @cached_property
+    def every_bar(self) -> tuple[Bar, ...]:
+        """The coda's are numbered on from the others."""
+        return self.bars + (self.coda.bars if self.coda else ())
+
+    @cached_property
+    def every_meter(self) -> tuple[Meter, ...]:
+        return self.meters + (self.coda.meters if self.coda else ())
 
     @cached_property
     def spelled(self) -> list[list[str]]:
-        return list(map(_spelled, self.bars))
+        return list(map(_spelled, self.every_bar))
 
     @cached_property
     def lengths(self) -> Bars | None:
@@ -133,14 +170,17 @@ class Chart:
     def usual_meter(self) -> Meter | None:
         return mode(self.meters) if self.meters else None
 
-    def share(self, position: float, beats: int = 4) -> tuple[Chord | None, float]:
+    def share(
+        self, position: float, beats: int = 4, at: int | None = None
+    ) -> tuple[Chord | None, float]:
         """The chord so many bars from the first, and where its share of the bar ends.
 
         Chords change on beats, of which the bar has so many, and the first ones get any extra.
+        `at` says which bar is played there, if the chart has not simply gone round.
         """
         number, within = divmod(position + ROUNDING, 1)
-        at, start = int(number) % len(self.bars), 0.0
-        bar, meter = self.bars[at], self.meters[at] if self.meters else Meter(beats)
+        at, start = int(number) % len(self.bars) if at is None else at, 0.0
+        bar, meter = self.every_bar[at], self.every_meter[at] if self.meters else Meter(beats)
         meter = meter if meter.beats == beats else Meter(beats)
         if number == -1 and self.pick_up and self.usual_meter:
             bar, meter = self.pick_up

@@ -150,7 +150,8 @@ def _heading(block: str, label: str) -> str:
     if block in _NOT_CHORDS:
         return ""
     times = re.search(r"\b(x\d{1,4}|\d{1,4}x)\b", label) if block != "grid" else None
-    name = block if block in ("chorus", "verse", "bridge") else "part"
+    framing = re.match(r"(intro|outro|ending)\b", label.lower() or block)
+    name = block if block in ("chorus", "verse", "bridge") else framing[0] if framing else "part"
     return f"[{name}] {times[0] if times else ''}"
 
 

@@ -13,7 +13,16 @@ from urllib.parse import quote, unquote
 from ...errors import Refusal, quoted
 from ...music.meter import Meter
 from .directions import DIRECTION, TIMES, mark, place_coda_signs, times_in
-from .score import HOLD, Score, WrittenBar, check_songs, meter_of, refusal_at, words_on
+from .score import (
+    HOLD,
+    Score,
+    WrittenBar,
+    check_songs,
+    meter_of,
+    refusal_at,
+    section_called,
+    words_on,
+)
 
 _LINK = re.compile(r"irealb(?:ook)?://", re.I)
 _SHUFFLED = "1r34LbKcu7"  # begins music whose characters are out of order
@@ -26,9 +35,9 @@ _LONGEST_FIELD = 100_000  # characters, as they are escaped
 _SIGN = re.compile(
     r"(?P<line>[|\[\]{}Z])|<(?P<words>[^>]*)>|T(?P<meter>\d\d)|N(?P<ending>\d)"
     r"|(?P<chord>(?:[A-G][b#]?|W)(?:sus|alt|add|min|maj|[-+^\dhob#])*(?:\*[^*|\s\]}]{1,16}\*)?(?:/[A-G][b#]?)?)"
-    r"|(?P<cell>[ npxr])|(?P<segno>S)|(?P<coda>Q)"
-    # For the eye alone: an optional chord, a section, sizes, a fermata, the last bar, spacing.
-    r"|\([^()]*\)|\*\w|[slfUY,]"
+    r"|(?P<cell>[ npxr])|(?P<segno>S)|(?P<coda>Q)|\*(?P<section>\w)"
+    # For the eye alone: an optional chord, sizes, a fermata, the last bar, spacing.
+    r"|\([^()]*\)|[slfUY,]"
 )
 _CLOSED = re.compile(r"[Z\]}][\sY,=]*$")
 _NOT_NOW = re.compile(r"after|cue|last|solo|head|only", re.I)  # a direction for one time round
@@ -59,8 +68,9 @@ def songs_in(text: str) -> Iterator[tuple[str, str]]:
 
 def read_ireal(link: str) -> Score:
     """From a link that `songs_in` gave."""
-    title, _, style, _, moved, music, *playback = unquote(link.partition("://")[2]).split("=")
-    score, (groove, tempo) = Score(title=title), playback or ("", "")
+    title, _, style, key, moved, music, *playback = unquote(link.partition("://")[2]).split("=")
+    score, (groove, tempo) = Score(title=title, is_from_ireal=True), playback or ("", "")
+    score.set_key(key)
     score.set_style(style)
     score.set_style(groove.partition("-")[2])
     if tempo.isascii() and tempo.isdigit() and float(tempo[:9]):
@@ -173,6 +183,8 @@ class _Cells:
             bar.ending = (int(sign["ending"]),)
         elif sign["coda"]:
             self._coda_signs.append((count, count))
+        elif letter := sign["section"]:
+            bar.section = section_called(letter)
         elif sign["words"]:
             self._words.append(re.sub(r"^\*\d\d", "", sign["words"]))
         bar.segno |= bool(sign["segno"])

@@ -128,7 +128,7 @@ class Route:
             return at + 1
         if bar.jump and at not in self._taken and not bar.only_on:
             return self._jump(at, bar.jump)
-        # With no jump to lead there, a coda is for the last time, and a chart has no last time.
+        # With no jump to lead there, a coda is for the last time only.
         following = self._bars[at + 1 : at + 2]
         is_a_coda = following and following[0].coda and any(b.to_coda for b in self._bars[: at + 1])
         return len(self._bars) if is_a_coda and at not in self._taken else at + 1

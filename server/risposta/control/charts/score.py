@@ -8,22 +8,17 @@ from math import gcd
 from typing import NamedTuple
 
 from ...errors import Refusal, quoted
+from ...music.harmony import Chord
 from ...music.meter import MOST_BEATS, Meter
-from ..chords import shifted_name
+from ...music.styles import feel_of
+from ..chords import is_chord, read_chord, shifted_name
 from ..settings import SETTINGS
 
 MOST_BARS = 512  # with the repeats written out
 MOST_IN_A_BAR = 16  # chords
 MOST_SONGS = 5000  # in a playlist
+_LONGEST_STYLE = 60
 HOLD = "/"  # the chord before; with a note after it, over that bass
-
-# The first that matches a style's name is its groove.
-_GROOVES = {
-    "ballad": "ballad|slow rock|long notes",
-    "bossa": "bossa|samba|latin|afro|bai[aã]o|tango|bolero|cha.cha|r[h]?umba|salsa|calypso|mambo",
-    "swing": "swing|bop|shuffle|gypsy|dixie|trad|blue note|second line|^(jazz|blues|waltz)",
-    "pop": "pop|rock|funk|soul|r.?n.?b|r&b|even|country|folk|reggae|disco|bluegrass|gospel",
-}
 
 
 class Jump(NamedTuple):
@@ -50,6 +45,7 @@ class WrittenBar:
     to_coda: bool = False
     fine: bool = False
     jump: Jump | None = None
+    section: str | None = None  # the name of one that begins here
     is_double: bool = False  # its closing bar line
     # Only MusicXML can say the rest.
     part_of: Meter | None = None  # it is shorter than this, and the next bar may complete it
@@ -67,7 +63,9 @@ class Score:
     bars: list[WrittenBar] = field(default_factory=list)
     title: str = ""
     tempo: float | None = None
-    groove: str | None = None
+    style: str = ""
+    key: Chord | None = None
+    is_from_ireal: bool = False
     notices: dict[str, None] = field(default_factory=dict)  # each once, in order
     is_typed: bool = False  # so a sign that leads nowhere can be mended, and is refused
 
@@ -98,8 +96,13 @@ class Score:
             self.notice(f"its tempo of {tempo:g} is not from 20 to 300, so it is not used")
 
     def set_style(self, style: str) -> None:
-        found = (name for name, words in _GROOVES.items() if re.search(words, style.lower()))
-        self.groove = next(found, self.groove)
+        if feel_of(style := " ".join(re.findall(r"[\w&]+", style[:_LONGEST_STYLE]))):
+            self.style = style
+
+    def set_key(self, name: str, shift: int = 0) -> None:
+        """By its chord's name. Anything else declares no key."""
+        chord = read_chord(name) if is_chord(name) else None
+        self.key = chord.plain.moved(shift) if chord else self.key
 
     def delay_jumps(self) -> None:
         """In iReal Pro the words may start early, to fit. They act at the next double bar."""
@@ -149,3 +152,9 @@ def words_on(slots: int, changes: Sequence[tuple[int, str]]) -> list[str]:
 
 def not_a_meter(text: str, place: str) -> str:
     return f"{place}: {quoted(text)} is no meter that can be counted, so the meter stays as it was"
+
+
+def section_called(mark: str) -> str:
+    """From a rehearsal mark. iReal Pro has one letter each for an intro and a verse."""
+    name = " ".join(re.findall(r"[\w']+", mark[:_LONGEST_STYLE].lower()))
+    return {"i": "intro", "in": "intro", "v": "verse"}.get(name, name)

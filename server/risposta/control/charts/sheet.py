@@ -99,6 +99,9 @@ class _Sheet:
         elif line.heading and not line.is_barred and len(line.chords) > 1:
             self._score.notice(f"line {line.number}: its chords share one bar; put | between bars")
         self._sections[-1].shift = sum(self._shifts.values())
+        if self._key:  # the last, since that is where the tune ends
+            name = self._key.tonic + "m" * self._key.is_minor
+            self._score.set_key(name, sum(self._shifts.values()))
         self._last_chords = line.number, len(self._score.bars)
         self._bars.read(line.words, line.number * (len(self._lines) > 1), is_a_bar_each)
 
@@ -197,6 +200,7 @@ class _Sheet:
             return
         times, self._times_carried = max(heading.times, self._times_carried), 1
         if not is_empty:
+            score.bars[section.first].section = heading.name
             score.play_again(section.first, len(score.bars), times - 1)
         elif section.has_words and heading.name:
             score.notice(

@@ -45,7 +45,8 @@ def read_musicxml(text: str) -> Score:
             raise refusal_at(bar, f"a number in it cannot be read; {CURE}") from None
     if "ireal" in (root.findtext("identification/encoding/software") or "").lower():
         score.delay_jumps()
-        if not score.groove:
+        score.is_from_ireal = True
+        if not score.style:
             score.set_style(root.findtext("identification/creator[@type='lyricist']") or "")
     signs.finish()
     return score

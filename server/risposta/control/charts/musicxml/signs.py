@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element
 from ....errors import quoted
 from ..directions import DIRECTION, TIMES, mark, place_coda_signs, times_in
 from ..headings import tempo_in
-from ..score import Jump, Score, WrittenBar
+from ..score import Jump, Score, WrittenBar, section_called
+from .elements import number_in
 
 _PRINTED_COUNT = re.compile(rf"\W{{0,4}}(?:(?:play|repeat)\s*)?({TIMES})(?:'?s)?\W{{0,4}}", re.I)
 _QUARTERS = {"whole": 4.0, "half": 2.0, "quarter": 1.0, "eighth": 0.5, "16th": 0.25}
@@ -33,6 +34,10 @@ class SignReader:
             self._read_words(measure, bar)
             for sound in measure.iter("sound"):
                 self._read_sound(sound, bar)
+            bar.section = (
+                bar.section or section_called(measure.findtext(".//rehearsal", "")) or None
+            )
+            self._read_key(measure)
             bar.segno |= measure.find(".//segno") is not None
             if measure.find(".//coda") is not None:
                 self._coda_signs.setdefault(len(self._score.bars) - 1, "")
@@ -55,6 +60,13 @@ class SignReader:
             elif not bars[at].to_coda:
                 unnamed.append((at, at))
         place_coda_signs(bars, unnamed)
+
+    def _read_key(self, measure: Element) -> None:
+        """A signature with no mode may be the major key's or the minor's, so the chords decide."""
+        mode = measure.findtext("attributes/key/mode", "").strip()
+        if mode in ("major", "minor") and measure.find("attributes/transpose") is None:
+            tonic = 7 * int(number_in(measure, "attributes/key/fifths"))
+            self._score.set_key("Am" if mode == "minor" else "C", tonic)
 
     def _read_words(self, measure: Element, bar: WrittenBar) -> None:
         has_a_jump = any(map(_is_a_jump, measure.iter("sound")))
