@@ -93,7 +93,7 @@ def test_only_the_conductor_changes_the_transport():
 
 # Inside the conversation, each of these imports only from those before it.
 CONVERSATION = [
-    "effects", "setup", "memory", "time", "listening", "voices", "conductor", "input",
+    "effects", "stepping", "setup", "memory", "time", "listening", "voices", "conductor", "input",
     "conversation", "router", "narration", "recorder", "virtual",
 ]  # fmt: skip
 

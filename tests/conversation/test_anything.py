@@ -53,6 +53,16 @@ ARGUMENTS = {name: [()] for name in BUTTONS} | {
         (PLAYLIST,),
     ],
     "song": [("hill",), ("dale",), ("nothing",)],
+    "arrangement": [
+        (),
+        (),
+        ("intro head",),
+        ("fours x2 lead tempo+=8 along drums shift+=5",),
+        ("solo open band=off",),
+    ],
+    "cue": [(), ("next",), ("out",), ("vamp",), ("bridge",)],
+    "capture": [("verse",), ("bridge",), ()],
+    "skip": [(), (-1,)],
     "forget": [("last",), ("last",), ("all",)],
     "preset": [(name,) for name in sorted(preset_paths())],
     "map": [(text,) for text in MAPPINGS],
@@ -247,7 +257,7 @@ class Show(Echoing):
         try:
             self.wire.command(self.now, read_message(name, arguments), "osc")
         except Refusal:
-            assert name in ("subscribe", "map", "song", "pattern")
+            assert name in ("subscribe", "map", "song", "pattern", "cue", "capture", "skip")
         said = self.effects[seen:]
         if name == "panic":
             assert not self.synthesizer.held

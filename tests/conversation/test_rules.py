@@ -9,7 +9,8 @@ import pytest
 
 from risposta.composer import melody
 from risposta.control.commands import read_line
-from risposta.control.preset import preset_text, read_preset
+from risposta.control.preset import read_preset
+from risposta.control.preset_text import preset_text
 from risposta.conversation.effects import Composed, Heard, Sound
 from risposta.errors import Refusal
 from risposta.music.notes import moves

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from itertools import accumulate, cycle, pairwise
 
-from ..control.preset import Preset, settings_of
+from ..control.preset import Preset
 from ..control.settings import Settings
 from ..io.files.midi_reading import Recording
 from ..music.harmony import Chart
@@ -21,7 +21,8 @@ class Count:
     def __init__(self, player: Recording, preset: Preset) -> None:
         own = list(dict([(0.0, float(Settings.tempo)), *player.tempos]).items())
         chart = preset.chart
-        given = {**settings_of(chart), **preset.settings}.get("tempo", "the file's")
+        # A style only guesses at a tempo, and the file was played at its own.
+        given = preset.settings.get("tempo", (chart and chart.tempo) or "the file's")
         quarters = _TempoMap(own)
         signs = [(quarters.at(at), Meter(*sign)) for at, *sign in [(0.0, 4, 4), *player.meters]]
         meters = _bars_under([sign for sign in dict(signs).items() if sign[1].beats])

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..control.commands import Message
 from ..control.preset import Preset
-from ..conversation.effects import Answering, Effect, Heard, Problem
+from ..conversation.effects import Answering, Changed, Effect, Heard, Problem
 from ..conversation.narration import narrate
 from ..conversation.recorder import Played, Recorder
 from ..conversation.router import Router
@@ -21,6 +21,7 @@ from ..io.files.access import check_output, write_whole
 from ..io.files.duet import duet_tracks
 from ..io.files.midi_reading import Recording
 from ..io.files.midi_writing import as_messages, midi_bytes
+from ..io.files.tempo_map import TempoMap
 from ..io.files.wav import Rendering, check_length, wav_bytes
 from ..music.midi import CONTROL, PROGRAM, RELEASING_KEYS, RESET, kind_of
 from ..music.notes import moves
@@ -72,11 +73,16 @@ def write_duet(
     """Returns what each part played, the answer first."""
     if is_sound := output.suffix.lower() == ".wav":
         check_length(max(note.end for note in player.notes))
-    recorder = Recorder()
+    recorder = Recorder(beat_of=lambda time: timeline.beat_of(time))
     said: set[Problem] = set()
+    has_left_the_count = False  # for a step's tempo, or another way through uneven bars
 
     def emit(effect: Effect) -> None:
+        nonlocal has_left_the_count
         recorder.record(effect, stage.now)
+        if isinstance(effect, Changed) and effect.name in ("tempo", "step", "cue"):
+            is_stepped = effect.name == "tempo" and conversation.setup.stepped.chorus
+            has_left_the_count |= bool(is_stepped or timeline.transport.bars)
         on_effect(effect)
         if isinstance(effect, Problem) and effect not in said:
             said.add(effect)
@@ -127,7 +133,11 @@ def write_duet(
         write_whole(output, wav_bytes(sound.seconds, with_progress(sound, "making the sound")))
     else:
         tracks = duet_tracks(replace(player, controls=played), parts)
-        write_whole(output, midi_bytes(tracks, count.written_tempos, count.written_meters))
+        grid = count.written_tempos, count.written_meters, 0.0
+        if has_left_the_count:
+            played_to = TempoMap(list(recorder.beats), 0.0)
+            grid = played_to.tempos, played_to.meters, played_to.origin
+        write_whole(output, midi_bytes(tracks, *grid))
     return parts
 
 

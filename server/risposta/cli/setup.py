@@ -15,7 +15,8 @@ from tqdm import tqdm
 from ..control.charts import choose_song
 from ..control.commands import Message, read_line, read_message
 from ..control.options import OPTIONS
-from ..control.preset import Preset, with_message, words
+from ..control.preset import Preset, song_called, with_message, words
+from ..control.set_lists import at_song, opened
 from ..control.settings import SETTINGS
 from ..conversation.listening.cutting import cut_into_phrases
 from ..errors import Refusal, quoted, shown, unknown
@@ -49,6 +50,9 @@ def with_progress(items: Iterable[_T], doing: str) -> Iterable[_T]:
 
 def preset_from(flags: argparse.Namespace) -> Preset:
     preset = preset_files.load(flags.preset)
+    if picks_from_the_list := preset.songs and flags.song and flags.chart is None:
+        preset = at_song(preset, song_called(preset.songs, flags.song))
+    preset = opened(preset)
     for pair in flags.set:
         name, value = _split("--set", pair, "NAME=VALUE, such as maxorder=5")
         if (name := name.lower()) not in SETTINGS:
@@ -57,7 +61,8 @@ def preset_from(flags: argparse.Namespace) -> Preset:
     pairs = (_split("--anchor", pair, "POS=VALUE, such as --anchor=-1=C") for pair in flags.anchor)
     messages = [read_message("anchor", [position, *words(value)]) for position, value in pairs]
     messages += [Message("map", (text,)) for text in flags.map]
-    preset = replace(preset, chart=_chart_from(flags, preset))
+    if not picks_from_the_list:
+        preset = replace(preset, chart=_chart_from(flags, preset))
     preset = reduce(with_message, filter(None, [*messages, *map(read_line, flags.do)]), preset)
     for message in (*preset.commands, *(action.message for action in preset.mappings.values())):
         if message.name == "preset":  # better refused now than on stage

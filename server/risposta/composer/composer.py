@@ -122,6 +122,7 @@ class _Composition:
             self._model = choose_model(source, tunes, request.backing.sequel, rng)
         model = self._model
         self._traits = Traits(model.analysis, model.cut) if model else Traits(self._call)
+        self._traits.lean(request.lean)
         self._traits.bring_into(request.style.rules)
         liking = partial(PASSAGE.scores, self._taste)
         chosen = Selection(source, tunes, self._traits, request, liking, rng)

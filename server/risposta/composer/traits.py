@@ -7,6 +7,8 @@ from itertools import groupby
 import numpy as np
 
 from ..music.key import MAJOR_SCALE, scale_of, tonic_of
+from ..music.notes import LOWEST_KEY
+from ..music.request import Lean
 from ..music.rules import Rules
 from .memory.analysis import Analysis, Floats, from_top, unit
 
@@ -18,6 +20,7 @@ _LEVEL_LINE = 100  # a line narrower than this, in squared semitones, says littl
 _FIGURES = range(2, 9)  # strokes
 _FEW_PAIRS = 2
 _UNHEARD = 0.15  # the weight in the key of a note that a scale has and the call had not
+_HIGHEST_KEY = 108
 _LEAST_STRIDE = 2.5  # semitones
 
 
@@ -65,6 +68,15 @@ class Traits:
         self._curve = np.polyfit(times, line, min(2, (len(line) - 1) // 3 + self.has_pace))
         strays = line - np.polyval(self._curve, times)
         self.straying = strays.min(), strays.max()  # below and above its arc
+
+    def lean(self, lean: Lean) -> None:
+        """As if the call had been played so."""
+        self.move(
+            min(max(lean.register, LOWEST_KEY - self.lowest), _HIGHEST_KEY - self.highest)
+            if lean.register
+            else 0
+        )
+        self.averages = self.averages._replace(loudness=self.averages.loudness + lean.loudness)
 
     def bring_into(self, rules: Rules) -> None:
         """As if the call had been in their scale and range, or the taste would fight them."""

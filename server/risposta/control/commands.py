@@ -8,12 +8,14 @@ from ..errors import Refusal, quoted, unknown
 from ..music.anchors import FARTHEST
 from ..music.notes import Note
 from ..music.phrase import Phrase
+from .arrangements import read_arrangement
 from .charts import read_chart
+from .charts.score import MOST_SONGS
 from .chords import read_live_chord
 from .patterns import read_pattern
 from .rules import read_landing, read_range, read_scale
 from .settings import SETTINGS
-from .values import SWITCH_WORDS, Kind, number, read_anchor_value, read_pitch, word
+from .values import NAME, SWITCH_WORDS, Kind, number, read_anchor_value, read_pitch, word
 
 LONGEST_RUN = 16
 MOST_RUNS = 64
@@ -26,6 +28,7 @@ _PRESSES = ("bang", "press")  # Pd's and Max's, and Home Assistant's
 _PORT = Kind(1, 65535, whole=True)
 _SECONDS = Kind(0, 3600, unit="s")
 _STRIKE = Kind(1, 127, whole=True)
+_SONGS = Kind(-MOST_SONGS, MOST_SONGS, whole=True)
 _FORGET = Kind(words=("last", "all"))
 
 Arguments = Sequence[object]
@@ -98,6 +101,18 @@ def _port(arguments: Arguments) -> Values:
     return (text,)
 
 
+def _name(arguments: Arguments) -> Values:
+    (text,) = as_text(arguments)
+    return (" ".join(str(NAME.read("a name", text)).lower().split()) if text else "",)
+
+
+def _skip(arguments: Arguments) -> Values | None:
+    """A button's 1 is one song on, and its 0 is nothing."""
+    if arguments and number(arguments[0]) not in (None, 0):
+        return (count,) if (count := _SONGS.read("skip", arguments[0])) else None
+    return None if _button(arguments) is None else (1,)
+
+
 def _pattern(arguments: Arguments) -> Values:
     (text,) = as_text(arguments)
     return () if word(text) in ("", "off", "none") else (read_pattern(text),)
@@ -132,6 +147,10 @@ COMMANDS = {
     "chord": Command("NAME or PITCH...", range(17), lambda raw: (read_live_chord(raw),)),
     "chart": Command("TEXT", range(MOST_WORDS), lambda raw: (read_chart(as_text(raw)[0]),)),
     "song": Command("TEXT", range(1, 65), as_text),
+    "arrangement": Command("STEP...", range(MOST_WORDS), read_arrangement),
+    "cue": Command("NAME", range(9), _name),
+    "capture": Command("NAME", range(9), _name),
+    "skip": Command("[N]", range(2), _skip),
     "beat": _BUTTON,
     "downbeat": _BUTTON,
     "start": _BUTTON,

@@ -1,29 +1,32 @@
 """A preset, read from the table that its file holds."""
 
-import json
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import Anchors
+from ..music.arrangement import Arrangement
 from ..music.harmony import Chart, Chord, Song
 from ..music.rules import Rules
-from .charts import choose_song, read_chart
+from ..music.styles import feel_of
+from .arrangements import read_arrangement
+from .charts import choose_song, find_song, read_chart
 from .charts.score import check_songs
 from .chords import read_live_chord
 from .commands import MOST_RUNS, Message, read_message
-from .mapping import Mappings, spelled, with_mapping
+from .mapping import Mappings, with_mapping
 from .options import OPTIONS, USUAL_DEVICE
 from .rules import RULES, changed_rules
 from .settings import SETTINGS, Settings
-from .values import SWITCH, Value, number
+from .values import SWITCH, Kind, Value, number
 
 _ANCHOR_KEYS = ("anchors", "anchor", "forbid")
 _CHART_KEYS = ("chart", "song", "chord", "playlist")
-PLAYLIST_BEGINS = "\nplaylist = "  # the last entry of a saved preset, and the only long one
+_SONG_KEYS = ("title", *SETTINGS, *_ANCHOR_KEYS, *RULES, "chart", "song", "chord", "arrangement")
+MOST_IN_A_SET = 200  # songs
+_MOST_FAULTS = 5  # that are named
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,11 @@ class Preset:
     rules: Rules = Rules()  # noqa: RUF009
     commands: tuple[Message, ...] = ()  # to be carried out at the start
     is_whole: bool = False  # so switching to it keeps nothing of the set-up before
+    arrangement: Arrangement = ()
+    songs: tuple["Preset", ...] = ()  # of its set list, each with only what it names
+    song: int = 0  # the one of those that is chosen
+    # Once a song has been laid over them, the values of the set list or the playlist itself.
+    of_the_list: "Preset | None" = None
 
     def value_after(self, name: str, before: Settings) -> Value:
         """Of a setting, after a switch to this preset; unless its chart says otherwise."""
@@ -58,8 +66,9 @@ class Preset:
 
 def settings_of(chart: Chart | None) -> dict[str, Value]:
     """Those that a chart asks for. They apply unless the user has set them."""
-    asked = {"tempo": chart.tempo, "groove": chart.groove} if chart else {}
-    return {name: value for name, value in asked.items() if value}
+    feel = feel_of(chart.style) if chart else None
+    asked: dict[str, Value] = {"tempo": float(feel.tempo), "groove": feel.groove} if feel else {}
+    return asked | ({"tempo": chart.tempo} if chart and chart.tempo else {})
 
 
 def changed_anchors(anchors: Anchors, message: Message) -> Anchors:
@@ -87,6 +96,8 @@ def with_message(preset: Preset, message: Message) -> Preset:
             return replace(preset, mappings=with_mapping(preset.mappings, text))
         case Message("chart", (chart,)):
             return replace(preset, chart=chart)
+        case Message("arrangement", steps):
+            return replace(preset, arrangement=steps)
     return replace(preset, commands=(*preset.commands, message))
 
 
@@ -98,7 +109,7 @@ def read_preset(
     """`chart_from` is given the chart and the song. It may also take the name of a file."""
     entries = _folded(table)
     known = ["description", "whole", *SETTINGS, *_ANCHOR_KEYS, *RULES, "map", *_CHART_KEYS]
-    known += OPTIONS
+    known += ["arrangement", "songs", "list", *OPTIONS]
     if strays := [key for key in entries if key not in known]:
         raise unknown("key", strays[0], known)
     learn: tuple[str, ...] = ()
@@ -111,8 +122,12 @@ def read_preset(
     for key, value in options.items():
         if isinstance(value, list | dict | bool):
             raise Refusal(f"{key} takes one piece of text or a number, as --{key} does")
+    songs = _read_songs(entries.get("songs", []), entries, chart_from)
+    chosen = _number_of(songs, entries.pop("song", 1)) if songs else 0
     chart, song = _chart_text(entries.get("chart", "")), str(entries.get("song", ""))
     playlist = _read_playlist(entries.get("playlist", []))
+    if not isinstance(of_the_list := entries.get("list", {}), dict) or "list" in of_the_list:
+        raise Refusal("list holds a set list's own values, under [list]; write them at the top")
     return Preset(
         name,
         str(entries.get("description", "")),
@@ -126,7 +141,59 @@ def read_preset(
         playlist,
         _read_rules(entries),
         is_whole=bool(SWITCH.read("whole", entries.get("whole", 0))),
+        arrangement=read_arrangement(_texts(entries.get("arrangement", []))),
+        songs=songs,
+        song=chosen,
+        of_the_list=read_preset(name, of_the_list, chart_from) if "list" in entries else None,
     )
+
+
+def _read_songs(
+    entry: object, own: Mapping[str, Any], chart_from: Callable[[str, str], Chart | None]
+) -> tuple[Preset, ...]:
+    """Every one that cannot be read is named. One with only a title is from the list's chart."""
+    if not isinstance(entry, list) or not all(isinstance(table, dict) for table in entry):
+        raise Refusal("songs takes a table for each song; begin each with a line [[songs]]")
+    if len(entry) > MOST_IN_A_SET:
+        raise Refusal(f"a set list holds up to {MOST_IN_A_SET} songs; split it")
+    songs, faults = [], []
+    for count, table in enumerate(entry, 1):
+        title = ""
+        try:
+            table = _folded(table)
+            title = str(table.pop("title", ""))
+            if strays := [key for key in table if key not in _SONG_KEYS]:
+                raise unknown("key of a song", strays[0], _SONG_KEYS)
+            if "song" in table and "chart" not in table:
+                table |= {key: own[key] for key in ("chart", "playlist") if key in own}
+            song = read_preset("", table, chart_from)
+        except Refusal as refusal:
+            title = title or str(table.get("song", ""))
+            faults.append(f"song {count}{f' ({quoted(title)})' if title else ''}: {refusal}")
+        else:
+            title = title or (song.chart and song.chart.title) or f"Song {count}"
+            chart = song.chart and replace(song.chart, title=title, songs=())
+            songs.append(replace(song, name=title, chart=chart, playlist=()))
+    if faults:
+        more = f"; and {len(faults) - _MOST_FAULTS} more songs" * (len(faults) > _MOST_FAULTS)
+        raise Refusal("; ".join(faults[:_MOST_FAULTS]) + more)
+    return tuple(songs)
+
+
+def _number_of(songs: tuple[Preset, ...], wanted: object) -> int:
+    """From 0. A file counts from 1, or gives the title."""
+    if type(wanted) is int:
+        return int(Kind(1, len(songs), whole=True).read("song", wanted)) - 1
+    return song_called(songs, str(wanted))
+
+
+def song_called(songs: tuple[Preset, ...], title: str) -> int:
+    """Its number in a set list. Raises `Refusal`."""
+    return int(find_song(tuple(Song(s.name, str(at)) for at, s in enumerate(songs)), title).text)
+
+
+def _texts(entry: object) -> list[str]:
+    return list(map(str, entry if isinstance(entry, list) else [entry]))
 
 
 def _read_playlist(entry: object) -> tuple[Song, ...]:
@@ -139,7 +206,7 @@ def _read_playlist(entry: object) -> tuple[Song, ...]:
 def _mapping_texts(entry: object) -> list[str]:
     if isinstance(entry, dict):
         return [f"{control}={action}" for control, action in entry.items()]
-    return list(map(str, entry if isinstance(entry, list) else [entry]))
+    return _texts(entry)
 
 
 def _chart_text(entry: object) -> str:
@@ -208,42 +275,3 @@ def words(value: object) -> list[object]:
     if isinstance(value, str):
         return list(value.replace(",", " ").split())
     return value if isinstance(value, list) else [value]
-
-
-def preset_text(preset: Preset) -> str:
-    """As a file that `read_preset` reads back. JSON's strings, numbers and lists are TOML's too."""
-
-    def escaped(character: str) -> str:
-        if character.isprintable() and character != "\ufffd":  # which marks a wrong encoding
-            return character
-        return "?" if "\ud800" <= character <= "\udfff" else f"\\U{ord(character):08x}"
-
-    def toml(value: object) -> str:
-        text = json.dumps(value, ensure_ascii=False)
-        return text if text.isascii() and text.isprintable() else "".join(map(escaped, text))
-
-    anchors = preset.anchors
-    entries = {
-        "description": preset.description,
-        "whole": preset.is_whole or "",
-        **preset.settings,
-        "anchors": [value for (value,) in anchors.plan],
-        "anchor": [f"{t}={','.join(map(str, choice))}" for t, choice in anchors.placed],
-        "forbid": [list(run) for run in anchors.forbidden],
-        **preset.rules.spelled(),
-        # As typed: with its repeats written out it may be too long. No file's name ends a line.
-        "chart": f"{preset.chart.text}\n" if preset.chart else "",
-        "chord": _chord_text(preset.chord) if preset.chord else "",
-        "map": _mapping_texts(spelled(preset.mappings)),
-        **preset.options,
-        "playlist": [list(song) for song in preset.playlist],
-    }
-    return "".join(f"{key} = {toml(v)}\n" for key, v in entries.items() if v not in ("", []))
-
-
-def _chord_text(chord: Chord) -> str:
-    """Its name; or its pitches, if it was given by those and has no name that reads back."""
-    with suppress(Refusal):
-        if read_live_chord([chord.name]) == chord:
-            return chord.name
-    return " ".join(str(pitch) for pitch in range(chord.root, chord.root + 12) if chord.has(pitch))

@@ -7,20 +7,26 @@ import contextlib
 import math
 from collections.abc import Iterable
 
+from ..control.charts.editing import with_section
+from ..control.chords import shifted
 from ..control.commands import Message
 from ..control.preset import Preset
+from ..control.set_lists import opened
 from ..control.settings import SETTINGS, Settings
 from ..errors import Refusal
+from ..music.harmony import Chart
+from ..music.meter import Meter
 from ..music.phrase import Phrase
 from ..music.progressions import Forecast, Outlook
 from ..music.queue import Question, Reply
 from ..music.request import Answer, Odds, Purpose, Request
 from .conductor.conductor import Conductor
-from .conductor.modes import mode_for
+from .conductor.floor import Floor
 from .conductor.modes.mode import Mode
 from .conductor.timekeeper import Timekeeper
 from .effects import Changed, Emit, Panic, Problem, Sound
 from .input.thru import Thru
+from .listening.capture import comped_bars
 from .listening.listener import Listener
 from .listening.note import Holder
 from .memory import Memory, same_bank
@@ -54,6 +60,8 @@ class Conversation:
         self._assemble(0.0)
         self._due = math.inf
         self._idle_set_at, self._chart = 0.0, self.setup.written_chart
+        self._settled = self.settings  # as they were when they last took effect
+        self._captured_until = -math.inf  # a beat
 
     def _assemble(self, now: float) -> None:
         """All that listens and plays. The set-up, the memory and the beat outlast it."""
@@ -71,7 +79,11 @@ class Conversation:
             self.shared, self.lead, lambda: self.mode.counts_turns or self.clock_out.is_on
         )
         self.timekeeper = Timekeeper(self.shared, conductor, self.lead, self.clock, self.clock_out)
-        self.mode: Mode = mode_for(self.settings)(self.shared, self.lead, conductor, now)
+        self.floor = Floor(self.shared, self.lead, conductor, now)
+
+    @property
+    def mode(self) -> Mode:
+        return self.floor.mode
 
     @property
     def settings(self) -> Settings:
@@ -79,7 +91,7 @@ class Conversation:
 
     @property
     def state(self) -> str:
-        return self.timeline.transport.turn.value
+        return self.timeline.transport.state.value
 
     def note(
         self, time: float, pitch: int, velocity: int, holder: Holder = ("", 0), doubt: bool = False
@@ -126,14 +138,13 @@ class Conversation:
         self._emit(Panic())
 
     def switch(self, now: float, preset: Preset) -> None:
-        before = self.settings
-        self._leave_bank(now, str(preset.value_after("bank", before)))
+        preset = opened(preset)
+        self._leave_bank(now, str(preset.value_after("bank", self.settings)))
         self.setup.switch(preset)
-        self._settle(now, before)
+        self._settle(now)
 
     def command(self, now: float, message: Message) -> None:
         """Raises `Refusal`, with nothing changed."""
-        before = self.settings
         match message:
             case Message(name, ()) if name in SETTINGS:
                 return self.setup.report(name)
@@ -144,6 +155,7 @@ class Conversation:
                 if self.setup.band:
                     self._emit(Changed("next", self.band.next_chord))
                 self._emit(Changed("pulse", self.tracker.pulse))
+                self.floor.report(now, everything=True)
                 return self._emit(Changed("state", self.state))
             case Message("beat"):
                 self.timekeeper.tap(now)
@@ -151,7 +163,14 @@ class Conversation:
                 self.timekeeper.downbeat(now)
             case Message("start"):
                 self.conductor.start(now)
+                self.floor.hand_over(now)
                 self.mode.begin(now)
+            case Message("cue", (name,)):
+                self.conductor.cue(now, name)
+            case Message("capture", (name,)):
+                self._capture(now, name)
+            case Message(name) if name == "skip" or (name == "song" and self.setup.set_list):
+                self._take_up(now, self.setup.song_after(message))
             case Message("answer"):
                 self.conductor.resume()
                 self.mode.answer_now(now)
@@ -178,7 +197,7 @@ class Conversation:
                 self.setup.change(message)
             case _:
                 self.setup.change(message)
-        self._settle(now, before)
+        self._settle(now)
 
     def play_back(self, now: float, phrase_id: str) -> None:
         """Raises `Refusal`."""
@@ -211,7 +230,7 @@ class Conversation:
             self.metronome.deadline(),
             self._invitation_time(),
             self.listener.deadline(),
-            self.mode.deadline(),
+            self.floor.deadline(),
             self.lead.deadline(),
             self._scheduler.deadline(),
             self.thru.deadline(),
@@ -220,24 +239,26 @@ class Conversation:
         return None if time == math.inf else time
 
     def advance(self, now: float) -> None:
-        mode, lead, self._due = self.mode, self.lead, math.inf
-        self.timekeeper.advance(now, mode)
+        lead, self._due = self.lead, math.inf
+        self.timekeeper.advance(now, self.mode)
         self.listener.advance(now)
         self._scheduler.advance(now)
         self.conductor.advance(now, self.clock.is_stopped)
+        if self.settings is not self._settled:  # a step has changed them
+            self._settle(now)
+        self.floor.hand_over(now)
         self.band.advance(now)  # before the lead, which follows the chords that it chooses
         if self._invitation_time() <= now:
             lead.prepare(Plan(now, is_invitation=True), self.memory.phrases[-1])
         for _ in range(2):  # the end of one answer may bring the next at once
-            mode.advance(now)
+            self.mode.advance(now)
             lead.advance(now)
         self._scheduler.advance(now)
         self.thru.advance(now)
-        is_anyone_left = not self.listener.has_finished or self._is_lead_engaged
-        self.metronome.advance(now, is_anyone_left and not self.clock.is_stopped)
-        if (turn := mode.whose_turn()) is not self.conductor.transport.turn:
-            self.conductor.set_turn(turn)
-            self._emit(Changed("state", turn.value))
+        is_going_on = self._is_lead_engaged or self.conductor.is_bound_for_an_end
+        is_going_on = is_going_on or not self.listener.has_finished
+        self.metronome.advance(now, is_going_on and not self.clock.is_stopped)
+        self.floor.report(now)
 
     @property
     def _is_lead_engaged(self) -> bool:
@@ -248,6 +269,33 @@ class Conversation:
         self.mode.stop(now)
         if at_once:
             self.band.advance(now)
+
+    def _take_up(self, now: float, song: Preset) -> None:
+        self._stop(now, at_once=True)
+        self.listener.finish_call(now)
+        self.conductor.await_the_next_song()
+        self._leave_bank(now, str(song.value_after("bank", self.settings)))
+        self.setup.take_up(song)
+
+    def _capture(self, now: float, name: str) -> None:
+        """The chart then begins where those bars ended. Raises `Refusal`."""
+        if not name:
+            raise Refusal("capture takes the section's name, such as verse")
+        since, chart = (
+            int(max(self.timeline.origin, self._captured_until)),
+            self.setup.written_chart,
+        )
+        comped = comped_bars(self.listener.history, self.timeline, since, now)
+        written = shifted(Chart(tuple(bar for _, bar in comped)), -self.settings.shift)
+        usual = chart.usual_meter if chart and chart.usual_meter else Meter()
+        meters = [usual if usual.beats == bar.beats else Meter(bar.beats) for bar, _ in comped]
+        self.setup.change(
+            Message("chart", (with_section(chart, name, list(written.bars), meters),))
+        )
+        self._chart, last = self.setup.written_chart, comped[-1][0]
+        self._captured_until = last.start + last.beats
+        if self.timeline.transport.has_begun:
+            self.conductor.move_the_bars(last.start + last.beats)
 
     def _sound(self, sound: Sound) -> None:
         self.thru.make_room(sound)
@@ -283,16 +331,17 @@ class Conversation:
             self.listener.finish_accompaniment(now)
             self.listener.last_call = None
 
-    def _settle(self, now: float, before: Settings) -> None:
+    def _settle(self, now: float) -> None:
         """Make a change of settings, anchors or memory take effect."""
-        settings, mode = self.settings, mode_for(self.settings)
-        chart = self.setup.written_chart
-        is_a_new_tune, self._chart = chart != self._chart, chart
-        if mode is not type(self.mode):
-            self.mode.leave(now, mode)
-            self.mode = mode(self.shared, self.lead, self.conductor, now)
+        self.conductor.navigate(now)
+        before, settings, chart = self._settled, self.settings, self.setup.written_chart
+        is_a_new_tune, self._chart, self._settled = chart != self._chart, chart, settings
+        if self.floor.hand_over(now, at_once=is_a_new_tune):
             # With nothing sounding the bars, nobody knows where they are.
-            is_a_new_tune |= not (settings.click or self.band.is_playing)
+            is_heard = (
+                settings.click or self.band.is_playing or self.timeline.transport.counts_turns
+            )
+            is_a_new_tune |= not is_heard
         if is_a_new_tune:
             self.conductor.change_tune()
         if same_bank(settings.bank) != same_bank(before.bank):

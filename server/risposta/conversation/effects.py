@@ -168,6 +168,7 @@ class Changed:
 
     name: str
     value: int | float | str
+    more: tuple[int | str, ...] = ()  # for a report that has several
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,13 @@ from typing import NamedTuple
 from ..control.charts import choose_song, find_song, read_chart
 from ..control.commands import Message, read_message
 from ..control.mapping import read_mapping
+from ..control.set_lists import tune_after
 from ..conversation.setup import Setup
 from ..errors import Refusal
 from ..io.child_job import run_apart
 from ..io.files import presets as preset_files
 from ..io.files.charts import chart_in, length_of, load_chart
-from ..music.harmony import Chart
+from ..music.harmony import Chart, Song
 
 QUICK = 600  # characters of a chart, which take a millisecond or two to read
 _QUICK_PRESET = 8000  # bytes, likewise
@@ -109,6 +110,11 @@ class CommandQueue:
                 return _Reading("chart", partial(read_chart, text))
             case Message("chart", (bytes(data),)):
                 return _Reading("chart", partial(chart_in, data))
+            case Message("song" | "skip") if self._setup.set_list:
+                return message
+            case Message("skip", (int(count),)) if self._setup.songs:
+                if count not in (-1, 1) or _has_a_long_song_near(songs, self._setup.title):
+                    return _Reading("skip", partial(tune_after, songs, self._setup.title, count))
             case Message("song", (title,)) if songs and len(find_song(songs, title).text) > QUICK:
                 return _Reading("chart", partial(choose_song, songs, title))
             case Message("pattern", (str(text),)):
@@ -162,6 +168,11 @@ def _checked_mapping(text: str) -> str:
     """Its pattern is then at hand when the mapping is made."""
     read_mapping(text)
     return text
+
+
+def _has_a_long_song_near(songs: tuple[Song, ...], title: str) -> bool:
+    at = next((at for at, song in enumerate(songs) if song.title == title), 0)
+    return any(len(song.text) > QUICK for song in songs[max(0, at - 1) : at + 2])
 
 
 def _is_quick(preset: Path) -> bool:

@@ -180,7 +180,7 @@ class Daemon:
             self.advance()
 
     def snapshot(self) -> dict[str, object]:
-        setup = self.conversation.setup
+        setup, standing = self.conversation.setup, self.conversation.floor.standing._asdict()
         return {
             "state": self.conversation.state,
             "preset": setup.preset.name,
@@ -189,9 +189,13 @@ class Daemon:
             "rules": setup.rules.spelled(),
             "chart": setup.chart.spelled if setup.chart else [],
             "chart_text": setup.chart.text if setup.chart else "",
-            "song": setup.chart.title if setup.chart else "",
+            "song": setup.title,
+            "arrangement": list(map(str, setup.arrangement)),
+            "step_number": self.conversation.floor.step_number,
+            "sections": self.conversation.timeline.transport.itinerary.form.sections,
+            **{name: values if values[1:] else values[0] for name, values in standing.items()},
             "chart_notices": setup.chart.notices if setup.chart else (),
-            "songs": len(setup.songs),
+            "songs": len(setup.set_list or setup.songs),
             "chord": self.conversation.metronome.chord,
             "next": self.conversation.band.next_chord,
             "pulse": self.conversation.tracker.pulse,
@@ -226,7 +230,7 @@ class Daemon:
         return await asyncio.to_thread(preset_files.checked_text, preset)  # a playlist may be long
 
     def song_titles(self) -> list[str]:
-        return [song.title for song in self.conversation.setup.songs]
+        return self.conversation.setup.song_titles
 
     async def open_chart(self, data: bytes) -> None:
         await self._commands.take_file(data)

@@ -10,6 +10,7 @@ from ..conversation.narration import describe_anchors, narrate
 from ..conversation.setup import Setup
 from ..io.rate import Allowance
 from ..music.anchors import Anchors
+from ..music.arrangement import spelled_out
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +28,8 @@ class Journal:
         self._logged |= {"preset": setup.preset.name, "anchors": setup.anchors}
         self._logged["chart"] = str(setup.chart or "none")
         self._logged["rules"] = str(setup.rules)
+        self._logged["arrangement"] = spelled_out(setup.arrangement) or "none"
+        self._logged |= {"step": "none 0 0", "cue": "none 0"}
         self._allowances = {part: Allowance(10, 0.2) for part in PARTS}
         self._others = Allowance(30, 1)
         self._skipped = 0
@@ -41,8 +44,12 @@ class Journal:
 
     def tell(self, effect: Effect) -> None:
         if isinstance(effect, Changed):
-            if effect.name not in ("state", "chord", "next", "pulse"):
-                self._changes[effect.name] = effect.value
+            if effect.name not in ("state", "chord", "next", "pulse", "turn", "section"):
+                self._changes[effect.name] = (
+                    " ".join(map(str, (effect.value, *effect.more)))
+                    if effect.more
+                    else effect.value
+                )
         elif isinstance(effect, AnchorsChanged):
             self._changes["anchors"] = effect.anchors
         elif isinstance(effect, Problem):

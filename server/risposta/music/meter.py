@@ -72,31 +72,32 @@ class Bars:
 
     cycle: tuple[int, ...] = (4,)  # which goes round for ever
     lead: tuple[int, ...] = ()  # and comes after these
+    first: tuple[int, int] = (0, 0)  # the number and the beat of the bar with which they begin
 
     @cached_property
     def usual(self) -> int:
-        """The commonest length. Bars before the form have it."""
+        """The commonest length. Earlier bars have it."""
         return mode(self.cycle + self.lead)
 
     @cached_property
     def _starts(self) -> list[int]:
-        return [0, *accumulate(self.lead + self.cycle)]
+        return list(accumulate(self.lead + self.cycle, initial=self.first[1]))
 
     def start_of(self, number: int) -> int:
-        if number < 0:
-            return number * self.usual
+        if (number := number - self.first[0]) < 0:
+            return self.first[1] + number * self.usual
         laps = max(0, number - len(self.lead)) // len(self.cycle)
         return self._starts[number - laps * len(self.cycle)] + laps * self._lap
 
     def at(self, beat: float) -> Measure:
         whole = math.floor(beat + ROUNDING)
-        if whole < 0:
-            number = whole // self.usual
+        if whole < self.first[1]:
+            number = (whole - self.first[1]) // self.usual
         else:
             laps = max(0, whole - self._starts[len(self.lead)]) // self._lap
             number = bisect_right(self._starts, whole - laps * self._lap) - 1
             number += laps * len(self.cycle)
-        start = self.start_of(number)
+        start = self.start_of(number := number + self.first[0])
         return Measure(number, start, self.start_of(number + 1) - start)
 
     @property

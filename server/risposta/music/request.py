@@ -55,6 +55,13 @@ class Timing(Enum):
     PHRASE = auto()  # it is as long as one of the player's phrases, and they are only a limit
 
 
+class Lean(NamedTuple):
+    """How an answer is to differ from its call."""
+
+    register: int = 0  # semitones
+    loudness: float = 0.0  # of velocity
+
+
 @dataclass(frozen=True)
 class Backing:
     """What the answer is played over."""
@@ -115,6 +122,7 @@ class Request:
     role: Role = REPLY
     revising: Revision | None = None
     purpose: Purpose = Purpose.PLAY
+    lean: Lean = Lean()  # noqa: RUF009
 
     @property
     def follow(self) -> float:

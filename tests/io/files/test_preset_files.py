@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from risposta.control.preset import preset_text, read_preset
+from risposta.control.preset import read_preset
+from risposta.control.preset_text import preset_text
 from risposta.control.settings import SETTINGS
 from risposta.conversation.setup import Setup
 from risposta.errors import Refusal

@@ -20,6 +20,7 @@ from .unfolding import unfolded
 MOST_CHARACTERS = 16_000  # of one song's text
 MOST_BYTES = 8 * 2**20  # of a playlist or a MusicXML file
 _MOST_TRIED = 20  # songs of a playlist, in search of one that can be read
+_MOST_CHECKED = 64_000  # characters of a playlist, which are about 150 songs
 _MOST_NAMED = 8  # titles in a message
 
 
@@ -64,8 +65,22 @@ def choose_song(songs: tuple[Song, ...], wanted: str) -> Chart:
             refusals.append(refusal)
         else:
             notice = f"this is one of the playlist's {len(songs):,} songs; song picks another"
-            return replace(chart, notices=(f"{quoted(song.title)}: {notice}", *chart.notices))
+            notices = f"{quoted(song.title)}: {notice}", *_unreadable(songs), *chart.notices
+            return replace(chart, notices=notices)
     raise refusals[0]
+
+
+def _unreadable(songs: tuple[Song, ...]) -> list[str]:
+    """In a playlist for one gig. To try a whole book would keep the player waiting."""
+    titles = []
+    for song in songs if sum(len(song.text) for song in songs) <= _MOST_CHECKED else ():
+        try:
+            _opened(song, songs)
+        except Refusal:
+            titles.append(song.title)
+    more = f" and {len(titles) - _MOST_NAMED} more" * (len(titles) > _MOST_NAMED)
+    cure = "cannot be read; risposta chart FILE --song TITLE says why"
+    return [f"{listed(titles[:_MOST_NAMED])}{more} {cure}"] if titles else []
 
 
 def find_song(songs: tuple[Song, ...], wanted: str) -> Song:

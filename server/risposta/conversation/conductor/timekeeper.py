@@ -72,7 +72,7 @@ class Timekeeper:
             case SongStart(int(beat), is_a_loop=True):
                 self._conductor.move_the_bars(beat)
             case SongStart(int(beat)):
-                self._conductor.place(beat)
+                self._conductor.start_with_the_sequencer(beat)
 
     def _tap_holds_until(self, now: float) -> float:
         if self._timeline.source is self._clock:

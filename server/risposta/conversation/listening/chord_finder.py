@@ -96,21 +96,10 @@ class ChordFinder:
         for note, weight in weighed:  # a repeat adds only a little
             weights[note.pitch % 12] = max(weights[note.pitch % 12], weight) + weight / 8
         bass = min(weighed, key=lambda pair: _depth(*pair))[0].pitch % 12
-        scale = scale_of(notes[-1].tonic)
-        worth = [
-            (1 + _STRANGER) * weight - _MISSING * (weight < _FAINT) - _OUT_OF_KEY * (c not in scale)
-            for c, weight in enumerate(weights)
-        ]
         held, loyalty = mask_of(note.pitch for note in notes if note.is_down), _LOYALTY
         if self.chord and not self.chord.mask & ~held and self._fresh_from < now - 0.1:
             loyalty += _STILL_HELD
-
-        def merit(candidate: tuple[Chord, list[int], float]) -> float:
-            chord, classes, rarity = candidate
-            score = sum([worth[c] for c in classes]) - rarity
-            return score + _ROOT_IN_BASS * (chord.root == bass) + loyalty * (chord == self.chord)
-
-        return max(_CANDIDATES, key=merit)[0]
+        return likeliest_chord(weights, bass, notes[-1].tonic, self.chord, loyalty)
 
     def _weight_of(self, note: HeardNote, now: float) -> float:
         weight = math.exp((note.start - now) / _FADING)
@@ -122,6 +111,24 @@ class ChordFinder:
         if note.start < self._fresh_from:
             weight *= _LEFT_OVER if note.is_down else _BYGONE
         return weight
+
+
+def likeliest_chord(
+    weights: Sequence[float], bass: int, tonic: int, before: Chord | None, loyalty: float = _LOYALTY
+) -> Chord:
+    """`weights` are by pitch class, and about 1 for a note that is fully there."""
+    scale = scale_of(tonic)
+    worth = [
+        (1 + _STRANGER) * weight - _MISSING * (weight < _FAINT) - _OUT_OF_KEY * (c not in scale)
+        for c, weight in enumerate(weights)
+    ]
+
+    def merit(candidate: tuple[Chord, list[int], float]) -> float:
+        chord, classes, rarity = candidate
+        score = sum([worth[c] for c in classes]) - rarity
+        return score + _ROOT_IN_BASS * (chord.root == bass) + loyalty * (chord == before)
+
+    return max(_CANDIDATES, key=merit)[0]
 
 
 def _depth(note: HeardNote, weight: float) -> tuple[float, int]:

@@ -2,7 +2,8 @@
 
 Under a `split`, keys below it are the left hand's. So are those above it that are struck with
 them, within the hand's reach, unless they turn out to be the tune: a voicing's keys come up
-together. With no split, and a band that needs to know, each bar is judged by its `texture`.
+together. With no split, and a band or a trade that needs to know, each bar is judged by
+its `texture`.
 """
 
 import math

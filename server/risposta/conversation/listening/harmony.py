@@ -6,7 +6,9 @@ Where only a tune is heard, the band chooses.
 import math
 from collections.abc import Sequence
 
-from ...music.harmony import Change, Chord
+from ...music.harmony import Change, Chart, Chord
+from ...music.home import home_of
+from ...music.itinerary import Close, Place
 from ...music.meter import ROUNDING
 from ..setup import Setup
 from ..time.timeline import Timeline
@@ -28,6 +30,7 @@ class Harmony:
         self._plays_along = False
         self.has_leapt = False  # the last change that nobody could foresee was to a far chord
         self._last: Chord | None = None
+        self._home: tuple[Chart | None, Chord | None] = None, None
 
     def listen(
         self, now: float, notes: Sequence[HeardNote], news: Sequence[HeardNote]
@@ -68,13 +71,16 @@ class Harmony:
     @property
     def form(self) -> int:
         """The chart's length in beats."""
-        chart = self._setup.chart
-        return self._setup.bars.start_of(len(chart.bars)) if chart else 0
+        bars, itinerary = self._setup.bars, self._timeline.transport.itinerary
+        chorus = itinerary.form.chorus if itinerary.steps else itinerary.form.loop
+        return bars.start_of(chorus.stop) - bars.start_of(chorus.start) if self._setup.chart else 0
 
     def state(self) -> object:
         """Whatever was planned for another value of this must be planned again."""
         if self.is_charted:
-            return self._setup.chart, self._setup.bars, self._timeline.origin
+            transport = self._timeline.transport
+            way = transport.origin, transport.itinerary, transport.ends_on
+            return self._setup.chart, self._setup.bars, way
         return self.at(0)
 
     def at(self, beat: float) -> Chord | None:
@@ -117,8 +123,22 @@ class Harmony:
 
     def _share(self, beat: float) -> tuple[Chord | None, float]:
         """The chart's chord, and the beat on which its share of the bar ends."""
-        assert self._setup.chart
-        bar = self._timeline.bar_at(beat)
+        transport, bar = self._timeline.transport, self._timeline.bar_at(beat)
+        place = transport.itinerary.at(bar.number)
+        is_coming = transport.coming_shift and self._is_in_a_later_chorus(place)
+        chart = self._setup.chart_moved_by(transport.coming_shift if is_coming else 0)
+        is_home = place.close in (Close.GIVES_WAY, Close.HOME) or transport.has_ended_by(beat)
+        if is_home and place.close is not Close.AS_WRITTEN:
+            return self._home_of(chart), bar.start + bar.beats
         position = bar.number + (beat - bar.start) / bar.beats
-        chord, end = self._setup.chart.share(position, bar.beats)
+        chord, end = chart.share(position, bar.beats, place.bar % len(chart.every_bar))
         return chord, bar.start + (end - bar.number) * bar.beats
+
+    def _is_in_a_later_chorus(self, place: Place) -> bool:
+        present = self._setup.stepped.chorus
+        return present is not None and (place.step, place.chorus) > present
+
+    def _home_of(self, chart: Chart) -> Chord | None:
+        if self._home[0] is not chart:
+            self._home = chart, home_of(chart)
+        return self._home[1]

@@ -1,6 +1,7 @@
 """The one record of what the player does. Everything else reads it."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 
 from ...music.meter import HAIR
@@ -20,6 +21,7 @@ from .phrases import MOST_NOTES, Accompaniment, Call
 from .stuck_keys import next_stuck
 
 _KEPT = 96  # notes, besides older ones whose keys are down
+_HISTORY = 2048  # notes
 _MOST_PEDAL_MOVES = 100_000  # of which the older half is then forgotten
 _PEDAL_CATCHES = 0.25  # seconds after the keys have come up
 _FILED_AFTER = 1  # beats into the next bar, when it is known how a bar's notes were held
@@ -32,6 +34,7 @@ class Listener:
     def __init__(self, emit: Emit, setup: Setup, memory: Memory, timeline: Timeline) -> None:
         self._emit, self._setup, self._memory, self._timeline = emit, setup, memory, timeline
         self.notes: list[HeardNote] = []  # the recent ones, oldest first
+        self.history: deque[HeardNote] = deque(maxlen=_HISTORY)  # for `capture`
         self.down: dict[int, HeardNote] = {}  # by pitch
         self.count = 0  # of all the notes so far
         self.last_move = -math.inf  # of a key
@@ -62,6 +65,13 @@ class Listener:
             return math.inf
         return max(self.last_move, min(self._pedal_until, self.last_move + PEDAL_RINGS))
 
+    @property
+    def _tells_the_hands_apart(self) -> bool:
+        return bool(self._setup.band) or self.call.is_of_the_right_hand
+
+    def take_calls_from(self, is_the_right_hand: bool) -> None:
+        self.call.is_of_the_right_hand = is_the_right_hand
+
     def since(self, number: int) -> list[HeardNote]:
         """The recent notes that came after the one with this number."""
         return [] if number >= self.count else [n for n in self.notes if n.number > number]
@@ -91,6 +101,7 @@ class Listener:
             *self.notes[1 - _KEPT :],
         ]
         self.notes.append(note)
+        self.history.append(note)
         self._news.append(note)
         self.down[pitch], self.last_move, self.last_active = note, time, time
         self.channels.add(holder[1])
@@ -105,7 +116,7 @@ class Listener:
         note.beat = self._timeline.beat_at(note.start)
         note.bar = self._timeline.bar_at(note.beat + HAIR).start
         note.context = self._context_of(note, knows_the_beat)
-        note.is_filed = not self._setup.band
+        note.is_filed = not self._tells_the_hands_apart
         if note.pitch < split:
             note.part = CHORDS
             self.accompaniment.make_room(note.start)
@@ -159,7 +170,7 @@ class Listener:
         self.hands.sort_by_the_split(now, news, self._call_from)
         if self.accompaniment.deadline() <= now:
             self.accompaniment.finish(now)
-        if self._setup.band:
+        if self._tells_the_hands_apart:
             for bar in sorted({note.bar for note in news}):
                 self.hands.judge(bar)
         if self.notes and not self.notes[-1].is_filed:

@@ -21,6 +21,9 @@ _RUN = 10  # ghosts in a row are soft playing after all
 _RUN_BREAKS = 0.15  # seconds between two of them
 _LIKELY_LENGTH = 0.25  # seconds, of a note that is still held
 
+_SHORTEST_TUNE = 3  # notes
+_TOGETHER = 0.1  # seconds for which two keys are down, which is more than legato
+
 # `gap auto` is twice the call's usual span from stroke to stroke, within these seconds.
 _LEAST_GAP = 0.3
 _LEAST_FIRST_GAP = 1.0  # until there are enough spans to go by
@@ -48,6 +51,11 @@ class OpenPhrase:
         self._pedalling = pedalling
         self._last_ended: float | None = None  # the phrase before, unless it has been answered
         self._ghosts: list[HeardNote] = []
+
+    @property
+    def said(self) -> list[HeardNote]:
+        """The notes that make the phrase."""
+        return self.notes
 
     def add(self, note: HeardNote) -> None:
         insort(self.notes, note, key=_START)
@@ -79,8 +87,9 @@ class OpenPhrase:
 
     def phrase(self, key: int | None, until: float) -> Phrase:
         """As far as it has got, with the pedal as far as `until`."""
-        notes = [note.as_note(max(until, note.start + _LIKELY_LENGTH)) for note in self.notes]
-        known = {note.start: note.context for note in self.notes if note.context}
+        said = self.said
+        notes = [note.as_note(max(until, note.start + _LIKELY_LENGTH)) for note in said]
+        known = {note.start: note.context for note in said if note.context}
         contexts = [known.get(stroke[0].start, Context()) for stroke in strokes(notes) if known]
         start = notes[0].start
         breath = 0.0 if self._last_ended is None else max(0.0, start - self._last_ended)
@@ -115,6 +124,27 @@ class Call(OpenPhrase):
     def __init__(self, pedalling: Sequence[Pedal]) -> None:
         super().__init__(pedalling)
         self._earlier: deque[float] = deque(maxlen=_ENOUGH_SPANS)  # the onsets of tiny calls
+        self.is_of_the_right_hand = False
+
+    @property
+    def said(self) -> list[HeardNote]:
+        comping = set(self.comping)
+        return [note for note in self.notes if note not in comping] if comping else self.notes
+
+    @property
+    def comping(self) -> list[HeardNote]:
+        """Under a tune, where that is left out. A line that only goes low has none."""
+        if not self.is_of_the_right_hand:
+            return []
+        if len(tune := [note.pitch for note in self.notes if not note.is_left]) < _SHORTEST_TUNE:
+            return []
+        middle = median(tune)
+        under = {note for note in self.notes if note.is_left and note.pitch < middle}
+        together = sum(
+            min(a.end, b.end) - b.start > _TOGETHER and (a in under or b in under)
+            for a, b in pairwise(self.notes)
+        )
+        return list(under) if together >= max(2, len(under) / 4) else []
 
     def deliberate_at(self) -> float:
         """When the playing so far is more than a ghost, if its keys stay down."""

@@ -2,13 +2,18 @@
 
 import math
 
-from ...music.meter import HAIR, ROUNDING, Beat, Measure
+from ...music.itinerary import Place
+from ...music.meter import HAIR, ROUNDING, Bars, Beat, Measure
 from ..setup import Setup
 from .transport import Transport
 
 # Seconds a beat, with room round the range of the setting `tempo`.
 FASTEST = 60 / 330
 SLOWEST = 60 / 18
+
+# The last chord of a tune is held for whichever is longer.
+_LAST_CHORD_BEATS = 4
+_LAST_CHORD_SECONDS = 2.0
 
 
 class BeatSource:
@@ -43,6 +48,15 @@ class Timeline:
         return self.transport.origin
 
     @property
+    def bars(self) -> Bars:
+        return self.transport.bars or self._setup.bars
+
+    @property
+    def last_chord(self) -> float:
+        """The beats for which it is held."""
+        return max(_LAST_CHORD_BEATS, _LAST_CHORD_SECONDS / self.period)
+
+    @property
     def is_led_from_outside(self) -> bool:
         return self.source.lost_at < math.inf
 
@@ -69,7 +83,7 @@ class Timeline:
         return math.ceil(self.beat_at(time) - ROUNDING)
 
     def bar_at(self, beat: float) -> Measure:
-        number, start, beats = self._setup.bars.at(beat - self.origin)
+        number, start, beats = self.bars.at(beat - self.origin)
         return Measure(number, self.origin + start, beats)
 
     def beat_of(self, time: float) -> Beat:
@@ -80,9 +94,13 @@ class Timeline:
 
     def bars_after(self, beat: float, count: int) -> int:
         """The downbeat so many bars on from that of this beat's bar."""
-        return self.origin + self._setup.bars.start_of(
-            self._setup.bars.at(beat - self.origin).number + count
-        )
+        return self.downbeat_of(self.bar_at(beat).number + count)
+
+    def downbeat_of(self, number: int) -> int:
+        return self.origin + self.bars.start_of(number)
+
+    def place_at(self, beat: float) -> Place:
+        return self.transport.itinerary.at(self.bar_at(beat).number)
 
     def downbeat_from(self, beat: float) -> int:
         """The first on or after this beat."""

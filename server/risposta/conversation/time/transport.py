@@ -4,6 +4,9 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
+from ...music.itinerary import Itinerary
+from ...music.meter import ROUNDING, Bars
+
 
 class Phase(Enum):
     """The band is in from the count to the last chord."""
@@ -15,12 +18,12 @@ class Phase(Enum):
     ENDING = "ending"  # on the way to the last chord, or holding it
 
 
-class Turn(Enum):
-    """Whose it is. The values are those of the report `state`."""
+class State(Enum):
+    """What the lead is doing."""
 
-    NOBODY = "idle"
-    PLAYER = "listening"
-    LEAD = "answering"
+    IDLE = "idle"
+    LISTENING = "listening"
+    ANSWERING = "answering"
 
 
 class Transport(NamedTuple):
@@ -33,10 +36,13 @@ class Transport(NamedTuple):
     last_played: float = -math.inf
     awaits_the_player: bool = False  # it was started by a command, and nobody has played yet
     is_stopped: bool = False  # by `stop`, until the player too has stopped and begun again
-    ends_on: int | None = None  # the last chord, once that has come
-    turn: Turn = Turn.NOBODY
+    ends_on: int | None = None  # the last chord, once that is settled
+    state: State = State.IDLE
     leads_turn: int | None = None  # the downbeat of its present or next one, while they are counted
     recounts: int = 0  # how often turns have had to be counted afresh
+    itinerary: Itinerary = Itinerary()
+    bars: Bars | None = None  # as the itinerary has them, where they are not all of one length
+    coming_shift: int = 0  # semitones by which a step will move the next chorus
 
     @property
     def is_placed(self) -> bool:
@@ -56,3 +62,6 @@ class Transport(NamedTuple):
 
     def counts_in_at(self, beat: float) -> bool:
         return self.phase is Phase.COUNTING_IN and beat < self.origin
+
+    def has_ended_by(self, beat: float) -> bool:
+        return self.ends_on is not None and beat + ROUNDING >= self.ends_on

@@ -37,13 +37,13 @@ class Metronome:
             self._emit(Changed("chord", name))
         self._next_share = self._harmony.next_share(beat)
         is_counting = transport.counts_turns or transport.counts_in_at(beat + ROUNDING)
-        is_band_in = transport.has_begun and self._setup.band
+        is_band_in = transport.has_begun and (self._setup.band or self._setup.arrangement)
         if not (is_running and (is_counting or is_band_in or settings.click or chart)):
             self._told = None
         elif self._told is None or beat + ROUNDING >= self._told + 1:
             self._told = math.floor(beat + ROUNDING)
             bar = timeline.bar_at(self._told)
-            number = bar.number % len(chart.bars) if chart else bar.number
+            number = transport.itinerary.at(bar.number).bar if chart else bar.number
             is_a_count = timeline.is_waiting or bar.number < 0
             number = 0 if bar.number < 0 else number + 1
             self._emit(Position(number, self._told - bar.start + 1, name, is_a_count))

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from platformdirs import user_config_path
 
-from ...control.preset import PLAYLIST_BEGINS, Preset, preset_text, read_preset
+from ...control.preset import Preset, read_preset
+from ...control.preset_text import PLAYLIST_BEGINS, preset_text
 from ...control.values import is_none
 from ...errors import Refusal, shown, unknown
 from ...music.harmony import Chart

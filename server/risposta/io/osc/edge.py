@@ -90,7 +90,7 @@ class OscEdge:
             case Sound() if effect.part in BAND:
                 self._send("band", effect.part, effect.pitch, effect.velocity)
             case Changed():
-                self._send(effect.name, effect.value)
+                self._send(effect.name, effect.value, *effect.more)
             case Answering(answer) | Composed(answer):
                 for step in answer.relaxed:
                     self._send("relaxed", step)

@@ -17,7 +17,7 @@ class AccompanyMode(AnswerMode):
 
     def advance(self, now: float) -> None:
         super().advance(now)
-        if self._call.held and not (self._shared.setup.band or self._has_warned):
+        if self._call.held and not (self._shared.setup.band or self._has_warned or self.is_a_step):
             self._shared.emit(Problem("band", _NO_BAND))
             self._has_warned = True
         elif self._shared.setup.band:

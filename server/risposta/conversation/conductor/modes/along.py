@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 from statistics import fmean
 
+from ....music.arrangement import Turn
 from ....music.harmony import Chord
 from ....music.notes import strokes
 from ....music.phrase import Phrase
@@ -117,6 +118,12 @@ class AlongMode(Mode):
         else:
             self._listener.finish_call(now)
             self._lead.prepare(Plan(now))
+
+    def turn_at(self, beat: float) -> Turn:
+        is_on = self._now < self._listener.sounding_until + AFRESH
+        if self._conductor.transport.is_stopped or not is_on:
+            return super().turn_at(beat)
+        return Turn.PLAYER if self._settings.mute else Turn.BOTH
 
     def leave(self, now: float, successor: type[Mode]) -> None:
         super().leave(now, successor)

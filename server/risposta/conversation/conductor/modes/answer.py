@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from ....control.commands import LONGEST_RUN
-from ...time.transport import Turn
+from ...time.transport import State
 from ...voices.lead.draft import Plan
 from .mode import SETTLING, Mode
 
@@ -102,10 +102,10 @@ class ContinuousMode(AnswerMode):
             beats = playing.draft.plan.beats
             lead.prepare(Plan(end, beat, beats, joins=joins), playing.draft.call)
 
-    def whose_turn(self) -> Turn:
+    def state(self) -> State:
         is_joining = self._lead.plan and self._lead.plan.joins
-        was_leads = self._conductor.transport.turn is Turn.LEAD
-        return Turn.LEAD if is_joining and was_leads else super().whose_turn()
+        was_leads = self._conductor.transport.state is State.ANSWERING
+        return State.ANSWERING if is_joining and was_leads else super().state()
 
     def leave(self, now: float, successor: type[Mode]) -> None:
         if self._lead.draft and self._lead.draft.plan.joins:

@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 
 from ....control.settings import Settings
+from ....music.arrangement import Turn
 from ....music.notes import STROKE_WINDOW
-from ...time.transport import Turn
+from ...time.transport import State
 from ...voices.lead.lead import Lead
 from ...voices.shared import Shared
 from ..conductor import Conductor
@@ -20,12 +21,15 @@ class Mode(ABC):
     counts_turns = False  # in bars
     plays_along = False  # so every key is part of the harmony, and may give the beat
     answers = True  # without being asked
+    hears_the_right_hand = False  # alone, as the call
+    is_a_step = False  # of an arrangement, which says when it begins and ends
 
     def __init__(self, shared: Shared, lead: Lead, conductor: Conductor, now: float) -> None:
         self._shared, self._lead, self._conductor = shared, lead, conductor
         self._listener, self._call = shared.listener, shared.listener.call
         self._timeline = shared.timeline
         shared.harmony.listen_to_every_key(self.plays_along)
+        shared.listener.take_calls_from(self.hears_the_right_hand)
 
     @property
     def _settings(self) -> Settings:
@@ -51,11 +55,20 @@ class Mode(ABC):
     @abstractmethod
     def answer_now(self, now: float) -> None: ...
 
-    def whose_turn(self) -> Turn:
+    def state(self) -> State:
         if self._lead.performance and self._lead.performance.played:
-            return Turn.LEAD
+            return State.ANSWERING
         is_open = self._call.notes or self._lead.is_busy or self._conductor.transport.counts_turns
+        return State.LISTENING if is_open else State.IDLE
+
+    def turn_at(self, beat: float) -> Turn:
+        """Where no step says, and the lead is not sounding."""
+        is_open = self._call.notes or self._conductor.is_band_in
         return Turn.PLAYER if is_open else Turn.NOBODY
+
+    def take_over(self, now: float, downbeat: int) -> None:
+        """From another mode, in the middle of a form."""
+        self._listener.finish_call(now)
 
     def begin(self, now: float) -> None:
         """The form is being counted in, and will begin whether or not the player does."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
+from ....music.arrangement import Turn
 from ....music.meter import HAIR
 from ....music.notes import strokes
 from ....music.request import Backing, Timing
@@ -13,7 +14,7 @@ from ...listening.note import HeardNote
 from ...voices.lead.draft import Plan
 from ...voices.lead.lead import Lead
 from ...voices.shared import Shared
-from ..conductor import Conductor, bars_in_a_turn
+from ..conductor import AFRESH, Conductor, bars_in_a_turn
 from .mode import SETTLING, Mode
 
 _DRAFTING_SECONDS = 1.5  # before its turn, from when each stroke gets a new draft
@@ -21,46 +22,53 @@ _DRAFTING_SECONDS = 1.5  # before its turn, from when each stroke gets a new dra
 _LULL = 0.9
 _LULL_SPANS = 1.2
 _REMEMBERED = 3  # turns
-_LEAD_IN, _COMMIT, _CLOSE_CALL, _HAND_BACK = range(4)
+LEAD_IN, _COMMIT, _CLOSE_CALL, _HAND_BACK = range(4)
 
 
 class TradeMode(Mode):
     """Each turn has four cues: try a pick-up, commit to an answer, close the call, hand back."""
 
-    keeps_time = counts_turns = True
+    keeps_time = counts_turns = hears_the_right_hand = True
 
     def __init__(self, shared: Shared, lead: Lead, conductor: Conductor, now: float) -> None:
         super().__init__(shared, lead, conductor, now)
-        self._cue = _LEAD_IN  # the next one
+        self._cue = LEAD_IN  # the next one
         self._is_asked = False  # for the coming turn, so it is played even under `mute`
         self._since, self._recounts = now, conductor.transport.recounts
         self._turns: tuple[tuple[float, float], ...] = ()  # the player's, as `Backing` has them
+        self._ends_on = -math.inf  # the beat on which its own last turn does
 
     @property
     def _start(self) -> int | None:
         return self._conductor.transport.leads_turn
 
     def deadline(self) -> float:
+        if self._start is None and self._timeline.transport.is_stopped:
+            return self._call.gap_end(AFRESH)
         if self._start is None:
             return self._call.deliberate_at()
         return min(self._cues(self._start)[self._cue][0], self._draft_time(self._start))
 
     def advance(self, now: float) -> None:
-        timeline = self._timeline
-        if self._recounts != timeline.transport.recounts:
+        if self._recounts != self._timeline.transport.recounts:
             self.stop(now)
-        if self._start is not None and self._cue == _LEAD_IN:  # the form may have jumped
-            self._conductor.give_the_lead(timeline.entry_at(timeline.time_of(self._start)))
-        if self._start is None and self.deadline() <= now:
-            time = max(self._since, self._call.notes[0].start)
-            self._take_turns_from(timeline.entry_at(time))
-            self._lead.fall_silent(time)  # an invitation has done its work
+        self._find_its_turn(now)
         while self._start is not None and (cue := self._cues(self._start)[self._cue])[0] <= now:
             self._cue += 1
             cue[1](cue[0], self._start)
         if self._start is not None and self._draft_time(self._start) <= now:
-            pick_up = self._pick_up(self._start) if self._cue == _LEAD_IN else 0
+            pick_up = self._pick_up(self._start) if self._cue == LEAD_IN else 0
             self._draft(now, self._start, pick_up)
+
+    def turn_at(self, beat: float) -> Turn:
+        if self._start is None:
+            return super().turn_at(beat)
+        is_its_own = beat >= self._start or beat < self._ends_on
+        return Turn.RISPOSTA if is_its_own else Turn.PLAYER
+
+    def take_over(self, now: float, downbeat: int) -> None:
+        super().take_over(now, downbeat)
+        self._take_turns_from(downbeat)
 
     def begin(self, now: float) -> None:
         self.stop(now)
@@ -69,7 +77,8 @@ class TradeMode(Mode):
     def answer_now(self, now: float) -> None:
         self._lead.fall_silent(now)
         self._conductor.give_the_lead_now(now)
-        self._cue, self._is_asked = _LEAD_IN, True
+        self._ends_on = -math.inf
+        self._cue, self._is_asked = LEAD_IN, True
         self._recounts = self._conductor.transport.recounts
 
     def again(self, now: float) -> None:
@@ -84,18 +93,29 @@ class TradeMode(Mode):
         if self._recounts == recounts or not self._call.held:
             self._listener.finish_call(now)
         self._conductor.stop_counting_turns(now)
-        self._since, self._recounts = now, recounts
+        self._since, self._recounts, self._ends_on = now, recounts, -math.inf
 
     def leave(self, now: float, successor: type[Mode]) -> None:
         super().leave(now, successor)
         self._conductor.stop_counting_turns(now)
 
-    def _turn_after(self, start: int, turns: int = 1) -> int:
+    def _find_its_turn(self, now: float) -> None:
+        timeline = self._timeline
+        if self._start is not None and self._cue == LEAD_IN:  # the form may have jumped
+            self._conductor.give_the_lead(timeline.entry_at(timeline.time_of(self._start)))
+        elif self._start is None and self.deadline() <= now:
+            if timeline.transport.is_stopped:  # these were only the player's own last notes
+                return self._listener.finish_call(now)
+            time = max(self._since, self._call.notes[0].start)
+            self._take_turns_from(timeline.entry_at(time))
+            self._lead.fall_silent(time)  # an invitation has done its work
+
+    def _turn_after(self, start: float, turns: int = 1) -> int:
         return self._timeline.bars_after(start, turns * bars_in_a_turn(self._settings))
 
-    def _take_turns_from(self, downbeat: int) -> None:
+    def _take_turns_from(self, downbeat: float) -> None:
         self._conductor.give_the_lead(self._turn_after(downbeat))
-        self._cue, self._is_asked = _LEAD_IN, False
+        self._cue, self._is_asked = LEAD_IN, False
 
     def _cues(self, start: int) -> list[tuple[float, Callable[[float, int], None]]]:
         time_of, settings = self._timeline.time_of, self._settings
@@ -113,7 +133,7 @@ class TradeMode(Mode):
         """Beats by which the player came in early. The answer may do the same."""
         if self._is_asked or self._settings.mute or not self._call.notes:
             return 0.0
-        early = -self._place(self._call.notes[0], start)
+        early = -self._place(self._call.said[0], start)
         return early if HAIR < early <= self._settings.bar / 2 + HAIR else 0.0
 
     def _place(self, note: HeardNote, start: int) -> float:
@@ -124,9 +144,9 @@ class TradeMode(Mode):
         """The player's last turns, with the open call if it is one."""
         if self._is_asked or not self._call.notes:
             return self._turns
-        places = (self._place(note, start) for note in self._call.notes)
+        places = (self._place(note, start) for note in self._call.said)
         entry = next((place for place in places if place >= -HAIR), 0.0)
-        return ((entry, self._place(self._call.notes[-1], start)), *self._turns)[:_REMEMBERED]
+        return ((entry, self._place(self._call.said[-1], start)), *self._turns)[:_REMEMBERED]
 
     def _draft_time(self, start: int) -> float:
         lead, call = self._lead, self._call
@@ -144,18 +164,29 @@ class TradeMode(Mode):
 
     def _draft(self, now: float, start: int, pick_up: float) -> None:
         time = self._timeline.time_of(start - pick_up) - self._settings.ahead
-        backing = Backing(timing=Timing.TURN, pick_up=pick_up, turns=self._with_this_turn(start))
+        backing = Backing(
+            self._above_the_comping(),
+            timing=Timing.TURN,
+            pick_up=pick_up,
+            turns=self._with_this_turn(start),
+        )
         plan = Plan(time, start, self._turn_after(start) - start, is_hurried=True, backing=backing)
         if self._call.notes:
             self._lead.draft_answer(now, plan)
         else:
             self._lead.prepare(plan, is_due=False)
 
+    def _above_the_comping(self) -> int:
+        """The lowest pitch for the answer, which is no higher than the player's own tune went."""
+        if not (comping := self._call.comping):
+            return 0
+        return min(max(n.pitch for n in comping) + 1, min(n.pitch for n in self._call.said))
+
     def _lead_in(self, time: float, start: int) -> None:
         """Take the turn early with a pick-up, if the player has left room for one."""
         if not (pick_up := self._pick_up(start)):
             return
-        onsets = [stroke[0].start for stroke in strokes(self._call.notes[-32:])]
+        onsets = [stroke[0].start for stroke in strokes(self._call.said[-32:])]
         usual = median([b - a for a, b in pairwise(onsets)] or [0])
         if time - onsets[-1] < max(_LULL * self._timeline.period, _LULL_SPANS * usual):
             return self._draft(time, start, 0) if self._shared.drafts_ahead else None
@@ -184,5 +215,5 @@ class TradeMode(Mode):
         """What was played over our turn is no call; what comes from here on is a pick-up."""
         if self._call.notes:
             self._listener.drop_call(time)
-        self._conductor.give_the_lead(self._turn_after(start, 2))
-        self._cue = _LEAD_IN
+        self._ends_on = self._turn_after(start)
+        self._take_turns_from(self._ends_on)

@@ -14,6 +14,8 @@ from .grooves import groove_figures, groove_for
 from .repertoire import FigureWalk, Repertoire
 
 _ENOUGH = 4  # figures of the player's, at which the groove has wholly given way
+_BUSIER = 0.5  # at full heat, where 1 is all of its range
+_LOUDER = 0.15  # at full heat, as a share
 _SAME_TEMPO = 4  # beats a minute; so `auto` does not flit between two grooves
 
 
@@ -27,6 +29,15 @@ class Arranger:
         self._beside: Cell | None = None
         self._tempo = shared.timeline.tempo
         self.feel, self.groove = PlayersFeel(), "pop"
+        self.heat = 0.0  # as `Itinerary.heat` is
+
+    @property
+    def busyness(self) -> float:
+        return min(max(self.feel.busyness + _BUSIER * self.heat, 0.0), 1.0)
+
+    @property
+    def loudness(self) -> float:
+        return self.feel.loudness * (1 + _LOUDER * self.heat)
 
     @property
     def swing(self) -> float:
@@ -37,6 +48,8 @@ class Arranger:
     def listen(self, cell: Cell) -> None:
         setup, tempo = self._shared.setup, self._shared.timeline.tempo
         self.feel = self.feel.after(self._shared.listener.notes, cell.start)
+        plan = self._shared.timeline.transport.itinerary
+        self.heat = plan.heat(plan.at(cell.bar.number))
         self._tempo = tempo if abs(tempo - self._tempo) > _SAME_TEMPO else self._tempo
         if cell.begins_a_bar:
             # In 6/8 a beat holds three eighths, which is neither swing nor slow.
@@ -62,7 +75,7 @@ class Arranger:
         )
         beside = self._beside if part == CHORDS and are_own else None
         figure = self._walks[part].step(
-            figures, cell, chord, is_change, self.feel.busyness, beside, are_own
+            figures, cell, chord, is_change, self.busyness, beside, are_own
         )
         self._beside = figure.cell
         return figure

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from ....music.harmony import NO_CHORD, Chord
 from ....music.meter import HAIR, ROUNDING
-from ....music.roles import BAND, CHORDS
+from ....music.roles import BAND, CHORDS, DRUMS
 from ...effects import Changed
 from ..lead.lead import Lead
 from ..shared import Shared
@@ -78,7 +78,7 @@ class Band:
         if began_at is not None and beat + ROUNDING < transport.origin:  # a count, or a pick-up
             self._lay_out(now)
         elif began_at is not None:
-            self._keep_up(now, beat, transport.ends_on)
+            self._keep_up(now, beat, transport.ends_on if transport.has_ended_by(beat) else None)
             self._play(now, beat)
         self._repertoire.catch_up()
 
@@ -139,7 +139,7 @@ class Band:
 
     def _end_on(self, now: float, beat: float, cell: Cell) -> None:
         harmony, self._ended_on = self._harmony, self._timeline.transport.ends_on
-        if harmony.chosen:
+        if harmony.is_by_ear and (harmony.chosen or harmony.key.is_known):
             harmony.choose(self.chooser.home)
         self._cell, self._decides_at, self._chord = cell, math.inf, harmony.at(beat)
         for sideman in self._sidemen:
@@ -153,7 +153,7 @@ class Band:
         self._next_share = self._harmony.next_share(beat)
         moment = self._moment(now, beat)
         for sideman in (self._drummer,) if is_waiting else self._sidemen:
-            if sideman.part not in self._shared.setup.band or self._is_played(sideman.part, beat):
+            if not self._is_in(sideman.part, beat):
                 sideman.lay_out(now)
                 continue
             if self._chord != before:
@@ -184,6 +184,15 @@ class Band:
         if (name := chord.name if chord else NO_CHORD) != self.next_chord:
             self.next_chord = name
             self._shared.emit(Changed("next", name))
+
+    def _is_in(self, part: str, beat: float) -> bool:
+        """Everyone plays the last chord."""
+        if part not in self._shared.setup.band:
+            return False
+        if part == DRUMS or self._ended_on is not None:
+            return True
+        plan, bar = self._timeline.transport.itinerary, self._timeline.bar_at(beat)
+        return not (plan.is_the_drummers(bar.number) or self._is_played(part, beat))
 
     def _is_played(self, part: str, beat: float) -> bool:
         """Whether the player has had this part within the last bar."""

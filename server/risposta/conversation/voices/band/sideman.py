@@ -68,7 +68,8 @@ class Sideman(Voice[Hit]):
     def end_on(self, now: float, cell: Cell) -> None:
         """One last note or chord, on the cell's first beat."""
         self.lay_out(now)
-        self.take_up([hit._replace(at=0, length=1, pushes=False) for hit in self._stroke], cell)
+        held = self._shared.timeline.last_chord
+        self.take_up([h._replace(at=0, length=held, pushes=False) for h in self._stroke], cell)
 
     def lay_out(self, now: float) -> None:
         self._shared.scheduler.silence(self, now)
@@ -84,7 +85,7 @@ class Sideman(Voice[Hit]):
         if pitch is None or pitch in self._struck:
             return None
         self._struck.add(pitch)
-        velocity = min(max(round(_UNDER * self._arranger.feel.loudness * note.weight), 1), 127)
+        velocity = min(max(round(_UNDER * self._arranger.loudness * note.weight), 1), 127)
         # A note that had to wait for the player's still gets a length.
         length = max(note.length, self._moment.beat - note.at + HAIR / 2)
         sound = Sound(self.part, due, pitch, velocity, self._channels.take(self.part))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from ....music.notes import tops
 from ....music.phrase import Phrase
-from ....music.request import Answer, Backing, Request
+from ....music.request import Answer, Backing, Lean, Request
 from ....music.roles import REPLY, Role
 
 _STREAM = 8  # more changes than this in one turn are a moving slider, not a decision
@@ -23,6 +23,7 @@ class Plan:
     joins: tuple[int, ...] = ()  # the last top pitches of what it carries on
     backing: Backing = Backing()  # noqa: RUF009
     role: Role = REPLY
+    lean: Lean = Lean()  # noqa: RUF009
 
 
 @dataclass

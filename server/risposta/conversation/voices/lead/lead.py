@@ -218,7 +218,9 @@ class Lead:
         origin = self._origin(plan, style.beats, plan.time)
         backing = self._backing(plan, origin, style.beats, -plan.backing.pick_up)
         seed = shared.seed, *draft.seed
-        return Request(phrases, draft.call, style, seed, plan.joins, backing, plan.role)
+        return Request(
+            phrases, draft.call, style, seed, plan.joins, backing, plan.role, lean=plan.lean
+        )
 
     def _call_ended(self, is_heard_out: bool) -> None:
         """A draft of its answer is dropped, unless it has been committed."""
