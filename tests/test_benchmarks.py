@@ -19,6 +19,7 @@ OFFLINE = {
     "band loop SONGS": "tuned on: on_chord #/#",
     "changes chart SONGS": "tuned on: in_chord #/#",
     "changes along SONGS": "tuned on: in_chord #/#",
+    "endings SONGS": "1 songs ended; 1 of 1",
     "engine": "leap # arch #",
     "fit SONGS/0.mid": "pianist silent #",
     "fitting ablate SONGS whim": "whim distance #",
@@ -58,6 +59,7 @@ HELPERS = {"__init__", "common", "corpora", "duet", "pauses", "probe"}
 def songs(tmp_path_factory):
     """Two, in the form of POP909's."""
     folder = tmp_path_factory.mktemp("songs")
+    (folder / "chart.txt").write_text("Key: F\n| F | Dm | Gm | C7 | F | Bb | F | C7 |")
     for name in range(2):
         notes, _ = two_hands(random.Random(name), 0, 50, 0.5, "both")
         parts = {"MELODY": [n for n in notes if n.velocity >= 76]}

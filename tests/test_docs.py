@@ -81,8 +81,9 @@ def test_the_command_lines_work():
 
 
 def test_the_preset_and_the_shared_call_load():
-    Path("example.toml").write_text(*examples("toml"))
-    assert main(["respond", "calls.mid", "-o", "out.mid", "--preset", "example.toml"]) == 0
+    for text in examples("toml"):
+        Path("example.toml").write_text(text)
+        assert main(["respond", "calls.mid", "-o", "out.mid", "--preset", "example.toml"]) == 0
     assert sharing.decode(examples("json")[0].encode())[1].size == 1
 
 

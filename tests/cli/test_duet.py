@@ -6,7 +6,7 @@ import mido
 import pytest
 
 from risposta.cli.main import main
-from tests.io.files.midi_forms import END, smf
+from tests.io.files.midi_forms import CLEAN, END, smf
 
 
 @pytest.fixture(autouse=True)
@@ -64,3 +64,19 @@ def test_the_demo_has_the_band(preset, capsys):
     tracks = {track.name: len(track) for track in mido.MidiFile("out.mid").tracks}
     assert min(tracks[part] for part in ("bass", "chords", "drums")) > 20
     assert "= bass   - chords" in capsys.readouterr().out
+
+
+def last_bass_note(path):
+    bass = next(track for track in mido.MidiFile(path).tracks if track.name == "bass")
+    return [message.note for message in bass if message.type == "note_on" and message.velocity][-1]
+
+
+def test_respond_and_demo_play_an_arrangement_to_its_end(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in.mid").write_bytes(CLEAN)
+    flags = ["--preset=band", "--chart=Am | Dm | E7 | E7", "--do=arrangement head x3 tempo+=30"]
+    for command in (["respond", "in.mid"], ["demo"]):
+        assert main([*command, "-o", "out.mid", *flags]) == 0
+        tempos = [m.tempo for m in mido.MidiFile("out.mid").tracks[0] if m.type == "set_tempo"]
+        assert {150, 180} < {round(mido.tempo2bpm(tempo)) for tempo in tempos}
+        assert last_bass_note("out.mid") % 12 == 9

@@ -21,6 +21,10 @@ from risposta.music.notes import moves, tops
 from tests.stage import OTHER_TUNE, TUNE, Stage, assert_playable, heard_tops, line, phrase_of, runs
 
 
+def told(stage, name):
+    return [effect.value for effect in stage.of(Changed) if effect.name == name]
+
+
 def test_the_answer_is_composed_in_the_gap_and_starts_as_it_ends():
     stage = Stage()
     released = stage.call(TUNE)
@@ -30,7 +34,8 @@ def test_the_answer_is_composed_in_the_gap_and_starts_as_it_ends():
     stage.composing = False
     notes = stage.hear_out()
     assert notes[0].start == pytest.approx(released + 0.6)
-    assert [e.value for e in stage.of(Changed)] == ["listening", "answering", "idle"]
+    assert told(stage, "state") == ["listening", "answering", "idle"]
+    assert told(stage, "turn") == ["player", "risposta", "nobody"]
 
 
 def test_the_answer_continues_from_the_end_of_the_call():
@@ -218,7 +223,8 @@ def test_continuous_answers_keep_the_rules_across_their_joins():
     stage = Stage(mode="continuous", maxorder=3, length=4, forbid=[[62, 64]])
     stage.call(TUNE)
     stage.wait(60)
-    assert [e.value for e in stage.of(Changed)] == ["listening", "answering"]
+    assert told(stage, "state") == ["listening", "answering"]
+    assert told(stage, "turn") == ["player", "risposta"]
     stage.send("mode", "answer")
     stage.hear_out()
     heard = heard_tops(stage.notes)

@@ -14,6 +14,10 @@ from tests.live import Station, end, eventually
 from tests.stage import TUNE, runs
 
 PRESETS = needs.ROOT / "presets"
+REPORTS = (
+    "note state answer relaxed error chord position next rules phrase heard odds "
+    "turn step section cue song"
+)
 PD = ["-nogui", "-nosound", "-nomidi", "-noprefs", "-stderr", "-path", PRESETS / "pd"]
 
 
@@ -65,7 +69,7 @@ def test_pds_panel_sets_the_modes_chords_and_banks(serve, pd, tmp_path):
     text = (PRESETS / "pd" / "risposta.pd").read_text()
     # A copy whose inlet reaches the panel's own controls, as a mouse and a keyboard would.
     text = text.replace("\\$0-", "panel-")
-    text = text.replace("#X obj 20 538 route list;", "#X msg 20 538 \\; \\$1 \\$2 \\$3;")
+    text = text.replace("#X obj 20 644 route list;", "#X msg 20 644 \\; \\$1 \\$2 \\$3;")
     (tmp_path / "risposta.pd").write_text(
         re.sub(r"#X connect 26 \d (27|29|30) 0;\n(?=#X connect (27|26|31))", "", text)
     )
@@ -88,6 +92,9 @@ def test_pds_panel_sets_the_modes_chords_and_banks(serve, pd, tmp_path):
         ("panel-chart list Eb7", "chart Eb7"),
         ("panel-start list 1", "band bass 39"),
         ("panel-drums list 0", "band bass\\,chords"),
+        ("panel-arrangement solo open", "arrangement solo\\ open"),
+        ("panel-start list 1", "step solo 1 0"),
+        ("panel-cue-vamp list 1", "cue vamp 1"),
     ]:
         say(f"list {control}")
         eventually(lambda: f"report: {report}" in printed())  # noqa: B023
@@ -191,21 +198,7 @@ def test_the_max_patch_agrees_with_the_tables():
             assert read_message(words[0].removeprefix("/risposta/"), words[1:])
             assert "s risposta-send" in texts_after(name)
         for address in (word for word in words if word.startswith("/risposta/out/")):
-            assert address[14:] in {
-                *SETTINGS,
-                "note",
-                "state",
-                "answer",
-                "relaxed",
-                "error",
-                "chord",
-                "position",
-                "next",
-                "rules",
-                "phrase",
-                "heard",
-                "odds",
-            }
+            assert address[14:] in {*SETTINGS, *REPORTS.split()}
         for address in words[1:] if words[:1] == ["prepend"] and "/" in words[1] else ():
             assert address.removeprefix("/risposta/") in {*SETTINGS, *COMMANDS}
         if setting := box.get("varname"):

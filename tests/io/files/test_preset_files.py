@@ -96,7 +96,7 @@ def test_each_shipped_preset_says_what_it_is_for_and_plays_differently():
             stage.wait(12)
         assert preset.description and stage.notes and not stage.problems
         duets.add(tuple(stage.notes))
-    assert len(duets) == len(preset_paths()) == 13
+    assert len(duets) == len(preset_paths()) == 15
 
 
 def saved_and_loaded(tmp_path, preset):

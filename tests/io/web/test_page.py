@@ -292,6 +292,18 @@ def test_the_chart_is_edited_and_its_bar_marked_and_the_click_sounds(serve, visi
     assert page.evaluate("tones") > 0 and "heard" not in station.log
 
 
+def test_it_shows_the_steps_the_section_and_a_cue_with_its_place(serve, visit):
+    page = visit(serve("--web", 0, "--preset", "setlist", "--song", "tram", "--set", "tempo=240"))
+    page.get_by_role("button", name="Start", exact=True).click()
+    expect(page.locator("#steps [aria-current]")).to_have_text("head")
+    page.get_by_role("button", name="vamp").click()
+    expect(page.locator("#cue")).to_contain_text("vamp after bar")
+    page.get_by_role("button", name="bridge").click()
+    expect(page.locator("#section")).to_have_text("bridge")
+    page.get_by_role("button", name="Previous song").click()
+    expect(page.locator("#songs")).to_have_value("Lamps Along the Quay")
+
+
 def test_it_shows_the_count_and_says_when_it_is_unsure_of_the_beat(serve, visit):
     station = serve("--web", 0, "--chart", "C | F", "--set", "rubato=1", "--set", "mute=1")
     page = visit(station)
@@ -312,7 +324,7 @@ def test_a_page_that_joins_late_sees_the_duet_and_whose_turn_it_is(serve, visit)
     page = visit(station)
     eventually(lambda: page.evaluate(ANSWER_PIXELS) > 200)
     expect(page.locator("#caption")).to_contain_text("Answer")
-    expect(page.locator("#turn")).to_have_text("Your turn")
+    expect(page.locator("#turn")).to_have_text("Ready")
     assert page.evaluate("tones") == 0
     station.send("again")
     expect(page.locator("#turn")).to_have_text("Risposta")

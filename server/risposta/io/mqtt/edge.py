@@ -29,6 +29,7 @@ from .client import FAULTS, client_for, explain, is_turned_away, subscribe
 log = logging.getLogger(__name__)
 
 _NAMES: dict[str, Collection[str]] = {"set": SETTINGS, "do": COMMANDS}
+_OWN_TOPICS = ("chord", "next", "turn", "step", "section", "cue")  # others are in `state`
 _MOST_PAYLOAD = 4096
 _MOST_WAITING = 128
 _GOODBYE = 0.5  # seconds that quitting waits for the broker
@@ -83,8 +84,8 @@ class MqttEdge:
             case Position(bar, 1, chord):
                 position = {"bar": bar, "beat": 1, "chord": chord}
                 self._outbox.append((f"{prefix}/position", json.dumps(position)))
-            case Changed("chord" | "next" as topic, name):
-                self._outbox.append((f"{prefix}/{topic}", str(name)))
+            case Changed(topic, value, more) if topic in _OWN_TOPICS:
+                self._outbox.append((f"{prefix}/{topic}", " ".join(map(str, (value, *more)))))
             case Problem() if effect.subject != "mqtt":
                 self._outbox.append((f"{prefix}/error", json.dumps(problem_report(effect))))
             case Heard(phrase, is_learned):

@@ -16,7 +16,6 @@ from aiohttp import WSMsgType, web
 
 from ...control.commands import BUTTONS
 from ...control.settings import SETTINGS
-from ...conversation.conductor.modes import MODES
 from ...conversation.effects import Effect, Moved
 from ...errors import Refusal
 from ..addresses import Address
@@ -143,9 +142,6 @@ class WebEdge:
         }
         presets = list(await asyncio.to_thread(preset_paths))
         hello = {"you": source, "settings": table, "presets": presets, "buttons": BUTTONS}
-        hello["together"] = [
-            mode for mode, way in MODES.items() if way.plays_along or not way.answers
-        ]
         page.waiting.insert(0, {"type": "hello", **hello})
         shown = None
         with contextlib.suppress(ConnectionError):

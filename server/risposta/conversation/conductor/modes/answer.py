@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ....control.commands import LONGEST_RUN
+from ....music.arrangement import Turn
 from ...time.transport import State
 from ...voices.lead.draft import Plan
 from .mode import SETTLING, Mode
@@ -106,6 +107,9 @@ class ContinuousMode(AnswerMode):
         is_joining = self._lead.plan and self._lead.plan.joins
         was_leads = self._conductor.transport.state is State.ANSWERING
         return State.ANSWERING if is_joining and was_leads else super().state()
+
+    def turn_at(self, beat: float) -> Turn:
+        return Turn.RISPOSTA if self.state() is State.ANSWERING else super().turn_at(beat)
 
     def leave(self, now: float, successor: type[Mode]) -> None:
         if self._lead.draft and self._lead.draft.plan.joins:

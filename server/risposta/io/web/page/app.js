@@ -11,16 +11,18 @@ import { roll } from "./roll.js";
 import { showRules } from "./rules.js";
 import { buildSettings, showSettings } from "./settings.js";
 import * as sound from "./sound.js";
+import { showTune } from "./tune.js";
 
 const LIGHT_MS = 120;
 const NO_CHORD = "N.C.";
+const TURNS = { player: "Your turn", risposta: "Risposta", both: "Together", nobody: "Ready" };
 
 const pianoRoll = roll(toggleAnchor);
 const keys = keyboard((pitch, velocity) => {
   voice("player", pitch, velocity); // at once, not after the round trip
   send("note", pitch, velocity);
 });
-let ourName, together = [], soundChosen = false;
+let ourName, soundChosen = false;
 
 function voice(part, pitch, velocity) {
   sound.play(part, pitch, byId("sound").checked ? velocity : 0);
@@ -38,11 +40,6 @@ function showState(state, words, turn) {
   if (byId("turn").textContent !== turn) byId("turn").textContent = turn;
 }
 
-function whoseTurn({ state, settings }) {
-  if (together.includes(settings.mode) && state !== "idle") return "Together";
-  return state === "answering" ? "Risposta" : "Your turn";
-}
-
 function caption(report) {
   const names = report.pitches.map(pitchName).join(" ");
   const fallback = report.relaxed.length ? ` (${report.relaxed.join(", ")})` : "";
@@ -51,7 +48,7 @@ function caption(report) {
 
 const handlers = {
   hello(report) {
-    [ourName, together] = [report.you, report.together];
+    ourName = report.you;
     buildSettings(report);
     buildMapping(report);
     memoryChanged();
@@ -62,7 +59,8 @@ const handlers = {
     if (answer) caption(answer[1]);
   },
   state(report) {
-    showState(report.state, report.state, whoseTurn(report));
+    showState(report.state, report.state, TURNS[report.turn]);
+    showTune(report);
     showSettings(report);
     showAnchors(report);
     showRules(report.rules);

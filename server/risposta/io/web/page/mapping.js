@@ -5,6 +5,7 @@ import { formOfKnob, formOfSwitch, SETTLING_MS, TAP_MS } from "./forms.js";
 import { send } from "./link.js";
 
 const HINT = "A command, a setting for a knob, or a setting with its value, such as mode trade.";
+const CUES = ["cue next", "cue out", "cue vamp", "skip", "skip -1"];
 const WATCHING_MS = 10_000;
 let table = {};
 // While a control is being mapped: its action, then the control, its moves and its form so far.
@@ -31,7 +32,7 @@ finish();
 export function buildMapping({ buttons, settings, presets }) {
   table = settings;
   const knobs = Object.keys(settings).filter((name) => !settings[name].is_name);
-  const actions = [...buttons, ...knobs, ...presets.map((name) => `preset ${name}`)];
+  const actions = [...buttons, ...CUES, ...knobs, ...presets.map((name) => `preset ${name}`)];
   byId("map-actions").replaceChildren(...actions.map((action) => new Option(action)));
 }
 
