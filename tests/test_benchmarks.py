@@ -19,6 +19,7 @@ OFFLINE = {
     "band loop SONGS": "tuned on: on_chord #/#",
     "changes chart SONGS": "tuned on: in_chord #/#",
     "changes along SONGS": "tuned on: in_chord #/#",
+    "drummers judge SONGS/drums": "swing strokes #",
     "endings SONGS": "1 songs ended; 1 of 1",
     "engine": "leap # arch #",
     "fit SONGS/0.mid": "pianist silent #",
@@ -26,6 +27,7 @@ OFFLINE = {
     "fitting fit SONGS": "round 0: distance #",
     "growth": "stop # ms",
     "judges SONGS": "other traits: human picked #%",
+    "kit": "ride magnitudes #/#",
     "lineup SONGS": "tuned on, pianist: human picked #%",
     "rubato piano SONGS": "tuned on: beats # downbeats #",
     "same_notes HEAD HEAD --shows 1": "0 of # differ",
@@ -59,6 +61,10 @@ HELPERS = {"__init__", "common", "corpora", "duet", "pauses", "probe"}
 def songs(tmp_path_factory):
     """Two, in the form of POP909's."""
     folder = tmp_path_factory.mktemp("songs")
+    (folder / "drums").mkdir()
+    ride = [duet.Note(beat / 2, beat / 2 + 0.1, 51, 60 + beat % 7) for beat in range(48)]
+    for take in range(3):
+        duet.write(folder / "drums" / f"swing_beat_4-4_120_{take}.mid", {"drums": ride})
     (folder / "chart.txt").write_text("Key: F\n| F | Dm | Gm | C7 | F | Bb | F | C7 |")
     for name in range(2):
         notes, _ = two_hands(random.Random(name), 0, 50, 0.5, "both")
@@ -75,7 +81,7 @@ def songs(tmp_path_factory):
 @pytest.mark.slow
 @pytest.mark.parametrize("command", OFFLINE | ON_JACK)
 def test_a_benchmark_ends_and_prints_its_figures(command, songs):
-    needs.program("git")
+    needs.program("fluidsynth" if command == "kit" else "git")
     for program in ("jackd", "mosquitto") if command in ON_JACK else ():
         needs.program(program)
     name, *arguments = (word.replace("SONGS", str(songs)) for word in command.split())

@@ -207,7 +207,7 @@
    {"box": {"id": "obj-204", "maxclass": "newobj", "numinlets": 0, "numoutlets": 1, "patching_rect": [1520, 44, 112, 22], "text": "r risposta-reply", "outlettype": [""]}},
    {"box": {"id": "obj-205", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [1520, 70, 182, 22], "text": "route /risposta/out/groove", "outlettype": ["", ""]}},
    {"box": {"id": "obj-206", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [1520, 96, 119, 22], "text": "prepend setsymbol", "outlettype": [""]}},
-   {"box": {"id": "obj-207", "maxclass": "umenu", "numinlets": 1, "numoutlets": 3, "patching_rect": [1520, 126, 110, 22], "varname": "groove", "items": ["auto", ",", "swing", ",", "pop", ",", "ballad", ",", "bossa"], "outlettype": ["", "", ""]}},
+   {"box": {"id": "obj-207", "maxclass": "umenu", "numinlets": 1, "numoutlets": 3, "patching_rect": [1520, 126, 110, 22], "varname": "groove", "items": ["auto", ",", "swing", ",", "pop", ",", "ballad", ",", "bossa", ",", "rock", ",", "funk", ",", "latin", ",", "samba", ",", "shuffle", ",", "reggae"], "outlettype": ["", "", ""]}},
    {"box": {"id": "obj-208", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [1634, 126, 90, 20], "text": "groove"}},
    {"box": {"id": "obj-209", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [1520, 156, 168, 22], "text": "prepend /risposta/groove", "outlettype": [""]}},
    {"box": {"id": "obj-210", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [1520, 182, 105, 22], "text": "s risposta-send"}},
@@ -307,7 +307,15 @@
    {"box": {"id": "obj-304", "maxclass": "newobj", "numinlets": 0, "numoutlets": 1, "patching_rect": [1500, 1430, 122, 22], "text": "r risposta-reply", "outlettype": [""]}},
    {"box": {"id": "obj-305", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [1500, 1456, 178, 22], "text": "route /risposta/out/song", "outlettype": ["", ""]}},
    {"box": {"id": "obj-306", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [1500, 1482, 87, 22], "text": "prepend set", "outlettype": [""]}},
-   {"box": {"id": "obj-307", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [1500, 1508, 180, 22], "text": "", "outlettype": [""]}}
+   {"box": {"id": "obj-307", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [1500, 1508, 180, 22], "text": "", "outlettype": [""]}},
+   {"box": {"id": "obj-308", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [450, 1704, 115, 22], "text": "s risposta-send"}},
+   {"box": {"id": "obj-309", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [450, 1620, 150, 22], "text": "/risposta/yields all", "outlettype": [""]}},
+   {"box": {"id": "obj-310", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [450, 1648, 171, 22], "text": "/risposta/yields chords", "outlettype": [""]}},
+   {"box": {"id": "obj-311", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [450, 1676, 150, 22], "text": "/risposta/yields off", "outlettype": [""]}},
+   {"box": {"id": "obj-312", "maxclass": "newobj", "numinlets": 0, "numoutlets": 1, "patching_rect": [700, 1620, 122, 22], "text": "r risposta-reply", "outlettype": [""]}},
+   {"box": {"id": "obj-313", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [700, 1646, 199, 22], "text": "route /risposta/out/resting", "outlettype": ["", ""]}},
+   {"box": {"id": "obj-314", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [700, 1672, 87, 22], "text": "prepend set", "outlettype": [""]}},
+   {"box": {"id": "obj-315", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [700, 1698, 180, 22], "text": "", "outlettype": [""]}}
   ],
   "lines": [
    {"patchline": {"source": ["obj-2", 0], "destination": ["obj-3", 0]}},
@@ -534,6 +542,12 @@
    {"patchline": {"source": ["obj-302", 0], "destination": ["obj-303", 0]}},
    {"patchline": {"source": ["obj-304", 0], "destination": ["obj-305", 0]}},
    {"patchline": {"source": ["obj-305", 0], "destination": ["obj-306", 0]}},
-   {"patchline": {"source": ["obj-306", 0], "destination": ["obj-307", 0]}}
+   {"patchline": {"source": ["obj-306", 0], "destination": ["obj-307", 0]}},
+   {"patchline": {"source": ["obj-309", 0], "destination": ["obj-308", 0]}},
+   {"patchline": {"source": ["obj-310", 0], "destination": ["obj-308", 0]}},
+   {"patchline": {"source": ["obj-311", 0], "destination": ["obj-308", 0]}},
+   {"patchline": {"source": ["obj-312", 0], "destination": ["obj-313", 0]}},
+   {"patchline": {"source": ["obj-313", 0], "destination": ["obj-314", 0]}},
+   {"patchline": {"source": ["obj-314", 0], "destination": ["obj-315", 0]}}
   ]
 }}

@@ -15,7 +15,7 @@ from tests.stage import TUNE, phrase_of
 
 
 def charts_in(folder):
-    for path in sorted(Path(folder).iterdir()):
+    for path in sorted(filter(Path.is_file, Path(folder).iterdir())):
         try:
             chart = chart_in(path.read_bytes())
         except Refusal:

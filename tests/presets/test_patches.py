@@ -16,7 +16,7 @@ from tests.stage import TUNE, runs
 PRESETS = needs.ROOT / "presets"
 REPORTS = (
     "note state answer relaxed error chord position next rules phrase heard odds "
-    "turn step section cue song"
+    "turn step section cue song resting"
 )
 PD = ["-nogui", "-nosound", "-nomidi", "-noprefs", "-stderr", "-path", PRESETS / "pd"]
 
@@ -85,6 +85,7 @@ def test_pds_panel_sets_the_modes_chords_and_banks(serve, pd, tmp_path):
         ("panel-bank symbol Anna", "bank Anna"),
         ("panel-click list 1", "position 1 2"),
         ("panel-mode list 4", "mode accompany"),
+        ("panel-groove list 10", "groove reggae"),
         ("panel-groove list 4", "groove bossa"),
         ("panel-drums list 1", "band drums"),
         ("panel-bass list 1", "band bass\\,drums"),

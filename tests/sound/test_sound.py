@@ -12,6 +12,7 @@ from risposta.io.audio import protocol, stream
 from risposta.sound.mixer import Cue, Mixer, rendered
 from risposta.sound.room import RATE
 from risposta.sound.voices import PARTS
+from tests.bench.kit import flatness
 from tests.io.files.midi_forms import END, smf
 
 PITCHED = ("player", "answer", "chords", "bass")
@@ -92,13 +93,27 @@ def test_a_release_dies_away_without_a_click_and_leaves_a_little_room(part):
     assert splash(sound, at) > -80  # so the measure would show one
 
 
-def test_a_stolen_voice_does_not_click():
+@pytest.mark.parametrize(("pitch", "least"), [(38, 0.25), (42, 0.65), (49, 0.45), (51, 0.58)])
+def test_the_snare_and_the_cymbals_are_noise(pitch, least):
+    assert flatness(sound_of((0, "drums", pitch, 100), seconds=0.2).sum(0)) > least
+
+
+def test_a_panic_fades_a_cymbal():
+    mixer = Mixer(0.8)
+    mixer.cue(0, "drums", 49, 127)
+    ringing = mixer.render(RATE // 10)
+    mixer.hush()
+    assert loudness(mixer.render(RATE), 0.6) < loudness(ringing) / 300
+
+
+def test_a_stolen_voice_does_not_click(monkeypatch):
     mixer = Mixer(0.3)
     for part in PITCHED:
         for pitch in range(30, 54):
             mixer.cue(0, part, pitch, 100)
-    mixer.cue(RATE // 2, "drums", 49, 1)  # its many partials push others out, and it is not heard
+    mixer.cue(RATE // 2, "bass", 60, 1)  # it pushes others out, and it is not heard
     sound = mixer.render(RATE // 2 - 1)
+    monkeypatch.setattr("risposta.sound.mixer._CROWDED", np.count_nonzero(mixer._owners) - 100)
     before = np.count_nonzero(mixer._damping[mixer._owners > 0])
     sound = np.concatenate([sound, mixer.render(300)], axis=1)
     assert np.count_nonzero(mixer._damping[mixer._owners > 0]) > before + 20

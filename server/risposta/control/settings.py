@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
-from ..music.roles import BAND
+from ..music.roles import BAND, BASS, CHORDS
+from ..music.styles import GROOVE_NAMES
 from .values import NAME, SWITCH, Kind, Value
 
 
@@ -41,9 +42,15 @@ class Settings:
     )
     groove: str = _setting(
         "auto",
-        Kind(words=("auto", "swing", "pop", "ballad", "bossa")),
+        Kind(words=("auto", *GROOVE_NAMES)),
         "How the band plays until it has heard you, and what the drums do",
         "Play",
+    )
+    yields: str = _setting(
+        "all",
+        Kind(words=(BASS, CHORDS), takes_some=True),
+        "Who lays out while you play their part",
+        "Chords",
     )
     gap: float | str = _setting(
         0.6,

@@ -154,6 +154,8 @@ class Conversation:
                 self._emit(Changed("chord", self.metronome.chord))
                 if self.setup.band:
                     self._emit(Changed("next", self.band.next_chord))
+                    for part, why in self.band.resting.items():
+                        self._emit(Changed("resting", part, (why,)))
                 self._emit(Changed("pulse", self.tracker.pulse))
                 self.floor.report(now, everything=True)
                 return self._emit(Changed("state", self.state))

@@ -125,6 +125,10 @@ class Setup:
         """A beat has three parts, as in 6/8."""
         return self.quarters % 0.75 == 0 or self._is_file_compound
 
+    def yields(self, part: str) -> bool:
+        """Whether it lays out while the player plays its part."""
+        return part in SETTINGS["yields"].kind.chosen(self.settings.yields)
+
     def chart_moved_by(self, semitones: int) -> Chart:
         assert self.chart
         if semitones and (self._moved[0] is not self.chart or self._moved[1] != semitones):

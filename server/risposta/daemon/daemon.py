@@ -198,6 +198,7 @@ class Daemon:
             "songs": len(setup.set_list or setup.songs),
             "chord": self.conversation.metronome.chord,
             "next": self.conversation.band.next_chord,
+            "resting": self.conversation.band.resting,
             "pulse": self.conversation.tracker.pulse,
             "map": spelled(setup.mappings),
             "ports": self.midi.ports(),

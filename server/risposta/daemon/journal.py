@@ -44,7 +44,7 @@ class Journal:
 
     def tell(self, effect: Effect) -> None:
         if isinstance(effect, Changed):
-            if effect.name not in ("state", "chord", "next", "pulse", "turn", "section"):
+            if effect.name not in ("state", "chord", "next", "pulse", "turn", "section", "resting"):
                 self._changes[effect.name] = (
                     " ".join(map(str, (effect.value, *effect.more)))
                     if effect.more

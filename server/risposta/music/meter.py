@@ -11,6 +11,7 @@ from typing import NamedTuple
 MOST_BEATS = 16  # in a bar
 HAIR = 1 / 8  # of a beat: a note so near before one belongs to it
 ROUNDING = 1e-6  # of a beat; after months the count has few digits to spare
+_BEATS_KNOWN = 256
 
 
 class Meter(NamedTuple):
@@ -90,7 +91,18 @@ class Bars:
         return self._starts[number - laps * len(self.cycle)] + laps * self._lap
 
     def at(self, beat: float) -> Measure:
-        whole = math.floor(beat + ROUNDING)
+        if (whole := math.floor(beat + ROUNDING)) not in self._known:
+            if len(self._known) > _BEATS_KNOWN:
+                self._known.clear()
+            self._known[whole] = self._measure_of(whole)
+        return self._known[whole]
+
+    @cached_property
+    def _known(self) -> dict[int, Measure]:
+        """The same few beats are asked for many times over."""
+        return {}
+
+    def _measure_of(self, whole: int) -> Measure:
         if whole < self.first[1]:
             number = (whole - self.first[1]) // self.usual
         else:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..music.pedal import ring_seconds
 from ..music.roles import PLAYER
+from .noise import Noises, samples_of
 from .room import BLOCK, RATE, Limiter, Room, Stereo
 from .voices import DAMPING, waves_of
 
@@ -53,12 +54,14 @@ class Mixer:
         self._coming: list[tuple[int, int, Callable[[], None]]] = []
         self._latest: dict[tuple[str, int], tuple[int, int]] = {}  # each key's note, and its sample
         self._pedalled: set[int] = set()  # the player's notes whose keys are up
-        self._pedal, self._send = 0, 1.0
+        self._pedal, self._send, self._noises = 0, 1.0, Noises()
         self._room, self._limiter, self._quiet_from = Room(), Limiter(), 0
 
     @property
     def is_silent(self) -> bool:
-        return not (self._used or self._coming) and self.position >= self._quiet_from
+        return (
+            not (self._used or self._coming or self._noises) and self.position >= self._quiet_from
+        )
 
     def cue(self, sample: int, part: str, pitch: int | None, value: int) -> None:
         """A release belongs to the key's last note that was cued, whatever their samples."""
@@ -77,6 +80,7 @@ class Mixer:
         """Everything, quickly, with what was still to come."""
         self._coming, self._pedal, self._pedalled = [], 0, set()
         self._fade(np.flatnonzero(self._owners), _STEALING)
+        self._noises.hush()
 
     def skip(self, count: int) -> None:
         """So many samples of silence go by."""
@@ -103,6 +107,7 @@ class Mixer:
             dry[:, self.position - start : until - start] = (
                 (self._sides[:, : self._used] * values) @ table[:, :span]
             ).imag
+            self._noises.add_to(dry[:, self.position - start : until - start])
             values *= table[:, span]
             self.position = until
         self._free_what_has_died()
@@ -113,7 +118,7 @@ class Mixer:
         return sound
 
     def _free_what_has_died(self) -> None:
-        if not self._used:
+        if not (self._used or self._noises):
             return
         self._quiet_from = self.position + _TAIL
         values, owners = self._values[: self._used], self._owners[: self._used]
@@ -124,6 +129,8 @@ class Mixer:
 
     def _strike(self, number: int, part: str, pitch: int, velocity: int) -> None:
         table, values, powers, sides = _prepared(part, pitch)
+        if noise := waves_of(part, pitch).noise:
+            self._noises.strike(noise, velocity, sides)
         free = np.flatnonzero(self._owners == 0)
         if (excess := _ROWS - len(free) + len(table) - _CROWDED) > 0:
             taken = np.flatnonzero(self._owners)
@@ -194,6 +201,8 @@ def _prepared(part: str, pitch: int) -> tuple[NDArray[np.inexact], ...]:
 
 
 def warm_up(part: str, pitches: Iterable[int]) -> None:
-    """A cymbal takes a millisecond to prepare, which is better spent before it is due."""
+    """A cymbal takes some milliseconds to prepare, which is better spent before it is due."""
     for pitch in pitches:
         _prepared(part, pitch)
+        if noise := waves_of(part, pitch).noise:
+            samples_of(noise)

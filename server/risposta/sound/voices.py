@@ -1,4 +1,4 @@
-"""The instruments. Each note is a sum of sine waves that die away, as a struck thing's is.
+"""The instruments. Each note is a sum of sine waves that die away, and a drum also has noise.
 
 The mixer and the page both play from this one description, so they make the same sound.
 """
@@ -11,6 +11,8 @@ from typing import NamedTuple
 from ..music.roles import BASS, CLICK, DRUMS, INSTRUMENTS
 
 DAMPING = 0.06  # seconds in which a released note falls to a third
+NOISE_POWER = 1.8  # of the velocity, that its level follows
+NOISE_LASTS = 8  # times its seconds
 _HIGHEST = 18_000  # hertz
 _SOFTENS_FROM = 4500  # hertz, where a partial has half its level
 _LOUDNESS = 0.25  # of a note's fundamental at full velocity, where 1 is full scale
@@ -34,24 +36,47 @@ _STRING = tuple(
 )
 _TIMBRES = {"tine": _TINE, "bar": _BAR, "string": _STRING}
 
-# By General MIDI's pitches: a place, and bands of so many partials at random, each with its lowest
-# and highest frequency, that number, its level and its seconds. Many partials make a noise.
 _Band = tuple[float, float, int, float, float]
-_HAT: _Band = (5500, 15_000, 64, 0.45, 0.022)
-_KIT: dict[int, tuple[float, tuple[_Band, ...]]] = {
-    36: (0.0, ((54, 54, 1, 1.7, 0.11), (82, 82, 1, 0.9, 0.04), (130, 2500, 8, 0.35, 0.008))),
-    37: (0.1, ((470, 470, 1, 0.6, 0.02), (1100, 4200, 8, 0.45, 0.012))),
-    38: (0.1, ((185, 185, 1, 0.7, 0.05), (330, 330, 1, 0.4, 0.03), (900, 9000, 80, 0.7, 0.055))),
-    42: (0.4, (_HAT,)),
-    43: (-0.4, ((87, 87, 1, 1.2, 0.2), (138, 1500, 8, 0.4, 0.025))),
-    44: (0.4, ((3000, 10_000, 40, 0.4, 0.014),)),
-    46: (0.4, ((5000, 15_000, 80, 0.35, 0.14),)),
-    47: (-0.15, ((123, 123, 1, 1.1, 0.16), (196, 1800, 8, 0.4, 0.02))),
-    49: (0.3, ((500, 3000, 24, 0.14, 0.35), (3000, 14_000, 96, 0.34, 0.45))),
-    50: (0.15, ((165, 165, 1, 1.0, 0.13), (262, 2200, 8, 0.4, 0.02))),
-    51: (-0.35, ((3000, 12_000, 48, 0.24, 0.28), (6000, 14_000, 16, 0.32, 0.015))),
-    76: (0.0, ((1250, 1250, 1, 1.2, 0.018), (2900, 2900, 1, 0.4, 0.008))),
-    77: (0.0, ((880, 880, 1, 1.2, 0.018), (2150, 2150, 1, 0.4, 0.008))),
+
+
+class Noise(NamedTuple):
+    """White noise that falls away gently outside a band, and dies away."""
+
+    low: float  # hertz
+    high: float
+    level: float  # at full velocity
+    seconds: float  # in which it falls to a third
+
+
+# By General MIDI's pitches: a place, the noise, and bands of so many partials at random, each with
+# its lowest and highest frequency, that number, its level and its seconds.
+_KIT: dict[int, tuple[float, Noise | None, tuple[_Band, ...]]] = {
+    36: (0.0, Noise(200, 2500, 0.9, 0.008), ((54, 54, 1, 1.7, 0.11), (82, 82, 1, 0.9, 0.04))),
+    37: (
+        0.1,
+        Noise(1000, 6000, 1.0, 0.008),
+        ((470, 470, 1, 0.6, 0.02), (1100, 2400, 3, 0.3, 0.012)),
+    ),
+    38: (0.1, Noise(400, 2200, 2.0, 0.06), ((185, 185, 1, 0.6, 0.05), (330, 330, 1, 0.35, 0.03))),
+    42: (0.4, Noise(4000, 16_000, 1.0, 0.024), ()),
+    43: (-0.4, Noise(130, 1500, 1.2, 0.025), ((87, 87, 1, 1.2, 0.2), (138, 138, 1, 0.3, 0.08))),
+    44: (0.4, Noise(2000, 9000, 0.9, 0.014), ()),
+    46: (0.4, Noise(4000, 16_000, 0.75, 0.14), ((3000, 9000, 6, 0.04, 0.14),)),
+    47: (-0.15, Noise(190, 1800, 1.2, 0.02), ((123, 123, 1, 1.1, 0.16), (196, 196, 1, 0.3, 0.07))),
+    49: (0.3, Noise(2000, 5000, 0.9, 0.42), ((500, 7000, 24, 0.16, 0.35),)),
+    50: (0.15, Noise(260, 2200, 1.2, 0.02), ((165, 165, 1, 1.0, 0.13), (262, 262, 1, 0.3, 0.06))),
+    51: (
+        -0.35,
+        Noise(3000, 14_000, 0.5, 0.2),
+        ((3000, 9000, 8, 0.09, 0.3), (7000, 12_000, 4, 0.2, 0.008)),
+    ),
+    53: (
+        -0.35,
+        Noise(3000, 14_000, 0.3, 0.1),
+        ((2400, 7000, 6, 0.2, 0.25), (740, 740, 1, 0.08, 0.25)),
+    ),
+    76: (0.0, None, ((1250, 1250, 1, 1.2, 0.018), (2900, 2900, 1, 0.4, 0.008))),
+    77: (0.0, None, ((880, 880, 1, 1.2, 0.018), (2150, 2150, 1, 0.4, 0.008))),
 }
 PARTS = (*INSTRUMENTS, DRUMS, CLICK)
 
@@ -72,6 +97,7 @@ class Waves(NamedTuple):
     partials: tuple[Partial, ...]
     place: float
     is_damped: bool  # when its key comes up
+    noise: Noise | None = None
 
 
 @cache
@@ -103,14 +129,14 @@ def described() -> dict[str, object]:
 
     def rounded(voice: Waves) -> list[object]:
         numbers = [[float(f"{number:.7g}") for number in partial] for partial in voice.partials]
-        return [numbers, round(voice.place, 3), voice.is_damped]
+        return [numbers, round(voice.place, 3), voice.is_damped, voice.noise]
 
     voices = {part: [rounded(waves_of(part, pitch)) for pitch in range(128)] for part in PARTS}
-    return {"damping": DAMPING, "voices": voices}
+    return {"damping": DAMPING, "noise": (NOISE_POWER, NOISE_LASTS), "voices": voices}
 
 
 def _drum(pitch: int) -> Waves:
-    (place, bands), chance = _KIT.get(pitch, (0.0, ())), Random(pitch)
+    (place, noise, bands), chance = _KIT.get(pitch, (0.0, None, ())), Random(pitch)
     partials = tuple(
         Partial(
             low * (high / low) ** ((n + chance.random()) / count),
@@ -122,4 +148,5 @@ def _drum(pitch: int) -> Waves:
         for low, high, count, level, seconds in bands
         for n in range(count)
     )
-    return Waves(partials, place, is_damped=False)
+    noise = noise and noise._replace(level=_LOUDNESS * noise.level)
+    return Waves(partials, place, is_damped=False, noise=noise)

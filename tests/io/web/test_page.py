@@ -43,7 +43,8 @@ BASS_PIXELS = ANSWER_PIXELS.replace(
 )
 PAGES_SAMPLES = """async ([part, pitch]) => {
   const { voices } = await (await fetch("voices.json")).json();
-  return [...(await import("./sound.js")).samples(voices[part][pitch][0], 90).slice(0, 600)];
+  const [partials, , , noise] = voices[part][pitch];
+  return [...(await import("./sound.js")).samples(partials, 90, noise).slice(0, 600)];
 }"""
 DROPPED = """([name, bytes]) => {
   const transfer = new DataTransfer();

@@ -30,7 +30,7 @@ class Harmony:
         self._plays_along = False
         self.has_leapt = False  # the last change that nobody could foresee was to a far chord
         self._last: Chord | None = None
-        self._home: tuple[Chart | None, Chord | None] = None, None
+        self._homes: list[tuple[Chart, Chord | None]] = []
 
     def listen(
         self, now: float, notes: Sequence[HeardNote], news: Sequence[HeardNote]
@@ -69,6 +69,13 @@ class Harmony:
         return bool(listening and not (setup.chart or setup.chord))
 
     @property
+    def tonic(self) -> int:
+        """Of the major scale that the chart is in, or else the playing."""
+        if not (self._setup.chart and (home := self._home_of(self._setup.chart))):
+            return self.key.tonic
+        return (home.root + 3 * (not home.has(home.root + 4))) % 12
+
+    @property
     def form(self) -> int:
         """The chart's length in beats."""
         bars, itinerary = self._setup.bars, self._timeline.transport.itinerary
@@ -92,14 +99,14 @@ class Harmony:
         """The beat at which the chart may next change."""
         return self._share(beat)[1] if self.is_charted else math.inf
 
-    def next_change(self, beat: float) -> Chord | None:
-        """The chart's next chord that is not this beat's, within a few bars."""
+    def next_change(self, beat: float) -> tuple[float, Chord | None]:
+        """The chart's next chord that is not this beat's, within a few bars, and its beat."""
         present, end = self._share(beat)
         for _ in range(_SHARES_AHEAD):
-            chord, end = self._share(end)
+            start, (chord, end) = end, self._share(end)
             if chord != present:
-                return chord
-        return None
+                return start, chord
+        return end, None
 
     def changes(
         self, start: float, beats: float, since: float, pick_up: float
@@ -139,6 +146,8 @@ class Harmony:
         return present is not None and (place.step, place.chorus) > present
 
     def _home_of(self, chart: Chart) -> Chord | None:
-        if self._home[0] is not chart:
-            self._home = chart, home_of(chart)
-        return self._home[1]
+        """It keeps two, since the next chorus may be in another key."""
+        if not (found := [pair for pair in self._homes if pair[0] is chart]):
+            found = [(chart, home_of(chart))]
+            self._homes = self._homes[-1:] + found
+        return found[0][1]

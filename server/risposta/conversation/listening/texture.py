@@ -13,6 +13,8 @@ _LOW = 53  # under F3 may be
 _HIGH = 76  # from E5 up is tune
 _CLOSE = 5  # semitones between the notes of a voicing
 _APART = 10  # semitones between the two hands
+_HAND = 12  # semitones from a bass to the chord over it, which is more than a shell's seventh
+_LOWEST_STRING = 40  # of a guitar; no voicing reaches lower
 _LEGATO = 0.3  # beats by which the notes of one line may overlap
 _CRUSHED = HAIR  # beats between a crushed note and its own
 _STEPWISE = 0.4  # a tune has at least this share of steps; a broken chord has fewer
@@ -39,23 +41,45 @@ def accompanying(notes: Sequence[Note], last_of_tune: int | None) -> set[Note]:
 
 
 def parts_of(accompaniment: Sequence[Note]) -> dict[Note, str]:
-    """The bass is the lowest voice, where that is low, or stands apart from the chord."""
+    """The bass is the lowest voice, where that is low and stands apart from the chord."""
     parts = dict.fromkeys(accompaniment, CHORDS)
     bass: list[Note] = []
-    for lowest, *above in strokes_of(accompaniment):
-        is_apart = not above or above[0].pitch - lowest.pitch > _CLOSE
+    for lowest, *above in _rolled_together(accompaniment):
         is_covered = any(
             note.pitch < lowest.pitch
             and (note.end > lowest.start + _LEGATO or note.pitch + 12 < lowest.pitch)
             for note in bass[-3:]
             if lowest.start < max(note.end, note.start + 2)
         )
-        if lowest.pitch < (_LOW if is_apart else _DEEP) and not is_covered:
+        if lowest.pitch < _LOW and _stands_apart(lowest, above) and not is_covered:
             bass.append(lowest)
             parts[lowest] = BASS
             if [note.pitch - lowest.pitch for note in above] == [12]:
                 parts[above[0]] = BASS
     return parts
+
+
+def _rolled_together(notes: Sequence[Note]) -> list[list[Note]]:
+    """Strokes, of which a strum is one."""
+    chords: list[list[Note]] = []
+    for stroke in strokes_of(notes):
+        is_rolled = chords and stroke[0].start - chords[-1][-1].start < HAIR
+        chords.append([*chords.pop(), *stroke] if is_rolled else stroke)
+    return [sorted(chord, key=lambda note: note.pitch) for chord in chords]
+
+
+def _stands_apart(lowest: Note, above: Sequence[Note]) -> bool:
+    """With its fifth or its octave, it is far under the rest. A guitar's lowest string is not."""
+    top = lowest.pitch
+    for note in above:
+        if note.pitch - top >= _HAND or (
+            lowest.pitch < _LOWEST_STRING and note.pitch - top > _CLOSE
+        ):
+            return True
+        if note.pitch - lowest.pitch not in (7, 12):
+            return False
+        top = note.pitch
+    return True
 
 
 def strokes_of(notes: Sequence[Note]) -> list[list[Note]]:

@@ -29,7 +29,15 @@ from .client import FAULTS, client_for, explain, is_turned_away, subscribe
 log = logging.getLogger(__name__)
 
 _NAMES: dict[str, Collection[str]] = {"set": SETTINGS, "do": COMMANDS}
-_OWN_TOPICS = ("chord", "next", "turn", "step", "section", "cue")  # others are in `state`
+_OWN_TOPICS = (
+    "chord",
+    "next",
+    "turn",
+    "step",
+    "section",
+    "cue",
+    "resting",
+)  # others are in `state`
 _MOST_PAYLOAD = 4096
 _MOST_WAITING = 128
 _GOODBYE = 0.5  # seconds that quitting waits for the broker

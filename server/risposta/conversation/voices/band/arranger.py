@@ -1,7 +1,9 @@
 """What each part plays in a cell: the player's figures where there are any, else the groove's."""
 
+import math
 from random import Random
 
+from ....music.arrangement import HEAD
 from ....music.grid import STRAIGHT
 from ....music.harmony import Chord
 from ....music.roles import BASS, CHORDS
@@ -9,13 +11,16 @@ from ..shared import Shared
 from .cells import Cell
 from .feel import PlayersFeel
 from .figures import Figure, walks
-from .groove_book import GROOVES
-from .grooves import groove_figures, groove_for
+from .groove_book import Groove
+from .grooves import Manner, groove_figures
 from .repertoire import FigureWalk, Repertoire
 
 _ENOUGH = 4  # figures of the player's, at which the groove has wholly given way
 _BUSIER = 0.5  # at full heat, where 1 is all of its range
 _LOUDER = 0.15  # at full heat, as a share
+_GAP = 1.25  # beats since the soloist's last note, from when the pianist has room
+_LONGEST_GAP = 8  # beats, after which nobody is soloing
+_IN_A_GAP = 0.4  # how much busier the pianist then is
 _SAME_TEMPO = 4  # beats a minute; so `auto` does not flit between two grooves
 
 
@@ -28,8 +33,14 @@ class Arranger:
         self._walks = {part: FigureWalk(self._chance) for part in (BASS, CHORDS)}
         self._beside: Cell | None = None
         self._tempo = shared.timeline.tempo
-        self.feel, self.groove = PlayersFeel(), "pop"
+        self.feel, self.manner = PlayersFeel(), Manner("pop")
+        self.is_in_two = False
+        self._silence = math.inf  # of the soloist, in beats
         self.heat = 0.0  # as `Itinerary.heat` is
+
+    @property
+    def groove(self) -> Groove:
+        return self.manner.groove
 
     @property
     def busyness(self) -> float:
@@ -43,39 +54,41 @@ class Arranger:
     def swing(self) -> float:
         if self._shared.setup.is_compound:  # an off-beat is the third of three
             return 2 / 3
-        return self.feel.swing if self.feel.swing > STRAIGHT else GROOVES[self.groove].swing
+        follows = self.feel.swing > STRAIGHT and not self.manner.is_in_sixteenths
+        return self.feel.swing if follows else self.groove.swing
 
-    def listen(self, cell: Cell) -> None:
+    def listen(self, cell: Cell, last_of_the_solo: float) -> None:
+        """That is the beat of the soloist's last note."""
         setup, tempo = self._shared.setup, self._shared.timeline.tempo
         self.feel = self.feel.after(self._shared.listener.notes, cell.start)
         plan = self._shared.timeline.transport.itinerary
-        self.heat = plan.heat(plan.at(cell.bar.number))
+        self.heat = plan.heat(place := plan.at(cell.bar.number))
+        self._silence = cell.start - last_of_the_solo
         self._tempo = tempo if abs(tempo - self._tempo) > _SAME_TEMPO else self._tempo
-        if cell.begins_a_bar:
-            # In 6/8 a beat holds three eighths, which is neither swing nor slow.
-            pace = (
-                (self._tempo * 1.5, STRAIGHT)
-                if setup.is_compound
-                else (self._tempo, self.feel.swing)
-            )
-            self.groove = (
-                groove_for(*pace) if setup.settings.groove == "auto" else setup.settings.groove
-            )
+        if cell.begins_a_bar or self.manner.is_compound != setup.is_compound:
+            groove = setup.settings.groove
+            self.manner = Manner.of(groove, self._tempo, self.feel.swing, setup.is_compound)
+        step = plan.step_of(place)
+        self.is_in_two = self.manner.name == "swing" and bool(step and step.name == HEAD)
 
     def figure(self, part: str, cell: Cell, chord: Chord | None, is_change: bool) -> Figure:
         setup = self._shared.setup
-        own = [
-            figure for figure in self._repertoire.figures[part] if figure.cell.beats == cell.beats
-        ]
+        own = [f for f in self._repertoire.figures[part] if f.cell.beats == cell.beats]
         if part == BASS and setup.settings.groove == "swing":  # which was asked for, and walks
             own = [figure for figure in own if walks(figure.hits, cell.beats)]
         are_own = self._chance.random() < len(own) / _ENOUGH
-        figures = (
-            own if are_own else groove_figures(self.groove, part, cell.beats, setup.is_compound)
-        )
+        figures = own if are_own else groove_figures(self.manner, part, cell.beats)
         beside = self._beside if part == CHORDS and are_own else None
         figure = self._walks[part].step(
-            figures, cell, chord, is_change, self.busyness, beside, are_own
+            figures, cell, chord, is_change, self._busyness_of(part), beside, are_own
         )
         self._beside = figure.cell
         return figure
+
+    def _busyness_of(self, part: str) -> float:
+        """The pianist fills the soloist's gaps; and in swing, keeps out of the way of a run."""
+        if part != CHORDS or self._silence > _LONGEST_GAP:
+            return self.busyness
+        if self._silence >= _GAP:
+            return min(self.busyness + _IN_A_GAP, 1.0)
+        return self.busyness / 2 if self.manner.name == "swing" else self.busyness

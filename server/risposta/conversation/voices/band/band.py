@@ -3,10 +3,12 @@
 import math
 from importlib import import_module
 
+from ....music.grid import STRAIGHT, swung
 from ....music.harmony import NO_CHORD, Chord
 from ....music.meter import HAIR, ROUNDING
-from ....music.roles import BAND, CHORDS, DRUMS
+from ....music.roles import BAND, BASS, CHORDS, PITCHED_BAND
 from ...effects import Changed
+from ...listening.doubling import plays_a_bass_line, plays_chords
 from ..lead.lead import Lead
 from ..shared import Shared
 from .arranger import Arranger
@@ -18,9 +20,14 @@ from .sideman import Moment, Sideman
 
 _SIDEMEN: list[type[Sideman]] = [import_module(f".{part}", __package__).SIDEMAN for part in BAND]
 
+_IS_PLAYED = {BASS: plays_a_bass_line, CHORDS: plays_chords}
+# Why a part lays out, if it does.
+_FOR_THE_PLAYER, _FOR_THE_DRUMMER, _NOT_AT_ALL = "player", "drummer", "no"
+
 _WAITS = 0.03  # seconds, for the player's note on the beat
 _GATHERS = 0.02  # and for the rest of its chord
 _REVIEWS_AHEAD = 0.15  # seconds before a cell ends
+_HELD_ON = 0.75  # beats before its end, at which a long note counts as played
 # The band stays under the tune of the last few beats, within these pitches.
 _TUNE_BEATS = 6
 _LOWEST_CEILING = 59
@@ -40,6 +47,7 @@ class Band:
         self._sidemen = [sideman(shared, self.channels, self._arranger) for sideman in _SIDEMEN]
         *self._pitched, self._drummer = self._sidemen
         self.next_chord = NO_CHORD
+        self.resting = dict.fromkeys(PITCHED_BAND, _NOT_AT_ALL)
         self._began_at: float | None = None  # the transport's, while it is in
         self._cell: Cell | None = None
         self._decides_at = self._reviews_at = math.inf  # beats, until that is done for the cell
@@ -88,6 +96,8 @@ class Band:
         self._cell = self._chord = self._ended_on = None
         self._harmony.choose(None)
         self._tell_next(None)
+        for part in self.resting:
+            self._tell_resting(part, _NOT_AT_ALL)
 
     def _keep_up(self, now: float, beat: float, ends_on: int | None) -> None:
         cell = cell_at(self._timeline.bar_at(beat), beat)
@@ -95,7 +105,7 @@ class Band:
             return self._end_on(now, beat, cell) if ends_on != self._ended_on else None
         if cell != self._cell:
             self._cell, self._decides_at, self._reviews_at = cell, cell.start, cell.end
-            self._arranger.listen(cell)
+            self._arranger.listen(cell, self._last_of_the_solo())
             self._drummer.take_up(self._drummer.hits_for(cell, None, False), cell)
         if self._decision_time() <= now:
             self._decide(beat, cell)
@@ -147,11 +157,14 @@ class Band:
         self._tell_next(None)
 
     def _play(self, now: float, beat: float) -> None:
-        is_waiting, before = self._decides_at < math.inf, self._chord
+        is_waiting, before, swing = self._decides_at < math.inf, self._chord, self._arranger.swing
+        # A chord that the chart pushes ahead of the beat comes with the band's own off-beat.
+        is_early = STRAIGHT - ROUNDING <= beat % 1 < swing - ROUNDING
+        written = math.floor(beat) + STRAIGHT - HAIR / 2 if is_early else beat
         if follows := not is_waiting and self._ended_on is None:
-            self._chord = self._harmony.at(beat)
-        self._next_share = self._harmony.next_share(beat)
-        moment = self._moment(now, beat)
+            self._chord = self._harmony.at(written)
+        self._next_share = swung(round(self._harmony.next_share(written), 6), swing)
+        moment = self._moment(now, beat, written)
         for sideman in (self._drummer,) if is_waiting else self._sidemen:
             if not self._is_in(sideman.part, beat):
                 sideman.lay_out(now)
@@ -160,12 +173,20 @@ class Band:
                 sideman.turn_to(moment)
             sideman.play(moment)
         if follows:
-            self._tell_next(self._coming_change(beat))
+            by_ear = self.chooser.coming(self._chord) if self._harmony.chosen else None
+            self._tell_next(moment.change[1] if self._harmony.is_charted else by_ear)
 
-    def _moment(self, now: float, beat: float) -> Moment:
+    def _last_of_the_solo(self) -> float:
+        """A note that is held leaves no room until just after it."""
+        tune = (n for n in reversed(self._shared.listener.notes) if not n.is_left)
+        last = next((max(n.beat, n.end_beat - _HELD_ON) for n in tune), -math.inf)
+        return max(last, self._timeline.beat_to_send(self._lead.last_onset))
+
+    def _moment(self, now: float, beat: float, written: float) -> Moment:
         harmony, following = self._harmony, math.floor(beat + ROUNDING) + 1
         # A chosen chord may yet be changed by the tune, so nothing leads to it.
         coming = harmony.at(following) if harmony.is_charted else self._chord
+        change = harmony.next_change(written) if harmony.is_charted else (beat, None)
         if self._lead.performance:
             tune = list(self._lead.performance.answer.symbols)
         else:
@@ -173,33 +194,34 @@ class Band:
         if tune:  # a single dip does not push the band down
             low = sorted(tune)[len(tune) // 8]
             self._ceiling = min(max(low - 1, _LOWEST_CEILING), _HIGHEST_CEILING)
-        return Moment(now, beat, self._chord, coming, self._ceiling)
-
-    def _coming_change(self, beat: float) -> Chord | None:
-        if self._harmony.is_charted:
-            return self._harmony.next_change(beat)
-        return self.chooser.coming(self._chord) if self._harmony.chosen else None
+        return Moment(now, beat, self._chord, coming, self._ceiling, change, harmony.tonic)
 
     def _tell_next(self, chord: Chord | None) -> None:
         if (name := chord.name if chord else NO_CHORD) != self.next_chord:
             self.next_chord = name
             self._shared.emit(Changed("next", name))
 
-    def _is_in(self, part: str, beat: float) -> bool:
-        """Everyone plays the last chord."""
-        if part not in self._shared.setup.band:
-            return False
-        if part == DRUMS or self._ended_on is not None:
-            return True
-        plan, bar = self._timeline.transport.itinerary, self._timeline.bar_at(beat)
-        return not (plan.is_the_drummers(bar.number) or self._is_played(part, beat))
+    def _tell_resting(self, part: str, why: str) -> None:
+        if why != self.resting[part]:
+            self.resting = self.resting | {part: why}
+            self._shared.emit(Changed("resting", part, (why,)))
 
-    def _is_played(self, part: str, beat: float) -> bool:
-        """Whether the player has had this part within the last bar."""
-        since = beat - self._timeline.bar_at(beat).beats - 2 * HAIR
-        notes = self._shared.listener.notes
-        found = [n for n in notes if n.part == part and (n.beat >= since or n.damped_beat > beat)]
-        return len(found) >= (2 if part == CHORDS else 1)  # one note is no chord
+    def _is_in(self, part: str, beat: float) -> bool:
+        if part in self.resting:
+            self._tell_resting(part, self._why_it_rests(part, beat))
+        return part in self._shared.setup.band and self.resting.get(part) in (None, _NOT_AT_ALL)
+
+    def _why_it_rests(self, part: str, beat: float) -> str:
+        """Everyone plays the last chord."""
+        setup, bar = self._shared.setup, self._timeline.bar_at(beat)
+        if part not in setup.band or self._ended_on is not None:
+            return _NOT_AT_ALL
+        if self._timeline.transport.itinerary.is_the_drummers(bar.number):
+            return _FOR_THE_DRUMMER
+        is_played = setup.yields(part) and _IS_PLAYED[part](
+            self._shared.listener.notes, beat, bar.beats
+        )
+        return _FOR_THE_PLAYER if is_played else _NOT_AT_ALL
 
     def _is_comped(self, cell: Cell) -> bool:
         """Whether the player has comped in this bar so far, or a chord has rung into it."""

@@ -1,37 +1,85 @@
 """The drummer."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
+from ....music.grid import STRAIGHT
 from ....music.harmony import Chord
 from ....music.roles import DRUMS
 from .cells import Cell
+from .drumming import Drumming
 from .figures import Hit
-from .grooves import crash, drum_hits, with_a_fill
+from .groove_book import KIT
+from .grooves import DRUM_LENGTH, WEIGHTS, backbone
 from .sideman import Moment, Sideman
 
 _SHORTEST_FORM = 4  # bars of a chart that is worth a fill each time round
 _BARS_TO_A_FILL = 8  # otherwise
+_PHRASE = 4  # bars, after which it may play a short one
+_SHORT_FILLS = 0.4  # the chance of that, at its busiest
+_RECALLS = 0.6  # the chance that a solo comes back to its motif
+_CRASH = tuple(Hit(0, DRUM_LENGTH, KIT[drum], WEIGHTS["X"]) for drum in ("crash", "kick"))
 
 
 class Drummer(Sideman):
-    """The groove, with a fill and a cymbal where a section begins."""
+    """The groove, varied as real drummers do, with a fill and a cymbal where a section begins."""
 
     part = DRUMS
-    _stroke = tuple(crash())
-    _filled_until: int | None = None
+    _stroke = _CRASH
+    _crashes_on: int | None = None
+    _fill = range(0)  # its beats, in this bar
+    _motif: tuple[Hit, ...] = ()  # of its solo
+
+    @cached_property
+    def _drumming(self) -> Drumming:
+        return Drumming(self._chance)
+
+    @property
+    def _is_swung(self) -> bool:
+        return self._arranger.swing > STRAIGHT
 
     def hits_for(self, cell: Cell, chord: Chord | None, is_change: bool) -> Iterable[Hit]:
-        setup, groove = self._shared.setup, self._arranger.groove
-        plan, number = self._shared.timeline.transport.itinerary, cell.bar.number
-        is_alone = plan.is_the_drummers(number)
-        hits = drum_hits(groove, cell, setup.is_compound, is_alone or self._arranger.busyness)
-        if self._filled_until == cell.start:
-            hits = crash() + [hit for hit in hits if hit.at]
-        if cell.ends_a_bar and self._is_marked(number + 1):
-            self._filled_until = cell.end
-            return with_a_fill(groove, hits, cell, setup.is_compound)
-        is_a_break = is_alone and (cell.ends_a_bar or number % 2)
-        return with_a_fill(groove, hits, cell, setup.is_compound) if is_a_break else hits
+        manner, busyness = self._arranger.manner, self._arranger.busyness
+        hits = backbone(manner, cell, busyness)
+        hits = self._drumming.varied(hits, cell, manner, self._is_swung, busyness)
+        if self._shared.timeline.transport.itinerary.is_the_drummers(cell.bar.number):
+            hits = self._solo(cell)
+        if self._crashes_on == cell.start:
+            hits = [*_CRASH, *(hit for hit in hits if hit.at)]
+        if self._fill.stop != cell.bar.start + cell.bar.beats:
+            self._plan_a_fill(cell)
+        if (first := max(self._fill.start - cell.start, 0)) >= cell.beats:
+            return hits
+        fill = self._drumming.fill(
+            cell.beats - first, self._is_swung, manner.is_fast, cell.ends_a_bar
+        )
+        feet = (KIT["kick"], KIT["foot"])
+        kept = [hit for hit in hits if hit.at < first or (hit.pitch in feet and not hit.at % 1)]
+        return kept + [hit._replace(at=hit.at + first) for hit in fill]
+
+    def _plan_a_fill(self, cell: Cell) -> None:
+        """The busier it is, the longer a fill is likely to be."""
+        bar, busyness, beats = cell.bar, self._arranger.busyness, 0
+        plan, end = self._shared.timeline.transport.itinerary, bar.start + bar.beats
+        if self._is_marked(bar.number + 1):
+            self._crashes_on = end
+            lengths = 1, min(2, bar.beats), bar.beats
+            beats = self._chance.choices(lengths, (1 - busyness, 1, busyness**2))[0]
+        elif not (plan.at(bar.number).bar + 1) % _PHRASE:
+            beats = self._chance.random() < _SHORT_FILLS * busyness * self._arranger.groove.freedom
+        self._fill = range(end - beats, end)
+
+    def _solo(self, cell: Cell) -> list[Hit]:
+        """A motif, which it states and answers, over the hi-hat's foot."""
+        plan, is_fast = self._shared.timeline.transport.itinerary, self._arranger.manner.is_fast
+        hits = self._drumming.fill(cell.beats, self._is_swung, is_fast, cell.ends_a_bar)
+        if cell.begins_a_bar and plan.begins_a_phrase(cell.bar.number):
+            self._motif = tuple(hits)
+        elif cell.begins_a_bar and self._chance.random() < _RECALLS:
+            hits = [hit for hit in self._motif if hit.at < cell.beats] or hits
+        elif cell.ends_a_bar and cell.beats > 1 and plan.at(cell.bar.number).elapsed % 2:
+            hits = [hit for hit in hits if hit.at <= cell.beats - 1]  # a breath
+        return [*hits, Hit(cell.beats - 1, DRUM_LENGTH, KIT["foot"], WEIGHTS["x"])]
 
     def _is_marked(self, number: int) -> bool:
         """The top of a chorus or a section is, and the band's return after the drummer's four."""

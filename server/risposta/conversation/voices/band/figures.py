@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import fmean, median
 from typing import NamedTuple
 
-from ....music.grid import straightened
+from ....music.grid import STRAIGHT, straightened, swing_of
 from ....music.harmony import Chord
 from ....music.meter import HAIR, Measure
 from ....music.notes import Note, strokes
@@ -35,6 +35,7 @@ class Hit(NamedTuple):
     chord: Chord | None = None  # that it was played over
     leads_by: int = 0  # semitones from here to the next chord's bass, if it leads there
     pushes: bool = False  # it belongs to the next chord
+    is_free: bool = False  # the band chooses its pitch; in a chord, `pitch` numbers the voice
 
     @property
     def end(self) -> float:
@@ -66,6 +67,7 @@ class Study(NamedTuple):
 
     figures: dict[str, list[Figure]]  # by part, in order
     changes: list[tuple[Cell, Chord]]
+    swings: bool = False  # or walks
 
 
 def study(stretch: Phrase, usual_bar: int, usual_period: float) -> Study:
@@ -95,7 +97,13 @@ def study(stretch: Phrase, usual_bar: int, usual_period: float) -> Study:
                 for part, played in inside.items():
                     if any(hits[part, beat] for beat in range(bar.start, bar.start + bar.beats)):
                         found.figures[part].append(Figure(tuple(played), cell, chord, is_change))
-    return found
+    bass, onsets = found.figures[BASS], sorted({context.beat for context in placed.values()})
+    is_walked = 2 * sum(_only_walks(figure) for figure in bass) > len(bass)
+    return found._replace(swings=is_walked or (swing_of(onsets) or STRAIGHT) > STRAIGHT)
+
+
+def _only_walks(figure: Figure) -> bool:
+    return walks(figure.hits, figure.cell.beats) and figure.density == 1
 
 
 def _time(hit: Hit) -> float:

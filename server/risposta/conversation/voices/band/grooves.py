@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from itertools import cycle, islice
+from typing import NamedTuple
 
 from ....music.grid import STRAIGHT
 from ....music.harmony import Chord, mask_of
@@ -11,108 +12,118 @@ from ....music.meter import Measure
 from ....music.roles import BASS
 from .cells import Cell
 from .figures import Figure, Hit
-from .groove_book import GROOVES, KIT, Beats, Written
+from .groove_book import GROOVES, KIT, Groove, Written
 
-_OVER = Chord(0, mask_of((0, 2, 4, 7, 10)))
-_OVER_FOR_THE_BASS = Chord(0, mask_of((0, 4, 7, 10)))
-_LOW_C = 36
-_DEGREES = {"1": 0, "2": 2, "3": 4, "5": 7, "6": 9, "7": 10, "8": 12, "_": -5, "<": 7, ">": 4}
+WEIGHTS = {"X": 1.15, "x": 0.95, "p": 1.0, "o": 0.7}
+DRUM_LENGTH = 0.125  # beats
+DETACHED = 0.1  # beats by which a note ends before the next
+MOST_VOICES = 5
+LOW_C = 36
+OVER_C7 = Chord(0, mask_of((0, 4, 7, 10)))
+
+_DEGREES = {"1": 0, "3": 4, "5": 7, "6": 9, "7": 10, "8": 12, "_": -5, "<": 7, ">": 7, "w": 0}
 _LEADS = {"<": 1, ">": -1}
-_WEIGHTS = {"X": 1.15, "x": 0.95, "p": 1.0, "o": 0.7}
 _OFF_BEAT = 0.85  # the weight of a bass note there
 _SINGLE_NOTE = 0.85  # the weight of a broken chord's
-_DETACHED = 0.1  # beats by which a note ends before the next
-_DRUM_LENGTH = 0.125  # beats
 _SLOW = 80  # beats a minute, under which `auto` is a ballad
 _FAST = 132  # and over which it is a bossa
+_CUT_TIME = 140  # and over which sixteenths are too quick to play
 
 
-def groove_for(tempo: float, swing: float) -> str:
-    """What `auto` means."""
-    if swing > STRAIGHT:
-        return "swing"
-    return "ballad" if tempo < _SLOW else "pop" if tempo <= _FAST else "bossa"
+class Manner(NamedTuple):
+    """A groove, as it is played in this meter and at this tempo."""
+
+    name: str
+    is_compound: bool = False
+    is_fast: bool = False
+
+    @classmethod
+    def of(cls, setting: str, tempo: float, swing: float, is_compound: bool) -> "Manner":
+        if setting == "auto" and swing > STRAIGHT and not is_compound:
+            setting = "swing"
+        elif setting == "auto":
+            pace = tempo * (1.5 if is_compound else 1)  # in 6/8 a beat holds three eighths
+            setting = "ballad" if pace < _SLOW else "pop" if pace <= _FAST else "bossa"
+        return cls(setting, is_compound, tempo > _CUT_TIME)
+
+    @property
+    def groove(self) -> Groove:
+        return GROOVES[self.name]
+
+    @property
+    def is_in_sixteenths(self) -> bool:
+        """As it is written, so it cannot swing."""
+        return len(self.groove.four.bass[0].replace(" ", "")) > 8 and not self.is_compound
+
+    def written(self, beats: int) -> tuple[Written, int]:
+        """For a cell of so many beats, with the beats in its bar."""
+        groove = self.groove
+        if self.is_compound:
+            return groove.six, 2
+        return (groove.three, 3) if beats == 3 else (groove.four, 4)
+
+    def notes(
+        self, text: str, bar: int, first: int, beats: int
+    ) -> Iterator[tuple[str, float, float]]:
+        """Each sign of so many beats from the `first`, with its place among them and its length."""
+        signs = text.replace(" ", "")
+        per_beat = len(signs.partition("|")[0]) // bar
+        per_beat = 2 if per_beat == 4 and self.is_fast else per_beat
+        signs = signs.replace("|", "")
+        start = first * per_beat % len(signs)
+        signs = "".join(islice(cycle(signs), start, start + (beats + bar) * per_beat))
+        for found in re.finditer(r"[^-.]-*", signs):
+            if (at := found.start() / per_beat) < beats:
+                yield found[0][0], at, len(found[0]) / per_beat - DETACHED
 
 
 @cache
-def groove_figures(name: str, part: str, beats: int, is_compound: bool) -> tuple[Figure, ...]:
+def groove_figures(manner: Manner, part: str, beats: int) -> tuple[Figure, ...]:
     """For a cell of so many beats. Those of one bar follow one another, as a player's do."""
-    written, per_beat = _written(name, beats, is_compound)
-    halves, figures = 2 if written is GROOVES[name].four else 1, []
+    (written, bar_beats), figures = manner.written(beats), []
+    bar_beats_played = 2 * beats if bar_beats == 4 else beats
     for number, text in enumerate(written.bass if part == BASS else written.chords):
-        bar = Measure(0, 100 * number, halves * beats)  # far apart, so that no bar leads to another
-        signs = _signs(text, per_beat * bar.beats)
-        hits = list(_bass(signs, per_beat) if part == BASS else _chords(signs, per_beat, name))
-        for first in range(0, bar.beats, beats):
-            inside = [h._replace(at=h.at - first) for h in hits if first <= h.at < first + beats]
-            cell = Cell(bar.start + first, beats, bar)
-            figures.append(Figure(tuple(inside), cell, _OVER, is_change=not first))
+        for count in range(2 if manner.is_fast and manner.is_in_sixteenths else 1):
+            # The lines lie far apart, so that none leads to another.
+            bar = Measure(0, 100 * number + count * bar_beats_played, bar_beats_played)
+            for first in range(0, bar.beats, beats):
+                notes = manner.notes(text, bar_beats, count * bar_beats + first, beats)
+                hits = tuple(_bass(notes) if part == BASS else _chords(notes))
+                figures.append(
+                    Figure(hits, Cell(bar.start + first, beats, bar), OVER_C7, not first)
+                )
     return tuple(figures)
 
 
-def drum_hits(name: str, cell: Cell, is_compound: bool, busyness: float) -> list[Hit]:
-    written, per_beat = _written(name, cell.beats, is_compound)
-    # Every other bar leans a little to the busier pattern, so that two bars differ.
-    index = int((busyness + 0.15 * (cell.bar.number % 2)) * len(written.drums))
-    skipped = 0 if cell.beats == 3 else cell.start - cell.bar.start
-    lines = written.drums[min(index, len(written.drums) - 1)]
+def backbone(manner: Manner, cell: Cell, busyness: float) -> list[Hit]:
+    """The drums as they are written."""
+    written, bar = manner.written(cell.beats)
+    lines = written.drums[min(int(busyness * len(written.drums)), len(written.drums) - 1)]
+    first = cell.bar.number % 2 * bar + (0 if cell.beats == 3 else cell.start - cell.bar.start)
     return [
-        hit._replace(at=hit.at - skipped)
-        for hit in _drums(lines, per_beat, skipped + cell.beats)
-        if hit.at >= skipped
-    ]
-
-
-def with_a_fill(name: str, hits: list[Hit], cell: Cell, is_compound: bool) -> list[Hit]:
-    """In the cell's last two beats. The feet play on."""
-    fill, first = GROOVES["swing" if is_compound else name].fill, cell.beats - 2
-    per_beat = len(next(iter(fill.values())).split()[0])
-    kept = [hit for hit in hits if hit.at < first or hit.pitch in (KIT["kick"], KIT["foot"])]
-    return kept + [
-        h._replace(at=h.at + first) for h in _drums(fill, per_beat, 2) if h.at + first >= 0
-    ]
-
-
-def crash() -> list[Hit]:
-    return _drums({"crash": "X", "kick": "X"}, 1, 1)
-
-
-def _written(name: str, beats: int, is_compound: bool) -> tuple[Written, int]:
-    """With the signs to a beat."""
-    groove = GROOVES[name]
-    return (groove.six, 3) if is_compound else (groove.three if beats == 3 else groove.four, 2)
-
-
-def _signs(text: str, count: int) -> str:
-    return "".join(islice(cycle(text.replace(" ", "")), count))
-
-
-def _notes(signs: str, per_beat: int) -> Iterator[tuple[str, float, float]]:
-    """Each sign, with its place and its length in beats."""
-    for found in re.finditer(r"[^-.]-*", signs):
-        yield found[0][0], found.start() / per_beat, len(found[0]) / per_beat - _DETACHED
-
-
-def _bass(signs: str, per_beat: int) -> Iterator[Hit]:
-    for sign, at, length in _notes(signs, per_beat):
-        weight = 1.1 * (_OFF_BEAT if at % 1 else 1)
-        pitch = _LOW_C + _DEGREES[sign]
-        yield Hit(at, length, pitch, weight, _OVER_FOR_THE_BASS, _LEADS.get(sign, 0))
-
-
-def _chords(signs: str, per_beat: int, name: str) -> Iterator[Hit]:
-    voicing = GROOVES[name].voicing
-    for sign, at, length in _notes(signs, per_beat):
-        if sign.isdigit():  # a broken chord's notes ring on
-            yield Hit(at, max(length, 1), voicing[int(sign) - 1], _SINGLE_NOTE, _OVER)
-        for pitch in voicing if sign in _WEIGHTS else ():
-            pushes = sign == "p"
-            yield Hit(at, length + pushes, pitch, _WEIGHTS[sign], _OVER, pushes=pushes)
-
-
-def _drums(lines: Beats, per_beat: int, beats: int) -> list[Hit]:
-    return [
-        Hit(at, _DRUM_LENGTH, KIT[drum], _WEIGHTS[sign])
+        Hit(at, DRUM_LENGTH, KIT[drum], WEIGHTS[sign])
         for drum, text in lines.items()
-        for sign, at, _ in _notes(_signs(text, per_beat * beats), per_beat)
+        for sign, at, _ in manner.notes(text, bar, first, cell.beats)
     ]
+
+
+def whole_chord(at: float, length: float, weight: float = 1.0, pushes: bool = False) -> list[Hit]:
+    """In a voicing of the pianist's own."""
+    return [
+        Hit(at, length, voice, weight, OVER_C7, pushes=pushes, is_free=True)
+        for voice in range(MOST_VOICES)
+    ]
+
+
+def _bass(notes: Iterator[tuple[str, float, float]]) -> Iterator[Hit]:
+    for sign, at, length in notes:
+        weight, pitch = 1.1 * (_OFF_BEAT if at % 1 else 1), LOW_C + _DEGREES[sign]
+        yield Hit(at, length, pitch, weight, OVER_C7, _LEADS.get(sign, 0), is_free=sign in "w<>")
+
+
+def _chords(notes: Iterator[tuple[str, float, float]]) -> Iterator[Hit]:
+    for sign, at, length in notes:
+        if sign.isdigit():  # a broken chord's notes ring on
+            yield Hit(at, max(length, 1), int(sign) - 1, _SINGLE_NOTE, OVER_C7, is_free=True)
+        else:
+            yield from whole_chord(at, length + (sign == "p"), WEIGHTS[sign], sign == "p")

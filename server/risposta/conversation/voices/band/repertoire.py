@@ -19,6 +19,7 @@ _MOST_RUNS = 4  # of comping, each a progression
 _FEWEST_STEPS = 4  # cells in one
 _MOST_STEPS = 160  # cells in one
 _PHRASE_BARS = 4
+_PLAIN_GROOVES = ("pop", "ballad", "rock")  # which any straight figure suits
 
 # What a figure costs, where 1 is about the luck of the draw.
 _WRONG_HALF = 4.0  # from the other half of the bar
@@ -44,6 +45,8 @@ class Repertoire:
         self._known: tuple[Phrase, ...] = ()
         self._open: Phrase | None = None
         self._open_version = -1
+        self._groove = ""  # the setting, for which the figures were picked
+        self._played_to: dict[int | None, str] = {}  # and what it was for each stretch, by its key
         self.figures: dict[str, list[Figure]] = {BASS: [], CHORDS: []}  # oldest first
         self.progressions: tuple[tuple[ChordStep, ...], ...] = ()
         self.spellings: dict[Chord, Chord] = {}  # how the player colours each plain chord
@@ -52,7 +55,10 @@ class Repertoire:
         stretch = self._shared.listener.accompaniment
         if stretch.version != self._open_version:
             is_learned = stretch.notes and self._shared.setup.settings.learn
-            self._open = stretch.phrase(None, now) if is_learned else None
+            key = self._shared.memory.key_of_stretch(stretch.count)
+            self._open = stretch.phrase(key, now) if is_learned else None
+            if is_learned:
+                self._played_to.setdefault(key, self._shared.setup.settings.groove)
             self._open_version = stretch.version
 
     def catch_up(self) -> None:
@@ -62,21 +68,33 @@ class Repertoire:
             self._open = None
         wanted = shared.memory.accompaniment[-_MOST_STRETCHES:]
         if self._open:
-            draft = shared.memory.key_of_stretch(shared.listener.accompaniment.count)
-            wanted = (*(stretch for stretch in wanted if stretch.key != draft), self._open)
-        if wanted == self._known:
+            wanted = (*(stretch for stretch in wanted if stretch.key != self._open.key), self._open)
+        if wanted == self._known and self._groove == shared.setup.settings.groove:
             return
+        self._groove = shared.setup.settings.groove
+        self._played_to = {
+            s.key: self._played_to[s.key] for s in wanted if s.key in self._played_to
+        }
         self._studies = {s: self._studies[s] for s in wanted if s in self._studies}
         if new := next((s for s in reversed(wanted) if s not in self._studies), None):
             self._studies[new] = study(new, shared.setup.settings.bar, shared.timeline.period)
         self._known = tuple(stretch for stretch in wanted if stretch in self._studies)
         studies = [self._studies[stretch] for stretch in self._known]
+        suited = [self._studies[stretch] for stretch in self._known if self._suits(stretch)]
         for part in self.figures:
-            self.figures[part] = [f for one in studies for f in one.figures[part]][-_MOST_FIGURES:]
+            self.figures[part] = [f for one in suited for f in one.figures[part]][-_MOST_FIGURES:]
         changes = [change for one in studies for change in one.changes][-2 * _MOST_STEPS :]
         self.progressions = _progressions(changes)
         counts = Counter(chord for _, chord in changes[-_MOST_STEPS:])
         self.spellings = {chord.plain: chord for chord, _ in counts.most_common()[::-1]}
+
+    def _suits(self, stretch: Phrase) -> bool:
+        """A groove that was chosen comes before figures that were played in another feel."""
+        played_to = self._played_to.get(stretch.key, "auto")
+        if played_to == "auto":
+            feels = ("swing",) if self._studies[stretch].swings else _PLAIN_GROOVES
+            return self._groove in ("auto", *feels)
+        return self._groove in ("auto", played_to)
 
 
 class FigureWalk:

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterable
+from random import Random
 from typing import NamedTuple
 
 from ....music.grid import STRAIGHT, swung
@@ -29,6 +30,8 @@ class Moment(NamedTuple):
     chord: Chord | None
     coming: Chord | None  # on the next beat, as far as is known
     ceiling: int  # the highest pitch that is under the tune
+    change: tuple[float, Chord | None] = 0, None  # the chart's next one, and its beat
+    tonic: int = 0  # of the key
 
 
 class Sideman(Voice[Hit]):
@@ -40,6 +43,7 @@ class Sideman(Voice[Hit]):
     def __init__(self, shared: Shared, channels: BandChannels, arranger: Arranger) -> None:
         super().__init__()
         self._shared, self._channels, self._arranger = shared, channels, arranger
+        self._chance = Random(f"{shared.seed} {self.part}")
         self._figure: tuple[Hit, ...] = ()  # of this cell, whole
         self._cell_end = 0
         self._moment = Moment(0, 0, None, None, 127)

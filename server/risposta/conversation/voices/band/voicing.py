@@ -6,12 +6,12 @@ from itertools import pairwise
 from statistics import fmean
 
 from ....music.harmony import Chord
+from ....music.tensions import essentials
 
 LOWEST_BASS = 28  # the low E string
 HIGHEST_BASS = 55  # an octave above the top string
 _MUDDY = 48  # a chord's notes stay from here up, unless the player's did not
 _CLEAR = 56  # from here up, any two notes can be told apart
-_COLOURS = (4, 3, 10, 11, 5, 6, 8, 9, 1, 2)  # over the root, the most telling first
 
 
 def moved(pitch: int, source: Chord, target: Chord, shift: int) -> int:
@@ -63,13 +63,16 @@ def in_bass_range(pitch: int, ceiling: int = HIGHEST_BASS) -> int:
 
 
 def _add_what_tells(voices: dict[int, int], chord: Chord) -> None:
-    """A full voicing gives up a doubled note, or else the root, for a missing colour."""
-    for colour in (chord.root + step for step in _COLOURS if len(voices) > 2):
+    """A full voicing gives up a doubled note, or else one that tells less, for a missing colour."""
+    wanted = [(chord.root + step) % 12 for step in essentials(chord) if len(voices) > 2]
+    for rank, colour in enumerate(wanted):
         counts = Counter(voice % 12 for voice in voices.values())
-        if not chord.has(colour) or colour % 12 in counts:
+        if colour in counts:
             continue
         doubled = [key for key, voice in voices.items() if counts[voice % 12] > 1]
-        roots = [key for key, voice in voices.items() if voice % 12 == chord.root]
-        if spare := doubled or roots:
+        roots = [key for key, voice in voices.items() if voice % 12 == chord.root not in wanted]
+        others = [key for key, voice in voices.items() if voice % 12 not in wanted[:rank]]
+        plain = [key for key in others if voices[key] % 12 not in wanted]
+        if spare := doubled or roots or plain or others:
             key = min(spare, key=lambda key: abs(nearest(colour, voices[key]) - voices[key]))
             voices[key] = nearest(colour, voices[key])

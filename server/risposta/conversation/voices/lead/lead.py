@@ -53,6 +53,10 @@ class Lead:
         return self._last_played.answer if self._last_played else None
 
     @property
+    def last_onset(self) -> float:
+        return self._line.last_onset
+
+    @property
     def recent_tops(self) -> tuple[int, ...]:
         return tuple(self._line.tops)
 

@@ -71,7 +71,7 @@ export function roll(onPick) {
     for (const note of notes) {
       const left = Math.max(MARGIN, x(note.start));
       note.box = [left, y(note.pitch), Math.max(3, x(note.end ?? time) - left - 1), Math.max(3, rowHeight)];
-      if (note.part === "drums") note.box = [left, height - 5 - ((note.pitch - 36) / 15) * (DRUM_LANE - 5), 3, 4];
+      if (note.part === "drums") note.box = [left, height - 5 - ((note.pitch - 36) / 17) * (DRUM_LANE - 5), 3, 4];
       pen.globalAlpha = 0.55 + (0.45 * note.velocity) / 127;
       pen.fillStyle = colours[note.part] ?? colours.text;
       pen.fillRect(...note.box);

@@ -1,4 +1,4 @@
-// Plays the daemon's own voices, which it describes as sine waves that die away.
+// Plays the daemon's own voices, which it describes as sine waves and noise that die away.
 
 const MOST_VOICES = 64;
 const MOST_KEPT = 160; // rendered notes
@@ -40,11 +40,11 @@ export function play(part, pitch, velocity) {
   release(name, velocity ? STEALING : book?.damping);
   if (!velocity || !book || context?.state !== "running") return;
   if (sounding.size >= MOST_VOICES) release(sounding.keys().next().value, STEALING);
-  const [partials, place, isDamped] = book.voices[part][pitch];
-  if (!partials.length) return;
+  const [partials, place, isDamped, noise] = book.voices[part][pitch];
+  if (!partials.length && !noise) return;
   const near = Math.min(127, Math.ceil(velocity / VELOCITY_STEP) * VELOCITY_STEP);
-  const tone = new AudioBufferSourceNode(context, { buffer: rendering(`${name} ${near}`, partials, near) });
-  const damper = new GainNode(context, { gain: Math.SQRT2 * (velocity / near) ** partials[0][2] });
+  const tone = new AudioBufferSourceNode(context, { buffer: rendering(`${name} ${near}`, partials, near, noise) });
+  const damper = new GainNode(context, { gain: Math.SQRT2 * (velocity / near) ** (partials[0]?.[2] ?? book.noise[0]) });
   tone.connect(damper).connect(new StereoPannerNode(context, { pan: place })).connect(mix);
   tone.start();
   if (isDamped) sounding.set(name, { tone, damper });
@@ -61,10 +61,12 @@ export function silence() {
 }
 
 // One side of a note. Each partial is a point that turns and shrinks.
-export function samples(partials, velocity) {
+export function samples(partials, velocity, noise) {
   const levels = partials.map(([, level, power]) => level * (velocity / 127) ** power);
   const lengths = partials.map(([, , , seconds], i) => Math.min(seconds * Math.log(levels[i] / FAINT), LONGEST_SECONDS) * RATE);
-  const sound = new Float32Array(Math.max(1, ...lengths));
+  const hiss = noise ? samplesOfNoise(noise, velocity) : [];
+  const sound = new Float32Array(Math.max(1, hiss.length, ...lengths));
+  sound.set(hiss);
   partials.forEach(([hertz, , , seconds, phase], i) => {
     const angle = (2 * Math.PI * hertz) / RATE, shrink = Math.exp(-1 / seconds / RATE);
     const [across, up] = [shrink * Math.cos(angle), shrink * Math.sin(angle)];
@@ -82,10 +84,28 @@ export function samples(partials, velocity) {
   return sound;
 }
 
-function rendering(name, partials, velocity) {
+// White noise from a hash of each sample's number, through a high pass and a low pass.
+function samplesOfNoise([lowest, highest, level, seconds], velocity) {
+  const [power, lasts] = book.noise, sound = new Float32Array(lasts * seconds * RATE);
+  const [low, high] = [lowest, highest].map((hertz) => 1 - Math.exp((-2 * Math.PI * hertz) / RATE));
+  const shrink = Math.exp(-1 / seconds / RATE);
+  for (let at = 0, under = 0, band = 0, left = level * (velocity / 127) ** power; at < sound.length; at += 1) {
+    let bits = at + (lowest << 16);
+    bits = Math.imul(bits ^ (bits >>> 16), 0x7feb352d);
+    bits = Math.imul(bits ^ (bits >>> 16), 0x846ca68b);
+    const white = ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 31 - 1;
+    under += low * (white - under);
+    band += high * (white - under - band);
+    sound[at] = left * band;
+    left *= shrink;
+  }
+  return sound;
+}
+
+function rendering(name, partials, velocity, noise) {
   let buffer = kept.get(name);
   if (!buffer) {
-    const sound = samples(partials, velocity);
+    const sound = samples(partials, velocity, noise);
     buffer = new AudioBuffer({ length: sound.length, sampleRate: RATE });
     buffer.copyToChannel(sound, 0);
   }
