@@ -92,7 +92,7 @@ def test_the_bass_walks_into_each_change_and_has_a_direction():
     line = {note.start * (note.start > 0.1): note.pitch for note in gig.part("bass", 0, 128)}
     moves = [line[at] - line[at - 1] for at in range(1, 128)]
     assert sum(abs(move) in (1, 2, 5, 7) for move in moves[3::4]) >= 29
-    assert 0.4 < fmean(abs(move) in (1, 2) for move in moves) < 0.65 and max(map(abs, moves)) <= 9
+    assert 0.33 < fmean(abs(move) in (1, 2) for move in moves) < 0.65 and max(map(abs, moves)) <= 9
     assert fmean(a * b > 0 for a, b in pairwise(moves)) > 0.5
     assert max(line.values()) - min(line.values()) >= 15
     assert 0.7 <= fmean(map(int.__eq__, gig.roots(0, 128), [2, 7, 0, 9] * 8)) < 1

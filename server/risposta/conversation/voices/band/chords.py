@@ -82,10 +82,12 @@ class Pianist(Sideman):
         return self._voicings[hit.chord, chord][hit.pitch]
 
     def _own_voice(self, hit: Hit, chord: Chord, moment: Moment) -> int | None:
-        """A groove with tensions voices each stroke anew, and another only once in a bar."""
+        """A groove with tensions voices each stroke or cell anew, and another only once in a bar."""
         groove, (voiced_chord, since) = self._arranger.groove, self._own
         is_whole = sum(other.at == hit.at for other in self._figure) > 1
-        patience = 0 if groove.tensions > 1 else _RESTLESS_AFTER - HAIR
+        patience = _RESTLESS_AFTER - HAIR
+        if groove.tensions > 1:
+            patience = 2 - HAIR if self._arranger.manner.is_in_sixteenths else 0
         if chord != voiced_chord or (is_whole and hit.at > since + patience):
             following = None if hit.pushes else moment.change[1]
             is_guessed = self._shared.harmony.is_by_ear  # so its key is too
