@@ -82,6 +82,9 @@ def statistics(phrase):
         found += [np.sqrt(apart).mean(1), np.exp(-6 * apart).mean(1)]
         found += [(turns[:, lag:] * turns[:, :-lag]).mean(1)]
     found += [(turns @ turns.T)[np.triu_indices(len(lines), 1)] / len(phrase)]
+    # How the columns go together: which chords get the weight and the length, and what follows.
+    found += [(scaled @ scaled.T)[np.triu_indices(len(lines), 1)] / len(phrase)]
+    found += [(scaled[:, 1:] @ scaled[:, :-1].T)[~np.eye(len(lines), dtype=bool)] / len(phrase)]
     found += [
         np.histogram(abs(m), np.array(INTERVALS) - 0.5)[0] / len(m) for m in moves[:2] * [[6], [8]]
     ]
@@ -204,6 +207,8 @@ if __name__ == "__main__":
     if sys.argv[1:2] not in (["fit"], ["ablate"]) or len(sys.argv) < 3:
         sys.exit(__doc__)
     paths = [path for path in pieces_in(sys.argv[2]) if path.stem not in KEPT_OUT]
+    # These may come from a set that is not for commercial use, so they are only measured on.
+    paths = [path for path in paths if not path.stem.startswith("jazz_")]
     print("on", *(path.stem for path in paths))
     with Pool() as pool:
         pieces = pool.map(calls_in, paths)

@@ -16,7 +16,7 @@ def test_each_is_fitted_or_shown_and_has_one_sentence():
     source = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
     shown = set(re.findall(r'"(\w+)"', "".join(re.findall(r"^@shows\(.*", source, re.M))))
     assert {name for name, each in PREFERENCES.items() if each.is_fitted} == set(FITTED)
-    assert shown >= set(PREFERENCES) - set(FITTED) and len(PREFERENCES) <= 52
+    assert shown >= set(PREFERENCES) - set(FITTED) and len(PREFERENCES) <= 55
     assert all(re.fullmatch(r"[A-Z][^.\n]*\.", each.sentence) for each in PREFERENCES.values())
 
 

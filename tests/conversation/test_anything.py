@@ -62,6 +62,8 @@ ARGUMENTS = {name: [()] for name in BUTTONS} | {
     ],
     "cue": [(), ("next",), ("out",), ("vamp",), ("bridge",)],
     "capture": [("verse",), ("bridge",), ()],
+    "mark": [(), ("hill",)],
+    "recall": [(), (), ("hill",)],
     "skip": [(), (-1,)],
     "forget": [("last",), ("last",), ("all",)],
     "preset": [(name,) for name in sorted(preset_paths())],
@@ -257,7 +259,17 @@ class Show(Echoing):
         try:
             self.wire.command(self.now, read_message(name, arguments), "osc")
         except Refusal:
-            assert name in ("subscribe", "map", "song", "pattern", "cue", "capture", "skip")
+            assert name in (
+                "subscribe",
+                "map",
+                "song",
+                "pattern",
+                "cue",
+                "capture",
+                "skip",
+                "mark",
+                "recall",
+            )
         said = self.effects[seen:]
         if name == "panic":
             assert not self.synthesizer.held
@@ -318,6 +330,6 @@ def assert_it_reopens(stored, path):
     with closing(MemoryFile(path, writable=True)) as file:
         file.write_all(phrases)
     with closing(MemoryFile(path, writable=False)) as file:
-        shelves = Shelf(), Shelf(is_accompaniment=True)
+        shelves = Shelf(), Shelf(is_accompaniment=True), Shelf(is_theme=True)
         found = [phrase for shelf in shelves for phrase in file.phrases(pytest.fail, shelf)]
     assert sorted(found, key=lambda phrase: phrase.key) == phrases

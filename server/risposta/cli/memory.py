@@ -36,6 +36,8 @@ _TRACKS = {
     "memory": Shelf(),
     "left hand archive": Shelf(is_archived=True, is_accompaniment=True),
     "left hand": Shelf(is_accompaniment=True),
+    "theme archive": Shelf(is_archived=True, is_theme=True),
+    "themes": Shelf(is_theme=True),
 }
 
 
@@ -225,7 +227,7 @@ def _export(path: Path, output: Path) -> None:
                     played.append(Move(played[-1].time, None, 0))
                 yield from (move._replace(time=start + move.time) for move in played)
                 start += played[-1].time + _BETWEEN_CALLS
-                calls += not shelf.is_accompaniment
+                calls += not (shelf.is_accompaniment or shelf.is_theme)
         except sqlite3.DatabaseError as error:
             faults.append(error)
 
@@ -238,7 +240,7 @@ def _export(path: Path, output: Path) -> None:
         tracks = [
             Track(name, as_messages(laid_end_to_end(shelf), 1))
             for name, shelf in _TRACKS.items()
-            if not shelf.is_accompaniment or has_any(shelf)
+            if not (shelf.is_accompaniment or shelf.is_theme) or has_any(shelf)
         ]
         write_whole(output, midi_bytes(tracks))
     if faults:

@@ -30,6 +30,7 @@ from .traits import HOVERING, Traits, hovers
 from .walk import Walk
 
 _SMOOTHED_ORDER = 2
+_NEARLY = 2  # semitones
 # What each copied or forbidden run costs once the anchors leave no way round: so little that
 # only the runs that they force occur.
 _LAST_RESORT = 1e-14
@@ -72,6 +73,7 @@ class MelodyWriter:
         traits: Traits,
         ruling: Ruling,
         has_tunes: bool,
+        call: list[int],
     ) -> None:
         self._corpus, self._request, self._style = corpus, request, request.style
         self._traits, self.ruling = traits, ruling
@@ -84,7 +86,7 @@ class MelodyWriter:
         self._transposed_strokes = self._budget.transposed_strokes
         if self._is_over_chords:
             self._transposed_strokes = min(self._transposed_strokes, OVER_CHORDS)
-        self._octave, lead_in = round(traits.moved / 12), traits.call.line[-request.style.order :]
+        self._octave, lead_in = round(traits.moved / 12), call[-request.style.order :]
         lead_in = [min(max(pitch + 12 * self._octave, 0), PITCHES[-1]) for pitch in lead_in]
         if role.plays_along:
             middle = (backing.lowest + backing.highest) // 2
@@ -246,8 +248,14 @@ class MelodyWriter:
             style.policy == "longest" and not self._is_over_chords
         )
         has_choice = corpus.size > len(corpus.analyses) and (literal or corpus.has_forks())
-        if (self._has_tunes and has_choice) or not style.has_taste:
-            if style.transpose != "auto" or not self._is_over_chords:
+        # A shape must be drawn wherever it lies, which memory's own steps would seldom allow.
+        if (self._has_tunes and has_choice and not self._traits.is_traced) or not style.has_taste:
+            is_between_octaves = (
+                abs(self._traits.sent - 12 * self._octave) > _NEARLY and style.has_taste
+            )
+            if style.transpose != "auto" or not (
+                self._is_over_chords or (self._traits.sent and is_between_octaves)
+            ):
                 yield _Source(None, table)
             if style.transpose == "auto":
                 yield _Source("transposed", self._transposed)

@@ -11,6 +11,7 @@ from .brief import Brief
 from .memory.analysis import Tone
 from .taste import Taste
 from .taste.passages import KEEPS_ITS_LOUDNESS
+from .tracing import Tracing
 
 _LONGEST_RUBATO = 6.0  # times the pace, that a stroke may last
 _LONGEST_CLOSE = 2.0  # times the pace, that the last is drawn out to
@@ -31,10 +32,13 @@ _DISSONANCES = {1, 2, 6, 10, 11}
 class Phrasing:
     """Voices each step's stroke, and gives it its time, its touch and its length."""
 
-    def __init__(self, brief: Brief, steps: Sequence[Step], taste: Taste) -> None:
+    def __init__(
+        self, brief: Brief, steps: Sequence[Step], taste: Taste, tracing: Tracing | None
+    ) -> None:
         places, traits, follow = brief.places, brief.traits, brief.follow
         self._places, self._steps, self._traits, self._follow = places, steps, traits, follow
         self._backing, self._role = brief.backing, brief.role
+        self._tracing = tracing
         self._allowed = brief.style.rules.allowed
         self._on_grid = bool(brief.style.beats)
         self._changes = brief.context.changes if brief.context and brief.outline else None
@@ -112,7 +116,9 @@ class Phrasing:
         tones = {step.top: top._replace(pitch=step.top)}
         for tone in () if self._role.plays_along else under:
             pitch = tone.pitch + step.shift
-            if harmony:
+            if self._tracing:
+                pitch = self._tracing.under(tone.pitch, top.pitch, step.top)
+            if harmony and not (self._tracing and self._tracing.is_a_gesture):
                 nearby = (p for away in _NEAREST_FIRST if harmony >> (p := pitch + away) % 12 & 1)
                 pitch = next((p for p in nearby if (step.top - p) % 12 != 1), step.top)
             lowest = max(self._backing.lowest, min(LOWEST_KEY, tone.pitch))

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from ..music.notes import PITCHES
+from ..music.notes import HIGHEST_KEY, LOWEST_KEY, PITCHES
 from .traits import Traits
 
 _STRENGTH = 8.0  # the habit counts as this many heard continuations of each pitch
@@ -17,7 +17,9 @@ def nearby_pitches(traits: Traits, anchors: Iterable[Collection[int]], also: lis
     reach += [
         min(allowed, key=lambda p: (abs(p - traits.averages.register), p)) for allowed in anchors
     ]
-    return PITCHES[max(0, min(reach) - _MARGIN) : max(reach) + _MARGIN + 1]
+    low = min(max(min(reach) - _MARGIN, LOWEST_KEY), min(reach))
+    high = max(min(max(reach) + _MARGIN, HIGHEST_KEY), max(reach))
+    return PITCHES[max(0, low) : high + 1]
 
 
 def stepwise_prior(traits: Traits, pitches: range) -> dict[int, dict[int, float]]:

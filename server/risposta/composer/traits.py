@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from ..music.key import MAJOR_SCALE, scale_of, tonic_of
-from ..music.notes import LOWEST_KEY
+from ..music.notes import HIGHEST_KEY, LOWEST_KEY
 from ..music.request import Lean
 from ..music.rules import Rules
 from .memory.analysis import Analysis, Floats, from_top, unit
@@ -20,7 +20,6 @@ _LEVEL_LINE = 100  # a line narrower than this, in squared semitones, says littl
 _FIGURES = range(2, 9)  # strokes
 _FEW_PAIRS = 2
 _UNHEARD = 0.15  # the weight in the key of a note that a scale has and the call had not
-_HIGHEST_KEY = 108
 _LEAST_STRIDE = 2.5  # semitones
 
 
@@ -38,6 +37,9 @@ class Traits:
         self.line = line = call.tops[cut]
         self.averages = call.averages(cut)
         self.moved = 0  # semitones from where it was played
+        self.sent = 0  # those of them that were asked for
+        self.slowed = 0.0  # in log₂, from the pace at which it was played
+        self.is_traced = False  # the answer is to have its very shape
         self.has_pace = len(line) > 1
         counts = call.classes[cut].sum(0)
         diatonic = scale_of(tonic_of(counts.tolist()))
@@ -69,14 +71,19 @@ class Traits:
         strays = line - np.polyval(self._curve, times)
         self.straying = strays.min(), strays.max()  # below and above its arc
 
-    def lean(self, lean: Lean) -> None:
+    def lean(self, lean: Lean, is_asked: bool = True) -> None:
         """As if the call had been played so."""
-        self.move(
-            min(max(lean.register, LOWEST_KEY - self.lowest), _HIGHEST_KEY - self.highest)
-            if lean.register
-            else 0
+        lowest = self.lowest - int((self.line - self.call.lows[self.cut]).mean())
+        room = min(LOWEST_KEY - lowest, 0), max(HIGHEST_KEY - self.highest, 0)
+        self.move(semitones := min(max(lean.register, room[0]), room[1]))
+        self.sent += semitones * is_asked
+        self.slowed += lean.pace
+        self.averages = self.averages._replace(
+            loudness=self.averages.loudness + lean.loudness,
+            pace=self.averages.pace + lean.pace,
+            thickness=max(self.averages.thickness + lean.thickness, 0),
         )
-        self.averages = self.averages._replace(loudness=self.averages.loudness + lean.loudness)
+        self.thickest = max(round(self.thickest * 2**lean.thickness), 1)
 
     def bring_into(self, rules: Rules) -> None:
         """As if the call had been in their scale and range, or the taste would fight them."""

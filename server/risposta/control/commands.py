@@ -106,6 +106,12 @@ def _name(arguments: Arguments) -> Values:
     return (" ".join(str(NAME.read("a name", text)).lower().split()) if text else "",)
 
 
+def _theme(arguments: Arguments) -> Values | None:
+    """A button's bang is no name, and its 0 is its release."""
+    (name,) = _name(arguments)
+    return None if name == "0" else ("" if name in _PRESSES else name,)
+
+
 def _skip(arguments: Arguments) -> Values | None:
     """A button's 1 is one song on, and its 0 is nothing."""
     if arguments and number(arguments[0]) not in (None, 0):
@@ -150,6 +156,8 @@ COMMANDS = {
     "arrangement": Command("STEP...", range(MOST_WORDS), read_arrangement),
     "cue": Command("NAME", range(9), _name),
     "capture": Command("NAME", range(9), _name),
+    "mark": Command("[NAME]", range(9), _theme),
+    "recall": Command("[NAME]", range(9), _theme),
     "skip": Command("[N]", range(2), _skip),
     "beat": _BUTTON,
     "downbeat": _BUTTON,
@@ -175,7 +183,7 @@ def takes_text(name: str) -> bool:
     """Whether all that follows this name is one piece of text, whatever it holds."""
     if name in SETTINGS:
         return SETTINGS[name].kind.is_name
-    return name in COMMANDS and COMMANDS[name].usage in ("TEXT", "NAME")
+    return name in COMMANDS and COMMANDS[name].usage in ("TEXT", "NAME", "[NAME]")
 
 
 def read_message(name: str, arguments: Arguments) -> Message | None:

@@ -105,6 +105,12 @@ class Settings:
         "Style",
         f"{_WAITING} trade",
     )
+    energy: float = _setting(
+        0.0, Kind(-1, 1, step=0.1), "Softer and sparer, or louder and busier; the band too", "Style"
+    )
+    register: int = _setting(
+        0, Kind(-24, 24, whole=True), "Answers lie this many semitones higher or lower", "Style"
+    )
     taste: int = _setting(
         1, SWITCH, "Choose among the pitches; at 0 they are drawn exactly", "Style"
     )

@@ -181,6 +181,10 @@ class Conversation:
             case Message("call", (phrase,)):
                 self.mode.close_call(now)
                 self.listener.take_call(now, phrase)
+            case Message("mark", (name,)):
+                self.memory.mark(self._last_call(now), name)
+            case Message("recall", (name,)):
+                self.lead.recall(self.memory.theme(name))
             case Message("compose" | "odds" as name):
                 self.lead.ask_for_data(now, Purpose.DATA if name == "compose" else Purpose.ODDS)
             case Message("stop"):
@@ -298,6 +302,15 @@ class Conversation:
         self._captured_until = last.start + last.beats
         if self.timeline.transport.has_begun:
             self.conductor.move_the_bars(last.start + last.beats)
+
+    def _last_call(self, now: float) -> Phrase:
+        """The one that is still open, if there is one. Raises `Refusal`."""
+        listener, phrases = self.listener, self.memory.phrases
+        if listener.call.notes:
+            return listener.call.phrase(None, now)
+        if not (call := listener.last_call or next(reversed(phrases), None)):
+            raise Refusal("there is no call to keep; play a phrase, and then mark it")
+        return call
 
     def _sound(self, sound: Sound) -> None:
         self.thru.make_room(sound)

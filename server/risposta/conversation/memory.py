@@ -1,13 +1,16 @@
 """Working memory: the newest phrases, up to a number of chords, and what to store of them."""
 
 from collections.abc import Iterable
+from hashlib import sha256
 
 from ..control.values import folded
-from ..errors import Refusal
+from ..errors import Refusal, unknown
 from ..music.phrase import Phrase
-from .effects import Archive, Emit, Erase, Problem, Remembering, Store
+from .effects import Archive, Changed, Emit, Erase, Problem, Remembering, Store
 
 MOST_BANKS = 256
+MOST_THEMES = 64
+UNNAMED_THEME = "theme"
 ACCOMPANIMENT_KEPT = 1500  # chords
 
 
@@ -18,6 +21,7 @@ class Memory:
         self._emit = emit
         self.phrases: tuple[Phrase, ...] = ()  # oldest first
         self.accompaniment: tuple[Phrase, ...] = ()  # the stretches that the band plays from
+        self.themes: dict[str, Phrase] = {}  # by name, the newest last
         self.next_key = self._first_key = first_key  # calls count up from it, the left hand down
         self.is_stored = False
         self._put_by: dict[str, tuple[Phrase, ...]] = {}  # by bank
@@ -33,6 +37,8 @@ class Memory:
         """The store may offer a phrase that is here already."""
         keys = {self.next_key, *(p.key for p in self.phrases + self.accompaniment)} - {None}
         new = [phrase for phrase in phrases if phrase.key not in keys]
+        stored = {p.theme: p for p in new if p.theme and p.theme not in self.themes}
+        self.themes, new = stored | self.themes, [phrase for phrase in new if not phrase.theme]
         stretches = tuple([phrase for phrase in new if phrase.is_accompaniment])
         self.accompaniment = newest(stretches + self.accompaniment, ACCOMPANIMENT_KEPT)
         calls = tuple([phrase for phrase in new if not phrase.is_accompaniment])
@@ -61,6 +67,26 @@ class Memory:
         self.accompaniment = newest((*others, stretch), ACCOMPANIMENT_KEPT)
         self._emit(Store(stretch))
 
+    def mark(self, call: Phrase, name: str) -> None:
+        """It takes the place of any theme of that name. Raises `Refusal`."""
+        name = name or UNNAMED_THEME
+        if name not in self.themes and len(self.themes) >= MOST_THEMES:
+            raise Refusal(f"a bank keeps {MOST_THEMES} themes; mark it under a name that one has")
+        # Below every call's key, and the same for one name, so that the store replaces it.
+        key = -(2**62) - int.from_bytes(sha256(name.encode(errors="replace")).digest()[:7])
+        self.themes.pop(name, None)
+        self.themes[name] = call._replace(key=key, theme=name, breath=0.0)
+        self._emit(Store(self.themes[name]))
+        self._emit(Changed("marked", name))
+
+    def theme(self, name: str) -> Phrase:
+        """With no name, the newest. Raises `Refusal`."""
+        if not self.themes:
+            raise Refusal("this bank has no theme; play a phrase, and send mark")
+        if name and name not in self.themes:
+            raise unknown("theme", name, self.themes)
+        return self.themes[name or next(reversed(self.themes))]
+
     def key_of_stretch(self, number: int) -> int:
         return self._first_key - 1 - number
 
@@ -78,7 +104,7 @@ class Memory:
 
     def switch(self, left: str, entered: str) -> None:
         """What the store cannot bring back to a bank is put by until then."""
-        held = self.phrases + self.accompaniment
+        held = (*self.phrases, *self.accompaniment, *self.themes.values())
         unstored = tuple(p for p in held if p.key is None or not self.is_stored)
         self._put_by.pop(same_bank(left), None)
         if unstored:
@@ -89,7 +115,8 @@ class Memory:
         self.clearings += 1
         held = self._put_by.pop(same_bank(entered), ())
         self.accompaniment = tuple(phrase for phrase in held if phrase.is_accompaniment)
-        self._hold(tuple(phrase for phrase in held if not phrase.is_accompaniment))
+        self.themes = {phrase.theme: phrase for phrase in held if phrase.theme}
+        self._hold(tuple(p for p in held if not (p.is_accompaniment or p.theme)))
 
     def forget_last(self) -> None:
         if not self.phrases:
@@ -113,7 +140,7 @@ class Memory:
         self.draft(None, 0)  # an open call is stored afresh, after the rest has been archived
         self._emit(Archive())
         self.forgettings, self.clearings = self.forgettings + 1, self.clearings + 1
-        self.accompaniment = ()
+        self.accompaniment, self.themes = (), {}
         self._hold(())
 
     def report(self) -> None:

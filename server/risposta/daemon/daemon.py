@@ -204,6 +204,7 @@ class Daemon:
             "ports": self.midi.ports(),
             "sound": self.audio and self.audio.device,
             "memory": asdict(self._remembering),
+            "themes": list(self.conversation.memory.themes),
             "banks": self.store.banks if self.store else [],
             "latency_ms": self._latency,
         }

@@ -12,6 +12,7 @@ STROKE_SPREAD = 0.018
 STROKE_SPACING = 0.062
 PITCHES = range(128)
 LOWEST_KEY = 21  # of a piano; nothing is transposed below it
+HIGHEST_KEY = 108
 
 _ROUNDING = 1e-9
 

@@ -39,6 +39,7 @@ class Phrase(NamedTuple):
     context_data: bytes = b""  # a `Context` for each stroke, or none
     is_accompaniment: bool = False  # the left hand's, and so no call
     breath: float = 0.0  # seconds of silence before it; 0 if that is not known
+    theme: str = ""  # its name, if it is kept as one, and so is no call
 
     @classmethod
     def of(

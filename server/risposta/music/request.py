@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
+from operator import add
 from statistics import fmean
 from typing import NamedTuple
 
@@ -12,6 +13,13 @@ from .notes import Note
 from .phrase import Phrase
 from .roles import REPLY, Role
 from .rules import Rules
+
+_BRIEF = 0.02  # the least that a note lasts
+
+# What full `energy` does to an answer.
+_LOUDER = 17.0
+_QUICKER = 0.4
+_THICKER = 0.4
 
 
 class Step(NamedTuple):
@@ -60,6 +68,22 @@ class Lean(NamedTuple):
 
     register: int = 0  # semitones
     loudness: float = 0.0  # of velocity
+    pace: float = 0.0  # in log₂ of the time from stroke to stroke
+    thickness: float = 0.0  # in log₂ of the notes in a stroke
+
+    @classmethod
+    def of(cls, energy: float, register: int) -> "Lean":
+        return cls(register, _LOUDER * energy, -_QUICKER * energy, _THICKER * energy)
+
+    def __add__(self, other: "Lean") -> "Lean":  # type: ignore[override]
+        return Lean._make(map(add, self, other))
+
+
+class Course(NamedTuple):
+    """Where a run of answers has got to, among the passages that the player has played."""
+
+    averages: tuple[float, ...]  # of that passage, by which it is found again
+    strokes: int  # that have been played after its likeness
 
 
 @dataclass(frozen=True)
@@ -123,6 +147,8 @@ class Request:
     revising: Revision | None = None
     purpose: Purpose = Purpose.PLAY
     lean: Lean = Lean()  # noqa: RUF009
+    course: Course | None = None  # as the last answer left it
+    theme: Phrase | None = None  # of which it is to be a variation
 
     @property
     def follow(self) -> float:
@@ -159,6 +185,7 @@ class Answer:
     explanations: tuple[Explanation, ...] = ()  # if they were asked for
     sequel: int | None = None  # for a phrase that is played along: the player's next tune
     unit: float = 1.0  # seconds in which its times were counted
+    course: Course | None = None
 
     @cached_property
     def symbols(self) -> tuple[int, ...]:
@@ -187,6 +214,17 @@ class Answer:
 
     def cut(self, length: int) -> "Answer":
         return replace(self, strokes=self.strokes[:length], steps=self.steps[:length])
+
+    def ended_at(self, span: float) -> "Answer":
+        """Without what would have come from there on."""
+        answer = self.cut(length := sum(onset < span for onset in self.onsets[:-1]))
+        strokes = tuple(
+            tuple(
+                note._replace(end=max(min(note.end, span), note.start + _BRIEF)) for note in stroke
+            )
+            for stroke in answer.strokes
+        )
+        return replace(answer, strokes=strokes, span=span, onsets=(*self.onsets[:length], span))
 
 
 class Odds(NamedTuple):

@@ -138,10 +138,7 @@ class Analysis:
 
         edges = np.linspace(0, len(groups), -(-len(groups) // _LONGEST_PASSAGE) + 1).round()
         self.cuts = [slice(int(a), int(b)) for a, b in pairwise(edges)]
-        # A row for each passage: its averages, and then its key.
-        self.summaries: Floats = np.array(
-            [[*self.averages(cut), *unit(self.classes[cut].sum(0))] for cut in self.cuts]
-        )
+        self.summaries: Floats = np.array([self.summary(cut) for cut in self.cuts])
 
     @cached_property
     def over(self) -> PlayedOver:
@@ -178,6 +175,10 @@ class Analysis:
         """Those that begin there."""
         first, stop = (bisect_left(self._sentences, at, key=_START) for at in (cut.start, cut.stop))
         return self._sentences[first:stop]
+
+    def summary(self, cut: slice) -> list[float]:
+        """A passage's averages, and then its key."""
+        return [*self.averages(cut), *unit(self.classes[cut].sum(0))]
 
     def averages(self, cut: slice) -> Averages[float]:
         timed = slice(cut.start, max(cut.start + 1, min(cut.stop, len(self.tops) - 1)))

@@ -124,7 +124,7 @@ class Places:
 def _to_pulse(spans: Floats, sizes: Ints, to_pace: Floats, traits: Traits, pull: float) -> Floats:
     """By place, in log₂: the change of tempo, near that to the call's pace, at which most of its
     passage's spans are ones that the call has. A jump then keeps the pulse."""
-    called = traits.call.features[traits.cut, SPAN][: max(1, len(traits.line) - 1)]
+    called = traits.call.features[traits.cut, SPAN][: max(1, len(traits.line) - 1)] + traits.slowed
     heard = np.exp(-(((_SPANS[:, None] - called) / _SAME_VALUE) ** 2) / 2).mean(1) ** 0.5
     at = ((np.log2(spans) + to_pace)[:, None] + _TEMPOS - _SPANS[0]) / (_SPANS[1] - _SPANS[0])
     fits = np.add.reduceat(heard.take(at.round().astype(int), mode="clip"), sizes.cumsum() - sizes)

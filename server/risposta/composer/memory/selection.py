@@ -35,9 +35,12 @@ class Selection:
         """`among` lists the passages that may be used, if not all."""
         passages, summaries, call = corpus.passages, corpus.summaries, traits.call
         follow, is_a_turn = request.follow, request.backing.timing is Timing.TURN
-        if among is not None:
+        if traits.is_traced:
+            passages, summaries = [(call, traits.cut)], np.array([call.summary(traits.cut)])
+        elif among is not None:
             passages, summaries = [passages[i] for i in among.tolist()], summaries[among]
-        if follow and call not in corpus.analyses:  # not learned, but it still lends its strokes
+        # A call that is not learned still lends its strokes.
+        if follow and not traits.is_traced and call not in corpus.analyses:
             passages = passages + [(call, cut) for cut in call.cuts]
             summaries = np.concatenate((summaries, call.summaries))
         apart = Averages(*(np.array(averages_in(summaries)).T - traits.averages).T)
@@ -49,7 +52,7 @@ class Selection:
         numbers = _choose(passages, merit, _MOST_IN_A_TURN if is_a_turn else _MOST_PLACES, rng)
 
         chosen = [(number, passages[number]) for number in numbers]
-        if request.style.beats:
+        if request.style.beats and not traits.is_traced:
             chosen.sort(key=lambda each: each[0])
             chosen = _sentences(chosen, traits) if request.role.plays_along else _joined(chosen)
         self.numbers = numbers = [number for number, _ in chosen]

@@ -117,3 +117,10 @@ def comes_round(now: Progress) -> Floats:
             liking = (_ANY_FIGURE + _THEIR_FIGURES * share) * np.log(len(beats))
             score[earlier] = max(score[earlier], liking)
     return score
+
+
+@BEAT.prefers(6.0)
+def as_busy_as_asked(now: Progress) -> Floats | None:
+    """A beat with more notes, or with fewer, as `energy` says."""
+    pace = now.request.lean.pace
+    return -pace * np.sqrt(now.beats.counts) if pace else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...music.notes import PITCHES
 from ..brief import Brief
-from ..memory.analysis import LEGATO, SIZE, SPACING, SPAN, STEP, Floats, Ints, felt_step
+from ..memory.analysis import LEGATO, SIZE, SPACING, SPAN, STEP, TOUCH, Floats, Ints, felt_step
 from ..walks import Walks
 from .preference import Stage, declare
 
@@ -64,6 +64,12 @@ def same_spacing(brief: Brief) -> Floats:
 def same_legato(brief: Brief) -> Floats:
     """A jump to where the keys were held as long."""
     return _apart(brief, LEGATO) / 4
+
+
+@LIKENESS.prefers()
+def same_touch(brief: Brief) -> Floats:
+    """A jump to where the accents fell in the same way."""
+    return _apart(brief, TOUCH) / 2
 
 
 @LIKENESS.prefers()

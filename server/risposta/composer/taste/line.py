@@ -29,6 +29,18 @@ def follows_the_arc(brief: Brief) -> Floats:
     return -brief.follow * strays / 12
 
 
+@PITCH.prefers(0.8)
+def where_it_is_sent(brief: Brief) -> Floats | None:
+    """Where `register` or the course has moved the answer, a pitch within the compass so moved."""
+    traits = brief.traits
+    outside: Floats = np.abs(ALL_PITCHES - np.clip(ALL_PITCHES, traits.lowest, traits.highest))
+    return (
+        -outside - np.abs(ALL_PITCHES - brief.register) / 4 * bool(traits.sent)
+        if traits.moved
+        else None
+    )
+
+
 @PITCH.prefers()
 def highs_and_lows(brief: Brief) -> Floats:
     """The top and the bottom of the call's compass, and not only its middle."""

@@ -19,7 +19,7 @@ from platformdirs import user_data_path
 from ...errors import Refusal, shown
 from ...music.phrase import Phrase
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _APPLICATION_ID = int.from_bytes(b"RISP")
 COMPANIONS = ("-wal", "-shm", "-journal")  # SQLite's own files, beside a database
 
@@ -28,6 +28,7 @@ _ADDED = {
     2: "context BLOB NOT NULL DEFAULT x''",
     3: "accompaniment INTEGER NOT NULL DEFAULT 0",
     4: "breath REAL NOT NULL DEFAULT 0",
+    5: "theme TEXT NOT NULL DEFAULT ''",
 }
 
 # Calls up to `archived_through` have been forgotten, and are kept only for export.
@@ -52,8 +53,8 @@ COMMIT;
 """
 _WRITE = (
     "REPLACE INTO calls "
-    "(key, played_at, chords, checksum, notes, pedal, context, accompaniment, breath) "
-    "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
+    "(key, played_at, chords, checksum, notes, pedal, context, accompaniment, breath, theme) "
+    "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 )
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 _MOST_LOST_IN_A_ROW = 10_000  # rows; after so many, the rest of a damaged file is given up
@@ -71,10 +72,11 @@ class Dated(NamedTuple):
 
 
 class Shelf(NamedTuple):
-    """One of the four kinds of phrase that a file holds."""
+    """One of the kinds of phrase that a file holds."""
 
     is_archived: bool = False
     is_accompaniment: bool = False
+    is_theme: bool = False
 
 
 @dataclass(frozen=True)
@@ -211,13 +213,14 @@ class MemoryFile:
             )
 
     def trim(self, most_bytes: int) -> int:
-        """Delete the oldest calls, but never the newest, until the file fits; return how many."""
+        """Delete the oldest calls, apart from themes and the newest, until it fits; count them."""
         with self._db:
             return self._delete_oldest(most_bytes)
 
     def _delete_oldest(self, most_bytes: float) -> int:
         oldest = (
-            "DELETE FROM calls WHERE id = (SELECT min(id) FROM calls) "
+            "DELETE FROM calls WHERE id = "
+            "(SELECT id FROM calls WHERE theme = '' ORDER BY id LIMIT 1) "
             "AND id < (SELECT max(id) FROM calls)"
         )
         deleted = 0
@@ -229,14 +232,19 @@ class MemoryFile:
         """Those that `_readable` takes, with stand-ins for what an older format lacks."""
         context = "context" if self.version > 1 else "x''"
         breath = "CAST(breath AS REAL)" if self.version > 3 else "0.0"
-        about = f"{self._hand()}, {breath}"
+        about = f"{self._hand()}, {breath}, {self._theme()}"
         return f"id, CAST(played_at AS REAL), key, checksum, notes, pedal, {context}, {about}"
 
     def _hand(self) -> str:
         return "accompaniment" if self.version > 2 else "0"
 
+    def _theme(self) -> str:
+        return "CAST(theme AS TEXT)" if self.version > 4 else "''"
+
     def _rows_of(self, shelf: Shelf) -> str:
-        return f"{_side_of_mark(shelf.is_archived)} AND {self._hand()} = {shelf.is_accompaniment:d}"
+        hand = f"{self._hand()} = {shelf.is_accompaniment:d}"
+        theme = f"({self._theme()} != '') = {shelf.is_theme:d}"
+        return f"{_side_of_mark(shelf.is_archived)} AND {hand} AND {theme}"
 
     def _sound_rows(
         self, on_bad: Callable[[Exception], None], is_archived: bool
@@ -286,7 +294,7 @@ def _side_of_mark(is_archived: bool) -> str:
 def _readable(
     rows: Iterable[Sequence[Any]], on_bad: Callable[[Exception], None]
 ) -> Iterator[Dated]:
-    for _, played_at, key, checksum, notes, pedal, context, is_accompaniment, breath in rows:
+    for _, played_at, key, checksum, notes, pedal, context, is_accompaniment, breath, theme in rows:
         try:
             if checksum != zlib.crc32(notes + pedal + context):
                 raise ValueError("its checksum is wrong")
@@ -295,7 +303,7 @@ def _readable(
             on_bad(BadCall(f"a call cannot be read: {error}"))
         else:
             phrase = phrase._replace(is_accompaniment=bool(is_accompaniment), breath=breath or 0.0)
-            yield Dated(played_at or 0.0, phrase)
+            yield Dated(played_at or 0.0, phrase._replace(theme=theme or ""))
 
 
 def _row(dated: Dated) -> tuple[object, ...]:
@@ -307,7 +315,7 @@ def _row(dated: Dated) -> tuple[object, ...]:
         raise BadCall(f"a call cannot be stored: {error}") from error
     data = read.note_data, read.pedal_data, read.context_data
     checksum = zlib.crc32(b"".join(data))
-    about = phrase.is_accompaniment, phrase.breath
+    about = phrase.is_accompaniment, phrase.breath, phrase.theme
     return phrase.key, dated.played_at, read.size, checksum, *data, *about
 
 

@@ -21,7 +21,7 @@ def merge(source: MemoryFile, path: Path, on_bad: Callable[[Exception], None]) -
         nonlocal new_calls
         for dated in source.salvage(on_bad, is_archived):
             if not bank.has(dated.phrase.key):
-                new_calls += not dated.phrase.is_accompaniment
+                new_calls += not (dated.phrase.is_accompaniment or dated.phrase.theme)
                 yield dated
 
     def insist(error: Exception) -> None:

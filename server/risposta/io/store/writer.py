@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import os
 import sqlite3
 import threading
@@ -35,7 +36,7 @@ _FAULTS = (sqlite3.Error, OSError, UnicodeError)
 
 
 def count_calls(phrases: Iterable[Phrase]) -> int:
-    return sum(not phrase.is_accompaniment for phrase in phrases)
+    return sum(not (phrase.is_accompaniment or phrase.theme) for phrase in phrases)
 
 
 class BankWriter:
@@ -114,7 +115,11 @@ class BankWriter:
         """Read-only, so that a damaged file is left exactly as it was."""
         found: list[Phrase] = []
         fault: Exception | None = None
-        shelves = (Shelf(), self._keep), (Shelf(is_accompaniment=True), ACCOMPANIMENT_KEPT)
+        shelves = (
+            (Shelf(), self._keep),
+            (Shelf(is_accompaniment=True), ACCOMPANIMENT_KEPT),
+            (Shelf(is_theme=True), math.inf),
+        )
         try:
             if self.path.exists():
                 with contextlib.closing(MemoryFile(self.path, writable=False)) as file:

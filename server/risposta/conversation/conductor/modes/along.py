@@ -6,7 +6,7 @@ from statistics import fmean
 
 from ....music.arrangement import Turn
 from ....music.harmony import Chord
-from ....music.notes import strokes
+from ....music.notes import HIGHEST_KEY, LOWEST_KEY, strokes
 from ....music.phrase import Phrase
 from ....music.request import Backing, Timing
 from ....music.roles import DESCANT
@@ -88,6 +88,7 @@ class AlongMode(Mode):
             if now >= quiet + _SILENT and lead.is_busy:
                 lead.fall_silent(now)
             return
+        lead.heed_the_knobs(now)
         playing = lead.performance
         if playing and not playing.has_begun_all:
             return self._keep_out_of_the_way(now, playing, chord)
@@ -190,15 +191,19 @@ class AlongMode(Mode):
             self._lead.move_to(now, lowest, highest)
 
     def _register(self, now: float) -> tuple[int, int]:
+        lowest = self._free_floor(now) + self._settings.register
+        lowest = min(max(lowest, LOWEST_KEY), HIGHEST_KEY - _COMPASS)
+        return lowest, lowest + _COMPASS
+
+    def _free_floor(self, now: float) -> int:
         """Above the player; or below, if they have only the top of the keyboard."""
         split = self._listener.hands.boundary(self._settings.split) or 128
         pitches = sorted(n.pitch for n in self._lately(now, _RECENT_SECONDS) if n.pitch < split)
         if not pitches:
-            return _LOWEST, _LOWEST + _COMPASS
+            return _LOWEST
         if pitches[-1] >= _HIGHEST_FLOOR and pitches[0] > _LOWEST + _COMPASS // 2:
-            return pitches[0] - 2 - _COMPASS, pitches[0] - 2
-        lowest = min(max(pitches[-1 - len(pitches) // 12] + 1, _LOWEST), _HIGHEST_FLOOR)
-        return lowest, lowest + _COMPASS
+            return pitches[0] - 2 - _COMPASS
+        return min(max(pitches[-1 - len(pitches) // 12] + 1, _LOWEST), _HIGHEST_FLOOR)
 
     def _is_busy_on_top(self, now: float) -> bool:
         groups = strokes(note for note in self._recent if now - note.start < _RECENT_SECONDS / 2)

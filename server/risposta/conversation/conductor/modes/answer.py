@@ -52,6 +52,7 @@ class AnswerMode(Mode):
         settings, last, beats = self._settings, self._listener.last_call, 0
         if self._shared.setup.band and not (settings.beats or settings.length):
             notes = self._call.notes or (last.notes() if last else [])
+            notes = self._lead.theme.notes() if self._lead.theme else notes
             span = notes[-1].start - notes[0].start if notes else 0
             beats = min(max(math.ceil(span / self._timeline.period) + 1, settings.bar), _MOST_BEATS)
         return Plan(time, beats=beats, is_hurried=is_hurried)
@@ -93,13 +94,16 @@ class ContinuousMode(AnswerMode):
         lead, playing, following = self._lead, self._lead.performance, self._lead.draft
         if not (playing and playing.played) or playing.draft.plan.is_invitation:
             return
+        if not self._listener.has_finished:
+            lead.heed_the_knobs(now)
         joins = (playing.draft.plan.joins + playing.answer.symbols)[-LONGEST_RUN:]
         end = playing.time_of(playing.answer.span)
+        beat = round(playing.origin + playing.answer.span) if playing.answer.in_beats else None
         if following and following.plan.joins:
-            has_turned = following.plan.joins != joins  # to another harmony
-            lead.replan(replace(following.plan, time=end, joins=joins), is_news=has_turned)
+            # It may have turned to another harmony, or been ended early.
+            is_news = (following.plan.joins, following.plan.beat) != (joins, beat)
+            lead.replan(replace(following.plan, time=end, beat=beat, joins=joins), is_news)
         elif not following and not (self._listener.has_finished or self._settings.mute):
-            beat = round(playing.origin + playing.answer.span) if playing.answer.in_beats else None
             beats = playing.draft.plan.beats
             lead.prepare(Plan(end, beat, beats, joins=joins), playing.draft.call)
 

@@ -18,6 +18,7 @@ from .repertoire import FigureWalk, Repertoire
 _ENOUGH = 4  # figures of the player's, at which the groove has wholly given way
 _BUSIER = 0.5  # at full heat, where 1 is all of its range
 _LOUDER = 0.15  # at full heat, as a share
+_ENERGY = 1.4  # the heat that full `energy` adds
 _GAP = 1.25  # beats since the soloist's last note, from when the pianist has room
 _LONGEST_GAP = 8  # beats, after which nobody is soloing
 _IN_A_GAP = 0.4  # how much busier the pianist then is
@@ -62,7 +63,7 @@ class Arranger:
         setup, tempo = self._shared.setup, self._shared.timeline.tempo
         self.feel = self.feel.after(self._shared.listener.notes, cell.start)
         plan = self._shared.timeline.transport.itinerary
-        self.heat = plan.heat(place := plan.at(cell.bar.number))
+        self.heat = plan.heat(place := plan.at(cell.bar.number)) + _ENERGY * setup.settings.energy
         self._silence = cell.start - last_of_the_solo
         self._tempo = tempo if abs(tempo - self._tempo) > _SAME_TEMPO else self._tempo
         if cell.begins_a_bar or self.manner.is_compound != setup.is_compound:

@@ -82,7 +82,7 @@ class Pianist(Sideman):
         return self._voicings[hit.chord, chord][hit.pitch]
 
     def _own_voice(self, hit: Hit, chord: Chord, moment: Moment) -> int | None:
-        """A groove with tensions voices each stroke or cell anew, and another only once in a bar."""
+        """A groove with tensions voices each stroke or cell anew, and others each bar."""
         groove, (voiced_chord, since) = self._arranger.groove, self._own
         is_whole = sum(other.at == hit.at for other in self._figure) > 1
         patience = _RESTLESS_AFTER - HAIR

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ....music.meter import HAIR, ROUNDING
 from ....music.phrase import Phrase
-from ....music.request import Answer, Backing, Outline, Purpose, Request, Revision
+from ....music.request import Answer, Backing, Lean, Outline, Purpose, Request, Revision
 from ...effects import Compose, Composed, Problem, Revised
 from ..shared import Shared
 from .draft import Draft, Plan
@@ -13,6 +13,7 @@ from .performance import LEAST_SPACING, Line, Performance
 from .playback import as_played
 
 _NOTHING_TO_PLAY = "nothing to play from: memory is empty; play a phrase with learn set to 1"
+_MOVED = Lean.of(energy=0.15, register=2)  # the least turn of a knob that is worth a new line
 
 
 class Lead:
@@ -28,6 +29,7 @@ class Lead:
         self._answers = 0  # to the last call
         self._planned_for: object = None  # the harmony
         self._revision: Request | None = None
+        self.theme: Phrase | None = None  # that the next answer is to be a variation of
         shared.listener.on_call_end = self._call_ended
 
     @property
@@ -123,6 +125,21 @@ class Lead:
             return shared.emit(Problem("answer", _NOTHING_TO_PLAY))
         shared.emit(Compose(replace(request, purpose=purpose), due=math.inf))
 
+    def recall(self, theme: Phrase) -> None:
+        self.theme = theme
+
+    def heed_the_knobs(self, now: float) -> None:
+        """A line that goes on ends soon if they have moved, so that its sequel can follow them."""
+        if not ((playing := self.performance) and (request := playing.draft.request)):
+            return
+        wanted, was = self._lean(playing.draft.plan), request.lean
+        has_moved = (
+            abs(wanted.pace - was.pace) >= _MOVED.pace
+            or abs(wanted.register - was.register) >= _MOVED.register
+        )
+        if has_moved and not (playing.answer.anchored or request.style.rules.patterns):
+            playing.end_soon(now)
+
     def commit(self) -> None:
         """The draft is to be played."""
         if self.draft:
@@ -214,6 +231,8 @@ class Lead:
             if performance.played and not had_begun and performance.answer.spares:
                 self._last_played, self._answers = performance, self._answers + 1
                 self._shared.listener.call.break_the_silence()
+                if (request := performance.draft.request) and request.theme is self.theme:
+                    self.theme = None
 
     def _request_for(self, draft: Draft, phrases: tuple[Phrase, ...]) -> Request:
         shared, plan = self._shared, draft.plan
@@ -222,9 +241,17 @@ class Lead:
         origin = self._origin(plan, style.beats, plan.time)
         backing = self._backing(plan, origin, style.beats, -plan.backing.pick_up)
         seed = shared.seed, *draft.seed
+        course = self.last_answer.course if self.last_answer else None
+        theme = None if plan.is_invitation else self.theme
+        memory = (theme, *phrases) if theme else phrases  # so that `maxorder` holds against it
         return Request(
-            phrases, draft.call, style, seed, plan.joins, backing, plan.role, lean=plan.lean
-        )
+            memory, draft.call, style, seed, plan.joins, backing, plan.role,
+            lean=self._lean(plan), course=course, theme=theme,
+        )  # fmt: skip
+
+    def _lean(self, plan: Plan) -> Lean:
+        settings = self._shared.setup.settings
+        return plan.lean + Lean.of(settings.energy, settings.register)
 
     def _call_ended(self, is_heard_out: bool) -> None:
         """A draft of its answer is dropped, unless it has been committed."""

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ....control.commands import LONGEST_RUN
 from ....music.harmony import Chord
-from ....music.request import Answer
+from ....music.meter import HAIR
+from ....music.request import Answer, Lean
 from ....music.roles import LEAD
 from ...effects import Answering, Problem, Sound
 from ..shared import Shared
@@ -16,6 +17,7 @@ from .draft import Draft
 
 # Strokes are planned further apart than this. It holds when a stall or a clock would bunch them.
 LEAST_SPACING = 0.056
+_COMPOSING = 0.3  # seconds
 _LONGEST_STALL = 0.4  # waiting for a new walk; after that, to catch up would be worse than to rest
 
 
@@ -114,6 +116,16 @@ class Performance(Voice[_Placed]):
             self.answer, self._unheeded, self.is_stalled = answer, None, False
         return fits
 
+    def end_soon(self, now: float) -> None:
+        """On a beat, or else at a stroke, with time enough to compose what follows."""
+        answer, position = self.answer, self.position(now + _COMPOSING)
+        later = (onset for onset in answer.onsets[max(self.played, 1) :] if onset >= position)
+        span = next(later, answer.span)
+        if answer.in_beats:
+            span = math.ceil(max(position, answer.onsets[max(self.played, 1) - 1] + HAIR))
+        if span < answer.span:
+            self.answer = answer.ended_at(span)
+
     def wind_up(self, now: float, chord: Chord | None) -> None:
         """End on the next note that fits, or on the last if that did."""
         if self._is_ending:
@@ -144,7 +156,7 @@ class Performance(Voice[_Placed]):
         behind = self.position(now) - answer.strokes[index][0].start
         if not answer.in_beats and behind > LEAST_SPACING / 2:
             self.origin, behind = self.origin + behind, 0  # after a stall, do not rush
-        lift = 0 if line.loudness is None else round(line.loudness - answer.loudness)
+        lift = round(self._lift())
         self.coming += sorted(
             # A note that is late on the beat still gets a length.
             _Placed(
@@ -155,6 +167,14 @@ class Performance(Voice[_Placed]):
         self._last_end = max(self._last_end, *(note.end for note in self.coming))
         self.played, line.last_onset = index + 1, now
         line.tops.append(answer.symbols[index])
+
+    def _lift(self) -> float:
+        """Of velocity. `energy` is heard at once, though the answer was composed earlier."""
+        request, loudness = self.draft.request, self._line.loudness
+        wanted = Lean.of(self._shared.setup.settings.energy, 0).loudness
+        if loudness is not None:
+            return loudness + wanted - self.answer.loudness
+        return wanted + self.draft.plan.lean.loudness - request.lean.loudness if request else 0.0
 
     def _make_fit(self, chord: Chord) -> bool:
         """Whether the next stroke can be played over this chord."""

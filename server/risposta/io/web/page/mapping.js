@@ -5,7 +5,7 @@ import { formOfKnob, formOfSwitch, SETTLING_MS, TAP_MS } from "./forms.js";
 import { send } from "./link.js";
 
 const HINT = "A command, a setting for a knob, or a setting with its value, such as mode trade.";
-const CUES = ["cue next", "cue out", "cue vamp", "skip", "skip -1"];
+const CUES = ["cue next", "cue out", "cue vamp", "skip", "skip -1", "mark", "recall"];
 const WATCHING_MS = 10_000;
 let table = {};
 // While a control is being mapped: its action, then the control, its moves and its form so far.
