@@ -39,7 +39,9 @@ class Brief:
         stated = int(rng.integers(max(1, length - 2 * figure)))
         self.reprise = range(stated + figure, stated + 2 * figure)
 
-        self.arc = traits.arc(length, backwards=rng.random() < _BACKWARDS)
+        self.arc = traits.arc(
+            length, backwards=rng.random() < _BACKWARDS and not traits.is_on_a_course
+        )
         self.register = traits.averages.register
         if outline and context:  # then each position has a time, a chord and a place already
             self.times = np.array(outline.onsets) * request.style.unit

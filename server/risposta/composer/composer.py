@@ -37,13 +37,14 @@ from .outlined_walk import OutlinedWalk
 from .phrasing import Phrasing
 from .ruling import Ruling
 from .taste import Taste
-from .taste.passages import ONE_PULSE, PASSAGE
+from .taste.passages import ONE_PULSE, PASSAGE, like_the_call
 from .traits import Traits
 from .walk import strongest
 
 _SHORTEST = 4  # strokes, when the call sets the length
 _LONGEST = 64  # so that a long call does not keep the player waiting as long
 _LONGEST_ON_A_COURSE = 32  # of one that carries on, since the course moves between answers
+_ON_A_COURSE = 5.0  # times as much, it then counts that a passage is like what is wanted
 _RUN = 16  # of a traced phrase's first strokes, which are never played just as they were
 _LENGTHS_TRIED = 12  # for a pattern that the natural one does not suit
 
@@ -160,6 +161,8 @@ class _Composition:
         else:
             self._traits, follow, self._course = heading(source, self._call, request, steering)
             self._restyle(follow=follow)
+            if self._course:
+                self._taste[like_the_call] *= 1 if request.style.beats else _ON_A_COURSE
         self._traits.lean(request.lean)
         self._traits.bring_into(request.style.rules)
         liking, request = partial(PASSAGE.scores, self._taste), self._request

@@ -13,7 +13,7 @@ from .memory.analysis import Analysis, Averages, Floats, averages_in
 from .memory.corpus import Corpus
 from .traits import Traits
 
-_LETS_GO = 0.45  # how far a line that goes on by itself drifts from the call, even at full `follow`
+_LETS_GO = 0.6  # how far a line that goes on by itself drifts from the call, even at full `follow`
 _JUMPS = 0.08  # the chance of one, at each new passage
 _RUNWAY = 8  # passages that a jump should leave before the end of memory
 _NO_RUNWAY = 4.0  # what it costs to have none
@@ -29,7 +29,7 @@ class Heading(NamedTuple):
 
 
 def heading(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Generator) -> Heading:
-    """Between the call and the course's passage. The nearer gives the key and the line."""
+    """Between the call and the course's passage. `follow` says which gives the key."""
     called, follow = Traits(call), request.follow
     share = 1 - follow * (1 - _LETS_GO * bool(request.joins))
     if not share or len(corpus.passages) < 2:
@@ -43,9 +43,10 @@ def heading(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Gen
         number, strokes = _next(number, distances, rng), 0
         analysis, cut = corpus.passages[number]
     theirs = Traits(analysis, cut)
-    near, far, part = (theirs, called, 1 - share) if share > 1 / 2 else (called, theirs, share)
+    near, far, part = (theirs, called, 1 - share) if follow < 1 / 2 else (called, theirs, share)
     near.lean(_toward(near.averages, far.averages, part), is_asked=False)
-    return Heading(near, max(follow, share), Course(tuple(places[number].tolist()), strokes))
+    near.go_as(theirs, share)
+    return Heading(near, max(follow, 1 - follow), Course(tuple(places[number].tolist()), strokes))
 
 
 def _places(averages: Averages[Floats] | Averages[float]) -> Floats:

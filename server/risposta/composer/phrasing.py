@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from itertools import pairwise
+from operator import add
 from statistics import fmean
 
 from ..music.notes import LOWEST_KEY, STROKE_SPACING, STROKE_SPREAD, Note
@@ -12,6 +13,7 @@ from .memory.analysis import Tone
 from .taste import Taste
 from .taste.passages import KEEPS_ITS_LOUDNESS
 from .tracing import Tracing
+from .traits import slope_of
 
 _LONGEST_RUBATO = 6.0  # times the pace, that a stroke may last
 _LONGEST_CLOSE = 2.0  # times the pace, that the last is drawn out to
@@ -39,6 +41,7 @@ class Phrasing:
         self._places, self._steps, self._traits, self._follow = places, steps, traits, follow
         self._backing, self._role = brief.backing, brief.role
         self._tracing = tracing
+        self._second_pull = follow * (1 if traits.is_on_a_course else _SECOND_PULL)
         self._allowed = brief.style.rules.allowed
         self._on_grid = bool(brief.style.beats)
         self._changes = brief.context.changes if brief.context and brief.outline else None
@@ -65,7 +68,10 @@ class Phrasing:
         if self._traits.has_pace and self._follow:
             pace = 2**self._traits.averages.pace
             spans = [min(span, _LONGEST_RUBATO * pace / self._follow) for span in spans]
-            pull = (pace / fmean(spans[:-1] or spans)) ** (self._follow * _SECOND_PULL)
+            if drift := self._traits.drift:
+                bends = _tilted([math.log2(span) for span in spans], drift[1])
+                spans = [span * 2**bend for span, bend in zip(spans, bends, strict=True)]
+            pull = (pace / fmean(spans[:-1] or spans)) ** self._second_pull
             spans = [span * pull for span in spans]
         held = 0.0  # how long the keys that are down stay down, from each stroke's start
         for step, span, before in zip(self._steps, spans, [0.0, *spans], strict=False):
@@ -165,7 +171,12 @@ class Phrasing:
             touch, swell = analysis.velocities[stroke] + lift, analysis.swell[stroke] + lift
         pairs = zip(self._strokes, lifts, strict=True)
         mean = fmean(tone.velocity + lift for tones, lift in pairs for tone in tones)
-        pull = self._follow * _SECOND_PULL * (self._traits.averages.loudness - mean)
+        pull = self._second_pull * (self._traits.averages.loudness - mean)
+        if drift := self._traits.drift:
+            heard = [
+                tones[0].velocity + lift for tones, lift in zip(self._strokes, lifts, strict=True)
+            ]
+            lifts = list(map(add, lifts, _tilted(heard, drift[0])))
         return [lift + pull for lift in lifts]
 
     def _end(
@@ -185,3 +196,9 @@ class Phrasing:
             if is_pedalled and any(gap % 12 in _DISSONANCES for gap in apart):
                 return min(end, onsets[later] + _LEGATO)
         return min(end, onsets[-1] - _RESTRIKE)
+
+
+def _tilted(values: Sequence[float], slope: float) -> list[float]:
+    """What to add to each, so that they have this slope."""
+    lacking = (slope - slope_of(values)) * (len(values) > 1)
+    return [lacking * (2 * at / max(len(values) - 1, 1) - 1) for at in range(len(values))]

@@ -10,7 +10,7 @@ from ..music.key import MAJOR_SCALE, scale_of, tonic_of
 from ..music.notes import HIGHEST_KEY, LOWEST_KEY
 from ..music.request import Lean
 from ..music.rules import Rules
-from .memory.analysis import Analysis, Floats, from_top, unit
+from .memory.analysis import SPAN, Analysis, Floats, from_top, unit
 
 TRILL = np.log2(0.13)  # seconds a note
 HOVERING = 5  # notes
@@ -28,6 +28,12 @@ def hovers(line: Sequence[int], size: int = HOVERING) -> bool:
     return any(len(set(line[t : t + size])) < 3 for t in range(len(line) - size + 1))
 
 
+def slope_of(values: Sequence[float] | Floats) -> float:
+    """Of the best straight line, from its middle to its end. A few values say little."""
+    times = np.linspace(-1, 1, len(values)) * (len(values) > 1)
+    return float(times @ values / (times @ times + 1))
+
+
 class Traits:
     """Of the call's last few bars, or of one passage that stands in for it."""
 
@@ -39,6 +45,7 @@ class Traits:
         self.moved = 0  # semitones from where it was played
         self.sent = 0  # those of them that were asked for
         self.slowed = 0.0  # in log₂, from the pace at which it was played
+        self.drift: tuple[float, float] | None = None  # on a course: of loudness and of pace
         self.is_traced = False  # the answer is to have its very shape
         self.has_pace = len(line) > 1
         counts = call.classes[cut].sum(0)
@@ -84,6 +91,22 @@ class Traits:
             thickness=max(self.averages.thickness + lean.thickness, 0),
         )
         self.thickest = max(round(self.thickest * 2**lean.thickness), 1)
+
+    @property
+    def is_on_a_course(self) -> bool:
+        return self.drift is not None
+
+    def go_as(self, passage: "Traits", share: float) -> None:
+        """Rise and fall, swell and quicken, in part as that passage did."""
+        call, cut = passage.call, passage.cut
+        self.drift = (
+            share * slope_of(call.velocities[cut]),
+            share * slope_of(call.features[cut, SPAN]),
+        )
+        curve = np.zeros(3)
+        curve[3 - len(passage._curve) :] = share * passage._curve
+        curve[-1] = self.averages.register - curve[0] / 3  # so its mean stays
+        self._curve = curve
 
     def bring_into(self, rules: Rules) -> None:
         """As if the call had been in their scale and range, or the taste would fight them."""

@@ -33,12 +33,11 @@ def follows_the_arc(brief: Brief) -> Floats:
 def where_it_is_sent(brief: Brief) -> Floats | None:
     """Where `register` or the course has moved the answer, a pitch within the compass so moved."""
     traits = brief.traits
-    outside: Floats = np.abs(ALL_PITCHES - np.clip(ALL_PITCHES, traits.lowest, traits.highest))
-    return (
-        -outside - np.abs(ALL_PITCHES - brief.register) / 4 * bool(traits.sent)
-        if traits.moved
-        else None
-    )
+    if not (traits.sent or traits.is_on_a_course):
+        return None
+    outside = np.abs(ALL_PITCHES - np.clip(ALL_PITCHES, traits.lowest, traits.highest))
+    score: Floats = -outside / 2 - np.abs(ALL_PITCHES - brief.arc[:, None]) / 4
+    return score
 
 
 @PITCH.prefers()

@@ -13,7 +13,7 @@ from .performance import LEAST_SPACING, Line, Performance
 from .playback import as_played
 
 _NOTHING_TO_PLAY = "nothing to play from: memory is empty; play a phrase with learn set to 1"
-_MOVED = Lean.of(energy=0.15, register=2)  # the least turn of a knob that is worth a new line
+_MOVED = Lean.of(energy=-0.15, register=2)  # the least turn of a knob that is worth a new line
 
 
 class Lead:
