@@ -64,10 +64,11 @@ OVER_C = Phrase.of(line([60, 62]), key=99, contexts=[Context(4, 0b10010001), Con
 LEFT_HAND = Phrase.of(line([(48, 55)]), key=100, contexts=[Context(7, 0b10010001, 0, 3)])
 LEFT_HAND = LEFT_HAND._replace(is_accompaniment=True)
 AFTER_A_BREATH = Phrase.of(line([64, 65]), key=101)._replace(breath=1.25)
-ADDED = [OVER_C, LEFT_HAND, AFTER_A_BREATH]  # by formats 2, 3 and 4
+THEME = Phrase.of(line([62, 69, 67]), key=102)._replace(theme="hill")
+ADDED = [OVER_C, LEFT_HAND, AFTER_A_BREATH, THEME]  # by formats 2 to 5
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, 4])
+@pytest.mark.parametrize("version", [1, 2, 3, 4, 5])
 def test_each_format_opens_whole_and_takes_what_later_ones_hold(tmp_path, version):
     shutil.copy(FIXTURES / "memory-v1.db", first := tmp_path / "first.db")
     shutil.copy(FIXTURES / f"memory-v{version}.db", path := tmp_path / "m.db")
@@ -75,6 +76,7 @@ def test_each_format_opens_whole_and_takes_what_later_ones_hold(tmp_path, versio
     assert stored(path) == [call for call in calls if call not in lacks]  # before any migration
     visit(path, map(Store, lacks))
     assert (stored(path), stored(path, accompaniment=True)) == (calls, [LEFT_HAND])
+    assert THEME in visit(path)[0]
     assert stored(path, archived=True) == stored(first, archived=True) != []
 
 

@@ -315,7 +315,25 @@
    {"box": {"id": "obj-312", "maxclass": "newobj", "numinlets": 0, "numoutlets": 1, "patching_rect": [700, 1620, 122, 22], "text": "r risposta-reply", "outlettype": [""]}},
    {"box": {"id": "obj-313", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [700, 1646, 199, 22], "text": "route /risposta/out/resting", "outlettype": ["", ""]}},
    {"box": {"id": "obj-314", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [700, 1672, 87, 22], "text": "prepend set", "outlettype": [""]}},
-   {"box": {"id": "obj-315", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [700, 1698, 180, 22], "text": "", "outlettype": [""]}}
+   {"box": {"id": "obj-315", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [700, 1698, 180, 22], "text": "", "outlettype": [""]}},
+   {"box": {"id": "obj-316", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 1760, 283, 22], "text": "Steer a concert: two knobs, and themes."}},
+   {"box": {"id": "obj-317", "maxclass": "newobj", "numinlets": 0, "numoutlets": 1, "patching_rect": [20, 1790, 122, 22], "text": "r risposta-reply", "outlettype": [""]}},
+   {"box": {"id": "obj-318", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [20, 1816, 192, 22], "text": "route /risposta/out/energy", "outlettype": ["", ""]}},
+   {"box": {"id": "obj-319", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [20, 1842, 87, 22], "text": "prepend set", "outlettype": [""]}},
+   {"box": {"id": "obj-320", "maxclass": "flonum", "numinlets": 1, "numoutlets": 2, "patching_rect": [20, 1872, 84, 22], "varname": "energy", "minimum": -1, "maximum": 1, "outlettype": ["", ""]}},
+   {"box": {"id": "obj-321", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [20, 1902, 178, 22], "text": "prepend /risposta/energy", "outlettype": [""]}},
+   {"box": {"id": "obj-322", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 1928, 115, 22], "text": "s risposta-send"}},
+   {"box": {"id": "obj-323", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [108, 1872, 52, 22], "text": "energy"}},
+   {"box": {"id": "obj-324", "maxclass": "newobj", "numinlets": 0, "numoutlets": 1, "patching_rect": [240, 1790, 122, 22], "text": "r risposta-reply", "outlettype": [""]}},
+   {"box": {"id": "obj-325", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [240, 1816, 206, 22], "text": "route /risposta/out/register", "outlettype": ["", ""]}},
+   {"box": {"id": "obj-326", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [240, 1842, 87, 22], "text": "prepend set", "outlettype": [""]}},
+   {"box": {"id": "obj-327", "maxclass": "number", "numinlets": 1, "numoutlets": 2, "patching_rect": [240, 1872, 84, 22], "varname": "register", "minimum": -24, "maximum": 24, "outlettype": ["", ""]}},
+   {"box": {"id": "obj-328", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [240, 1902, 192, 22], "text": "prepend /risposta/register", "outlettype": [""]}},
+   {"box": {"id": "obj-329", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [240, 1928, 115, 22], "text": "s risposta-send"}},
+   {"box": {"id": "obj-330", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [328, 1872, 66, 22], "text": "register"}},
+   {"box": {"id": "obj-331", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [460, 1846, 115, 22], "text": "s risposta-send"}},
+   {"box": {"id": "obj-332", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [460, 1790, 108, 22], "text": "/risposta/mark", "outlettype": [""]}},
+   {"box": {"id": "obj-333", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [460, 1818, 122, 22], "text": "/risposta/recall", "outlettype": [""]}}
   ],
   "lines": [
    {"patchline": {"source": ["obj-2", 0], "destination": ["obj-3", 0]}},
@@ -548,6 +566,18 @@
    {"patchline": {"source": ["obj-311", 0], "destination": ["obj-308", 0]}},
    {"patchline": {"source": ["obj-312", 0], "destination": ["obj-313", 0]}},
    {"patchline": {"source": ["obj-313", 0], "destination": ["obj-314", 0]}},
-   {"patchline": {"source": ["obj-314", 0], "destination": ["obj-315", 0]}}
+   {"patchline": {"source": ["obj-314", 0], "destination": ["obj-315", 0]}},
+   {"patchline": {"source": ["obj-317", 0], "destination": ["obj-318", 0]}},
+   {"patchline": {"source": ["obj-318", 0], "destination": ["obj-319", 0]}},
+   {"patchline": {"source": ["obj-319", 0], "destination": ["obj-320", 0]}},
+   {"patchline": {"source": ["obj-320", 0], "destination": ["obj-321", 0]}},
+   {"patchline": {"source": ["obj-321", 0], "destination": ["obj-322", 0]}},
+   {"patchline": {"source": ["obj-324", 0], "destination": ["obj-325", 0]}},
+   {"patchline": {"source": ["obj-325", 0], "destination": ["obj-326", 0]}},
+   {"patchline": {"source": ["obj-326", 0], "destination": ["obj-327", 0]}},
+   {"patchline": {"source": ["obj-327", 0], "destination": ["obj-328", 0]}},
+   {"patchline": {"source": ["obj-328", 0], "destination": ["obj-329", 0]}},
+   {"patchline": {"source": ["obj-332", 0], "destination": ["obj-331", 0]}},
+   {"patchline": {"source": ["obj-333", 0], "destination": ["obj-331", 0]}}
   ]
 }}

@@ -13,8 +13,8 @@ from .memory.analysis import Analysis, Averages, Floats, averages_in
 from .memory.corpus import Corpus
 from .traits import Traits
 
-_LETS_GO = 0.6  # how far a line that goes on by itself drifts from the call, even at full `follow`
-_JUMPS = 0.08  # the chance of one, at each new passage
+_LETS_GO = 0.75  # how far a line that goes on by itself drifts from the call, even at full `follow`
+_JUMPS = 0.04  # the chance of one, at each new passage
 _RUNWAY = 8  # passages that a jump should leave before the end of memory
 _NO_RUNWAY = 4.0  # what it costs to have none
 _CHANCE = 0.4  # the scale of the Gumbel noise

@@ -26,6 +26,7 @@ _SHIFTS = np.arange(-48, 49)
 _BENDS = np.array([0, 1, -1])  # a note may move a semitone on its own
 _BEND = 1.4  # at this cost
 _ASTRAY = 0.6  # times the square of the semitones beyond the compass
+_UNMOVED = 0.6  # for each semitone that a beat of the call is from where it was sent
 _RHYTHM = 0.7  # how much the beats' own merits count beside their notes'
 _CHANCE = 0.3  # in how far a beat is moved
 
@@ -41,11 +42,13 @@ class Outliner:
         self._beats = beats = Beats(context.places, self._period)
         (low, high), tops = context.compass, context.places.tops
         reaches = (low - tops.max() - 2 <= _SHIFTS) & (high - tops.min() + 2 >= _SHIFTS)
-        may_move = context.may_move | context.has_range & (_SHIFTS % 12 == 0)
+        may_move = context.may_move | context.may_change_octave & (_SHIFTS % 12 == 0)
         self._shifts = shifts = _SHIFTS[reaches & may_move | (_SHIFTS == 0)]
         below = np.maximum(low - beats.lowest[:, None] - shifts, 0)
         above = np.maximum(beats.highest[:, None] + shifts - high, 0)
         self._in_compass = -_ASTRAY * request.follow * (below + above) ** 2
+        if context.sent:  # a wide call's own beats would be in the compass where they are
+            self._in_compass -= _UNMOVED * beats.is_called[:, None] * np.abs(shifts - context.sent)
         self._fits: dict[tuple[ChordScale, ...], tuple[Floats, Ints]] = {}
         self._scores = cache(partial(NOTE.scores, taste, context))
         self._explains = explains

@@ -30,6 +30,7 @@ class OutlineContext:
         spare = max(round(_LEEWAY * width), (_NARROWEST - width) // 2, 1)
         lowest = max(traits.lowest - spare, backing.lowest)
         self.compass = lowest, lowest + width + 2 * spare
+        self.sent = traits.sent  # semitones, by the knob `register`
         self.last_top = (request.joins or traits.call.line)[-1]
         self.contour = places.steps  # the interval that should reach each place
         if is_along:
@@ -39,8 +40,9 @@ class OutlineContext:
             self.compass = backing.lowest, backing.highest
             self.last_top = request.joins[-1] if request.joins else sum(self.compass) // 2
         low, high = min(style.rules.allowed), max(style.rules.allowed)
-        self.has_range = low >= 12 or high < len(PITCHES) - 12
-        if self.has_range:  # the same width, as near as the range lets it be
+        has_range = low >= 12 or high < len(PITCHES) - 12
+        self.may_change_octave = has_range or bool(traits.moved and style.transpose != "off")
+        if has_range:  # the same width, as near as the range lets it be
             span = min(self.compass[1] - self.compass[0], high - low)
             lowest = min(max(self.compass[0], low), high - span)
             self.compass = lowest, lowest + span

@@ -156,3 +156,9 @@ def test_a_network_path_has_no_host_part(path):
 def test_writes_ask_to_reach_the_disk_itself(path):
     with closing(MemoryFile(path, writable=True)) as file:
         assert (file._pragma("fullfsync"), file._pragma("synchronous")) == (1, 2)
+
+
+def test_a_theme_outlasts_the_limit_of_size(path):
+    theme = PHRASES[0]._replace(key=-5, theme="hill")
+    visit(path, [Store(theme), *map(Store, PHRASES)], most_bytes=1)
+    assert set(visit(path)[0]) == {theme, PHRASES[-1]}

@@ -119,8 +119,8 @@ def comes_round(now: Progress) -> Floats:
     return score
 
 
-@BEAT.prefers(6.0)
+@BEAT.prefers(14.0)
 def as_busy_as_asked(now: Progress) -> Floats | None:
     """A beat with more notes, or with fewer, as `energy` says."""
     pace = now.request.lean.pace
-    return -pace * np.sqrt(now.beats.counts) if pace else None
+    return -pace * np.sqrt(np.maximum(now.beats.counts, 1)) if pace else None
