@@ -28,7 +28,11 @@ def ireal(music, key="C", style="Medium Swing"):
         ),
         (ireal("[*iG7 ][*AC |F Z"), [("intro", 0), ("a", 1)]),
         # A coda that a jump leads to is an ending, unless it only completes the form.
-        ("C | F To Coda | G D.C. al Coda\nCoda\n| Ab | C |", [("", 0), ("", 3), ("coda", 5)]),
+        ("C | F To Coda | G D.C. al Coda\nCoda\n| Ab | C |", [("", 0), ("coda", 5)]),
+        (
+            "C | F To Coda\n[Bridge]\n| G | A7 D.C. al Coda\nCoda\n| Ab | C |",
+            [("", 0), ("bridge", 2), ("part", 4), ("coda", 6)],
+        ),
         (ireal("[*AC |QF |G<D.C. al Coda> ][QAb |C Z"), [("a", 0), ("a", 3)]),
     ],
 )

@@ -5,10 +5,10 @@ from string import capwords
 
 from ...music.harmony import Chart, Section
 from .headings import Heading, facts_in, heading_of
+from .sections import UNNAMED
 from .spelling import systems_of
 
 _BARS_IN_A_LINE = 4
-_UNNAMED = "Part"
 
 
 def plain_text(chart: Chart) -> str:
@@ -28,7 +28,7 @@ def plain_text(chart: Chart) -> str:
         sections.append(Section("coda", len(chart.bars)))
     for (name, first), (_, end) in pairwise([*sections, Section("", len(bars))]):
         if name or first:
-            lines.append(_heading(capwords(name) or _UNNAMED))
+            lines.append(_heading(capwords(name or UNNAMED)))
         for at in range(first, end, _BARS_IN_A_LINE):
             lines.append(f"| {' | '.join(bars[at : min(at + _BARS_IN_A_LINE, end)])} |")
     return "\n".join(lines)
@@ -40,4 +40,4 @@ def _heading(name: str) -> str:
         read = heading_of(text, lambda word: bool(systems_of(word)))
         if read == Heading(name.lower(), 1, "") and facts_in(text) is None:
             return text
-    return f"[{_UNNAMED}]"
+    return f"[{capwords(UNNAMED)}]"

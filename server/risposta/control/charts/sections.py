@@ -3,6 +3,7 @@
 from ...music.harmony import Section
 from .score import Score
 
+UNNAMED = "part"  # only the first can go without a name, since the text needs a heading
 _PHRASE = 8  # bars
 _SONG_FORM = 16  # bars, of which a standard has a whole number
 
@@ -23,8 +24,10 @@ def sections_of(score: Score, order: list[int], sources: list[int]) -> tuple[Sec
     for number, at in enumerate(played):
         # A coda that is a part of the form goes on with the section that was left for it.
         is_elsewhere = number and names[at] != names[played[number - 1]] and not score.bars[at].coda
-        if not number or marks[at] is not None or is_elsewhere:
-            sections.append(Section(names[at], number))
+        if not number:
+            sections.append(Section(names[at], 0))
+        elif (marks[at] is not None or is_elsewhere) and (names[at] or sections[-1].name):
+            sections.append(Section(names[at] or UNNAMED, number))
     return tuple(sections) if any(section.name for section in sections) else ()
 
 
