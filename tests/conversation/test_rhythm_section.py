@@ -238,3 +238,11 @@ def test_a_groove_that_is_chosen_comes_before_figures_from_another_feel():
     gig.send("groove", "reggae")
     gig.give(noodle(32, 48)).wait(BAR)
     assert {0.5, 1.5, 2.5, 3.5} <= gig.rhythm("chords", 36, 48)
+
+
+def test_a_flood_of_notes_is_not_taken_for_sparse_playing():
+    """The listener keeps too few of them to fill a bar."""
+    starts = [beat - 0.11 + at / 1000 for beat in range(1, 13) for at in range(100)]
+    flood = [Note(start, start + 0.0005, 60 + at * 7 % 31, 80) for at, start in enumerate(starts)]
+    gig = Gig(chart=POP, groove="pop", band="drums").give([Note(0, 0.5, 60, 80)], flood).end()
+    assert {round(note.start * 2) for note in gig.part("drums", 4, 12)} >= set(range(8, 24))

@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ....music.grid import STRAIGHT, swing_of
+from ....music.meter import HAIR
 from ...listening.note import HeardNote
 
 _LATELY = 8  # beats
@@ -25,7 +26,9 @@ class PlayersFeel(NamedTuple):
             return self
         onsets = [notes[0].beat] + [b.beat for a, b in pairwise(notes) if b.stroke != a.stroke]
         recent = [onset for onset in onsets if onset > beat - _LATELY]
-        span = max(beat - recent[0], _LATELY / 2) if recent else _LATELY
+        # In a flood, the notes that the listener has kept reach back only a moment.
+        is_cut_short = notes[0].number > 1 and len(recent) == len(onsets)
+        span = max(beat - recent[0], HAIR if is_cut_short else _LATELY / 2) if recent else _LATELY
         return PlayersFeel(
             fmean(note.velocity for note in notes[-_LOUDNESS_NOTES:]),
             min(len(recent) / span / _BUSIEST, 1.0),
