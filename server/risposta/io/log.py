@@ -6,9 +6,14 @@ import os
 import queue
 import sys
 import threading
+import time
 from collections.abc import Iterator
 
+from .rate import Allowance
+
 _MOST_WAITING = 1000
+_BURST, _LINES_A_SECOND = 500, 1.0  # a duet writes fewer, however quick it is
+_LONGEST = 8000  # characters, which hold a traceback
 _LAST_WORDS_SECONDS = 1.0
 
 
@@ -32,13 +37,19 @@ class _Unblocking(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self._lines: queue.Queue[str | None] = queue.Queue(_MOST_WAITING)
+        self._allowance, self._left_out = Allowance(_BURST, _LINES_A_SECOND), 0
         self._out, self._encoding = sys.stderr.fileno(), sys.stderr.encoding
         self._writer = threading.Thread(target=self._write, name="log", daemon=True)
         self._writer.start()
 
     def emit(self, record: logging.LogRecord) -> None:
+        if not self._allowance.take(time.monotonic()):
+            self._left_out += 1
+            return
+        news = f" ({self._left_out} lines before this were left out)" * bool(self._left_out)
         with contextlib.suppress(queue.Full):
-            self._lines.put_nowait(self.format(record))
+            self._lines.put_nowait(self.format(record)[:_LONGEST] + news)
+            self._left_out = 0
 
     def finish(self) -> None:
         with contextlib.suppress(queue.Full):
