@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import NamedTuple
 
 _LONGEST_QUOTE = 60
 
@@ -37,3 +38,10 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> Refusal:
     close = difflib.get_close_matches(name[:_LONGEST_QUOTE].lower(), names, 1)
     hint = f" (did you mean {close[0]}?)" if close else ""
     return Refusal(f"unknown {kind} {quoted(name)}{hint}; accepted: {', '.join(names)}")
+
+
+class Fault(NamedTuple):
+    """Something that is wrong now, in a sentence or two for whoever looks after the hall."""
+
+    text: str
+    stops_the_show: bool = False

@@ -79,6 +79,8 @@ def test_every_command_is_tried():
 
 def any_value(rng, name):
     default, kind = SETTINGS[name].default, SETTINGS[name].kind
+    if kind.is_hours:
+        return rng.choice([default, "never", "tue 10-18"])
     if kind.is_name:
         return rng.choice([default, "b", "B"])
     values = [*kind.words, *["all", "all", "off"] * kind.takes_some, *[0] * bool(kind.zero)]

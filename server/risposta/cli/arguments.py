@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ..control.mapping import FORMS
-from ..control.options import OPTIONS, USUAL_DEVICE
+from ..control.options import ALONE, OPTIONS
 from ..control.settings import SETTINGS, Settings
 from ..errors import Refusal, shown
 
@@ -74,6 +74,9 @@ def _parser() -> argparse.ArgumentParser:
         "--out", metavar="TEXT", help="also play it, on the port with this in its name"
     )
     _add_options(demo, "midi-api", "sound", "sound-buffer")
+    render = command("render", "make a .wav file of a take, with the built-in sound")
+    render.add_argument("input", type=Path, metavar="TAKE.mid")
+    render.add_argument("-o", "--output", type=Path, metavar="OUT.wav", help="(the take's name)")
     chart = command("chart", "print a chart as it is understood, or list a playlist's songs")
     chart.add_argument("chart", metavar="TEXT|FILE", help=_CHART)
     chart.add_argument("--song", metavar="TEXT", default="", help=_SONG)
@@ -135,7 +138,7 @@ def _add_options(parser: argparse.ArgumentParser, *names: str) -> None:
     for name in names:
         form, meaning, default = OPTIONS[name]
         does = f"{meaning} ({default})" if default else meaning
-        optional: dict[str, Any] = {"nargs": "?", "const": USUAL_DEVICE} if name == "sound" else {}
+        optional: dict[str, Any] = {"nargs": "?", "const": ALONE[name]} if name in ALONE else {}
         parser.add_argument(f"--{name}", dest=name, metavar=form, help=does, **optional)
 
 

@@ -170,6 +170,7 @@ COMMANDS = {
     "panic": _BUTTON,
     "forget": Command("last or all", range(1, 2), lambda raw: (_FORGET.read("forget", raw[0]),)),
     "preset": Command("NAME", range(1, 9), as_text),
+    "reset": _BUTTON,
     "status": _BUTTON,
     "subscribe": Command("[PORT]", range(2), _subscribe),
     "map": Command("CONTROL=ACTION", range(1, 33), as_text),

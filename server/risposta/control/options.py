@@ -11,7 +11,8 @@ class Option(NamedTuple):
     default: str = ""
 
 
-USUAL_DEVICE = "default"  # what `--sound` means with no name after it
+USUAL_DEVICE = "default"
+ALONE = {"sound": USUAL_DEVICE, "resume": "on"}  # what these flags mean with nothing after them
 
 OPTIONS = {
     "midi-api": Option("API", "auto, alsa, jack, coremidi, winmm or none", "auto"),
@@ -25,6 +26,9 @@ OPTIONS = {
     "osc-reply": Option("[HOST:]PORT", "send OSC here", "127.0.0.1:9001"),
     "memory": Option("PATH|none", "the stored memory (a file in your data folder)"),
     "memory-limit": Option("MB", "delete a bank's oldest calls past this size", "200"),
+    "resume": Option("on|off", "keep the set-up as it changes, and start from it next time"),
+    "takes": Option("FOLDER|none", "record each stretch of playing here (beside the memory)"),
+    "takes-limit": Option("MB", "delete the oldest takes past this size", "200"),
     "mqtt": Option(
         "URL", "mqtt[s]://[USER@]HOST[:PORT][/PREFIX]; password in RISPOSTA_MQTT_PASSWORD"
     ),

@@ -17,7 +17,7 @@ from .charts.score import check_songs
 from .chords import read_live_chord
 from .commands import MOST_RUNS, Message, read_message
 from .mapping import Mappings, with_mapping
-from .options import OPTIONS, USUAL_DEVICE
+from .options import ALONE, OPTIONS
 from .rules import RULES, changed_rules
 from .settings import SETTINGS, Settings
 from .values import SWITCH, Kind, Value, number
@@ -116,8 +116,9 @@ def read_preset(
     if _names_files(entries.get("learn")):  # it is a switch too; a path tells them apart
         paths = entries.pop("learn")
         learn = tuple(map(str, paths if isinstance(paths, list) else [paths]))
-    if isinstance(entries.get("sound"), bool):
-        entries["sound"] = USUAL_DEVICE if entries["sound"] else "none"
+    for key, meaning in ALONE.items():
+        if isinstance(entries.get(key), bool):
+            entries[key] = meaning if entries[key] else "none"
     options = {key: entries[key] for key in OPTIONS if key in entries}
     for key, value in options.items():
         if isinstance(value, list | dict | bool):

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..music.roles import BAND, BASS, CHORDS
 from ..music.styles import GROOVE_NAMES
+from .hours import ALWAYS
 from .values import NAME, SWITCH, Kind, Value
 
 
@@ -74,6 +75,13 @@ class Settings:
         Kind(5, 3600, zero="off", unit="s", step=5),
         "Play an invitation after this much silence",
         "Turns",
+    )
+    hours: str = _setting(
+        ALWAYS,
+        Kind(is_name=True, is_hours=True),
+        "When it may play invitations, in local time",
+        "Turns",
+        stays=True,
     )
     beats: int = _setting(
         0, Kind(1, 64, whole=True, zero="free"), "Beats that an answer lasts", "Time"

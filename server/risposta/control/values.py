@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ..errors import Refusal, quoted
 from ..music.names import CLASS_NAMES, read_name
 from ..music.notes import PITCHES
+from . import hours
 
 Value = int | float | str
 
@@ -53,6 +54,7 @@ class Kind:
     unit: str = ""
     words: tuple[str, ...] = ()
     is_name: bool = False  # any short text
+    is_hours: bool = False  # and that text is opening hours
     is_pitch: bool = False  # so a note's name will do
     step: float = 1  # one click of an endless knob
     takes_some: bool = False  # of its words at once, or all, or none
@@ -60,6 +62,8 @@ class Kind:
     def accepted(self) -> str:
         if self.takes_some:
             return f"off, all, or some of {','.join(self.words)}"
+        if self.is_hours:
+            return hours.FORM
         if self.is_name:
             return f"a name of up to {_LONGEST_NAME} characters"
         parts = [f"0 ({self.zero})"] if self.zero else []
@@ -72,6 +76,8 @@ class Kind:
 
     def read(self, name: str, raw: object) -> Value:
         text = word(raw)
+        if self.is_hours:
+            return hours.read_hours(raw)
         if self.is_name and (found := _name(raw)):
             return found
         if self.takes_some and (some := self._some(raw)):

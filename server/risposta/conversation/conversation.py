@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from ..control.charts.editing import with_section
 from ..control.chords import shifted
 from ..control.commands import Message
+from ..control.hours import is_open
 from ..control.preset import Preset
 from ..control.set_lists import opened
 from ..control.settings import SETTINGS, Settings
@@ -62,6 +63,8 @@ class Conversation:
         self._idle_set_at, self._chart = 0.0, self.setup.written_chart
         self._settled = self.settings  # as they were when they last took effect
         self._captured_until = -math.inf  # a beat
+        self.minute_of_the_week: int | None = None  # by the wall clock, if the host has one
+        self.notes_due = math.inf  # the last deadline, but for the ticks of the clock that is sent
 
     def _assemble(self, now: float) -> None:
         """All that listens and plays. The set-up, the memory and the beat outlast it."""
@@ -92,6 +95,11 @@ class Conversation:
     @property
     def state(self) -> str:
         return self.timeline.transport.state.value
+
+    @property
+    def is_open(self) -> bool:
+        minute = self.minute_of_the_week
+        return minute is None or is_open(self.settings.hours, minute)
 
     def note(
         self, time: float, pitch: int, velocity: int, holder: Holder = ("", 0), doubt: bool = False
@@ -229,7 +237,7 @@ class Conversation:
 
     def deadline(self) -> float | None:
         """When `advance` next has something to do, if no event comes first."""
-        time = min(
+        self.notes_due = min(
             self.timekeeper.deadline(),
             self.conductor.deadline(),
             self.band.deadline(),
@@ -241,7 +249,7 @@ class Conversation:
             self._scheduler.deadline(),
             self.thru.deadline(),
         )
-        self._due = time
+        self._due = time = min(self.notes_due, self.clock_out.deadline())
         return None if time == math.inf else time
 
     def advance(self, now: float) -> None:
@@ -322,7 +330,7 @@ class Conversation:
         is_wanted = (
             settings.idle and self.mode.answers and not (settings.mute or listener.has_finished)
         )
-        if busy or self.band.is_playing or not (is_wanted and self.memory.phrases):
+        if busy or self.band.is_playing or not (is_wanted and self.is_open and self.memory.phrases):
             return math.inf
         active = listener.last_active, listener.last_move, self.lead.last_active
         return max(*active, self._idle_set_at) + settings.idle

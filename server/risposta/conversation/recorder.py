@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..music.meter import Beat
-from ..music.notes import Note
+from ..music.notes import Note, Pedal
 from ..music.roles import PLAYER
-from .effects import Effect, Key, Program, Sound
+from .effects import Changed, Effect, Key, Pedalled, Program, Sound
 
 
 class Played(NamedTuple):
@@ -19,6 +19,16 @@ class Played(NamedTuple):
     program: int | None
 
 
+def mark_of(effect: Effect) -> str:
+    """The words for a marker, if this begins a section or a chorus."""
+    match effect:
+        case Changed("section", str(name)) if name != "none":
+            return name
+        case Changed("step", str(name), (chorus, choruses)) if name != "none":
+            return name if choruses == 1 else f"{name} {chorus}"
+    return ""
+
+
 class Recorder:
     """Keeps the player's notes and each part's, up to a number for each."""
 
@@ -28,6 +38,8 @@ class Recorder:
         self._beat_of = beat_of
         self.beats: deque[Beat] = deque(maxlen=most_notes and 4 * most_notes)  # that had notes
         self._finished = defaultdict[str, deque[Note]](lambda: deque(maxlen=most_notes))
+        self.pedal: deque[Pedal] = deque(maxlen=most_notes)
+        self.marks: deque[tuple[float, str]] = deque(maxlen=most_notes)  # sections and steps
         self._open: dict[tuple[str, int], tuple[float, int]] = {}  # by part and pitch
         self._channels: dict[str, int] = {}  # by part
         self._programs: dict[int, int | None] = {}  # by channel
@@ -35,6 +47,10 @@ class Recorder:
     def record(self, effect: Effect, now: float) -> None:
         if isinstance(effect, Program):
             self._programs[effect.channel] = effect.number
+        if isinstance(effect, Pedalled):
+            self.pedal.append(Pedal(effect.time, effect.depth))
+        if mark := mark_of(effect):
+            self.marks.append((now, mark))
         if isinstance(effect, Sound) and effect.velocity:
             self._channels[effect.part] = effect.channel
         if not isinstance(effect, Key | Sound):

@@ -10,6 +10,7 @@ from dataclasses import asdict, replace
 from functools import partial
 
 from ..control.commands import Message, as_text, read_message
+from ..control.hours import minute_of_the_week
 from ..control.mapping import spelled
 from ..control.preset import Preset
 from ..conversation.conversation import Conversation
@@ -36,12 +37,14 @@ from ..io.rate import Allowance
 from ..io.reports import anchors_report
 from ..io.store.banks import check_room
 from ..io.store.store import MemoryStore
+from ..io.takes.edge import TakesEdge
 from ..music.phrase import Phrase
 from ..music.queue import Question, Reply
 from ..music.request import Purpose, Request
 from ..worker.supervisor import Supervisor
 from .command_queue import QUICK, CommandQueue, Order
 from .faults import Faults, Recovery
+from .health import Health
 from .journal import PARTS
 from .options import Options
 from .recall import Recall
@@ -52,12 +55,14 @@ _RECORDED_NOTES = 10_000
 _DISK_PATIENCE = 0.25  # an answer waits this long at most for its call to be stored
 _LONGEST_SUBJECT = 80
 _LEAD = 0.003  # a sleeping core can wake milliseconds late, so wake early and stay awake
+_TICK_LEAD = 0.0003  # the clock ticks too often for that, and its follower evens them out
 
 
 class Daemon:
     """The `Host` of every edge."""
 
     def __init__(self, options: Options, preset: Preset, seed: int) -> None:
+        self.plain = preset  # that `reset` goes back to
         self._loop, self._origin = asyncio.get_running_loop(), time.perf_counter()
         # Keys need only differ from those of earlier runs, and a clock may be wrong at boot.
         self.conversation = Conversation(self._emit, preset, seed, secrets.randbits(62))
@@ -71,7 +76,7 @@ class Daemon:
         )
         hooks = InputHooks(
             self.now, self._hear, self.advance, self._is_deadline_near, self._is_resting,
-            self._send_clock,
+            self._send_clock, lambda: self.conversation.is_open,
         )  # fmt: skip
         channel = self.conversation.settings.channel
         self.midi = MidiEdge(self, hooks, options.midi_api, options.wiring, channel)
@@ -103,6 +108,19 @@ class Daemon:
                 partial(self.problem, "sound"),
             )
             self.listeners.append(self.audio.tell)
+        self.health = Health(self.conversation, has_own_sound=bool(self.audio))
+        self.health.parts += [self.midi.faults, self.worker.faults, self.faults.faults]
+        self.listeners.append(self.health.tell)
+        if audio := self.audio:
+            self.health.parts.append(lambda: audio.faults(not self.midi.ports()["out"]))
+        if self.store:
+            self.health.parts.append(self.store.faults)
+        self.takes: TakesEdge | None = None
+        if options.takes:
+            beat_of = self.conversation.timeline.beat_of
+            self.takes = TakesEdge(options.takes, options.takes_bytes, self.now, beat_of)
+            self.listeners.append(self.takes.tell)
+            self.health.parts.append(self.takes.faults)
         self._sound_options = {n: v for n, v in preset.options.items() if n.startswith("sound")}
         self._inbox = Inbox(lambda: self.problem("input", "too many messages; some were dropped"))
         self._errors = Allowance(burst=200, per_second=20)
@@ -130,7 +148,19 @@ class Daemon:
             deadline = max(deadline, self._recovery.paused_until)
         self._deadline = deadline
         if deadline is not None:
-            self._timer = self._loop.call_later(deadline - self.now() - _LEAD, self._wake, deadline)
+            is_a_tick = self.conversation.notes_due > deadline + _LEAD
+            early = deadline - (_TICK_LEAD if is_a_tick else _LEAD)
+            self._timer = self._loop.call_later(early - self.now(), self._wake, deadline)
+
+    def look_around(self, wall: time.struct_time) -> None:
+        """Every second or so. The wall clock is read afresh, since it may jump."""
+        was_open = self.conversation.is_open
+        minute = minute_of_the_week(wall.tm_wday, wall.tm_hour, wall.tm_min)
+        self.conversation.minute_of_the_week = minute
+        if self.conversation.is_open != was_open:
+            log.info("it is now %s its hours", "outside" if was_open else "within")
+            self.advance()
+        self.health.check(self.now())
 
     def carry_out_at_the_start(self) -> None:
         for message in self.conversation.setup.preset.commands:
@@ -206,8 +236,20 @@ class Daemon:
             "memory": asdict(self._remembering),
             "themes": list(self.conversation.memory.themes),
             "banks": self.store.banks if self.store else [],
+            "takes": self.takes and self.takes.changes,
             "latency_ms": self._latency,
+            **self.health.report,
         }
+
+    def health_now(self) -> tuple[dict[str, object], bool]:
+        self.health.check(self.now())
+        return self.health.report, self.health.can_play
+
+    def set_up(self) -> Preset:
+        """As it stands, under the name of the preset that it came from."""
+        setup, wiring = self.conversation.setup, self.midi.wiring
+        ports = {"in": wiring.keyboard, "out": wiring.synth}
+        return replace(setup.as_preset(), name=setup.preset.name, options=ports)
 
     async def duet(self) -> bytes:
         async with self._exporting:
@@ -219,15 +261,9 @@ class Daemon:
             return await asyncio.to_thread(recorded_duet(self._recorder, beat, now, channel))
 
     async def preset_text(self) -> str:
-        wiring = self.midi.wiring
-        options = {
-            "in": wiring.keyboard,
-            "out": wiring.synth,
-            "clock-in": wiring.clock,
-            "clock-out": wiring.clock_out,
-            **self._sound_options,
-        }
-        preset = self.conversation.setup.as_preset()
+        preset, wiring = self.set_up(), self.midi.wiring
+        clocks = {"clock-in": wiring.clock, "clock-out": wiring.clock_out}
+        options = {**preset.options, **clocks, **self._sound_options}
         preset = replace(preset, description="Saved from the page.", options=options)
         return await asyncio.to_thread(preset_files.checked_text, preset)  # a playlist may be long
 
@@ -296,6 +332,8 @@ class Daemon:
                 if preset.is_whole:
                     self.midi.wiring.keyboard = preset.options.get("in", "")
                     self.midi.wiring.synth = preset.options.get("out", "")
+            case Message("reset"):
+                self._carry_out(Message("preset", (replace(self.plain, is_whole=True),)), source)
             case Message("bank", (name,)):
                 self._check_room_for(name)
                 self.conversation.command(self.now(), message)

@@ -3,11 +3,12 @@
 import logging
 import math
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from ..control.commands import Message
 from ..control.preset import Preset
 from ..conversation.conversation import Conversation
+from ..errors import Fault
 from ..io.rate import Allowance
 
 log = logging.getLogger(__name__)
@@ -43,6 +44,11 @@ class Faults:
         if times > _LAST_RESORT and self._reminders.take(now):
             log.error("the internal error %s has come %d times in a row", place, times)
         return times
+
+    def faults(self) -> Iterator[Fault]:
+        now = self._now()
+        if any(times > 2 and now - last < _SAME_SPELL for last, times in self._seen.values()):
+            yield Fault("Risposta keeps meeting an error of its own. Restart it, and keep the log.")
 
 
 class Recovery:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..control.options import OPTIONS, USUAL_DEVICE
-from ..control.values import SWITCH_WORDS, Kind, is_none, word
+from ..control.values import SWITCH, SWITCH_WORDS, Kind, is_none, word
 from ..io.addresses import Address, read_address
 from ..io.audio.protocol import LEAST_BUFFER_MS, MOST_BUFFER_MS
+from ..io.files.resumed import path_beside
 from ..io.midi.choosing import Wiring
 from ..io.midi.systems import read_api
 from ..io.mqtt.broker import Broker, read_broker
@@ -30,6 +31,9 @@ class Options:
     osc_reply: Address
     memory: Path | None
     memory_bytes: int
+    resume: Path | None  # the file that holds the set-up
+    takes: Path | None
+    takes_bytes: int
     broker: Broker | None
     web: Address | None
     web_is_required: bool
@@ -37,12 +41,14 @@ class Options:
 
 
 def read_options(given: Mapping[str, str]) -> Options:
-    megabytes = given.get("memory-limit", OPTIONS["memory-limit"].default)
     memory, web, broker = given.get("memory", ""), given.get("web", OPTIONS["web"].default), None
     if given.get("mqtt") and not is_none(given["mqtt"]):
         broker = read_broker(given["mqtt"], given.get("mqtt-ca", ""), given.get("mqtt-share", ""))
     keyboard, synth, clock, clock_out = (given.get(name, "") for name in _PORTS)
     sound = read_sound(given)
+    stored = None if is_none(memory) else Path(memory or default_path()).expanduser()
+    resume = given.get("resume", "none")
+    resumes = not is_none(resume) and SWITCH.read("--resume", resume)
     return Options(
         read_api(given.get("midi-api")),
         Wiring(keyboard, synth, clock, clock_out, has_own_sound=sound is not None),
@@ -50,13 +56,29 @@ def read_options(given: Mapping[str, str]) -> Options:
         read_buffer(given),
         read_address("osc", given.get("osc", OPTIONS["osc"].default)),
         read_address("osc-reply", given.get("osc-reply", OPTIONS["osc-reply"].default)),
-        None if is_none(memory) else Path(memory or default_path()).expanduser(),
-        round(float(Kind(1, 100_000, unit="MB").read("--memory-limit", megabytes)) * 1e6),
+        stored,
+        _bytes(given, "memory-limit"),
+        path_beside(stored or default_path()) if resumes else None,
+        _takes_folder(given.get("takes", ""), stored),
+        _bytes(given, "takes-limit"),
         broker,
         None if is_none(web) else read_address("web", web),
         "web" in given,
         os.environ.get(TOKEN_VARIABLE, ""),
     )
+
+
+def _bytes(given: Mapping[str, str], name: str) -> int:
+    megabytes = Kind(1, 100_000, unit="MB").read(
+        f"--{name}", given.get(name, OPTIONS[name].default)
+    )
+    return round(float(megabytes) * 1e6)
+
+
+def _takes_folder(text: str, memory: Path | None) -> Path | None:
+    if is_none(text) or word(text) == "off":
+        return None
+    return Path(text).expanduser() if text else memory and memory.with_name(f"{memory.name}-takes")
 
 
 def read_sound(given: Mapping[str, str]) -> str | None:

@@ -6,6 +6,7 @@ import gc
 import logging
 import signal
 import sys
+import time
 from collections.abc import Callable, Coroutine, Sequence
 from functools import partial
 from typing import Any
@@ -24,12 +25,14 @@ from .faults import Faults
 from .journal import Journal
 from .loop import new_loop
 from .options import Options
+from .resuming import Resuming
 
 log = logging.getLogger(__name__)
 
 _THREAD_TURN = 0.0003  # no helper thread holds the GIL longer while a note is due
 _RESTART_SECONDS = 1.0  # before an edge that failed is run again
 _SOUND_PATIENCE = 0.9  # seconds that the ready line waits for the sound
+_LOOK_EVERY = 1.0  # seconds between looks at the wall clock and the health
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 Duty = Callable[[], Coroutine[None, None, None]]
@@ -48,7 +51,12 @@ def serve(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]
 
 async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]) -> None:
     stopping = _stop_on_signals()
-    daemon = Daemon(options, preset, seed)
+    resuming = Resuming(options.resume, preset) if options.resume else None
+    if resuming:
+        wiring, ports = options.wiring, resuming.preset.options
+        wiring.keyboard, wiring.synth = ports.get("in", ""), ports.get("out", "")
+    daemon = Daemon(options, resuming.preset if resuming else preset, seed)
+    daemon.plain = preset
     asyncio.get_running_loop().set_exception_handler(partial(_count_stray_error, daemon.faults))
     journal = Journal(daemon.conversation.setup)
     daemon.listeners.append(journal.tell)
@@ -64,7 +72,7 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
         places = [f"OSC on {osc.address}, replies to {options.osc_reply}"]
         if options.web:
             try:
-                page = WebEdge(daemon, options.web, options.web_token)
+                page = WebEdge(daemon, options.web, options.web_token, daemon.takes)
                 places.append(f"page at {await page.open()}")
                 undo.push_async_callback(page.close)
                 daemon.listeners.append(page.tell)
@@ -79,16 +87,24 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
             keep_doing(store.run)
         daemon.conversation.learn(learned)
         _describe_memory(daemon, learned)
+        if daemon.takes:  # only now, since another daemon with this memory would have its take open
+            log.info("takes    go to %s", shown(daemon.takes.folder.path))
+            keep_doing(daemon.takes.run)
+        if resuming:
+            daemon.health.parts.append(resuming.faults)
+            keep_doing(partial(resuming.run, daemon.set_up, daemon.now))
         for duty in (
             daemon.worker.run,
             daemon.odds_worker.run_once_asked,
             journal.run,
             systemd.feed_watchdog,
+            partial(_keep_watch, daemon),
         ):
             keep_doing(duty)
         if options.broker:
             mqtt = MqttEdge(daemon, options.broker)
             daemon.listeners.append(mqtt.tell)
+            daemon.health.parts.append(mqtt.faults)
             keep_doing(mqtt.run)
             places.append(f"MQTT at {options.broker}")
         if daemon.audio:
@@ -111,6 +127,15 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
             systemd.notify("READY=1")
             await stopping
         systemd.notify("STOPPING=1")
+
+
+async def _keep_watch(daemon: Daemon) -> None:
+    said = ""
+    while True:
+        daemon.look_around(time.localtime())
+        if daemon.health.line != said:
+            systemd.notify(f"STATUS={(said := daemon.health.line)}")
+        await asyncio.sleep(_LOOK_EVERY)
 
 
 async def _until_ready(daemon: Daemon) -> bool:

@@ -27,6 +27,9 @@ class Host(Protocol):
     def snapshot(self) -> dict[str, object]:
         """Settings, anchors, ports, memory size and the last latency, ready for JSON."""
 
+    def health_now(self) -> tuple[dict[str, object], bool]:
+        """`ok`, `faults` and `visits`; and whether it could play."""
+
     async def duet(self) -> bytes:
         """The recent duet as a MIDI file."""
 

@@ -2,9 +2,12 @@
 
 import asyncio
 import contextlib
-from collections.abc import Awaitable, Callable
+import time
+from collections import deque
+from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import replace
 
+from ..errors import Fault
 from ..music.phrase import Phrase
 from ..music.progressions import Outlook
 from ..music.queue import Question, Reply, RequestQueue
@@ -16,6 +19,7 @@ _IDLE_CHECK = 0.25
 _TRIES = 3  # after which it is given only the newest phrases
 _RETRY = 1.0  # seconds between further ones
 _SIMPLE_PHRASES = 4
+_REMEMBERED = 600.0  # seconds within which `_TRIES` deaths are a fault
 
 
 class Supervisor:
@@ -33,6 +37,13 @@ class Supervisor:
         self._is_stale = False
         self._asked = asyncio.Event()
         self.ready = asyncio.Event()
+        self._deaths: deque[float] = deque(maxlen=_TRIES)  # the times of the last few
+        self._failures = 0  # in a row
+
+    def faults(self) -> Iterator[Fault]:
+        if len(self._deaths) == _TRIES and time.monotonic() - self._deaths[0] < _REMEMBERED:
+            text = "The program that composes the answers keeps stopping. Restart the computer."
+            yield Fault(text, self._failures > _TRIES)
 
     def ask(self, request: Question, due: float) -> None:
         self._requests.put(request, due)
@@ -48,17 +59,17 @@ class Supervisor:
         await self.run()
 
     async def run(self) -> None:
-        faults = 0
         try:
             while True:
                 try:
-                    await self._serve(simply=faults >= _TRIES)
-                    faults = 0
+                    await self._serve(simply=self._failures >= _TRIES)
+                    self._failures = 0
                 except (WorkerFault, OSError) as fault:
-                    faults += 1
+                    self._failures += 1
+                    self._deaths.append(time.monotonic())
                     self._report(f"the composer failed ({fault}); starting a new one")
                     self._dismiss()
-                    await asyncio.sleep(_RETRY if faults > _TRIES else 0)
+                    await asyncio.sleep(_RETRY if self._failures > _TRIES else 0)
         finally:
             self._dismiss()
 

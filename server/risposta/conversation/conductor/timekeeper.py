@@ -45,7 +45,7 @@ class Timekeeper:
         self._conductor.place(round(self._timeline.beat_at(now)), until)
 
     def deadline(self) -> float:
-        return min(self._clock.deadline(), self._tracker.deadline(), self._clock_out.deadline())
+        return min(self._clock.deadline(), self._tracker.deadline())
 
     def advance(self, now: float, mode: Mode) -> None:
         """Before anything else that happens now."""

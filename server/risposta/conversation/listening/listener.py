@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 
 from ...music.meter import HAIR
 from ...music.midi import PEDAL_DOWN
@@ -36,6 +37,7 @@ class Listener:
         self.notes: list[HeardNote] = []  # the recent ones, oldest first
         self.history: deque[HeardNote] = deque(maxlen=_HISTORY)  # for `capture`
         self.down: dict[int, HeardNote] = {}  # by pitch
+        self.stuck: dict[int, HeardNote] = {}  # keys that were given up on, and have not come up
         self.count = 0  # of all the notes so far
         self.last_move = -math.inf  # of a key
         self.channels: set[int] = set()  # that the player has been heard on
@@ -83,6 +85,7 @@ class Listener:
     def press(self, time: float, pitch: int, velocity: int, holder: Holder) -> HeardNote | None:
         """The new note, which is then to be given to `label`; None if it only doubles one."""
         held = self.down.get(pitch)
+        self.stuck.pop(pitch, None)
         if held and is_in_the_stroke(held.start, time):
             held.holders.add(holder)
             return None
@@ -130,6 +133,7 @@ class Listener:
         self.call.add(note)
 
     def release(self, time: float, pitch: int, holder: Holder) -> None:
+        self.stuck.pop(pitch, None)
         if (note := self.down.get(pitch)) and holder in note.holders:
             note.holders.remove(holder)
             if not note.holders:
@@ -138,7 +142,7 @@ class Listener:
 
     def release_keys(self, time: float, source: str | None = None, channel: int = 0) -> None:
         """A keyboard or a page has gone, or has said that all its notes are off."""
-        for note in list(self.down.values()):
+        for note in [*self.down.values(), *self.stuck.values()]:
             for holder in list(note.holders):
                 if source in (None, holder[0]) and channel in (0, holder[1]):
                     self.release(time, note.pitch, holder)
@@ -162,8 +166,10 @@ class Listener:
 
     def advance(self, now: float) -> None:
         while (stuck := self._next_stuck())[0] <= now:
-            for holder in list(self.down[stuck[1]].holders):
-                self.release(stuck[0], stuck[1], holder)
+            as_held = replace(note := self.down[stuck[1]], holders=set(note.holders))
+            for holder in as_held.holders:
+                self.release(*stuck, holder)
+            self.stuck[note.pitch] = as_held
         if self.is_pedalling and self.sounding_until <= now:
             self._damp(self.notes, now)
         news, self._news = self._news, []

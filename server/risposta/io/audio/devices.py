@@ -85,7 +85,8 @@ def open_output(wanted: str, fill: Fill, buffer_ms: int) -> tuple[Any, Output]:
         raise Refusal(
             f"no audio device matches {quoted(wanted)}; plug it in, or use: {listed(names)}"
         )
-    raise Refusal("there is no audio device; plug one in, or start the sound server")
+    named = f", so none matches {quoted(wanted)}" * bool(wanted)
+    raise Refusal(f"there is no audio device{named}; plug one in, or start the sound server")
 
 
 def started(output: Output, fill: Fill, buffer_ms: int) -> Any:

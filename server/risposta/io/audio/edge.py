@@ -6,10 +6,11 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ...conversation.effects import Changed, Effect, Key, Panic, Pedalled, Sound
+from ...errors import Fault
 from ...music.roles import PLAYER
 from ...sound.voices import PARTS
 from ..child import Child
@@ -86,8 +87,13 @@ class AudioEdge:
         self._process: SoundProcess | None = None
         self.device: str | None = None  # that is playing
         self.has_tried = asyncio.Event()
-        self._has_complained, self._pedal, self._gaps = False, 0, 0
+        self._cause = ""  # of there being no sound, once that has been reported
+        self._pedal, self._gaps = 0, 0
         self._warnings = Allowance(burst=1, per_second=1 / 60)
+
+    def faults(self, is_the_only_sound: bool) -> Iterator[Fault]:
+        if self._cause and not self.device:
+            yield Fault(f"There is no sound: {self._cause}.", is_the_only_sound)
 
     async def run(self) -> None:
         while True:
@@ -135,11 +141,11 @@ class AudioEdge:
 
     def _hear(self, word: object, *about: Any) -> None:
         if word == PLAYING:
-            self.device, self._has_complained = about[0], False
+            self.device, self._cause = about[0], ""
             self.has_tried.set()
             log.info("sound through %s", self.device)
         elif word == ABSENT:
-            self._lose(f"{about[0]}. MIDI plays on, and sound comes when there is a device")
+            self._lose(about[0], ". MIDI plays on, and sound comes when there is a device")
         elif word == ALIVE:
             self._hear_of_gaps(*about)
 
@@ -150,12 +156,12 @@ class AudioEdge:
             log.warning("gaps in the sound so far: %d; %s", gaps, CURE_FOR_GAPS)
         self._gaps, self._buffer_ms = gaps, buffer_ms
 
-    def _lose(self, cause: str) -> None:
+    def _lose(self, cause: str, comfort: str = "") -> None:
         self.device = None
         self.has_tried.set()
-        if not self._has_complained:
-            self._has_complained = True
-            self._report(cause)
+        if not self._cause:
+            self._report(cause + comfort)
+        self._cause = cause
 
     async def _dismiss(self) -> None:
         was_playing = self.device

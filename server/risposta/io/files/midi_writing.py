@@ -38,6 +38,8 @@ def midi_bytes(
     tempos: Sequence[tuple[float, float]] = ((0.0, 120.0),),
     meters: Sequence[tuple[float, int, int]] = (),
     origin: float = 0.0,
+    markers: Sequence[tuple[float, str]] = (),
+    label: str = "",
 ) -> bytes:
     """`tempos` start at time 0. Moves are encoded as they come, so months of them are never in
     memory at once."""
@@ -46,6 +48,8 @@ def midi_bytes(
     marks += [
         (at, mido.MetaMessage("time_signature", numerator=n, denominator=d)) for at, n, d in meters
     ]
+    marks += [(at, mido.MetaMessage("marker", text=text)) for at, text in markers]
+    marks[:0] = [(0.0, mido.MetaMessage("text", text=label))] * bool(label)
     marks.sort(key=itemgetter(0))
     streams = [
         _in_ticks(
@@ -56,7 +60,7 @@ def midi_bytes(
         for i, t in enumerate(tracks)
     ]
     buffer = io.BytesIO()
-    mido.MidiFile(ticks_per_beat=_TICKS_PER_BEAT, tracks=streams).save(file=buffer)
+    mido.MidiFile(ticks_per_beat=_TICKS_PER_BEAT, tracks=streams, charset="utf-8").save(file=buffer)
     return buffer.getvalue()
 
 

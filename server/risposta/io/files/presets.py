@@ -17,8 +17,8 @@ from .access import lines_of, read_bounded
 from .charts import load_chart
 
 _MOST_BYTES = 2**18
-_MOST_WITH_A_PLAYLIST = 2**24
-_PATH_OPTIONS = ("memory", "mqtt-ca")
+MOST_WITH_A_PLAYLIST = 2**24
+_PATH_OPTIONS = ("memory", "mqtt-ca", "takes")
 
 ChartLoader = Callable[[str, Path, str], Chart | None]  # as `load_chart` is
 
@@ -65,7 +65,7 @@ def load(name_or_path: str) -> Preset:
 
 def load_file(path: Path, read: ChartLoader = load_chart) -> Preset:
     try:
-        if _is_too_large(text := _decode(read_bounded(path, _MOST_WITH_A_PLAYLIST))):
+        if _is_too_large(text := _decode(read_bounded(path, MOST_WITH_A_PLAYLIST))):
             raise Refusal(f"it is over the limit of {_MOST_BYTES // 2**10} KiB; use a smaller file")
         table = tomllib.loads(text)
         preset = read_preset(path.stem, table, lambda text, song: read(text, path.parent, song))
@@ -94,7 +94,7 @@ def checked_text(preset: Preset) -> str:
             f"this set-up is over a preset's limit of {_MOST_BYTES // 2**10} KiB; "
             "free some mappings, or clear some anchors"
         )
-    if len(text.encode()) > _MOST_WITH_A_PLAYLIST:
+    if len(text.encode()) > MOST_WITH_A_PLAYLIST:
         raise Refusal("the playlist is too large to save in a preset; open a smaller one")
     return text
 

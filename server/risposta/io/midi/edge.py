@@ -3,10 +3,12 @@
 import asyncio
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from ...control.values import is_none
 from ...conversation.effects import Changed, Effect, Key, Panic, Pass, Program, Sound, Sync
+from ...errors import Fault, quoted
 from ...music.midi import NOTE_ON, channel_of, kind_of
 from ...music.roles import PITCHED_BAND
 from ..host import Host
@@ -44,6 +46,7 @@ class InputHooks:
     note_is_near: Callable[[], bool]
     is_resting: Callable[[], bool]  # nothing hangs on hearing the next key at once
     clock_is_followed: Callable[[bool], None] = lambda _: None  # told when a device comes or goes
+    is_open: Callable[[], bool] = lambda: True  # it is within the opening hours
 
 
 class MidiEdge:
@@ -60,6 +63,7 @@ class MidiEdge:
         self._programs: dict[int, Program] = {}  # the band's, by channel
         self._is_new_synth = False  # so it has not had them
         self._responding = True
+        self._is_patched_by_hand = False  # keys have come through the virtual port
         self._follower: Port | None = None
         self._is_followed = False
         self._last_input = self._last_sweep = -math.inf
@@ -103,6 +107,18 @@ class MidiEdge:
     def ports(self) -> dict[str, object]:
         return self._patchbay.report() if self._patchbay and self._responding else dict(_NO_PORTS)
 
+    def faults(self) -> Iterator[Fault]:
+        if self._api == "none":
+            return
+        ports, wiring = self.ports(), self.wiring
+        cure = "Check its cable and its power." if ports["api"] else "No MIDI system is running."
+        if not (ports["in"] or is_none(wiring.keyboard) or self._is_patched_by_hand):
+            yield Fault(f"No keyboard{_called(wiring.keyboard)} is connected. {cure}", True)
+        is_needed = wiring.synth or not (wiring.has_own_sound or self._is_patched_by_hand)
+        if is_needed and not (ports["out"] or is_none(wiring.synth)):
+            text = f"No synthesizer{_called(wiring.synth)} is connected to make the sound. {cure}"
+            yield Fault(text, not wiring.has_own_sound)
+
     def poll(self) -> bool:
         now, heard = self._hooks.now(), False
         for stamp, message, source in self._patchbay.poll(now) if self._patchbay else ():
@@ -127,6 +143,7 @@ class MidiEdge:
                 self._patchbay.send_clock(message)
             case Key(_, _, velocity, source) if velocity and self._patchbay:
                 self._patchbay.note_playing(source)
+                self._is_patched_by_hand |= source == "virtual"
             case Changed("channel", int(channel)):
                 self._channel = channel
             case Panic():
@@ -175,7 +192,8 @@ class MidiEdge:
                 scanned = now
                 self._mend(patchbay)
             self._sweep_if_due()
-            rest = _POLL_TO_SOUND if self.wiring.has_own_sound else _RESTING_POLL
+            is_awaited = self.wiring.has_own_sound and hooks.is_open()
+            rest = _POLL_TO_SOUND if is_awaited else _RESTING_POLL
             await asyncio.sleep(rest if resting else _QUIET_POLL if quiet else _BUSY_POLL)
 
     def _mend(self, patchbay: Patchbay) -> None:
@@ -211,3 +229,7 @@ class MidiEdge:
             if self._is_new_synth:
                 self._is_new_synth = False
                 self._send([m for program in self._programs.values() for m in program.messages])
+
+
+def _called(wanted: str) -> str:
+    return f" called {quoted(wanted)}" if wanted else ""

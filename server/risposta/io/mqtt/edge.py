@@ -7,7 +7,7 @@ import logging
 import secrets
 import time
 from collections import deque
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
 import aiomqtt
@@ -16,7 +16,7 @@ from ...control.commands import COMMANDS
 from ...control.preset import words
 from ...control.settings import SETTINGS
 from ...conversation.effects import Answering, Changed, Composed, Effect, Heard, Position, Problem
-from ...errors import Refusal, unknown
+from ...errors import Fault, Refusal, unknown
 from ...music.notes import Note
 from ...music.request import Odds
 from ..host import Host
@@ -78,6 +78,10 @@ class MqttEdge:
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError  # an error while closing took its place
             await asyncio.sleep(pause)
+
+    def faults(self) -> Iterator[Fault]:
+        if self._connected is False:
+            yield Fault("The MQTT broker cannot be reached. Check the network.")
 
     def tell(self, effect: Effect) -> None:
         prefix, share_topic = self._broker.prefix, self._broker.share_topic

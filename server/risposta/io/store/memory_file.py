@@ -368,14 +368,3 @@ def merge_command(aside: Path, memory: Path, bank: str) -> str:
     """What a user types to have a file that was set aside back."""
     words = ["risposta", "memory", "merge", str(aside), f"--bank={bank}", f"--memory={memory}"]
     return shown(shlex.join(words))
-
-
-def set_aside(path: Path) -> Path:
-    """Rename a damaged file, with its log, to a name that nothing has."""
-    stamp, count = time.strftime("%Y%m%d-%H%M%S"), 1
-    while (aside := path.with_name(f"{path.name}.damaged-{stamp}-{count}")).exists():
-        count += 1
-    for suffix in (*COMPANIONS, ""):
-        if (part := Path(f"{path}{suffix}")).exists():
-            part.rename(f"{aside}{suffix}")
-    return aside

@@ -3,14 +3,14 @@
 import asyncio
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from ...control.settings import Settings
 from ...conversation.effects import Archive, Changed, Effect, Erase, Store
 from ...conversation.memory import same_bank
-from ...errors import shown
+from ...errors import Fault, shown
 from ...music.phrase import Phrase
 from .banks import bank_names
 from .writer import BankWriter, count_calls
@@ -39,6 +39,11 @@ class MemoryStore:
     @property
     def path(self) -> Path:
         return self._current.path
+
+    def faults(self) -> Iterator[Fault]:
+        if self._current.is_failing:
+            cure = "Free some space, or check the disk."
+            yield Fault(f"What is played cannot be stored ({self._current.cause}). {cure}")
 
     async def recall(self, keep: int) -> list[Phrase]:
         """The newest accompaniment, and calls up to `keep` chords. Raises `Refusal`."""

@@ -16,9 +16,11 @@ from ...conversation.effects import Archive, Erase, Store
 from ...conversation.memory import ACCOMPANIMENT_KEPT
 from ...errors import Refusal, shown
 from ...music.phrase import Phrase
+from ..files.access import set_aside
 from ..rate import Allowance
 from .banks import bank_names, bank_path, check_room
 from .memory_file import (
+    COMPANIONS,
     BadCall,
     MemoryFile,
     Shelf,
@@ -26,7 +28,6 @@ from .memory_file import (
     is_damage,
     lock,
     merge_command,
-    set_aside,
 )
 
 log = logging.getLogger(__name__)
@@ -51,6 +52,7 @@ class BankWriter:
         self._lock: sqlite3.Connection | None = None
         self._file: MemoryFile | None = None
         self._keep = 0
+        self.cause = "it is damaged"  # of the last failure
         self._failing = self._trimming = self._has_told_of_bad_calls = False
         self._complaints = Allowance(burst=1, per_second=1 / 600)  # a nearly full disk flickers
 
@@ -61,6 +63,10 @@ class BankWriter:
     @property
     def is_open(self) -> bool:
         return bool(self._lock)
+
+    @property
+    def is_failing(self) -> bool:
+        return self._failing
 
     def add(self, job: Store | Erase | Archive) -> None:
         with self._guard:
@@ -142,7 +148,7 @@ class BankWriter:
     def _start_afresh(self, fault: Exception, rescued: list[Phrase]) -> None:
         self._close_file()
         try:
-            aside = set_aside(self.path)
+            aside = set_aside(self.path, COMPANIONS)
         except OSError as error:
             self._report(f"{shown(self.path)} is damaged and cannot be moved ({error.strerror})")
             return
@@ -196,6 +202,7 @@ class BankWriter:
             with contextlib.suppress(Refusal):
                 self._start_afresh(error, self._read_newest()[0])
         else:
+            self.cause = str(getattr(error, "strerror", error))
             self._complain("store calls in", error)
         self._failing = not is_damage(error) or os.path.exists(self.path)
 

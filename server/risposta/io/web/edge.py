@@ -22,22 +22,27 @@ from ..addresses import Address
 from ..files.presets import preset_paths
 from ..host import Host
 from ..rate import Allowance
+from ..takes.edge import TakesEdge
 from .guard import Guard
 from .history import History, Report, report_of
 from .library import Library
+from .takes import TakeRoutes
 
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _MOST_PAGES = 16
 _MOST_WAITING = 2000
 _MOST_MESSAGE = 2**17  # room for the longest typed chart
 _HEARTBEAT = 12.0  # a pong is awaited for half of this, and a phone on a busy network needs it
+_ROLL_CALL = 0.7  # seconds in which a page must answer, if another is waiting for its place
 _STATE_EVERY = 0.05
 
 
 class _Page:
     """One open page, and the reports that wait for it."""
 
-    def __init__(self, request: web.Request) -> None:
+    def __init__(self, request: web.Request, socket: web.WebSocketResponse) -> None:
+        self._socket = socket
+        self.has_answered = asyncio.Event()  # the last ping
         self.waiting: list[Report] = []
         self.news = asyncio.Event()
         self._transport = request.transport
@@ -48,6 +53,14 @@ class _Page:
         self.waiting.append(report)
         self.news.set()
 
+    async def is_reading(self) -> bool:
+        self.has_answered.clear()
+        with contextlib.suppress(TimeoutError, ConnectionError):
+            async with asyncio.timeout(_ROLL_CALL):
+                await self._socket.ping()
+                return await self.has_answered.wait()
+        return False
+
     def drop(self) -> None:
         if self._transport:
             self._transport.abort()
@@ -56,7 +69,7 @@ class _Page:
 class WebEdge:
     """Serves the page, and keeps every open one up to date."""
 
-    def __init__(self, host: Host, address: Address, token: str) -> None:
+    def __init__(self, host: Host, address: Address, token: str, takes: TakesEdge | None) -> None:
         self._host, self._address = host, address
         self._guard = Guard(address, token)
         self._pages: dict[str, _Page] = {}
@@ -72,6 +85,7 @@ class WebEdge:
         app = web.Application(middlewares=[self._guard.check])
         app.router.add_get("/ws", self._socket)
         app.add_routes(Library(host).routes())
+        app.add_routes(TakeRoutes(takes).routes() if takes else ())
         app.router.add_get("/{name:.*}", self._file)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
 
@@ -113,13 +127,16 @@ class WebEdge:
 
     async def _socket(self, request: web.Request) -> web.WebSocketResponse:
         if len(self._pages) >= _MOST_PAGES:
+            await self._drop_those_that_do_not_read()
+        if len(self._pages) >= _MOST_PAGES:
             raise web.HTTPServiceUnavailable(text=f"{_MOST_PAGES} pages are open; close one.")
         socket = web.WebSocketResponse(
-            heartbeat=_HEARTBEAT, max_msg_size=_MOST_MESSAGE, compress=False, timeout=0.2
-        )
+            heartbeat=_HEARTBEAT, max_msg_size=_MOST_MESSAGE, compress=False, timeout=0.2,
+            autoping=False,
+        )  # fmt: skip
         await socket.prepare(request)
         source = f"page {next(self._numbers)}"
-        page = self._pages[source] = _Page(request)
+        page = self._pages[source] = _Page(request, socket)
         page.post({"type": "recent", "reports": self._history.recent()})
         sending = asyncio.create_task(self._send(socket, page, source))
         try:
@@ -127,13 +144,24 @@ class WebEdge:
                 if message.type is WSMsgType.TEXT:
                     job = partial(self._handle, source, message.data)
                     self._host.enqueue((source, message.data.rpartition(",")[0][:40]), job)
+                elif message.type is WSMsgType.PONG:
+                    page.has_answered.set()
+                elif message.type is WSMsgType.PING:
+                    await socket.pong(message.data)
                 await asyncio.sleep(0)  # buffered messages must not keep the loop to themselves
         finally:
             sending.cancel()
-            del self._pages[source]
+            self._pages.pop(source, None)
             # Behind its own notes, which may still be queued.
             self._host.enqueue(source, partial(self._host.source_gone, source))
         return socket
+
+    async def _drop_those_that_do_not_read(self) -> None:
+        pages = dict(self._pages)
+        answers = await asyncio.gather(*(page.is_reading() for page in pages.values()))
+        for source, is_reading in zip(pages, answers, strict=True):
+            if not is_reading:
+                self._pages.pop(source, pages[source]).drop()
 
     async def _send(self, socket: web.WebSocketResponse, page: _Page, source: str) -> None:
         table = {

@@ -26,6 +26,7 @@ class Library:
     def routes(self) -> list[web.RouteDef]:
         uploads = Uploads(self._host)
         return [
+            web.get("/health", self._health),
             web.get("/duet.mid", self._duet),
             web.get("/preset.toml", self._preset),
             web.get("/phrases", self._phrases),
@@ -34,6 +35,10 @@ class Library:
             web.get("/songs", self._songs),
             web.get("/voices.json", self._voices),
         ]
+
+    async def _health(self, _: web.Request) -> web.Response:
+        report, can_play = self._host.health_now()
+        return web.json_response(report, status=200 if can_play else 503)
 
     async def _voices(self, _: web.Request) -> web.Response:
         return web.Response(
@@ -44,11 +49,11 @@ class Library:
         return web.json_response(self._host.song_titles())
 
     async def _duet(self, _: web.Request) -> web.Response:
-        return _download(await self._host.duet(), "duet.mid", "audio/midi")
+        return download(await self._host.duet(), "duet.mid", "audio/midi")
 
     async def _preset(self, _: web.Request) -> web.Response:
         try:
-            return _download(
+            return download(
                 (await self._host.preset_text()).encode(), "mine.toml", "application/toml"
             )
         except Refusal as refusal:
@@ -79,6 +84,6 @@ def _sketch(phrase: Phrase) -> dict[str, object]:
     return {"id": phrase_id(phrase), "chords": phrase.size, "notes": notes}
 
 
-def _download(body: bytes, name: str, kind: str) -> web.Response:
+def download(body: bytes, name: str, kind: str) -> web.Response:
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return web.Response(body=body, content_type=kind, headers=headers)
