@@ -18,13 +18,14 @@ from playwright.sync_api import expect, sync_playwright
 
 from risposta.control.settings import SETTINGS
 from risposta.io.addresses import Address
+from risposta.io.files.duet import read_duet
 from risposta.io.files.presets import load_file
 from risposta.io.web.guard import Guard
 from tests import needs
 from tests.control.test_chart_exports import SONGS, chord, measures, zipped
 from tests.io.files.midi_forms import CLEAN
 from tests.io.web.test_uploads import many_phrases
-from tests.live import KEYS_NEVER_STICK, ON_JACK, end, eventually, free_port
+from tests.live import KEYS_NEVER_STICK, ON_JACK, end, eventually, free_port, patched
 from tests.sound.test_sound import sound_of
 from tests.stage import OTHER_TUNE, TUNE
 
@@ -61,6 +62,7 @@ NOTE_PROGRESS = """() => {
   const note = (changes) => said.push(...changes.map((change) => change.addedNodes[0].data));
   new MutationObserver(note).observe(document.getElementById("learned"), { childList: true });
 }"""
+SHORT_TAKES = patched("from risposta.io.takes import stretches; stretches.SILENCE = 2")
 SUSTAIN_LIFTED = [[0xB0, 64, 127], [0xB0, 64, 0]]
 expect.set_options(timeout=20_000)
 
@@ -353,6 +355,29 @@ def test_phrases_are_listed_heard_forgotten_and_dropped(serve, visit, tmp_path):
     end(station.process)
     restarted = serve(*memory)
     eventually(lambda: "2 phrases, 18 chords" in restarted.log)
+
+
+def test_a_take_is_heard_downloaded_kept_and_deleted(serve, visit, tmp_path):
+    station = serve("--web", 0, "--takes", tmp_path / "takes", program=SHORT_TAKES)
+    page = visit(station)
+    station.exchange(TUNE)
+    take = page.locator("#take-list li").last
+    take.get_by_text("Hear").click()
+    eventually(lambda: page.evaluate("tones") >= len(TUNE))
+    with page.expect_download() as download:
+        take.get_by_text("Download").click()
+    assert [note.pitch for note in read_duet(download.value.path())[0].notes] == TUNE
+    take.get_by_text("Keep").click()
+    expect(take).to_contain_text("Kept")
+    (kept,) = (tmp_path / "takes" / "kept").iterdir()
+    take.get_by_text("Delete").dblclick()
+    station.ask("mode")
+    assert kept.exists()
+    page.reload()
+    page.get_by_text("Takes", exact=True).click()
+    take.get_by_text("Delete").click()
+    take.get_by_text("Delete for good").click()
+    eventually(lambda: not kept.exists())
 
 
 def test_a_file_past_the_limit_is_refused_before_it_is_sent(serve):

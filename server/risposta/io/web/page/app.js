@@ -11,6 +11,7 @@ import { roll } from "./roll.js";
 import { showRules } from "./rules.js";
 import { buildSettings, showSettings } from "./settings.js";
 import * as sound from "./sound.js";
+import { showTakes } from "./takes.js";
 import { showTune } from "./tune.js";
 
 const LIGHT_MS = 120;
@@ -67,6 +68,7 @@ const handlers = {
     showChart(report.chart, report.chart_text, report.chart_notices);
     showSongs(report.song, report.songs);
     showMappings(report.map);
+    showTakes(report.takes);
     byId("chord").value = report.chord === NO_CHORD ? "" : report.chord;
     byId("next").value = report.next === NO_CHORD ? "" : `→ ${report.next}`;
     byId("pulse").value = report.pulse === "unsure" ? "beat unsure" : "";

@@ -22,6 +22,29 @@ export function whenChanged(render) {
   };
 }
 
+// A button that asks first. The second click of a double click lands on Cancel.
+export function confirming(label, sure, action) {
+  const row = make("span", { className: "row" });
+  const ask = make("button", { type: "button", className: "danger" }, label);
+  const close = () => {
+    row.replaceChildren(ask);
+    ask.focus();
+  };
+  ask.onclick = () => {
+    const cancel = make("button", { type: "button", onclick: close }, "Cancel");
+    const yes = make("button", { type: "button", className: "danger" }, sure);
+    yes.onclick = ({ detail: clicks }) => {
+      if (clicks > 1) return; // the row may have shifted under the pointer
+      close();
+      action();
+    };
+    row.replaceChildren(cancel, yes);
+    cancel.focus();
+  };
+  row.append(ask);
+  return row;
+}
+
 const ERROR_MS = 8000;
 const timers = new Map();
 

@@ -32,7 +32,7 @@ function switches(name, { words }) {
 
 function naming(name) {
   const field = make("input", { type: "text", className: "name", onchange: () => send(name, field.value) });
-  field.setAttribute("list", "banks");
+  if (name === "bank") field.setAttribute("list", "banks");
   return [[field], whenChanged((value) => { field.value = value; })];
 }
 
