@@ -117,7 +117,11 @@ class Station:
         return self.ready.partition("page at ")[2].split(";")[0].strip()
 
     def worker(self):
-        found = subprocess.run(["pgrep", "-P", str(self.process.pid)], capture_output=True)
+        return self.child("risposta.worker")
+
+    def child(self, module):
+        command = ["pgrep", "-P", str(self.process.pid), "-f", module]
+        found = subprocess.run(command, capture_output=True)
         return next((int(pid) for pid in found.stdout.split() if is_running(int(pid))), None)
 
     def send_raw(self, packet):
@@ -202,7 +206,7 @@ class Device:
 class Jack(contextlib.ExitStack):
     """A private JACK server with a `keyboard` and a `synth` on it."""
 
-    NAME = "risposta-test"
+    NAME = os.environ.get("RISPOSTA_TEST_JACK", "risposta-test")  # another, for a second run
 
     def __init__(self, realtime=False):
         super().__init__()

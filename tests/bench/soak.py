@@ -138,11 +138,29 @@ class Faults:
         self.slowest[part] = max(self.slowest[part], round(time.monotonic() - began, 2))
 
 
+def sizes_of(station):
+    """Each process's megabytes, and the daemon's open files."""
+    daemon = station.process.pid
+    pids = daemon, station.worker(), station.child("risposta.io.audio")
+    return [*(megabytes(pid) if pid else 0 for pid in pids), len(os.listdir(f"/proc/{daemon}/fd"))]
+
+
+def print_growth(sizes):
+    """A fault replaces some of the processes, so each row is the most in one round of faults."""
+    faults = sum(name[0] != "_" for name in vars(Faults))
+    rounds = [sizes[first : first + faults] for first in range(0, len(sizes), faults)]
+    print("round  daemon MB  worker MB  sound MB  open files")
+    for number in sorted({*range(0, len(rounds), len(rounds) // 8 + 1), len(rounds) - 1}):
+        daemon, worker, sound, files = map(max, zip(*rounds[number], strict=True))
+        print(f"{number + 1:5}{daemon:11.1f}{worker:11.1f}{sound:10.1f}{files:12}")
+
+
 def live(minutes=10):
     rng, calls, injected, unanswered, stuck, sizes = random.Random(0), [], Counter(), 0, 0, []
     with tempfile.TemporaryDirectory() as folder, Jack() as jack, Broker(folder) as broker:
         memory, station = Path(folder, "memory.db"), Station(folder)
-        with closing(station.start(*ON_JACK, "--memory", memory, "--mqtt", broker.url)):
+        flags = "--memory", memory, "--mqtt", broker.url, "--resume", "--sound"
+        with closing(station.start(*ON_JACK, *flags)):
             faults, until = Faults(station, jack, broker), time.monotonic() + minutes * 60
             for name in itertools.cycle(name for name in vars(Faults) if name[0] != "_"):
                 if time.monotonic() > until:
@@ -162,17 +180,17 @@ def live(minutes=10):
                 time.sleep(0.3)
                 stuck += len(jack.sounding())
                 injected[name] += 1
-                sizes.append(megabytes(station.process.pid))
+                sizes.append(sizes_of(station))
         with closing(MemoryFile(memory, writable=False)) as file:
             stored = [tops(phrase.notes()) for phrase in file.phrases(print, Shelf())]
         tracebacks = station.log.count("Traceback")
     lost = sum(call not in stored for call in calls)
     print(
         f"{len(calls)} calls: {lost} not stored, {unanswered} unanswered, {stuck} notes stuck, "
-        f"{tracebacks} tracebacks\nslowest reconnections in s: {dict(faults.slowest)}\ndaemon "
-        f"{sizes[:10][-1]:.1f} MB after the first round of faults, {sizes[-1]:.1f} MB at the end\n"
+        f"{tracebacks} tracebacks\nslowest reconnections in s: {dict(faults.slowest)}\n"
         f"{dict(injected)}"
     )
+    print_growth(sizes)
     return bool(lost or unanswered or stuck or tracebacks)
 
 

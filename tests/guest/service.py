@@ -2,10 +2,13 @@
 
 import os
 import re
+import socket
 import sys
 import time
 from pathlib import Path
 
+from risposta.io.files.duet import read_duet
+from risposta.io.osc.packets import build
 from tests.guest.devices import Usb, check, main, sh, until
 
 ROOT = Path(__file__).parents[2]
@@ -72,8 +75,13 @@ def case_install():
     before = calls()
     check("a restored memory is written to", answers(piano) and calls() > before > 0)
     check("no traceback", not count("Traceback"))
+    check("systemd says that all is well", "All is well" in follow("Is it well"))
     print(f"power cut with {calls()} calls", flush=True)
-    time.sleep(1)
+    with socket.socket(type=socket.SOCK_DGRAM) as patch:
+        for name, value in (("volume", 0.25), ("bank", "Anna")):
+            patch.sendto(build(f"/risposta/{name}", [value]), ("127.0.0.1", 9000))
+    check("it answers in another bank", until(lambda: count("bank Anna"), 60) and answers(piano))
+    time.sleep(5)
     Path("/proc/sysrq-trigger").write_text("o")
     time.sleep(60)
 
@@ -88,6 +96,11 @@ def case_restart():
     piano.plug()
     until(lambda: time.sleep(1) or count("synthesizer connected:"), 60)
     check("it starts by itself and answers", count("ready: ") and answers(piano))
+    check("the volume and the bank are resumed", count("bank Anna, volume 0.25"))
+    check("that bank has its call", count("memory: 1 phrases"))
+    *_, last = sorted(Path(f"{MEMORY}-takes").glob("*.mid"), key=lambda path: path.stat().st_mtime)
+    player, (answer,) = read_duet(last)
+    check("the take that was open has both players", player.notes and answer.notes)
 
 
 if __name__ == "__main__":
