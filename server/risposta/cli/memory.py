@@ -6,7 +6,7 @@ import secrets
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from ..control.preset import Preset
@@ -14,17 +14,13 @@ from ..control.settings import SETTINGS, Settings
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output, write_whole
 from ..io.files.midi_writing import Track, as_messages, midi_bytes
-from ..io.store.banks import bank_names, bank_path, check_room, path_as_spelled
+from ..io.store.bank_files import copy_bank, delete_bank, locked, opened, rename_bank
+from ..io.store.banks import bank_names, bank_path, check_room
 from ..io.store.memory_file import (
     COMPANIONS,
     MemoryFile,
     Shelf,
-    cure_for_access,
     default_path,
-    is_damage,
-    lock,
-    remove,
-    remove_companions,
 )
 from ..io.store.merging import merge
 from ..music.notes import Move, moves
@@ -70,16 +66,13 @@ def run(flags: argparse.Namespace) -> None:
             _export(path, flags.output)
         case "copy":
             check_room(bank_names(memory), _name(flags.new))
-            _copy(path, _path_of(memory, flags.new), flags.new)
+            copy_bank(path, _path_of(memory, flags.new), flags.new)
+            _say_what_it_holds(_path_of(memory, flags.new), flags.new)
         case "rename":
-            _rename(memory, path, _name(flags.new))
+            rename_bank(memory, path, _name(flags.new))
+            _say_what_it_holds(_path_of(memory, flags.new), _name(flags.new))
         case "delete":
-            if path == memory:
-                raise Refusal(
-                    "the bank default is not deleted; rename it first, or send forget all"
-                )
-            with _locked(path):
-                remove(path)
+            delete_bank(memory, path)
             print(f"deleted {shown(flags.bank)}")
 
 
@@ -91,36 +84,12 @@ def _name(text: str) -> str:
     return str(SETTINGS["bank"].kind.read("a bank's name", text))
 
 
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except sqlite3.Error as error:
-        cure = "Name another with --memory" if is_damage(error) else cure_for_access(path)
-        raise Refusal(f"{shown(path)} cannot be read as a memory ({error}). {cure}") from error
-
-
-@contextmanager
-def _opened(path: Path, writable: bool = False) -> Iterator[MemoryFile]:
-    with _explained(path), closing(MemoryFile(path, writable)) as file:
-        yield file
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with _explained(path), closing(lock(path)):
-        yield
-    if not path.exists():
-        Path(f"{path}-lock").unlink(missing_ok=True)
-
-
 def _list(memory: Path) -> None:
     for name in bank_names(memory):
         try:
             about = "0 calls, 0 chords"
             if (path := bank_path(memory, name)).exists():
-                with _opened(path) as file:
+                with opened(path) as file:
                     about = _totals(file)
         except Refusal as refusal:
             about = str(refusal)
@@ -129,7 +98,7 @@ def _list(memory: Path) -> None:
 
 def _describe(path: Path) -> None:
     size = sum(part.stat().st_size for part in (path, Path(f"{path}-wal")) if part.exists())
-    with _opened(path) as file:
+    with opened(path) as file:
         print(f"file:    {shown(path)} ({size / 1e6:.2f} MB, format version {file.version})")
         print(f"memory:  {_totals(file)}\narchive: {_totals(file, Shelf(is_archived=True))}")
         if (left := file.totals(Shelf(is_accompaniment=True))).chords:
@@ -144,50 +113,15 @@ def _totals(file: MemoryFile, shelf: Shelf = _TRACKS["memory"]) -> str:
     )
 
 
-def _copy(source: Path, target: Path, name: str) -> None:
-    draft = Path(f"{target}.part")
-    if target.exists():
-        raise _taken(name)
-    with _locked(target), _opened(source) as file:
-        if target.exists():  # a daemon made it meanwhile
-            raise _taken(name)
-        remove_companions(target)
-        remove(draft)
-        try:
-            file.copy_to(draft)
-            draft.replace(target)
-        finally:
-            remove(draft)
+def _say_what_it_holds(path: Path, name: str) -> None:
+    with opened(path) as file:
         print(f"{shown(name)} holds {_totals(file)}")
-
-
-def _taken(name: str) -> Refusal:
-    return Refusal(f"there is a bank {quoted(name)} already; choose another name, or delete it")
-
-
-def _rename(memory: Path, path: Path, name: str) -> None:
-    if path == memory:  # default stays, empty, so this makes one more
-        check_room(bank_names(memory), name)
-    target, respelled = bank_path(memory, name), path_as_spelled(memory, name)
-    with _locked(path):
-        if target != path or path == memory or respelled.name == path.name:
-            _copy(path, target, name)
-            remove(path)
-            return
-        # Only its letter case changes. To many disks that is the same file, so it is not copied.
-        with _opened(path, writable=True) as file:
-            file.fold_in_log()
-            totals = _totals(file)
-        if not respelled.exists():
-            remove_companions(respelled)
-        path.rename(respelled)
-        print(f"{shown(name)} holds {totals}")
 
 
 def _import(path: Path, files: list[str], name: str) -> None:
     if not (phrases := phrases_to_learn(Preset(learn=tuple(files)))):
         raise Refusal("nothing was imported; name MIDI files, or a folder that holds some")
-    with _locked(path), _opened(path, writable=True) as file:
+    with locked(path), opened(path, writable=True) as file:
         file.write_all([phrase._replace(key=secrets.randbits(62)) for phrase in phrases])
         print(f"{shown(name)} holds {_totals(file)}")
     if sum(phrase.size for phrase in phrases) > Settings.keep:
@@ -204,11 +138,11 @@ def _merge(source: Path, path: Path, name: str) -> None:
     except sqlite3.Error as error:
         raise Refusal(f"nothing in {shown(source)} can be read ({error}); use a backup") from error
     faults: list[Exception] = []
-    with closing(aside), _locked(path):
+    with closing(aside), locked(path):
         new_calls = merge(aside, path, faults.append)
     if faults:
         say(f"warning: some of it cannot be read ({faults[0]}); the rest is merged")
-    with _opened(path) as file:
+    with opened(path) as file:
         print(f"merged {new_calls} calls; {shown(name)} holds {_totals(file)}")
 
 
@@ -236,7 +170,7 @@ def _export(path: Path, output: Path) -> None:
             return bool(file.totals(shelf).calls)
         return True
 
-    with _opened(path) as file:
+    with opened(path) as file:
         tracks = [
             Track(name, as_messages(laid_end_to_end(shelf), 1))
             for name, shelf in _TRACKS.items()

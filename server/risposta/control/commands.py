@@ -169,6 +169,7 @@ COMMANDS = {
     "stop": _BUTTON,
     "panic": _BUTTON,
     "forget": Command("last or all", range(1, 2), lambda raw: (_FORGET.read("forget", raw[0]),)),
+    "undo": _BUTTON,
     "preset": Command("NAME", range(1, 9), as_text),
     "reset": _BUTTON,
     "status": _BUTTON,

@@ -15,7 +15,7 @@ from ..control.preset import Preset
 from ..control.set_lists import opened
 from ..control.settings import SETTINGS, Settings
 from ..errors import Refusal
-from ..music.harmony import Chart
+from ..music.harmony import NO_CHORD, Chart
 from ..music.meter import Meter
 from ..music.phrase import Phrase
 from ..music.progressions import Forecast, Outlook
@@ -25,6 +25,7 @@ from .conductor.conductor import Conductor
 from .conductor.floor import Floor
 from .conductor.modes.mode import Mode
 from .conductor.timekeeper import Timekeeper
+from .conductor.view import View, Viewer
 from .effects import Changed, Emit, Panic, Problem, Sound
 from .input.thru import Thru
 from .listening.capture import comped_bars
@@ -83,6 +84,7 @@ class Conversation:
         )
         self.timekeeper = Timekeeper(self.shared, conductor, self.lead, self.clock, self.clock_out)
         self.floor = Floor(self.shared, self.lead, conductor, now)
+        self._viewer = Viewer(self.shared, self.lead, self.floor)
 
     @property
     def mode(self) -> Mode:
@@ -100,6 +102,10 @@ class Conversation:
     def is_open(self) -> bool:
         minute = self.minute_of_the_week
         return minute is None or is_open(self.settings.hours, minute)
+
+    def view(self, now: float) -> View:
+        expected = self.band.next_chord
+        return self._viewer.view(now, "" if expected == NO_CHORD else expected)
 
     def note(
         self, time: float, pitch: int, velocity: int, holder: Holder = ("", 0), doubt: bool = False
@@ -204,6 +210,8 @@ class Conversation:
                 self._emit(Panic())
             case Message("forget", (what,)):
                 self._forget(now, what)
+            case Message("undo"):
+                self.memory.undo(self.settings.keep)
             case Message("subscribe"):
                 raise Refusal("subscribe is for OSC; MQTT and the page get every report as it is")
             case Message("bank", (name,)):
@@ -220,10 +228,10 @@ class Conversation:
         self.listener.finish_call(now)
         self.lead.play_back(now, phrase)
 
-    def forget_phrase(self, phrase_id: str) -> None:
+    def forget_phrase(self, now: float, phrase_id: str) -> None:
         """Raises `Refusal`."""
-        self.memory.forget(self.memory.find(phrase_id))
-        self.listener.last_call = None
+        self.memory.forget(self.memory.find(phrase_id), self.settings.keep)
+        self._let_go_of_the_forgotten(now)
         self.lead.redraft()
 
     def composed(self, request: Question, reply: Reply) -> None:
@@ -342,10 +350,16 @@ class Conversation:
         elif self.listener.call.notes:  # the last call is the one still open
             self.listener.drop_call(now)
         else:
-            self.memory.forget_last()
-        self.listener.last_call = None
+            self.memory.forget_last(self.settings.keep)
+        self._let_go_of_the_forgotten(now)
         if self.lead.draft and self.lead.draft.heard is None:
             self.lead.drop_draft()  # it would answer what has been forgotten
+
+    def _let_go_of_the_forgotten(self, now: float) -> None:
+        self.listener.last_call, playing = None, self.lead.performance
+        is_unasked = playing and playing.draft.plan.is_invitation  # as one that is heard back is
+        if playing and is_unasked and playing.draft.call not in self.memory.phrases:
+            self.lead.fall_silent(now)
 
     def _leave_bank(self, now: float, name: str) -> None:
         """A call belongs to the bank that it was played in, and is answered from there."""
@@ -372,7 +386,7 @@ class Conversation:
         if settings.tempo != before.tempo:
             self.timeline.set_tempo(now, settings.tempo)
             self.clock.forget_warning()
-        if settings.keep < before.keep:
+        if settings.keep != before.keep:
             self.memory.extend((), settings.keep)
         if settings.mute and not before.mute:
             self.lead.fall_silent(now)

@@ -132,6 +132,11 @@ class Archive:
 
 
 @dataclass(frozen=True)
+class Unarchive:
+    """The last `Archive` that has not been undone yet is."""
+
+
+@dataclass(frozen=True)
 class Heard:
     """A call has ended."""
 
@@ -200,11 +205,12 @@ class Problem:
 
     subject: str
     text: str
+    is_a_remark: bool = False  # what was asked for has been done, and this only says how
 
 
 Effect = (
     Sound | Pass | Sync | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
     | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering
-    | Learning | Problem | Program | Pedalled | Composed | Odds
+    | Learning | Problem | Program | Pedalled | Composed | Odds | Unarchive
 )  # fmt: skip
 Emit = Callable[[Effect], None]

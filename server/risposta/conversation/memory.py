@@ -1,17 +1,30 @@
 """Working memory: the newest phrases, up to a number of chords, and what to store of them."""
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Sequence
 from hashlib import sha256
+from typing import NamedTuple
 
+from ..control.settings import Settings
 from ..control.values import folded
 from ..errors import Refusal, unknown
 from ..music.phrase import Phrase
-from .effects import Archive, Changed, Emit, Erase, Problem, Remembering, Store
+from .effects import Archive, Changed, Emit, Erase, Problem, Remembering, Store, Unarchive
 
 MOST_BANKS = 256
 MOST_THEMES = 64
 UNNAMED_THEME = "theme"
 ACCOMPANIMENT_KEPT = 1500  # chords
+MOST_UNDONE = 32  # forgettings in a row
+
+
+class _Forgotten(NamedTuple):
+    """What `undo` needs: all that was held, or one phrase and those on either side of it."""
+
+    phrases: tuple[Phrase, ...]
+    is_everything: bool = False
+    older: Phrase | None = None
+    newer: Phrase | None = None
 
 
 class Memory:
@@ -25,13 +38,19 @@ class Memory:
         self.next_key = self._first_key = first_key  # calls count up from it, the left hand down
         self.is_stored = False
         self._put_by: dict[str, tuple[Phrase, ...]] = {}  # by bank
-        # How often phrases have left it, all of them have, and the bank has changed.
-        self.forgettings = self.clearings = self.switches = 0
+        self._pushed_out: tuple[Phrase, ...] = ()  # to make room, and not in the store either
+        self._forgotten: deque[_Forgotten] = deque(maxlen=MOST_UNDONE)
+        # How often phrases have left it, one was erased, all have left, and the bank has changed.
+        self.forgettings = self.erasures = self.clearings = self.switches = 0
         self._drafted: Phrase | None = None
 
     @property
     def chords(self) -> int:
         return sum([phrase.size for phrase in self.phrases])
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._forgotten)
 
     def extend(self, phrases: Iterable[Phrase], keep: int, older: bool = False) -> None:
         """The store may offer a phrase that is here already."""
@@ -42,7 +61,16 @@ class Memory:
         stretches = tuple([phrase for phrase in new if phrase.is_accompaniment])
         self.accompaniment = newest(stretches + self.accompaniment, ACCOMPANIMENT_KEPT)
         calls = tuple([phrase for phrase in new if not phrase.is_accompaniment])
-        self._hold(newest(calls + self.phrases if older else self.phrases + calls, keep))
+        held = self._pushed_out + self.phrases
+        self._fit(calls + held if older else held + calls, keep)
+
+    def add_as_newest(self, phrases: Sequence[Phrase], keep: int) -> int:
+        """Even those that are here already. Returns how many others they have pushed out."""
+        keys = {phrase.key for phrase in phrases}
+        others = tuple([phrase for phrase in self.phrases if phrase.key not in keys])
+        waiting = tuple([phrase for phrase in self._pushed_out if phrase.key not in keys])
+        self._fit((*waiting, *others, *phrases), keep)
+        return max(0, len(others) + len(phrases) - len(self.phrases))
 
     def draft(self, call: Phrase | None, keep: int, store: bool = True) -> tuple[Phrase, ...]:
         """Memory as it will be if the call ends here.
@@ -105,7 +133,8 @@ class Memory:
     def switch(self, left: str, entered: str) -> None:
         """What the store cannot bring back to a bank is put by until then."""
         held = (*self.phrases, *self.accompaniment, *self.themes.values())
-        unstored = tuple(p for p in held if p.key is None or not self.is_stored)
+        unstored, self._pushed_out = self._unstored(held), ()
+        self._forgotten.clear()
         self._put_by.pop(same_bank(left), None)
         if unstored:
             self._put_by[same_bank(left)] = unstored
@@ -118,16 +147,45 @@ class Memory:
         self.themes = {phrase.theme: phrase for phrase in held if phrase.theme}
         self._hold(tuple(p for p in held if not (p.is_accompaniment or p.theme)))
 
-    def forget_last(self) -> None:
+    def move_bank(self, old: str, new: str | None, settings: Settings) -> None:
+        """What was put by follows a bank that is renamed, and goes with one that is deleted."""
+        held = self._put_by.pop(same_bank(old), ())
+        if new and same_bank(new) == same_bank(settings.bank):
+            self.extend(held, settings.keep, older=True)
+        elif new and held:
+            self._put_by[same_bank(new)] = held
+
+    def forget_last(self, keep: int) -> None:
         if not self.phrases:
             return self._emit(Problem("forget", "memory is empty, so there is nothing to forget"))
-        self.forget(len(self.phrases) - 1)
+        self.forget(len(self.phrases) - 1, keep)
 
-    def forget(self, index: int) -> None:
-        if (key := self.phrases[index].key) is not None:
-            self._emit(Erase(key))
-        self.forgettings += 1
-        self._hold(self.phrases[:index] + self.phrases[index + 1 :])
+    def forget(self, index: int, keep: int) -> None:
+        older, phrase, newer = (None, *self.phrases, None)[index : index + 3]
+        assert phrase
+        if phrase.key is not None:
+            self._emit(Erase(phrase.key))
+        self._forgotten.append(_Forgotten((phrase,), older=older, newer=newer))
+        self.forgettings, self.erasures = self.forgettings + 1, self.erasures + 1
+        self._fit(self._pushed_out + self.phrases[:index] + self.phrases[index + 1 :], keep)
+
+    def undo(self, keep: int) -> None:
+        """Bring back what was last forgotten. Raises `Refusal`."""
+        if not self._forgotten:
+            raise Refusal("nothing has been forgotten in this bank since it was opened")
+        phrases, is_everything, older, newer = self._forgotten.pop()
+        if is_everything:
+            self._emit(Unarchive())
+            return self.extend(phrases, keep, older=True)
+        (phrase,) = phrases
+        if phrase.key is not None:
+            self._emit(Store(phrase))
+            if any(other.key == phrase.key for other in self.phrases):  # its file was learned again
+                return
+        held = self._pushed_out + self.phrases
+        place = held.index(newer) if newer in held else len(held)
+        place = held.index(older) + 1 if older in held else place
+        self._fit((*held[:place], phrase, *held[place:]), keep)
 
     def find(self, wanted: str) -> int:
         """The index of the phrase with this `phrase_id`. Raises `Refusal`."""
@@ -140,11 +198,22 @@ class Memory:
         self.draft(None, 0)  # an open call is stored afresh, after the rest has been archived
         self._emit(Archive())
         self.forgettings, self.clearings = self.forgettings + 1, self.clearings + 1
-        self.accompaniment, self.themes = (), {}
+        held = (*self._pushed_out, *self.phrases, *self.accompaniment, *self.themes.values())
+        self._forgotten.append(_Forgotten(held, is_everything=True))
+        self.accompaniment, self.themes, self._pushed_out = (), {}, ()
         self._hold(())
 
     def report(self) -> None:
         self._emit(Remembering(len(self.phrases), self.chords))
+
+    def _unstored(self, phrases: Iterable[Phrase]) -> tuple[Phrase, ...]:
+        return tuple([phrase for phrase in phrases if phrase.key is None or not self.is_stored])
+
+    def _fit(self, phrases: tuple[Phrase, ...], keep: int) -> None:
+        """The store brings back its own when there is room, and the rest wait here."""
+        kept = newest(phrases, keep)
+        self._pushed_out = newest(self._unstored(phrases[: len(phrases) - len(kept)]), keep)
+        self._hold(kept)
 
     def _hold(self, phrases: tuple[Phrase, ...]) -> None:
         self.phrases = phrases

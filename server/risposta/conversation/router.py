@@ -45,6 +45,11 @@ class Router:
         self._clock_port = clock_port
         self._pedals: dict[tuple[str, int], int] = {}  # the depth, by source and channel
         self._whole_velocities: set[str] = set()
+        self._mapping_for: set[str] = set()  # the pages that wait for a control to be moved
+
+    def await_a_control(self, source: str, is_awaited: bool) -> None:
+        """The next key is then only being pointed out, and is no music."""
+        (self._mapping_for.add if is_awaited else self._mapping_for.discard)(source)
 
     def watch(self, effect: Effect, now: float) -> None:
         match effect:
@@ -79,6 +84,7 @@ class Router:
         self._echoes.forget(source)
         self._mapped.forget(source)
         self._whole_velocities.discard(source)
+        self._mapping_for.discard(source)
         for holder in [holder for holder in self._pedals if holder[0] == source]:
             self._pedal(time, 0, *holder)
         if self._mapped.has_lost_its_pedal(gone=source):
@@ -115,6 +121,8 @@ class Router:
         pitch, velocity = message[1], _velocity_of(message)
         key, is_drum = Control("note", pitch, channel), not self._listens_to(channel)
         mapped = self._mapped.move(time, key, 127 if velocity else 0, source, is_drum)
+        if velocity and self._mapping_for:
+            mapped, self._mapping_for = True, set()
         # A release always goes on: its key may have gone down before a setting changed.
         if not (mapped and velocity):
             self._pass(message, source)

@@ -47,6 +47,15 @@ class Setup:
         self._tempo_before = self._value.settings.get("tempo", Settings.tempo)  # the last playlist
         self.stepped = Stepped()
         self._moved: tuple[Chart | None, int, Chart | None] = None, 0, None
+        self._as_chosen: object = self._music()
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether the music is no longer what the preset made it."""
+        return self._music() != self._as_chosen
+
+    def count_as_changed(self) -> None:
+        self._as_chosen = None
 
     @property
     def arrangement(self) -> Arrangement:
@@ -163,6 +172,8 @@ class Setup:
         self.undo_the_steps()
         is_named = "tempo" in {**song.settings, **settings_of(song.chart)}
         self._replace_by(song, None if is_named or song.songs else self._tempo_before)
+        if song.songs:
+            self._as_chosen = self._music()
 
     def use_bars(self, bars: Bars, is_compound: bool) -> None:
         """Of the file that is being answered."""
@@ -216,7 +227,7 @@ class Setup:
             self._replace_by(preset)
         else:
             self._take_the_style_of(preset)
-        self.preset = preset
+        self.preset, self._as_chosen = preset, self._music()
         self._emit(Remapped())
         self._emit(Changed("preset", preset.name))
 
@@ -229,6 +240,11 @@ class Setup:
             if value != getattr(unnamed, name) or name in self._value.settings
         }
         return replace(self._value, settings=named)
+
+    def _music(self) -> object:
+        value, settings = self._value, vars(self.settings) | self.stepped.before_the_tune
+        own = [settings[name] for name in SETTINGS if not is_of_the_show(name)]
+        return own, value.chart, value.chord, value.anchors, value.rules, value.arrangement
 
     def _replace_by(self, preset: Preset, tempo: Value | None = None) -> None:
         """As if it had just been started with this preset."""
@@ -293,7 +309,7 @@ class Setup:
     def report_doubts(self) -> None:
         """About how the chart was read."""
         for text in self.chart.notices if self.chart else ():
-            self._emit(Problem("chart", text))
+            self._emit(Problem("chart", text, is_a_remark=True))
 
     def style(self, tempo: float, beats: int = 0, bar: int = 0) -> Style:
         s = self.settings

@@ -19,18 +19,16 @@ from ..conversation.effects import (
     Changed,
     Compose,
     Effect,
-    Learning,
+    Erase,
     Problem,
     Remembering,
 )
-from ..conversation.memory import same_bank
 from ..conversation.recorder import Recorder
 from ..conversation.router import Router
-from ..errors import DiskRefusal, Refusal, shown
+from ..errors import Refusal, shown
 from ..io.audio.edge import AudioEdge
 from ..io.files import presets as preset_files
 from ..io.files.duet import recorded_duet
-from ..io.files.learning import phrases_in
 from ..io.inbox import Inbox, Job
 from ..io.midi.edge import InputHooks, MidiEdge
 from ..io.rate import Allowance
@@ -46,6 +44,7 @@ from .command_queue import QUICK, CommandQueue, Order
 from .faults import Faults, Recovery
 from .health import Health
 from .journal import PARTS
+from .librarian import Librarian
 from .options import Options
 from .recall import Recall
 
@@ -95,7 +94,10 @@ class Daemon:
                 options.memory, options.memory_bytes, report, self.conversation.settings.bank
             )
             self.conversation.memory.is_stored = True
-            self._recall = Recall(self.conversation, self.store, self._has_recalled, report)
+            self._recall = Recall(self.conversation, self.store, self._memory_has_changed, report)
+        self.librarian = Librarian(
+            self.conversation, self.store, self._emit, self.now, self._memory_has_changed
+        )
         self.listeners: list[Callable[[Effect], None]] = [self.midi.tell]
         self.audio: AudioEdge | None = None
         if options.sound is not None:
@@ -173,7 +175,7 @@ class Daemon:
     def hang_up(self) -> None:
         with self._surviving():
             self.conversation.hang_up(self.now())
-        self._closed = True
+        self._closed = self.librarian.is_closed = True
         self._commands.close()
 
     def enqueue(self, key: Hashable, job: Job) -> None:
@@ -214,6 +216,7 @@ class Daemon:
         return {
             "state": self.conversation.state,
             "preset": setup.preset.name,
+            "is_changed": setup.is_changed,
             "settings": dict(vars(setup.settings)),
             **anchors_report(setup.anchors),
             "rules": setup.rules.spelled(),
@@ -234,6 +237,7 @@ class Daemon:
             "ports": self.midi.ports(),
             "sound": self.audio and self.audio.device,
             "memory": asdict(self._remembering),
+            "can_undo": self.conversation.memory.can_undo,
             "themes": list(self.conversation.memory.themes),
             "banks": self.store.banks if self.store else [],
             "takes": self.takes and self.takes.changes,
@@ -276,39 +280,11 @@ class Daemon:
     def phrases(self) -> tuple[Phrase, ...]:
         return self.conversation.memory.phrases
 
-    def use_phrase(self, verb: str, phrase_id: str) -> None:
-        try:
-            if verb == "hear":
-                self.conversation.play_back(self.now(), phrase_id)
-            else:
-                self.conversation.forget_phrase(phrase_id)
-        except Refusal as refusal:
-            self.problem(verb, str(refusal))
-        self.advance()
+    def view(self) -> dict[str, object]:
+        return self.conversation.view(self.now())._asdict()
 
-    async def learn_file(self, name: str, data: bytes) -> str:
-        settings, memory = self.conversation.settings, self.conversation.memory
-        learned = await phrases_in(
-            name, data, settings.gap, settings.keep, lambda done: self._emit(Learning(name, done))
-        )
-        if same_bank(settings.bank) != same_bank(self.conversation.settings.bank):
-            raise Refusal(f"the bank changed while {name} was being read; drop it again")
-        if self._closed:
-            raise Refusal(f"Risposta is stopping, so {name} was not learned; drop it again later")
-        clearings = memory.clearings
-        if self.store:
-            try:
-                await self.store.write_at_once(learned.phrases)
-            except Refusal as refusal:
-                self.problem("memory", text := f"{name} was not learned: {refusal}")
-                raise DiskRefusal(text) from None
-        if clearings == memory.clearings:  # or it is in the bank that was left, or the archive
-            self.conversation.learn(learned.phrases)
-            self.worker.refill()
-        news = f"{learned.chords:,} chords from {name}"
-        log.info("learned  %s", news)
-        unstored = "" if self.store else "with --memory none it lasts only until Risposta stops"
-        return "; ".join(filter(None, (f"Learned {news}", learned.warning, unstored)))
+    def await_a_control(self, source: str, is_awaited: bool) -> None:
+        self._input.await_a_control(source, is_awaited)
 
     @contextmanager
     def _surviving(self) -> Iterator[None]:
@@ -344,7 +320,7 @@ class Daemon:
             case _:
                 self._input.command(self.now(), message, source)
 
-    def _has_recalled(self) -> None:
+    def _memory_has_changed(self) -> None:
         self.advance()
         self.worker.refill()
 
@@ -391,7 +367,7 @@ class Daemon:
                 self._latency = round(effect.late * 1000, 1)
             case Remembering():
                 self._remembering = effect
-            case Changed("keep" | "bank") if self._recall:
+            case Changed("keep" | "bank") | Erase() if self._recall:
                 self._recall.start()
         for listener in self.listeners:
             listener(effect)

@@ -1,4 +1,4 @@
-"""Brings stored phrases into working memory, when the bank changes or `keep` grows."""
+"""Brings stored phrases into working memory, when the bank changes or there is more room."""
 
 import asyncio
 from collections.abc import Callable
@@ -30,8 +30,8 @@ class Recall:
     async def _catch_up(self) -> None:
         memory = self._conversation.memory
         while (wanted := self._wanted()) != self._recalled:
-            (switches, keep), before = wanted, memory.forgettings
-            if switches != self._recalled[0] or keep > self._recalled[1]:
+            (changes, keep), before = wanted, memory.forgettings
+            if changes != self._recalled[0] or keep > self._recalled[1]:
                 try:
                     phrases = await self._store.recall(keep)
                 except Refusal as refusal:
@@ -44,4 +44,5 @@ class Recall:
             self._recalled = wanted
 
     def _wanted(self) -> tuple[int, int]:
-        return self._conversation.memory.switches, self._conversation.settings.keep
+        memory = self._conversation.memory
+        return memory.switches + memory.erasures, self._conversation.settings.keep

@@ -12,6 +12,8 @@ from functools import partial
 from typing import Any
 
 from ..control.preset import Preset
+from ..control.set_lists import is_of_the_show
+from ..control.settings import SETTINGS
 from ..errors import Refusal, shown
 from ..io import systemd
 from ..io.log import daemon_log, native_stderr_hushed
@@ -57,6 +59,8 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
         wiring.keyboard, wiring.synth = ports.get("in", ""), ports.get("out", "")
     daemon = Daemon(options, resuming.preset if resuming else preset, seed)
     daemon.plain = preset
+    if resuming and not all(key in SETTINGS and is_of_the_show(key) for key in resuming.keys):
+        daemon.conversation.setup.count_as_changed()
     asyncio.get_running_loop().set_exception_handler(partial(_count_stray_error, daemon.faults))
     journal = Journal(daemon.conversation.setup)
     daemon.listeners.append(journal.tell)

@@ -7,6 +7,23 @@ from ..music.phrase import Phrase
 from .inbox import Job
 
 
+class MemoryHost(Protocol):
+    """The memory, as the page sees it. Each change raises `Refusal` if it cannot be made."""
+
+    def phrases(self) -> tuple[Phrase, ...]:
+        """Working memory, oldest first."""
+
+    def use_phrase(self, verb: str, phrase_id: str) -> None:
+        """`hear` or `forget` it."""
+
+    async def learn_file(self, name: str, data: bytes) -> str:
+        """Says what was learned, once it is on the disk."""
+
+    async def rename_bank(self, old: str, new: str) -> str: ...
+
+    async def delete_bank(self, name: str) -> str: ...
+
+
 class Host(Protocol):
     """The daemon, as an edge sees it."""
 
@@ -42,11 +59,11 @@ class Host(Protocol):
     async def open_chart(self, data: bytes) -> None:
         """From a file's bytes. Raises `Refusal`."""
 
-    def phrases(self) -> tuple[Phrase, ...]:
-        """Working memory, oldest first."""
+    def view(self) -> dict[str, object]:
+        """Where the performance stands at this moment, ready for JSON."""
 
-    def use_phrase(self, verb: str, phrase_id: str) -> None:
-        """`hear` or `forget` it."""
+    def await_a_control(self, source: str, is_awaited: bool) -> None:
+        """While one is awaited for a mapping, the next key is not played."""
 
-    async def learn_file(self, name: str, data: bytes) -> str:
-        """Says what was learned, once it is on the disk. Raises `Refusal`."""
+    @property
+    def librarian(self) -> MemoryHost: ...

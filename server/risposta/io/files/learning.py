@@ -1,8 +1,8 @@
 """A MIDI file cut into phrases by a process of its own, so that the music never waits for it."""
 
-import secrets
 from collections.abc import Iterator
 from functools import partial
+from hashlib import sha256
 from itertools import islice
 from typing import NamedTuple
 
@@ -52,6 +52,7 @@ def _cut(name: str, data: bytes, gap: float | str, keep: int, tell_progress: Pro
     chords, warnings = sum([phrase.size for phrase in kept]), [reading.warning]
     if first or len(kept) < len(phrases):
         warnings.append(f"only its newest {chords:,} chords are learned; raise keep for more")
-    key = secrets.randbits(62)
-    keyed = [phrase._replace(key=key + i) for i, phrase in enumerate(kept)]
+    # The same file gets the same keys, counted from its end, so it is never held twice.
+    last_key = int.from_bytes(sha256(data).digest()[:8]) >> 2
+    keyed = [p._replace(key=last_key + at) for at, p in enumerate(kept, 1 - len(kept))]
     return Learned(keyed, chords, "; ".join(filter(None, warnings)))

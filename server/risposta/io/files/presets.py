@@ -1,6 +1,7 @@
-"""Finding and decoding preset files."""
+"""Finding, decoding and saving preset files."""
 
 import os
+import re
 import tomllib
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,14 +12,15 @@ from platformdirs import user_config_path
 from ...control.preset import Preset, read_preset
 from ...control.preset_text import PLAYLIST_BEGINS, preset_text
 from ...control.values import is_none
-from ...errors import Refusal, shown, unknown
+from ...errors import Refusal, quoted, shown, unknown
 from ...music.harmony import Chart
-from .access import lines_of, read_bounded
+from .access import lines_of, read_bounded, write_whole
 from .charts import load_chart
 
 _MOST_BYTES = 2**18
 MOST_WITH_A_PLAYLIST = 2**24
 _PATH_OPTIONS = ("memory", "mqtt-ca", "takes")
+_FILE_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)\w[\w '-]{0,47}")  # on Windows too
 
 ChartLoader = Callable[[str, Path, str], Chart | None]  # as `load_chart` is
 
@@ -97,6 +99,24 @@ def checked_text(preset: Preset) -> str:
     if len(text.encode()) > MOST_WITH_A_PLAYLIST:
         raise Refusal("the playlist is too large to save in a preset; open a smaller one")
     return text
+
+
+def save_as(name: str, text: str, may_replace: bool) -> Path | None:
+    """In the user's folder. None if there is a preset of that name. Raises `Refusal`."""
+    if not _FILE_NAME.fullmatch(name := " ".join(name.lower().split())):
+        cure = "use up to 48 letters, digits, spaces and hyphens"
+        raise Refusal(f"a preset cannot be called {quoted(name)}; {cure}")
+    folder, old = user_folder(), preset_paths().get(name)
+    if old and not may_replace:
+        return None
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cure = "download the preset instead"
+        raise Refusal(f"{shown(folder)} cannot be made ({error.strerror}); {cure}") from None
+    path = old if old and old.parent == folder else folder / f"{name}.toml"
+    write_whole(path, text.encode())
+    return path
 
 
 def _is_too_large(text: str) -> bool:

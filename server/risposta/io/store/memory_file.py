@@ -205,12 +205,19 @@ class MemoryFile:
         with self._db:
             self._db.execute("DELETE FROM calls WHERE key = ?", (key,))
 
-    def archive(self) -> None:
+    def archive(self) -> int:
+        """Returns where the archive ended before, for `end_the_archive_at`."""
         with self._db:
+            (before,) = self._db.execute("SELECT archived_through FROM marks").fetchone()
             self._db.execute(
                 "UPDATE marks SET archived_through = "
                 "max(archived_through, (SELECT coalesce(max(id), 0) FROM calls))"
             )
+        return int(before)
+
+    def end_the_archive_at(self, row: int) -> None:
+        with self._db:
+            self._db.execute("UPDATE marks SET archived_through = ?", (row,))
 
     def trim(self, most_bytes: int) -> int:
         """Delete the oldest calls, apart from themes and the newest, until it fits; count them."""

@@ -5,14 +5,16 @@ import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from ...control.settings import Settings
-from ...conversation.effects import Archive, Changed, Effect, Erase, Store
+from ...conversation.effects import Archive, Changed, Effect, Erase, Store, Unarchive
 from ...conversation.memory import same_bank
-from ...errors import Fault, shown
+from ...errors import Fault, Refusal, shown
 from ...music.phrase import Phrase
-from .banks import bank_names
+from .bank_files import delete_bank, rename_bank
+from .banks import bank_names, bank_path
 from .writer import BankWriter, count_calls
 
 log = logging.getLogger(__name__)
@@ -53,9 +55,19 @@ class MemoryStore:
         """The bank's calls that the disk has not taken yet."""
         return self._current.with_waiting(())
 
-    async def write_at_once(self, phrases: Sequence[Phrase]) -> None:
-        """Returns once all of them are on the disk. Raises `Refusal`, with none stored."""
-        await asyncio.wrap_future(self._thread.submit(self._current.write_at_once, phrases))
+    async def write_at_once(self, phrases: Sequence[Phrase]) -> bool:
+        """As `BankWriter.write_at_once`, once they are on the disk."""
+        return await asyncio.wrap_future(self._thread.submit(self._current.write_at_once, phrases))
+
+    async def rename_bank(self, old: str, new: str) -> None:
+        """Raises `Refusal`."""
+        job = partial(rename_bank, self._memory, name=new)
+        await asyncio.wrap_future(self._thread.submit(self._change_the_file, old, job))
+
+    async def delete_bank(self, name: str) -> None:
+        """Raises `Refusal`."""
+        job = partial(delete_bank, self._memory)
+        await asyncio.wrap_future(self._thread.submit(self._change_the_file, name, job))
 
     async def run(self) -> None:
         while True:
@@ -77,7 +89,7 @@ class MemoryStore:
 
     def tell(self, effect: Effect) -> None:
         match effect:
-            case Store() | Erase() | Archive():
+            case Store() | Erase() | Archive() | Unarchive():
                 self._current.add(effect)
             case Changed("bank", str(name)):
                 self._current = self._writer_for(name)
@@ -107,9 +119,27 @@ class MemoryStore:
         try:
             return writer.recall(keep)
         finally:
-            unwritten = {key: w.name for key, w in self._writers.items() if w.waiting}
-            names = bank_names(self._memory)
-            known = set(map(same_bank, names))
-            self.banks = names + [name for key, name in unwritten.items() if key not in known]
+            self._list_the_banks()
             if writer is not self._current:
                 writer.let_go()
+
+    def _change_the_file(self, bank: str, change: Callable[[Path], None]) -> None:
+        self._write_waiting()
+        if writer := self._writers.get(same_bank(bank)):
+            if writer.waiting:
+                raise Refusal("some of its calls are still waiting to be stored; check the disk")
+            writer.let_go()
+        try:
+            change(bank_path(self._memory, bank))
+        except OSError as error:
+            raise Refusal(
+                f"its file cannot be changed ({error.strerror}); check the disk"
+            ) from None
+        finally:
+            self._list_the_banks()
+
+    def _list_the_banks(self) -> None:
+        unwritten = {key: w.name for key, w in self._writers.items() if w.waiting}
+        names = bank_names(self._memory)
+        known = set(map(same_bank, names))
+        self.banks = names + [name for key, name in unwritten.items() if key not in known]

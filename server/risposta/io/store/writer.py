@@ -9,11 +9,10 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from pathlib import Path
 
-from ...conversation.effects import Archive, Erase, Store
-from ...conversation.memory import ACCOMPANIMENT_KEPT
+from ...conversation.effects import Archive, Erase, Store, Unarchive
+from ...conversation.memory import ACCOMPANIMENT_KEPT, MOST_UNDONE
 from ...errors import Refusal, shown
 from ...music.phrase import Phrase
 from ..files.access import set_aside
@@ -35,6 +34,8 @@ log = logging.getLogger(__name__)
 _MOST_WAITING = 5000
 _FAULTS = (sqlite3.Error, OSError, UnicodeError)
 
+Change = Store | Erase | Archive | Unarchive
+
 
 def count_calls(phrases: Iterable[Phrase]) -> int:
     return sum(not (phrase.is_accompaniment or phrase.theme) for phrase in phrases)
@@ -48,7 +49,8 @@ class BankWriter:
     ) -> None:
         self._memory, self.name, self._most_bytes, self._report = memory, name, most_bytes, report
         self._guard = threading.Lock()
-        self.waiting: deque[Store | Erase | Archive] = deque(maxlen=_MOST_WAITING)
+        self.waiting: deque[Change] = deque(maxlen=_MOST_WAITING)
+        self._archive_ends: deque[int] = deque(maxlen=MOST_UNDONE)  # before each `Archive`
         self._lock: sqlite3.Connection | None = None
         self._file: MemoryFile | None = None
         self._keep = 0
@@ -56,7 +58,7 @@ class BankWriter:
         self._failing = self._trimming = self._has_told_of_bad_calls = False
         self._complaints = Allowance(burst=1, per_second=1 / 600)  # a nearly full disk flickers
 
-    @cached_property
+    @property
     def path(self) -> Path:
         return bank_path(self._memory, self.name)
 
@@ -68,7 +70,7 @@ class BankWriter:
     def is_failing(self) -> bool:
         return self._failing
 
-    def add(self, job: Store | Erase | Archive) -> None:
+    def add(self, job: Change) -> None:
         with self._guard:
             match self.waiting[-1] if self.waiting else None, job:
                 case Store(draft), Store(phrase) if draft.key == phrase.key:
@@ -107,10 +109,12 @@ class BankWriter:
                     held.clear()
         return list(held.values())
 
-    def write_at_once(self, phrases: Sequence[Phrase]) -> None:
-        """All of them, or none and a `Refusal`. Nothing is left waiting."""
+    def write_at_once(self, phrases: Sequence[Phrase]) -> bool:
+        """All of them, or none and a `Refusal`. Returns whether the last was there already."""
         try:
-            self._work_through_waiting().write_all(phrases, self._most_bytes)
+            was_there = (file := self._work_through_waiting()).has(phrases[-1].key)
+            file.write_all(phrases, self._most_bytes)
+            return was_there
         except _FAULTS as error:
             self._close_file()
             raise Refusal(
@@ -190,7 +194,9 @@ class BankWriter:
                 case Erase(key):
                     file.erase(key)
                 case Archive():
-                    file.archive()
+                    self._archive_ends.append(file.archive())
+                case Unarchive() if self._archive_ends:
+                    file.end_the_archive_at(self._archive_ends.pop())
             with self._guard:
                 if self.waiting and self.waiting[0] is job:
                     self.waiting.popleft()

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import itertools
 import json
+import secrets
 import time
 from collections import defaultdict
 from dataclasses import asdict
@@ -19,7 +20,6 @@ from ...control.settings import SETTINGS
 from ...conversation.effects import Effect, Moved
 from ...errors import Refusal
 from ..addresses import Address
-from ..files.presets import preset_paths
 from ..host import Host
 from ..rate import Allowance
 from ..takes.edge import TakesEdge
@@ -76,6 +76,7 @@ class WebEdge:
         self._history = History()
         # A knob that is being turned is news at first, to tell its kind, and then now and then.
         self._moves = defaultdict[str, Allowance](lambda: Allowance(burst=12, per_second=4))
+        self._run = secrets.token_hex(4)  # by which a page tells a restart from a lost connection
         self._numbers = itertools.count(1)
         self._files = {
             file.name: file.read_bytes()
@@ -168,14 +169,15 @@ class WebEdge:
             name: {"meaning": s.meaning, "group": s.group, "modes": s.modes} | asdict(s.kind)
             for name, s in SETTINGS.items()
         }
-        presets = list(await asyncio.to_thread(preset_paths))
-        hello = {"you": source, "settings": table, "presets": presets, "buttons": BUTTONS}
+        hello = {"you": source, "run": self._run, "settings": table, "buttons": BUTTONS}
         page.waiting.insert(0, {"type": "hello", **hello})
-        shown = None
+        shown: dict[str, Report] = {}
         with contextlib.suppress(ConnectionError):
             while True:
-                if (state := self._host.snapshot()) != shown:
-                    page.post({"type": "state"} | (shown := state))
+                for kind, report in ("view", self._host.view()), ("state", self._host.snapshot()):
+                    if report != shown.get(kind):
+                        page.post({"type": kind} | report)
+                        shown[kind] = report
                 reports, page.waiting = page.waiting, []
                 page.news.clear()
                 if reports:
@@ -191,7 +193,15 @@ class WebEdge:
             message = None
         match message:
             case ["phrase", "hear" | "forget" as verb, str(phrase_id)]:
-                self._host.use_phrase(verb, phrase_id)
+                try:
+                    self._host.librarian.use_phrase(verb, phrase_id)
+                except Refusal as refusal:
+                    self._host.problem(verb, str(refusal))
+            case ["page", "mapping", bool(is_awaited)]:
+                self._host.await_a_control(source, is_awaited)
+            case ["page", "ask"]:  # it is answered in turn, so a daemon that hangs is silent
+                if page := self._pages.get(source):
+                    page.post({"type": "alive"})
             case [str(name), *arguments]:
                 self._host.command(source, name, name, arguments)
             case _:

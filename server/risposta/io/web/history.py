@@ -55,7 +55,7 @@ def report_of(effect: Effect) -> Report | None:
         case Learning():
             return {"type": "learning"} | asdict(effect)
         case Problem():
-            return {"type": "error"} | problem_report(effect)
+            return {"type": "remark" if effect.is_a_remark else "error"} | problem_report(effect)
     return None
 
 

@@ -1,4 +1,4 @@
-"""The page's routes to files: the duet, the phrases in memory, a preset, and charts."""
+"""The page's routes to files: the duet, phrases and banks, presets, and charts."""
 
 import asyncio
 import json
@@ -7,9 +7,10 @@ from functools import cache
 from aiohttp import web
 
 from ...conversation.memory import phrase_id
-from ...errors import Refusal
+from ...errors import Refusal, quoted, shown
 from ...music.phrase import Phrase
 from ...sound.voices import described
+from ..files.presets import preset_paths, save_as, user_folder
 from ..host import Host
 from .uploads import Uploads
 
@@ -29,6 +30,9 @@ class Library:
             web.get("/health", self._health),
             web.get("/duet.mid", self._duet),
             web.get("/preset.toml", self._preset),
+            web.get("/presets", self._presets),
+            web.post("/presets", self._save_preset),
+            web.post("/banks/{verb:rename|delete}", self._change_bank),
             web.get("/phrases", self._phrases),
             web.post("/learn", uploads.learn),
             web.post("/chart", uploads.chart),
@@ -60,12 +64,36 @@ class Library:
             self._host.problem("preset", str(refusal))  # a browser shows no text for a download
             return web.Response(status=409, text=str(refusal))
 
+    async def _presets(self, _: web.Request) -> web.Response:
+        names = list(await asyncio.to_thread(preset_paths))
+        return web.json_response({"names": names, "folder": shown(user_folder())})
+
+    async def _save_preset(self, request: web.Request) -> web.Response:
+        name, may_replace = request.query.get("name", ""), "replace" in request.query
+        try:
+            text = await self._host.preset_text()
+            path = await asyncio.to_thread(save_as, name, text, may_replace)
+        except Refusal as refusal:
+            return web.Response(status=400, text=str(refusal))
+        if not path:
+            return web.Response(status=409, text=f"there is a preset {quoted(name)} already")
+        return web.Response(text=f"Saved as {shown(path)}")
+
+    async def _change_bank(self, request: web.Request) -> web.Response:
+        librarian, name = self._host.librarian, request.query.get("name", "")
+        try:
+            if request.match_info["verb"] == "delete":
+                return web.Response(text=await librarian.delete_bank(name))
+            return web.Response(text=await librarian.rename_bank(name, request.query.get("to", "")))
+        except Refusal as refusal:
+            return web.Response(status=400, text=str(refusal))
+
     async def _phrases(self, request: web.Request) -> web.Response:
         """Newest first, after the first `skip`."""
         skip = request.query.get("skip", "0")
         if not (skip.isascii() and skip.isdecimal() and len(skip) < 9):
             raise web.HTTPBadRequest(text="skip takes a whole number.")
-        phrases = self._host.phrases()[::-1]
+        phrases = self._host.librarian.phrases()[::-1]
         rows = []
         for phrase in phrases[int(skip) :][:_PHRASES_AT_ONCE]:
             rows.append(json.dumps(_sketch(phrase)))

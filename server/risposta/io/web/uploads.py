@@ -24,7 +24,7 @@ class Uploads:
         self._turn, self._waiting = asyncio.Lock(), 0
 
     async def learn(self, request: web.Request) -> web.Response:
-        return await self._take(request, self._host.learn_file)
+        return await self._take(request, self._host.librarian.learn_file)
 
     async def chart(self, request: web.Request) -> web.Response:
         async def opened(name: str, data: bytes) -> str:

@@ -63,7 +63,8 @@ class Mode(ABC):
 
     def turn_at(self, beat: float) -> Turn:
         """Where no step says, and the lead is not sounding."""
-        is_open = self._call.notes or self._conductor.is_band_in
+        is_ignored = self.keeps_time and self._conductor.transport.is_stopped
+        is_open = (self._call.notes and not is_ignored) or self._conductor.is_band_in
         return Turn.PLAYER if is_open else Turn.NOBODY
 
     def take_over(self, now: float, downbeat: int) -> None:

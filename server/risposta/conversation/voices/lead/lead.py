@@ -201,7 +201,7 @@ class Lead:
             self._last_played = Performance(self._shared, self._line, unplayed, answer, 0, 0)
             self._shared.emit(Composed(answer))
             for notice in answer.notices:
-                self._shared.emit(Problem("answer", notice))
+                self._shared.emit(Problem("answer", notice, is_a_remark=True))
         elif not request.revising:
             if self.draft:
                 self.draft.receive(request, answer)

@@ -152,7 +152,7 @@ class Performance(Voice[_Placed]):
         if not index and answer.spares:  # a phrase from memory, played back, has none
             self._shared.emit(Answering(answer, self._late, self.draft.plan.is_invitation))
             for notice in answer.notices:
-                self._shared.emit(Problem("answer", notice))
+                self._shared.emit(Problem("answer", notice, is_a_remark=True))
         behind = self.position(now) - answer.strokes[index][0].start
         if not answer.in_beats and behind > LEAST_SPACING / 2:
             self.origin, behind = self.origin + behind, 0  # after a stall, do not rush

@@ -1,0 +1,77 @@
+"""Copying, renaming and deleting a bank's file, for the command line and for the page."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from ...errors import Refusal, quoted, shown
+from .banks import bank_names, bank_path, check_room, path_as_spelled
+from .memory_file import MemoryFile, cure_for_access, is_damage, lock, remove, remove_companions
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        cure = "Name another with --memory" if is_damage(error) else cure_for_access(path)
+        raise Refusal(f"{shown(path)} cannot be read as a memory ({error}). {cure}") from error
+
+
+@contextmanager
+def opened(path: Path, writable: bool = False) -> Iterator[MemoryFile]:
+    with _explained(path), closing(MemoryFile(path, writable)) as file:
+        yield file
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with _explained(path), closing(lock(path)):
+        yield
+    if not path.exists():
+        Path(f"{path}-lock").unlink(missing_ok=True)
+
+
+def taken(name: str) -> Refusal:
+    return Refusal(f"there is a bank {quoted(name)} already; choose another name, or delete it")
+
+
+def copy_bank(source: Path, target: Path, name: str) -> None:
+    draft = Path(f"{target}.part")
+    if target.exists():
+        raise taken(name)
+    with locked(target), opened(source) as file:
+        if target.exists():  # a daemon made it meanwhile
+            raise taken(name)
+        remove_companions(target)
+        remove(draft)
+        try:
+            file.copy_to(draft)
+            draft.replace(target)
+        finally:
+            remove(draft)
+
+
+def rename_bank(memory: Path, path: Path, name: str) -> None:
+    if path == memory:  # default stays, empty, so this makes one more
+        check_room(bank_names(memory), name)
+    target, respelled = bank_path(memory, name), path_as_spelled(memory, name)
+    with locked(path):
+        if target != path or path == memory or respelled.name == path.name:
+            copy_bank(path, target, name)
+            return remove(path)
+        # Only its letter case changes. To many disks that is the same file, so it is not copied.
+        with opened(path, writable=True) as file:
+            file.fold_in_log()
+        if not respelled.exists():
+            remove_companions(respelled)
+        path.rename(respelled)
+
+
+def delete_bank(memory: Path, path: Path) -> None:
+    if path == memory:
+        raise Refusal("the bank default is not deleted; rename it first, or send forget all")
+    with locked(path):
+        remove(path)
