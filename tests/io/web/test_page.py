@@ -14,14 +14,13 @@ import aiohttp
 import mido
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from risposta.control.settings import SETTINGS
 from risposta.io.addresses import Address
 from risposta.io.files.duet import read_duet
 from risposta.io.files.presets import load_file
 from risposta.io.web.guard import Guard
-from tests import needs
 from tests.control.test_chart_exports import SONGS, chord, measures, zipped
 from tests.io.files.midi_forms import CLEAN
 from tests.io.web.test_uploads import many_phrases
@@ -29,11 +28,6 @@ from tests.live import KEYS_NEVER_STICK, ON_JACK, end, eventually, free_port, pa
 from tests.sound.test_sound import sound_of
 from tests.stage import OTHER_TUNE, TUNE
 
-COUNT_TONES = """
-window.tones = 0;
-const start = AudioBufferSourceNode.prototype.start;
-AudioBufferSourceNode.prototype.start = function () { window.tones += 1; start.call(this); };
-"""
 ANSWER_PIXELS = """() => {
   const roll = document.getElementById("roll");
   const data = roll.getContext("2d").getImageData(0, 0, roll.width, roll.height).data;
@@ -59,36 +53,11 @@ COUNT_MOVES = """() => {
 }"""
 NOTE_PROGRESS = """() => {
   window.said = [];
-  const note = (changes) => said.push(...changes.map((change) => change.addedNodes[0].data));
-  new MutationObserver(note).observe(document.getElementById("learned"), { childList: true });
+  const note = (changes) => said.push(...changes.map((change) => change.addedNodes[1].textContent));
+  new MutationObserver(note).observe(document.getElementById("news"), { childList: true });
 }"""
 SHORT_TAKES = patched("from risposta.io.takes import stretches; stretches.SILENCE = 2")
 SUSTAIN_LIFTED = [[0xB0, 64, 127], [0xB0, 64, 0]]
-expect.set_options(timeout=20_000)
-
-
-@pytest.fixture
-def visit():
-    chromium, faults = needs.program("chromium", "chromium-browser", "google-chrome"), []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-
-        def opening(station, is_folded=False, **device):
-            page = browser.new_page(**device)
-            page.on("pageerror", faults.append)
-            origin = station.page.partition("?")[0]
-            page.on("request", lambda r: r.url.startswith(origin) or faults.append(r.url))
-            page.add_init_script(COUNT_TONES)
-            page.goto(station.page)
-            expect(page.locator("#state")).to_have_text("idle")
-            page.evaluate(
-                f"document.querySelectorAll('details').forEach(d => d.open ||= {not is_folded:d})"
-            )
-            return page
-
-        yield opening
-        browser.close()
-    assert not faults
 
 
 def test_rules_are_picked_typed_and_taken_back(serve, visit):
@@ -123,8 +92,8 @@ def test_a_duet_from_the_computers_keys(serve, visit, tmp_path):
     tracks = mido.MidiFile(download.value.path()).tracks
     pitches = {t.name: [m.note for m in t if m.type == "note_on"] for t in tracks}
     assert pitches == {"player": [60, 62, 64, 65, 67, 64, 62, 60], "answer": answer}
-    page.click("#forget-all")
-    page.click("#forget-all")
+    page.get_by_text("Forget all", exact=True).click()
+    page.get_by_text("Yes, forget all").click()
     expect(page.locator("#memory")).to_have_text("0 chords")
 
 
@@ -148,14 +117,15 @@ def test_settings_keep_step_and_text_stays_text(serve, visit):
 def test_the_band_has_a_switch_and_a_colour_for_each_part(serve, visit):
     station = serve("--web", 0, "--set", "mode=accompany", "--chart", "Eb | Cm")
     page = visit(station)
+    switches = page.get_by_role("group", name="band", exact=True)
     for part, value in [("drums", "drums"), ("bass", "bass,drums"), ("chords", "all")]:
-        page.get_by_role("button", name=part, exact=True).click()
+        switches.get_by_text(part).click()
         eventually(lambda: station.ask("band") == value)  # noqa: B023
     page.get_by_role("button", name="Start").click()
     expect(page.locator("#next")).to_have_text("→ Cm")
     eventually(lambda: page.evaluate(BASS_PIXELS) > 100 and page.evaluate("tones"))
     station.send("band", "chords")
-    expect(page.locator("button.bass")).to_have_attribute("aria-pressed", "false")
+    expect(switches.get_by_text("bass")).to_have_attribute("aria-pressed", "false")
 
 
 def test_a_playlist_is_pasted_a_song_picked_and_a_file_dropped(serve, visit):
@@ -167,7 +137,8 @@ def test_a_playlist_is_pasted_a_song_picked_and_a_file_dropped(serve, visit):
     expect(page.locator("#set-tempo")).to_have_value("132")
     page.select_option("#songs", "Été <b>& 100%")
     expect(page.locator("#bars")).to_have_text("Eb")
-    expect(page.locator("#chart")).to_have_value("Title: Été <b>& 100%\nStyle: ballad\n| 12/8 Eb |")
+    text = "Title: Été <b>& 100%\nKey: C\nStyle: Ballad\n| 12/8 Eb |"
+    expect(page.locator("#chart")).to_have_value(text)
     page.get_by_label("shift slider").fill("-3")
     expect(page.locator("#bars")).to_have_text("C")
     for data, where, shows in [
@@ -183,18 +154,9 @@ def test_a_playlist_is_pasted_a_song_picked_and_a_file_dropped(serve, visit):
 
 
 @pytest.mark.parametrize("width", [390, 1280])
-def test_it_opens_on_what_a_player_touches_and_no_panel_runs_off_the_edge(serve, visit, width):
+def test_no_panel_runs_off_the_edge(serve, visit, width):
     station = serve("--web", 0, "--preset", "trio", "--set", "mode=answer")
     page = visit(station, is_folded=True, viewport={"width": width, "height": 800})
-    for control in (
-        "#set-band",
-        "#set-groove",
-        "#set-tempo",
-        "#set-volume",
-        "#choose-chart",
-        "#bars",
-    ):
-        expect(page.locator(control)).to_be_visible()
     assert page.locator("details[open]").count() == 0
     page.evaluate("document.querySelectorAll('details').forEach((d) => { d.open = true; })")
     edges = """(all) => all.filter((e) => e.offsetWidth).map((e) =>
@@ -225,13 +187,13 @@ def test_a_closed_page_leaves_no_key_down_and_an_open_one_reconnects(serve, visi
     flags = ("--web", free_port())
     station = serve(*flags, program=KEYS_NEVER_STICK)
     staying, leaving = visit(station), visit(station)
-    leaving.hover('[data-pitch="60"]', position={"x": 10, "y": 100})
+    leaving.hover('[data-pitch="60"]', position={"x": 10, "y": 70})
     leaving.mouse.down()
     expect(staying.locator("#state")).to_have_text("listening")
     leaving.close()
     eventually(lambda: station.reports("answer"))
     end(station.process)
-    expect(staying.locator("#state")).to_have_text("reconnecting")
+    expect(staying.locator("#state")).to_have_text("out of reach")
     serve(*flags, "--set", "order=8")
     expect(staying.locator("#set-order")).to_have_value("8")
 
@@ -244,7 +206,7 @@ def test_choosing_a_port(jack, serve, visit):
     assert len(station.exchange(TUNE, jack.key)) == 12
 
 
-def test_what_a_player_touches_comes_first_and_what_does_not_apply_is_folded_away(serve, visit):
+def test_the_settings_are_one_step_away_and_what_does_not_apply_is_folded_away(serve, visit):
     station = serve("--web", 0)
     page = visit(
         station,
@@ -253,9 +215,10 @@ def test_what_a_player_touches_comes_first_and_what_does_not_apply_is_folded_awa
         has_touch=True,
         is_mobile=True,
     )
-    for first in ("#turn", "#set-mode", "#set-maxorder", "#anchor-last", "#stop"):
+    page.tap("#more")
+    for first in ("#set-mode", "#set-maxorder", "#anchor-last", "#stop"):
         expect(page.locator(first)).to_be_in_viewport(ratio=1)
-    groups = {setting.group for setting in SETTINGS.values()} - {"Play"}
+    groups = {setting.group for setting in SETTINGS.values()} - {"Play", "Chords"}
     assert groups < set(page.locator("summary").all_inner_texts())
     expect(page.locator("#set-gap")).to_be_hidden()
     page.get_by_text("Turns", exact=True).tap()
@@ -270,7 +233,8 @@ def test_what_a_player_touches_comes_first_and_what_does_not_apply_is_folded_awa
 def test_by_keyboard_alone(serve, visit):
     station = serve("--web", 0)
     page = visit(station)
-    for key in ("Tab", "Tab", "Enter"):
+    page.focus("#more")
+    for key in ("Enter", "Tab", "Tab", "Enter"):
         page.keyboard.press(key)
     eventually(lambda: station.ask("mode") == "continuous")
     page.get_by_label("C at -1").focus()
@@ -290,6 +254,7 @@ def test_the_chart_is_edited_and_its_bar_marked_and_the_click_sounds(serve, visi
     expect(page.locator("#bars li")).to_have_count(12)
     page.fill("#chart", "Dm7 G7\nCΔ")
     page.get_by_text("Use the chart").click()
+    page.click("#start")
     for bar in ("CΔ", "Dm7 G7"):
         expect(page.locator("#bars [aria-current]")).to_have_text(bar)
     assert page.evaluate("tones") > 0 and "heard" not in station.log
@@ -300,7 +265,7 @@ def test_it_shows_the_steps_the_section_and_a_cue_with_its_place(serve, visit):
     page.get_by_role("button", name="Start", exact=True).click()
     expect(page.locator("#steps [aria-current]")).to_have_text("head")
     page.get_by_role("button", name="vamp").click()
-    expect(page.locator("#cue")).to_contain_text("vamp after bar")
+    expect(page.locator("#caption")).to_contain_text("vamp after bar")
     page.get_by_role("button", name="bridge").click()
     expect(page.locator("#section")).to_have_text("bridge")
     page.get_by_role("button", name="Previous song").click()
@@ -311,14 +276,14 @@ def test_it_shows_the_count_and_says_when_it_is_unsure_of_the_beat(serve, visit)
     station = serve("--web", 0, "--chart", "C | F", "--set", "rubato=1", "--set", "mute=1")
     page = visit(station)
     page.get_by_role("button", name="Start", exact=True).click()
-    expect(page.locator("#position")).to_have_text("count 3")
-    expect(page.locator("#position")).to_have_text("1.2")
+    expect(page.locator("#turn")).to_have_text("Count 3")
+    expect(page.locator("#position")).to_have_text("bar 1.2")
     rng = random.Random(0)
     while ["unsure"] not in station.reports("pulse"):
         for velocity in (80, 0):
             station.send("note", 60, velocity)
         time.sleep(rng.uniform(0.06, 0.3))
-    expect(page.locator("#pulse")).to_have_text("beat unsure")
+    expect(page.locator("#flags")).to_contain_text("Beat unsure")
 
 
 def test_a_page_that_joins_late_sees_the_duet_and_whose_turn_it_is(serve, visit):
@@ -327,7 +292,7 @@ def test_a_page_that_joins_late_sees_the_duet_and_whose_turn_it_is(serve, visit)
     page = visit(station)
     eventually(lambda: page.evaluate(ANSWER_PIXELS) > 200)
     expect(page.locator("#caption")).to_contain_text("Answer")
-    expect(page.locator("#turn")).to_have_text("Ready")
+    expect(page.locator("#turn")).to_have_text("Waiting")
     assert page.evaluate("tones") == 0
     station.send("again")
     expect(page.locator("#turn")).to_have_text("Risposta")
@@ -350,7 +315,7 @@ def test_phrases_are_listed_heard_forgotten_and_dropped(serve, visit, tmp_path):
     ]:
         dropped = page.evaluate_handle(DROPPED, [name, list(data)])
         page.dispatch_event("#roll", "drop", {"dataTransfer": dropped})
-        expect(page.locator("#learned")).to_contain_text(says)
+        expect(page.locator("#messages")).to_contain_text(says)
     expect(page.locator("#phrases small")).to_have_text(["8 chords", "10 chords"])
     end(station.process)
     restarted = serve(*memory)
@@ -448,7 +413,7 @@ def test_a_large_file_shows_its_progress(serve, visit, tmp_path):
     page.evaluate(NOTE_PROGRESS)
     (tmp_path / "a.mid").write_bytes(many_phrases(30_000))
     page.set_input_files("#file", tmp_path / "a.mid")
-    expect(page.locator("#learned")).to_contain_text("Learned")
+    expect(page.locator("#messages")).to_contain_text("Learned")
     shares = [int(text.split()[-1][:-1]) for text in page.evaluate("said") if "Reading" in text]
     assert len(set(shares)) > 3 and shares == sorted(shares)
 

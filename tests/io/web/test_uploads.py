@@ -95,10 +95,10 @@ def test_stalled_uploads_lock_nobody_out(serve):
     station = serve("--web", 0, program=never_gives_up)
     with ExitStack() as held, ThreadPoolExecutor() as pool:
         stalled = [stall(station, held) for _ in range(12)]
-        replies = pool.map(upload, [station] * 3, [CLEAN] * 3)
+        replies = pool.map(upload, [station] * 3, map(many_phrases, (1, 2, 3)))
         assert [status for status, _ in replies] == [200] * 3
         assert stalled[0].getresponse().status == 408
-    assert in_memory(station) == 3
+    assert in_memory(station) == 6
 
 
 def test_a_stalled_upload_is_given_up(serve):

@@ -1,12 +1,14 @@
 // The grid of positions by pitch class, and the list of everything that is set.
 
-import { CLASS_NAMES, byId, isBlack, make, pitchName, whenChanged } from "./dom.js";
+import { CLASS_NAMES, byId, isBlack, make, spell, whenChanged } from "./dom.js";
 import { send } from "./link.js";
+import { showNews } from "./messages.js";
 
 const FREE_COLUMNS = 12;
-let anchors = {};
+let anchors = {}, placed = {}; // as last asked for, and as last reported
 
-const spell = (value) => (typeof value === "number" ? pitchName(value) : value);
+const inWords = (at, values) => `${{ 0: "start", "-1": "end" }[at] ?? `position ${at}`} on ${values.map(spell).join(" or ")}`;
+export const anchorsInWords = (all) => Object.entries(all).map(([at, values]) => inWords(at, values)).join(", ");
 
 export function toggleAnchor(position, value) {
   const before = anchors[position] ?? [];
@@ -51,17 +53,16 @@ for (const menu of ends) {
   menu.onchange = () => send("anchor", Number(menu.dataset.position), ...menu.value.split(" ").filter(Boolean));
 }
 
-const drawEnds = whenChanged((placed) => {
+const drawEnds = whenChanged(() => {
   for (const menu of ends) {
     const verb = menu === ends[0] ? "start" : "end";
     const chosen = (placed[menu.dataset.position] ?? []).map(spell).join(" ");
     const values = new Set(["", ...CLASS_NAMES, "first", "last", chosen]);
     menu.replaceChildren(...[...values].map((value) => new Option(value ? `${verb} on ${value}` : `${verb} anywhere`, value)));
-    menu.value = chosen;
   }
 });
 
-const drawList = whenChanged((placed, plan, forbid) => {
+const drawList = whenChanged((_, plan, forbid) => {
   const chip = (text, ...clear) => make("button", { onclick: () => send(...clear) }, `${text} ✕`);
   byId("anchor-list").replaceChildren(
     ...Object.entries(placed).map(([at, values]) => chip(`${at}: ${values.map(spell).join(" ")}`, "anchor", at)),
@@ -71,9 +72,12 @@ const drawList = whenChanged((placed, plan, forbid) => {
 });
 
 export function showAnchors(state) {
-  anchors = state.anchors;
+  const gone = state.plan.length && !Object.keys(state.anchors).length && anchorsInWords(placed);
+  if (gone) showNews(`The plan took the place of your other anchors: ${gone}.`);
+  anchors = placed = state.anchors;
   drawGrid(state.settings.length);
   drawEnds(state.anchors);
+  for (const menu of ends) menu.value = (placed[menu.dataset.position] ?? []).map(spell).join(" ");
   drawList(state.anchors, state.plan, state.forbid);
   for (const cell of byId("anchor-grid").querySelectorAll("button")) {
     const chosen = anchors[cell.dataset.position]?.includes(cell.dataset.name) ?? false;

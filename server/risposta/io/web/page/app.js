@@ -1,29 +1,46 @@
 // Wires the page's parts to the daemon's reports.
 
 import { showAnchors, toggleAnchor } from "./anchors.js";
-import { showChart, showPosition, showSongs } from "./chart.js";
-import { after, byId, pitchName, showError } from "./dom.js";
+import { showBanks } from "./banks.js";
+import { showBanner, showTrouble } from "./banner.js";
+import { showAnswer, showCaption } from "./caption.js";
+import { followTheMusic, showChart } from "./chart.js";
+import { after, byId, counted } from "./dom.js";
 import { keyboard } from "./keyboard.js";
-import { connect, send } from "./link.js";
+import { connect, send, sendQuietly } from "./link.js";
 import { buildMapping, controlMoved, showMappings } from "./mapping.js";
-import { learning, memoryChanged } from "./phrases.js";
+import { clearMessages, clearWhatIsCured, inWords, showError, showNews } from "./messages.js";
+import { buildForgetting, learning, memoryChanged } from "./phrases.js";
+import { loadPresets, showPreset } from "./presets.js";
 import { roll } from "./roll.js";
 import { showRules } from "./rules.js";
 import { buildSettings, showSettings } from "./settings.js";
+import { showSongs } from "./songs.js";
 import * as sound from "./sound.js";
 import { showTakes } from "./takes.js";
 import { showTune } from "./tune.js";
 
 const LIGHT_MS = 120;
-const NO_CHORD = "N.C.";
-const TURNS = { player: "Your turn", risposta: "Risposta", both: "Together", nobody: "Ready" };
+const SETTLING_MS = 700;
+const SET_UP = ["preset", "chart", "arrangement", "anchors", "rules", "map"];
 
 const pianoRoll = roll(toggleAnchor);
 const keys = keyboard((pitch, velocity) => {
   voice("player", pitch, velocity); // at once, not after the round trip
-  send("note", pitch, velocity);
+  sendQuietly("note", pitch, velocity);
 });
-let ourName, soundChosen = false;
+let ourName, run, state, view, beforeTheRestart, isLost = true;
+
+// A browser may refuse to keep anything.
+function remembered(name, value) {
+  try {
+    if (value !== undefined) localStorage.setItem(name, value);
+    return JSON.parse(localStorage.getItem(name));
+  } catch {
+    return value ?? null;
+  }
+}
+let soundHere = remembered("sound");
 
 function voice(part, pitch, velocity) {
   sound.play(part, pitch, byId("sound").checked ? velocity : 0);
@@ -35,49 +52,65 @@ function light(part, name, { pitch, velocity }) {
   after(name, LIGHT_MS, () => byId(name).classList.remove("lit"));
 }
 
-function showState(state, words, turn) {
-  document.body.dataset.state = state;
-  byId("state").textContent = words;
-  if (byId("turn").textContent !== turn) byId("turn").textContent = turn;
+function showTheStage() {
+  if (isLost || !state || !view) return;
+  showBanner(view, state);
+  followTheMusic(view);
 }
 
-function caption(report) {
-  const names = report.pitches.map(pitchName).join(" ");
-  const fallback = report.relaxed.length ? ` (${report.relaxed.join(", ")})` : "";
-  byId("caption").textContent = `${report.invitation ? "Invitation" : "Answer"}${fallback}: ${names}`;
+// Every control is put back to what is in force, so one that was refused does not stay on show.
+function showTheState() {
+  if (!state) return;
+  showChart(state.chart, state.sections, state.chart_text, state.chart_notices);
+  for (const show of [showTune, showSettings, showAnchors, showSongs, showPreset, showCaption]) show(state);
+  showRules(state.rules);
+  showBanks(state.banks, state.settings.bank);
+  showMappings(state.map);
+  showTakes(state.takes);
+  byId("undo").disabled = !state.can_undo;
+  byId("state").textContent = isLost ? "out of reach" : state.state;
+  byId("bank-name").textContent = state.settings.bank;
+  byId("memory").textContent = counted(state.memory.chords, "chord");
+  byId("latency").textContent = `${state.latency_ms ?? 0} ms`;
+  // A synthesizer or the computer's own audio has the sound already.
+  byId("sound").checked = soundHere ?? (!state.ports.out && !state.sound);
+  sound.setVolume(state.settings.volume);
+  showTheStage();
+}
+
+function tellOfTheRestart(before) {
+  const differs = (one, other) => (name) => JSON.stringify(one[name]) !== JSON.stringify(other[name]);
+  const lost = [...Object.keys(state.settings).filter(differs(state.settings, before.settings)), ...SET_UP.filter(differs(state, before))];
+  if (!lost.length) showNews("Risposta was restarted, with the same set-up.");
+  else showError(`Risposta was restarted, and these were reset: ${lost.join(", ")}. Start it with --resume to keep them.`);
 }
 
 const handlers = {
   hello(report) {
-    ourName = report.you;
+    if (run && run !== report.run) beforeTheRestart = state;
+    [ourName, run, isLost] = [report.you, report.run, false];
+    clearMessages();
     buildSettings(report);
+    buildForgetting();
     buildMapping(report);
+    loadPresets();
     memoryChanged();
   },
   recent({ reports }) {
     pianoRoll.replay(reports);
     const answer = reports.findLast(([, report]) => report.type === "answer");
-    if (answer) caption(answer[1]);
+    if (answer) showAnswer(answer[1]);
   },
   state(report) {
-    showState(report.state, report.state, TURNS[report.turn]);
-    showTune(report);
-    showSettings(report);
-    showAnchors(report);
-    showRules(report.rules);
-    showChart(report.chart, report.chart_text, report.chart_notices);
-    showSongs(report.song, report.songs);
-    showMappings(report.map);
-    showTakes(report.takes);
-    byId("chord").value = report.chord === NO_CHORD ? "" : report.chord;
-    byId("next").value = report.next === NO_CHORD ? "" : `→ ${report.next}`;
-    byId("pulse").value = report.pulse === "unsure" ? "beat unsure" : "";
-    byId("bank-name").value = report.settings.bank;
-    byId("memory").value = `${report.memory.chords.toLocaleString("en")} chords`;
-    byId("latency").value = report.latency_ms === null ? "–" : `${report.latency_ms} ms`;
-    // A synthesizer or the computer's own audio has the sound already.
-    if (!soundChosen) byId("sound").checked = !report.ports.out && !report.sound;
-    sound.setVolume(report.settings.volume);
+    state = report;
+    clearWhatIsCured(state);
+    showTheState();
+    if (beforeTheRestart) tellOfTheRestart(beforeTheRestart);
+    beforeTheRestart = null;
+  },
+  view(report) {
+    view = report;
+    showTheStage();
   },
   key(report) {
     light("player", "light-in", report);
@@ -90,23 +123,21 @@ const handlers = {
   band: ({ part, pitch, velocity }) => voice(part, pitch, velocity),
   click: ({ pitch, velocity }) => voice("click", pitch, velocity),
   pedal: ({ depth }) => sound.pedal(depth),
-  answer: caption,
-  position: showPosition,
+  answer: showAnswer,
   moved: controlMoved,
   memory: memoryChanged,
   learning,
-  error: (report) => showError(`${report.address}: ${report.error}`),
+  remark: (report) => showNews(inWords(report)),
+  error(report) {
+    showError(inWords(report), report.address);
+    showTheState();
+  },
 };
 
 addEventListener("click", ({ target }) => {
   if (target.matches("button[data-command]")) send(...target.dataset.command.split(" "));
-  if (target.id !== "forget-all") return;
-  // Two clicks, rather than a dialog that would halt the sound.
-  const sure = target.textContent !== "Forget all";
-  if (sure) send("forget", "all");
-  target.textContent = sure ? "Forget all" : "Click again to forget all";
-  after("forget", 3000, () => { target.textContent = "Forget all"; });
 });
+for (const type of ["change", "click"]) addEventListener(type, () => after("in force", SETTLING_MS, showTheState));
 for (const form of document.querySelectorAll("form[data-command]")) {
   form.onsubmit = (event) => {
     event.preventDefault();
@@ -115,17 +146,29 @@ for (const form of document.querySelectorAll("form[data-command]")) {
   };
 }
 byId("sound").onchange = () => {
-  soundChosen = true;
+  soundHere = remembered("sound", byId("sound").checked);
   sound.silence();
 };
 for (const type of ["pointerdown", "pointerup", "keydown"]) addEventListener(type, sound.wake, true);
 
-connect((report) => {
-  pianoRoll.take(report);
-  handlers[report.type]?.(report);
-}, () => {
-  showState("offline", "reconnecting", "No connection");
+function lose(turn, cure) {
+  isLost = true;
+  showTrouble(turn, cure);
+  showTheState();
   keys.reset();
   pianoRoll.release();
   sound.silence();
+}
+
+connect({
+  onReport(report) {
+    pianoRoll.take(report);
+    handlers[report.type]?.(report);
+  },
+  onLost: () => lose("No connection", "trying again"),
+  onHanging(isHanging) {
+    if (isHanging) return lose("Not responding", "restart it if this lasts");
+    isLost = false;
+    showTheState();
+  },
 });

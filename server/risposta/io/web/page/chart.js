@@ -1,11 +1,13 @@
-// The chart's bars with the present one marked, its editor, and the songs of a playlist.
+// The chart's bars, with whose each is and the present one marked; and the chart's editor.
 
-import { after, byId, make, showError, whenChanged } from "./dom.js";
-import { send } from "./link.js";
+import { byId, make, whenChanged, write } from "./dom.js";
+import { request, send } from "./link.js";
+import { showError } from "./messages.js";
 
-const LONGEST_BEAT_MS = 3500;
 const LONGEST_SENT = 16000; // characters; more goes as a file
 const MOST_BYTES = 8 * 2 ** 20;
+const LONG_CHART = 16; // bars, past which a wide screen has eight in a row
+const WHOSE = { player: "you", risposta: "Risposta", both: "both", nobody: "band" };
 let isEdited = false, sent = null;
 
 byId("chart").oninput = () => { isEdited = true; };
@@ -17,11 +19,6 @@ byId("chart-form").onsubmit = (event) => {
 };
 byId("choose-chart").onclick = () => byId("chart-file").click();
 byId("chart-file").onchange = ({ target }) => openChart(target.files[0]).then(() => { target.value = ""; });
-byId("type-chart").onclick = () => {
-  byId("charts").open = true;
-  byId("chart").focus();
-};
-byId("songs").onchange = ({ target }) => send("song", target.value);
 
 // A link is opened wherever on the page it is pasted or dropped.
 for (const type of ["paste", "drop"]) {
@@ -34,40 +31,36 @@ for (const type of ["paste", "drop"]) {
 }
 
 export async function openChart(file) {
-  if (file.size > MOST_BYTES) return showError("chart: it is over the limit of 8 MiB; use a smaller file");
+  if (file.size > MOST_BYTES) return showError("The chart is over the limit of 8 MiB; use a smaller file.");
   const wasEdited = isEdited;
   isEdited = false; // so that the chart replaces the link
-  const reply = await fetch("chart", { method: "POST", body: file }).catch(() => null);
-  if (reply?.ok) return;
-  isEdited = wasEdited;
-  showError(reply ? await reply.text() : "the chart could not be sent; try again");
+  if (!(await request("chart", { method: "POST", body: file }))) isEdited = wasEdited;
 }
 
-export const showSongs = whenChanged(async (title, count) => {
-  const titles = count ? await fetch("songs").then((reply) => reply.json(), () => []) : [];
-  byId("songs").replaceChildren(...titles.map((name) => new Option(name, name)));
-  byId("songs").value = title;
-  byId("songs").hidden = !titles.length;
-  byId("title").textContent = titles.includes(title) ? "" : title;
-});
+function drawBar(chords, section) {
+  const bar = make("li", {}, ...chords.flatMap((chord) => [write(make("span"), chord), " "]));
+  bar.style.setProperty("--all-letters", chords.join(" ").length);
+  if (section) bar.dataset.section = section;
+  return bar;
+}
 
-export const showChart = whenChanged((bars, typed, notices) => {
+export const showChart = whenChanged((bars, sections, typed, notices) => {
   byId("doubts").replaceChildren(...notices.map((text) => make("li", {}, text)));
-  const texts = bars.map((bar) => bar.join(" "));
-  byId("bars").replaceChildren(...texts.map((text) => make("li", {}, text)));
+  const names = new Map(sections.map(([name, first]) => [first, name]));
+  byId("bars").replaceChildren(...bars.map((chords, at) => drawBar(chords, names.get(at))));
   byId("bars").hidden = !bars.length;
+  byId("bars").classList.toggle("long", bars.length > LONG_CHART);
   if (!isEdited) byId("chart").value = typed; // what is being typed stays
   if (sent === byId("chart").value) isEdited = false;
 });
 
-export function showPosition({ bar, beat, is_a_count: isCount }) {
-  const strip = byId("bars"), present = strip.children[bar - 1];
-  byId("position").value = isCount ? `count ${beat}` : `${bar}.${beat}`;
-  strip.classList.toggle("waiting", isCount);
-  after("position", LONGEST_BEAT_MS, () => { byId("position").value = ""; });
-  if (present?.ariaCurrent) return;
-  strip.querySelector("[aria-current]")?.removeAttribute("aria-current");
-  if (!present) return;
-  present.setAttribute("aria-current", "true");
-  strip.scrollTop = present.offsetTop - present.offsetHeight; // the row before stays in view
+export function followTheMusic({ bar, whose }) {
+  const strip = byId("bars"), present = strip.children[bar - 1], before = strip.querySelector("[aria-current]");
+  [...strip.children].forEach((item, at) => Object.assign(item.dataset, { turn: whose[at] ?? "", whose: WHOSE[whose[at]] ?? "" }));
+  if (present === (before ?? undefined)) return;
+  before?.removeAttribute("aria-current");
+  present?.setAttribute("aria-current", "true");
+  // The rows to come matter most, so the one before stays in view only if there is room.
+  const height = present?.offsetHeight;
+  strip.scrollTop = present ? present.offsetTop - (strip.clientHeight > 3.5 * height ? height : 0) : 0;
 }

@@ -6,6 +6,16 @@ export const byId = (id) => document.getElementById(id);
 export const isBlack = (pitch) => CLASS_NAMES[pitch % 12].length > 1;
 export const pitchName = (pitch) => CLASS_NAMES[pitch % 12] + (Math.floor(pitch / 12) - 1);
 
+export const spell = (value) => (typeof value === "number" ? pitchName(value) : value);
+export const counted = (count, thing) => `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
+
+// The style sheet shrinks long text by its number of letters, so that a chord is never cut short.
+export function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+  element.style.setProperty("--letters", text.length || 1);
+  return element;
+}
+
 export function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
@@ -45,16 +55,10 @@ export function confirming(label, sure, action) {
   return row;
 }
 
-const ERROR_MS = 8000;
 const timers = new Map();
 
 // A later call with the same name takes the place of an earlier one.
 export function after(name, milliseconds, action) {
   clearTimeout(timers.get(name));
   timers.set(name, setTimeout(action, milliseconds));
-}
-
-export function showError(text) {
-  Object.assign(byId("error"), { textContent: text, hidden: false });
-  after("error", ERROR_MS, () => { byId("error").hidden = true; });
 }

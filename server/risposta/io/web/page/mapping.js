@@ -2,12 +2,12 @@
 
 import { after, byId, make, whenChanged } from "./dom.js";
 import { formOfKnob, formOfSwitch, SETTLING_MS, TAP_MS } from "./forms.js";
-import { send } from "./link.js";
+import { send, sendQuietly } from "./link.js";
 
 const HINT = "A command, a setting for a knob, or a setting with its value, such as mode trade.";
 const CUES = ["cue next", "cue out", "cue vamp", "skip", "skip -1", "mark", "recall"];
 const WATCHING_MS = 10_000;
-let table = {};
+let table = {}, actions = [];
 // While a control is being mapped: its action, then the control, its moves and its form so far.
 let job = null;
 
@@ -16,8 +16,12 @@ function show(isWaiting, hint) {
   byId("map-hint").textContent = hint;
 }
 
+// Or the key that is pointed out would be played and learned.
+const awaitAControl = (isAwaited) => sendQuietly("page", "mapping", isAwaited);
+
 function finish() {
   job = null;
+  awaitAControl(false);
   show(false, HINT);
 }
 
@@ -25,21 +29,27 @@ byId("map-form").onsubmit = (event) => {
   event.preventDefault();
   if (job && !job.control) return finish();
   job = { action: byId("map-action").value.trim(), zeros: new Set(), moves: [], form: null };
+  awaitAControl(true);
   show(true, "Now tap the pedal or key, or turn the knob.");
 };
-finish();
 
-export function buildMapping({ buttons, settings, presets }) {
+export function buildMapping({ buttons, settings }) {
   table = settings;
-  const knobs = Object.keys(settings).filter((name) => !settings[name].is_name);
-  const actions = [...buttons, ...CUES, ...knobs, ...presets.map((name) => `preset ${name}`)];
-  byId("map-actions").replaceChildren(...actions.map((action) => new Option(action)));
+  actions = [...buttons, ...CUES, ...Object.keys(settings).filter((name) => !settings[name].is_name)];
+  finish();
 }
+
+export function offerActions(presets) {
+  drawActions([...actions, ...presets.map((name) => `preset ${name}`)]);
+}
+
+const drawActions = whenChanged((all) => byId("map-actions").replaceChildren(...all.map((action) => new Option(action))));
 
 export function controlMoved({ control, value }) {
   if (!job || (job.control ?? control) !== control) return;
   // A 0 may be a release, or the bank select before a program change, so it picks no control.
   if (!job.control && !value) return void job.zeros.add(control);
+  if (!job.control) awaitAControl(false);
   job.control = control;
   job.moves.push({ value, time: performance.now() });
   const mine = job, again = () => mine === job && decide();

@@ -1,13 +1,28 @@
 // The phrases in memory as small rolls, and MIDI files that are dropped on the page.
 
 import { openChart } from "./chart.js";
-import { after, byId, make, showError } from "./dom.js";
+import { after, byId, confirming, counted, make } from "./dom.js";
 import { send } from "./link.js";
+import { showError, showNews } from "./messages.js";
 
 const SETTLE_MS = 200;
 const MOST_BYTES = 8 * 2 ** 20;
 const [WIDTH, HEIGHT] = [360, 120];
-let wanted = 1, loads = 0, uploads = 0;
+const SLIP_MS = 800;
+let wanted = 1, loads = 0, uploads = 0, forgotAt = -Infinity;
+
+// The next phrase moves in under the pointer, so a second click that comes at once is a slip.
+function forget(what, ...message) {
+  if (performance.now() - forgotAt < SLIP_MS) return;
+  forgotAt = performance.now();
+  if (send(...message)) showNews(`Forgot ${what}.`, make("button", { onclick: () => send("undo") }, "Undo"));
+}
+
+// Its panel is made from the table of settings.
+export function buildForgetting() {
+  byId("forget-last").onclick = () => forget("the last phrase", "forget", "last");
+  byId("forget-all").replaceChildren(confirming("Forget all", "Yes, forget all", () => forget("every phrase", "forget", "all")));
+}
 
 function sketch(notes) {
   const canvas = make("canvas", { width: WIDTH, height: HEIGHT });
@@ -25,11 +40,12 @@ function sketch(notes) {
 }
 
 function card({ id, chords, notes }) {
-  const size = `${chords} chord${chords === 1 ? "" : "s"}`;
-  const button = (verb, label) => make("button",
-    { onclick: () => send("phrase", verb, id), ariaLabel: `${label} the phrase of ${size}` }, label);
-  const item = make("li", {}, sketch(notes),
-    make("div", { className: "row" }, button("hear", "Hear"), button("forget", "Forget"), make("small", {}, size)));
+  const size = counted(chords, "chord"), phrase = `the phrase of ${size}`;
+  const button = (label, onclick) => make("button", { onclick, ariaLabel: `${label} ${phrase}` }, label);
+  const item = make("li", {}, sketch(notes), make("div", { className: "row" },
+    button("Hear", () => send("phrase", "hear", id)),
+    button("Forget", () => forget(phrase, "phrase", "forget", id)),
+    make("small", {}, size)));
   item.dataset.id = id;
   return item;
 }
@@ -57,7 +73,7 @@ async function load() {
 export const memoryChanged = () => after("phrases", SETTLE_MS, load);
 
 function showProgress(doing, name, share) {
-  byId("learned").textContent = `${doing} ${name}: ${Math.round(100 * share)}%`;
+  showNews(`${doing} ${name}: ${Math.round(100 * share)}%`);
 }
 
 // Not fetch, which cannot tell how much has been sent.
@@ -76,7 +92,6 @@ export function learning({ name, share }) {
 }
 
 async function learn(files) {
-  byId("library").open = true;
   for (const file of files) {
     showProgress("Sending", file.name, 0);
     uploads += 1;
@@ -84,8 +99,7 @@ async function learn(files) {
       ? await upload(file)
       : [false, `${file.name} is over the limit of 8 MiB; use a smaller file`];
     uploads -= 1;
-    byId("learned").textContent = text;
-    if (!isLearned) showError(text);
+    (isLearned ? showNews : showError)(text);
   }
 }
 

@@ -8,7 +8,8 @@ const PAUSE_AFTER = 2.5;
 const MOST_NOTES = 1500;
 const LEAST_ROWS = 24;
 const MARGIN = 34;
-const CROWDED = 18; // pixels
+const LINE = 14; // pixels in a line of text; the chords have one at the top, and the bars at the foot
+const ROOMY = 140; // pixels of height, under which digits would hide the notes
 const DRUM_LANE = 22; // pixels at the foot, where the higher a drum is, the higher its tick
 
 export function roll(onPick) {
@@ -17,7 +18,7 @@ export function roll(onPick) {
   const colour = (name) => getComputedStyle(canvas).getPropertyValue(`--${name}`);
   const colours = Object.fromEntries(["player", "answer", "bass", "chords", "drums", "text", "faint"].map((n) => [n, colour(n)]));
   const sounding = new Map();
-  let notes = [], marks = [], answer = null, asked = false;
+  let notes = [], marks = [], answer = null, asked = false, anchors = {}, labels = [], isPlaying = false;
   let rollTime = 0, lastEvent = 0, clockTime = performance.now() / 1000;
 
   function now(ago = 0) {
@@ -33,8 +34,18 @@ export function roll(onPick) {
     asked = true;
   }
 
+  // One that would be cut off, or lie over an earlier one, is left out.
+  function label(text, left, foot, colour) {
+    const right = left + pen.measureText(text).width + 3;
+    const isCrowded = labels.some(([from, to, at]) => left < to && from < right && Math.abs(foot - at) < LINE);
+    if (!text || isCrowded || right > canvas.clientWidth) return;
+    labels.push([left, right, foot]);
+    pen.fillStyle = colour;
+    pen.fillText(text, left, foot);
+  }
+
   function draw() {
-    asked = false;
+    [asked, labels] = [false, []];
     const { clientWidth: width, clientHeight: height } = canvas;
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     pen.scale(devicePixelRatio, devicePixelRatio);
@@ -49,47 +60,53 @@ export function roll(onPick) {
     const span = Math.max(...pitches) - Math.min(...pitches);
     const rows = Math.max(LEAST_ROWS, Math.ceil(span * 1.25) + 6);
     const top = Math.max(...pitches) + Math.ceil((rows - span) * 0.6);
-    const rowHeight = (height - (pitched.length < notes.length ? DRUM_LANE : 0)) / rows;
-    const y = (pitch) => (top - pitch) * rowHeight;
+    const drumLane = pitched.length < notes.length ? Math.min(DRUM_LANE, height / 8) : 0;
+    const rowHeight = (height - 2 * LINE - drumLane) / rows;
+    const y = (pitch) => LINE + (top - pitch) * rowHeight;
 
     for (let pitch = Math.max(0, top - rows); pitch <= top; pitch += 1) {
       pen.fillStyle = isBlack(pitch) ? "#0000" : "#ffffff0d";
       pen.fillRect(0, y(pitch), width, rowHeight - 0.5);
-      pen.fillStyle = colours.faint;
-      if (pitch % 12 === 0) pen.fillText(pitchName(pitch), 4, y(pitch) + rowHeight);
+      if (pitch % 12 === 0) label(pitchName(pitch), 4, y(pitch) + rowHeight, colours.faint);
     }
     marks = marks.filter((mark) => x(mark.time) > MARGIN);
-    for (const [index, { time: at, bar, beat, name }] of marks.entries()) {
-      // When the form begins afresh, the last mark from before would be written over.
-      const isLike = (other) => (name ? other.name : beat === 1 && other.beat === 1);
-      if (marks.slice(index + 1, index + 5).some((other) => isLike(other) && x(other.time) - x(at) < CROWDED)) continue;
-      pen.fillStyle = name ? colours.text : beat === 1 ? colours.faint : "#ffffff22";
-      if (name) pen.fillText(name, x(at) + 4, 16);
+    for (const { time: at, bar, beat, name } of marks.toReversed()) {
+      pen.fillStyle = beat === 1 ? colours.faint : "#ffffff22";
+      if (name) label(name, x(at) + 4, LINE - 2, colours.text);
       else pen.fillRect(x(at), 0, 1, height);
-      if (beat === 1) pen.fillText(bar, x(at) + 4, height - 6);
+      if (beat === 1 && bar) label(`${bar}`, x(at) + 4, height - 2, colours.faint);
     }
     for (const note of notes) {
       const left = Math.max(MARGIN, x(note.start));
       note.box = [left, y(note.pitch), Math.max(3, x(note.end ?? time) - left - 1), Math.max(3, rowHeight)];
-      if (note.part === "drums") note.box = [left, height - 5 - ((note.pitch - 36) / 17) * (DRUM_LANE - 5), 3, 4];
+      if (note.part === "drums") note.box = [left, height - LINE - 3 - ((note.pitch - 36) / 17) * (drumLane - 3), 3, 3];
+      if (note.part === "bass" || note.part === "chords") note.box[3] = Math.max(1.5, rowHeight / 2);
       pen.globalAlpha = 0.55 + (0.45 * note.velocity) / 127;
       pen.fillStyle = colours[note.part] ?? colours.text;
       pen.fillRect(...note.box);
       pen.globalAlpha = 1;
-      if (note.position !== undefined && left > MARGIN) annotate(note);
+      // So that the answer differs from the player in more than colour.
+      if (note.part === "answer") pen.clearRect(left + 2, note.box[1] + note.box[3] / 2 - 0.5, Math.max(0, note.box[2] - 4), 1);
     }
+    const tops = notes.filter((note) => note.position !== undefined && note.box[0] > MARGIN);
+    [...tops.filter(isAnchored), ...tops.filter((note) => !isAnchored(note))].forEach(annotate);
     if (sounding.size || time < lastEvent + PAUSE_AFTER) redraw();
   }
 
-  function annotate({ box, position, of }) {
-    const [left, top] = box;
-    const anchored = of.anchored.includes(position);
-    pen.fillStyle = pen.strokeStyle = colours.text;
-    pen.fillText(`${anchored ? "▼" : ""}${of.orders[position]}`, left, top - 4);
-    pen.lineWidth = 2;
-    if (anchored) pen.strokeRect(...box);
-    pen.fillStyle = colours.answer;
-    if (position === 0) pen.fillText(of.relaxed.join(", "), left, 32);
+  const positionOf = ({ position, of }) => (position === of.pitches.length - 1 ? -1 : position);
+
+  // When it was played, or since then by a click on it.
+  function isAnchored(note) {
+    return note.of.anchored.includes(note.position) || anchors[positionOf(note)]?.includes(note.pitch);
+  }
+
+  function annotate(note) {
+    const { box, position, of } = note, [left, top] = box;
+    const order = canvas.clientHeight > ROOMY ? of.orders[position] : "";
+    label(`${isAnchored(note) ? "▼" : ""}${order}`, left, top - 4, colours.text);
+    Object.assign(pen, { strokeStyle: colours.text, lineWidth: 2 });
+    if (isAnchored(note)) pen.strokeRect(...box);
+    if (position === 0) label(of.relaxed.join(", "), left, 32, colours.answer);
   }
 
   function mark(report, ago) {
@@ -120,7 +137,7 @@ export function roll(onPick) {
     const hit = notes.findLast(({ box, position }) => position !== undefined && box
       && offsetX >= box[0] - 4 && offsetX <= box[0] + box[2] + 4
       && offsetY >= box[1] - 10 && offsetY <= box[1] + box[3] + 6);
-    if (hit) onPick(hit.position === hit.of.pitches.length - 1 ? -1 : hit.position, hit.pitch);
+    if (hit) onPick(positionOf(hit), hit.pitch);
   };
   new ResizeObserver(redraw).observe(canvas);
 
@@ -128,9 +145,15 @@ export function roll(onPick) {
     if (report.type === "key") hear("player", report, ago);
     if (report.type === "sound") hear("answer", report, ago);
     if (report.type === "band") hear(report.part, report, ago);
+    if (report.type === "state") {
+      anchors = report.anchors;
+      redraw();
+    }
     if (report.type === "answer") answer = report;
     if (report.type === "revised" && answer) answer = { ...answer, ...report };
-    if (report.type === "position" || report.type === "chord") mark(report, ago);
+    if (report.type === "view") isPlaying = !["waiting", "stopped"].includes(report.phase);
+    const isAMark = report.type === "position" ? !report.is_a_count : report.type === "chord" && (isPlaying || ago);
+    if (isAMark) mark(report, ago);
   }
 
   return {

@@ -1,4 +1,4 @@
-// A control for every row of the daemon's settings table, and the menus of presets and ports.
+// A control for every row of the daemon's settings table, and the menus of ports.
 
 import { byId, make, whenChanged } from "./dom.js";
 import { send } from "./link.js";
@@ -27,14 +27,34 @@ function switches(name, { words }) {
   const all = words.map((word) => make("button", { onclick: flip, className: word }, word));
   const row = make("div", { className: "segments", role: "group", ariaLabel: name }, ...all);
   const show = (value) => all.forEach((button) => button.setAttribute("aria-pressed", value === "all" || value.includes(button.textContent)));
-  return [[row], whenChanged(show)];
+  return [[row], show];
+}
+
+// What is being typed stays until the box is left. After that it shows what is in force.
+function textBox(properties, onEntered) {
+  const field = make("input", { type: "text", ...properties });
+  let isTyping = false, inForce = "";
+  const show = (text) => {
+    inForce = text;
+    if (!isTyping) field.value = text;
+  };
+  field.oninput = () => { isTyping = true; };
+  field.onchange = () => onEntered(field.value);
+  field.onblur = () => {
+    isTyping = false;
+    show(inForce);
+  };
+  return [field, show];
 }
 
 function naming(name) {
-  const field = make("input", { type: "text", className: "name", onchange: () => send(name, field.value) });
+  const [field, show] = textBox({ className: "name" }, (text) => send(name, text));
   if (name === "bank") field.setAttribute("list", "banks");
-  return [[field], whenChanged((value) => { field.value = value; })];
+  return [[field], show];
 }
+
+// In 5,000 the comma sets off the thousands, and in 0,5 it is the decimal point.
+const plainNumber = (text) => text.replace(/^(\s*[1-9]\d*),(\d{3}\s*)$/, "$1$2").replace(",", ".");
 
 function toggle(name) {
   const box = make("input", { type: "checkbox", onchange: () => send(name, Number(box.checked)) });
@@ -43,21 +63,19 @@ function toggle(name) {
 
 function amount(name, { low, high, whole, zero, words }) {
   const step = whole || high > 10 ? 1 : high > 1 ? 0.05 : 0.01;
-  const text = make("input", { type: "text", onchange: () => send(name, text.value) });
+  const [text, showText] = textBox({ inputMode: "decimal" }, (typed) => send(name, plainNumber(typed)));
   // Where 0 is accepted too, the slider has one more notch at its left for it.
   const slider = make("input", { type: "range", min: zero ? low - step : low, max: high, step });
   const position = () => (Number(slider.value) < low ? 0 : Number(slider.value));
   slider.setAttribute("aria-label", `${name} slider`);
   // Passing through a low `keep` would empty working memory, so it waits for the release.
   slider[name === "keep" ? "onchange" : "oninput"] = () => send(name, position());
-  let current, typing = false;
-  text.oninput = () => { typing = true; };
-  text.addEventListener("change", () => { typing = false; show(current); });
+  let current;
   const buttons = words.map((word) => make("button", { onclick: () => send(name, current === word ? position() : word) }, word));
 
   function show(value) {
     current = value;
-    if (!typing) text.value = value === 0 && zero ? zero : value;
+    showText(value === 0 && zero ? zero : value);
     if (typeof value === "number" && !slider.matches(":active")) slider.value = value;
     buttons.forEach((button) => button.setAttribute("aria-pressed", button.textContent === value));
   }
@@ -81,7 +99,7 @@ function panelFor(group) {
   return byId(`group-${group}`);
 }
 
-export function buildSettings({ settings, presets }) {
+export function buildSettings({ settings }) {
   table = settings;
   document.querySelectorAll(".setting[data-name]").forEach((old) => old.remove());
   for (const [name, kind] of Object.entries(settings)) {
@@ -95,8 +113,6 @@ export function buildSettings({ settings, presets }) {
     setters.set(name, show);
     panelFor(kind.group).append(setting);
   }
-  byId("preset").replaceChildren(...presets.map((name) => new Option(name)));
-  byId("preset").onchange = (event) => send("preset", event.target.value);
 }
 
 const showPorts = whenChanged((ports) => {
@@ -106,13 +122,10 @@ const showPorts = whenChanged((ports) => {
   for (const [side, names] of [["in", ports.inputs], ["out", ports.outputs]]) {
     const menu = byId(`port-${side}`);
     menu.replaceChildren(new Option("choose for me", ""), ...["none", ...names].map((name) => new Option(name, name)));
-    menu.value = ports[side] ?? "none";
     menu.disabled = !ports.api;
     menu.onchange = () => send(side, menu.value);
   }
 });
-
-const showBanks = whenChanged((banks) => byId("banks").replaceChildren(...banks.map((name) => new Option(name))));
 
 export function showSettings(state) {
   Object.entries(state.settings).forEach(([name, value]) => setters.get(name)?.(value));
@@ -120,9 +133,6 @@ export function showSettings(state) {
     const { modes } = table[setting.dataset.name];
     setting.hidden = modes.length > 0 && !modes.includes(state.settings.mode);
   }
-  showBanks(state.banks);
-  const menu = byId("preset");
-  if (![...menu.options].some((option) => option.value === state.preset)) menu.add(new Option(state.preset));
-  menu.value = state.preset;
   showPorts(state.ports);
+  for (const side of ["in", "out"]) byId(`port-${side}`).value = state.ports[side] ?? "none";
 }

@@ -1,17 +1,13 @@
 // The recorded takes: to hear in this browser, download, keep or delete.
 
-import { byId, confirming, make, showError, whenChanged } from "./dom.js";
+import { byId, confirming, make, whenChanged } from "./dom.js";
+import { request } from "./link.js";
 import * as sound from "./sound.js";
 
 const AT_ONCE = 20;
 let takes = [], shown = AT_ONCE, playing = null, timer;
 
-async function ask(path, method = "GET") {
-  const reply = await fetch(`takes${path}`, { method }).catch(() => null);
-  if (reply?.ok) return reply;
-  showError(reply ? await reply.text() : "there is no connection, so the takes cannot be reached");
-  return null;
-}
+const ask = (path, method = "GET") => request(`takes${path}`, { method });
 
 function stop() {
   clearTimeout(timer);

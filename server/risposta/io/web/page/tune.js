@@ -1,30 +1,24 @@
-// Where the tune has got to: its steps, its section and any cue, with a button for each cue.
+// The way through the tune: its steps, and a button for each cue.
 
 import { byId, make, whenChanged } from "./dom.js";
 import { send } from "./link.js";
 
-const RESTS = {
-  player: (part) => (part === "bass" ? "The bass is out: you are playing a bass line." : "The chords are out: you are comping."),
-  drummer: (part) => (part === "bass" ? "The drummer has these bars." : []),
-};
-
-const showSteps = whenChanged((steps, present, [, chorus, choruses]) => {
-  byId("steps").replaceChildren(...steps.map((text, at) => make("li",
-    { ariaCurrent: at === present ? "step" : null },
-    at === present && choruses !== 1 ? `${text} · ${chorus}${choruses ? ` of ${choruses}` : ""}` : text)));
+const showSteps = whenChanged((steps, present) => {
+  const items = steps.map((text, at) => make("li", { ariaCurrent: at === present ? "step" : null }, text));
+  byId("steps").replaceChildren(...items);
+  byId("steps").scrollLeft = (items[present]?.offsetLeft ?? 0) - byId("steps").clientWidth / 3;
 });
 
-const showCues = whenChanged((sections, [cued]) => {
+// A second press takes a cue back.
+const showCues = whenChanged((sections) => {
   const names = new Set(["next", "out", "vamp", ...sections.map(([name]) => name).filter(Boolean)]);
-  byId("cues").replaceChildren(...[...names].map((name) =>
-    make("button", { onclick: () => send("cue", name), ariaPressed: name === cued }, name)));
+  const press = (name, { ariaPressed }) => (ariaPressed === "true" ? send("cue") : send("cue", name));
+  byId("cues").replaceChildren(...[...names].map((name) => make("button", { onclick: ({ target }) => press(name, target) }, name)));
 });
 
-export function showTune({ arrangement, step_number: number, step, sections, section, cue, songs, resting }) {
-  showSteps(arrangement, number, step);
-  showCues(sections, cue);
-  byId("section").value = section === "none" ? "" : section;
-  byId("cue").value = cue[0] === "none" ? "" : `${cue[0]} after bar ${cue[1]}`;
-  byId("resting").value = Object.entries(resting).flatMap(([part, why]) => RESTS[why]?.(part) ?? []).join(" ");
-  byId("skips").hidden = !songs;
+export function showTune({ arrangement, step_number: number, sections, cue: [cued], chart, settings }) {
+  byId("route").hidden = !chart.length && !arrangement.length && settings.band === "off";
+  showSteps(arrangement, number);
+  showCues(sections);
+  for (const button of byId("cues").children) button.ariaPressed = button.textContent === cued;
 }
