@@ -10,7 +10,6 @@ import risposta_engine
 from risposta.cli.arguments import parse
 from risposta.cli.main import main
 from risposta.cli.setup import phrases_to_learn, preset_from
-from risposta.composer.taste import PREFERENCES
 from risposta.control.commands import COMMANDS
 from risposta.control.options import OPTIONS
 from risposta.control.settings import SETTINGS
@@ -19,7 +18,7 @@ from risposta.io.mqtt import sharing
 from tests.io.files.midi_forms import CLEAN
 from tests.needs import ROOT
 
-PAGES = {path: path.read_text() for path in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]}
+PAGES = {path: path.read_text() for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]}
 MANUAL = PAGES[ROOT / "docs" / "settings.md"]
 
 
@@ -27,6 +26,7 @@ MANUAL = PAGES[ROOT / "docs" / "settings.md"]
 def with_the_files_that_examples_name(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("calls.mid").write_bytes(CLEAN)
+    assert main(["respond", "calls.mid", "-o", "duet.mid"]) == 0
     Path("show.db").write_bytes((ROOT / "tests" / "fixtures" / "memory-v1.db").read_bytes())
 
 
@@ -94,15 +94,15 @@ def test_links_lead_somewhere():
             assert linked.exists()
             headings = re.findall(r"^#+ (.*)", PAGES.get(linked, ""), re.M)
             assert not anchor or anchor in [
-                h.lower().replace(" ", "-").strip("?") for h in headings
+                re.sub("[?']", "", h.lower()).replace(" ", "-") for h in headings
             ]
 
 
-def test_the_table_of_preferences():
-    found = re.findall(
-        r"^\| `(\w+)` \| ([^|]*) \| (set|fitted) \|$", PAGES[ROOT / "docs/taste.md"], re.M
-    )
-    kinds = ("set", "fitted")
-    assert sorted(found) == sorted(
-        (p.name, p.sentence, kinds[p.is_fitted]) for p in PREFERENCES.values()
-    )
+def test_the_guides_stay_short():
+    guides = [text for path, text in PAGES.items() if path.parent.name == "guides"]
+    assert 1000 < len(" ".join(guides).split()) <= 9000
+
+
+def test_the_settings_that_a_preset_leaves_alone():
+    listed = re.search(r"These stay as they\sare:(.*?)\.", MANUAL, re.S)[1]
+    assert set(re.findall(r"\w+", listed)) - {"and"} == {n for n, s in SETTINGS.items() if s.stays}

@@ -13,7 +13,7 @@ from tests.guest.devices import Usb, check, main, sh, until
 
 ROOT = Path(__file__).parents[2]
 MEMORY = "/var/lib/risposta/memory.db"
-MANUAL = (ROOT / "docs" / "installations.md").read_text()
+MANUAL = (ROOT / "docs" / "guides" / "installations.md").read_text()
 
 
 def follow(heading):
@@ -52,7 +52,7 @@ def case_install():
         link_install()
     piano = Usb("Keystation")
     piano.plug()
-    follow("As a service")
+    follow("Install the service")
     assert count("ready: ") == 1, sh("journalctl -b -u risposta -o cat | tail -n 30", True)
     check("the service starts and answers", answers(piano))
     said = follow("Check it")

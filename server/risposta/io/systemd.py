@@ -53,7 +53,8 @@ def service_command() -> tuple[list[str], dict[str, str]]:
         elif key == "EnvironmentFile" and (path := Path(value.lstrip("-"))).exists():
             variables |= _read_variables(path)
     if not words:
-        raise Refusal(f"{UNIT} is not installed; see docs/installations.md, or leave out --service")
+        cure = "see docs/guides/installations.md, or leave out --service"
+        raise Refusal(f"{UNIT} is not installed; {cure}")
     return [
         word
         for raw in words
