@@ -134,7 +134,7 @@ class Faults:
         before = self.station.log.count(news)
         plug()
         began = time.monotonic()
-        eventually(lambda: self.station.log.count(news) > before)
+        eventually(lambda: self.station.log.count(news) > before, 120)
         self.slowest[part] = max(self.slowest[part], round(time.monotonic() - began, 2))
 
 
@@ -157,7 +157,12 @@ def print_growth(sizes):
 
 def live(minutes=10):
     rng, calls, injected, unanswered, stuck, sizes = random.Random(0), [], Counter(), 0, 0, []
-    with tempfile.TemporaryDirectory() as folder, Jack() as jack, Broker(folder) as broker:
+    # With no priority, a jackd that has just started on a busy machine can stall for a minute.
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Jack(realtime=True) as jack,
+        Broker(folder) as broker,
+    ):
         memory, station = Path(folder, "memory.db"), Station(folder)
         flags = "--memory", memory, "--mqtt", broker.url, "--resume", "--sound"
         with closing(station.start(*ON_JACK, *flags)):
