@@ -326,5 +326,5 @@ def test_clock_goes_to_the_named_port_with_start_and_stop(jack, serve, device):
     eventually(lambda: 0xFA in said())
     end(station.process)
     eventually(lambda: said()[-1] == 0xFC)
-    assert [status for status in said() if status != 0xF8] == [0xF2, 0xFA, 0xFC]
+    assert [status for status in said() if status != 0xF8] == [0xFA, 0xFC]
     assert device == "synth" or all(message[0] < 0xF0 for _, message in jack.heard)
