@@ -38,6 +38,7 @@ _OWN_TOPICS = (
     "cue",
     "resting",
 )  # others are in `state`
+_WHOLE_TEXTS = ("chart", "song", "bank", "pattern")  # keep their lines, and may begin with [
 _MOST_PAYLOAD = 4096
 _MOST_WAITING = 128
 _GOODBYE = 0.5  # seconds that quitting waits for the broker
@@ -204,7 +205,7 @@ class MqttEdge:
         try:
             if name not in (names := _NAMES.get(verb, ())):
                 raise unknown("setting" if verb == "set" else "command", name, names)
-            arguments = _arguments(payload, whole=name in ("chart", "song", "bank", "pattern"))
+            arguments = _arguments(payload, name)
         except Refusal as refusal:
             return self._host.problem(topic, str(refusal))
         self._host.command("mqtt", topic, name, arguments)
@@ -218,17 +219,18 @@ class MqttEdge:
             self._host.learn_shared(phrase)
 
 
-def _arguments(payload: bytes, whole: bool) -> list[object]:
-    """With `whole`, text keeps its lines, and may start with a bracket."""
+def _arguments(payload: bytes, name: str) -> list[object]:
     if len(payload) > _MOST_PAYLOAD:
         raise Refusal(f"the payload is over {_MOST_PAYLOAD} bytes; send the values alone")
     try:
         text = payload.decode("utf-8-sig").strip()
-        if whole and not text.startswith('["'):
+        if name in _WHOLE_TEXTS and not text.startswith('["'):
             return [json.loads(text) if text.startswith('"') else text]
         if not text.startswith(("[", '"')):
             return list(text.split())
-        rows = words(json.loads(text))  # a phrase may come as it is reported, a row for each note
+        rows = words(json.loads(text))
+        if name != "call":  # which may come as it is reported, with a row for each note
+            return list(rows)
         return [value for row in rows for value in (row if isinstance(row, list) else [row])]
     except (ValueError, RecursionError):
         raise Refusal(
