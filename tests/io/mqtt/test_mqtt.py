@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import signal
+import socket
 import ssl
 import subprocess
 from pathlib import Path
@@ -13,6 +14,7 @@ import pytest
 
 from risposta.io.mqtt import edge
 from risposta.io.mqtt.broker import read_broker
+from risposta.io.mqtt.client import client_for
 from tests import needs
 from tests.live import AS_LEARNED, QUIET, eventually, free_port, risposta
 from tests.stage import TUNE
@@ -216,3 +218,15 @@ def test_rules_and_phrases_as_data(broker, serve):
     )
     assert heard == notes and phrase[2][2] == 67 and odds[2] == {"67": pytest.approx(1)}
     eventually(lambda: state(broker)["rules"]["pattern"] == ["[D E] . G4"])
+
+
+def test_a_socket_that_closes_just_as_there_is_something_to_send_is_no_error():
+    async def lose_it():
+        errors, client = [], client_for(read_broker("mqtt://127.0.0.1", "", ""))._client
+        asyncio.get_running_loop().set_exception_handler(lambda _, error: errors.append(error))
+        with socket.socket() as closing:
+            client.on_socket_register_write(client, None, closing)
+        await asyncio.sleep(0)
+        return errors
+
+    assert asyncio.run(lose_it()) == []

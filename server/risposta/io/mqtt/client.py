@@ -14,8 +14,19 @@ _TIMEOUT = 3.0  # seconds for any reply
 _REFUSED = 0x80  # and above
 
 
+class _Client(aiomqtt.Client):
+    """aiomqtt watches a socket a moment after it is asked to, when the broker may have gone."""
+
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        def watch_if_open() -> None:
+            if sock.fileno() >= 0:
+                self._loop.add_writer(sock.fileno(), client.loop_write)
+
+        self._loop.call_soon_threadsafe(watch_if_open)
+
+
 def client_for(broker: Broker, **options: Any) -> aiomqtt.Client:
-    return aiomqtt.Client(
+    return _Client(
         *broker.address,
         username=broker.user,
         password=broker.password,
