@@ -263,6 +263,7 @@ class Show(Echoing):
         except Refusal:
             assert name in (
                 "subscribe",
+                "undo",
                 "map",
                 "song",
                 "pattern",
