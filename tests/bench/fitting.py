@@ -35,7 +35,7 @@ STYLE = Setup(lambda _: None, Preset()).style(120)
 ROUNDS, AVERAGED, ANSWERS_A_CALL = sized(20, 1), 13, 3
 SHAKE, LONGEST_STEP = 0.45, 0.5  # in the weights' logarithms
 REMEMBERED = 0.6  # of the earlier rounds' regression
-SHRINKAGE, DAMPING, TOWARD_ONE = 0.6, 0.04, 0.005  # without the last, noise drives weak weights far
+SHRINKAGE, DAMPING, TOWARD_ONE = 0.6, 0.04, 0.03  # without the last, noise drives weak weights far
 LAGS, INTERVALS = (1, 2, 3, 4, 6), (0, 1, 3, 5, 8, 12, 13, 128)
 # A parrot would match every statistic, so these have a ceiling; and what passing it costs.
 LIMITS = {"likeness": (0.48, 20), "echo": (0.06, 3), "key": (0.15, 8), "register": (3.4, 0.4)}
@@ -82,9 +82,6 @@ def statistics(phrase):
         found += [np.sqrt(apart).mean(1), np.exp(-6 * apart).mean(1)]
         found += [(turns[:, lag:] * turns[:, :-lag]).mean(1)]
     found += [(turns @ turns.T)[np.triu_indices(len(lines), 1)] / len(phrase)]
-    # How the columns go together: which chords get the weight and the length, and what follows.
-    found += [(scaled @ scaled.T)[np.triu_indices(len(lines), 1)] / len(phrase)]
-    found += [(scaled[:, 1:] @ scaled[:, :-1].T)[~np.eye(len(lines), dtype=bool)] / len(phrase)]
     found += [
         np.histogram(abs(m), np.array(INTERVALS) - 0.5)[0] / len(m) for m in moves[:2] * [[6], [8]]
     ]
@@ -100,6 +97,10 @@ def statistics(phrase):
     for size in (1, 3, 6):  # what kinds of harmony so many chords in a row make
         windows = abs(sum(spectra[i : len(roll) - size + 1 + i] for i in range(size)))
         found += [(windows[:, 1:] / windows[:, :1]).mean(0)]
+    for parts in (2, 3, 4):  # how far the harmony moves from one part of the phrase to the next
+        sums = np.array([part.sum(0) for part in np.array_split(classes, parts)], float)
+        sums /= np.linalg.norm(sums, axis=1, keepdims=True) + 1e-9
+        found += [[(sums[1:] * sums[:-1]).sum(1).mean(), sums[0] @ sums[-1]]]
     onsets = np.cumsum(2 ** lines[3]) / 2 ** np.median(lines[3])
     for lag in LAGS:  # how nearly chords so far apart keep to one pulse
         found += [np.cos(2 * np.pi * np.outer([1, 2], onsets[lag:] - onsets[:-lag])).mean(1)]

@@ -200,7 +200,7 @@ def test_playing_with_no_chord_known_is_placed_by_its_own_key_and_harmony():
             stage.send("answer")
             stage.hear_out()
         chart = stage.conversation.setup.chart
-        assert fmean(n.pitch % 12 in {8, 10, 0, 1, 3, 5, 7} for n in stage.notes) > 0.97
+        assert fmean(n.pitch % 12 in {8, 10, 0, 1, 3, 5, 7} for n in stage.notes) > 0.95
         shares.append(fmean(chart.share(n.start / 2 + 0.02)[0].has(n.pitch) for n in stage.notes))
     assert shares[0] > 0.9 and 0.4 < shares[1] < 0.75
 

@@ -31,7 +31,7 @@ def test_follow_keeps_twelve_keys_in_the_calls_key_and_register():
         heard = []
         for seed in range(8):
             stage = Stage(seed, follow=follow, transpose="always", length=32)
-            stage.conversation.learn(phrase_of([p + shift for p in TUNE]) for shift in (-12, 12))
+            stage.conversation.learn(phrase_of([p + shift for p in TUNE]) for shift in (-11, 13))
             heard += heard_tops(stage.exchange(TUNE))
         outside = fmean(pitch % 12 in (1, 3, 6, 8, 10) for pitch in heard)
         return outside, fmean(abs(pitch - fmean(TUNE)) for pitch in heard)

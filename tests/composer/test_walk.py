@@ -38,7 +38,13 @@ def test_a_beginners_first_call_gets_a_small_tune():
     assert fmean(a[: len(c)] == c or a[1:] == c for a, c in zip(answers, calls, strict=True)) < 0.05
 
 
-@shows("within_reach", "something_new")
+@shows("something_new")
+def test_three_notes_get_an_answer_with_several_others():
+    answers = (first_answer("major", 3, seed, length=8) for seed in range(16))
+    assert fmean(len(set(answer) - {60, 62, 64}) for answer in answers) >= 3
+
+
+@shows("within_reach")
 def test_three_notes_are_carried_on_within_their_scale():
     for answer in (first_answer("major", 3, seed, length=8) for seed in range(6)):
         assert set(answer) - {60, 62, 64} and {p % 12 for p in answer} <= {0, 2, 4, 5, 7, 9, 11}

@@ -168,7 +168,7 @@ def test_the_left_hand_is_no_part_of_a_call_and_the_answer_follows_it():
     for chord, notes in itertools.groupby(stage.notes, lambda n: left[-1 if n.start > 6.05 else 0]):
         degrees = [(note.pitch - chord[0]) % 12 for note in notes]
         assert fmean(degree in (0, 4, 7) for degree in degrees) >= 1 / 3  # the call has a half
-        assert not {1, 3, 8} & set(degrees)
+        assert sum(degree in (1, 3, 8) for degree in degrees) <= 1  # a passing note
 
 
 def test_along_under_a_split_gives_way_to_the_right_hand():

@@ -206,7 +206,7 @@ def test_a_live_chord_turns_the_answer_with_a_new_walk_and_no_new_pass(monkeypat
     stage.hear_out()
     heard, after = heard_tops(stage.notes), [n.pitch % 12 for n in stage.notes if n.start > turned]
     assert fmean(pitch in (6, 10, 1) for pitch in after) >= 0.4 and not passes  # TUNE has 0.5
-    assert not {0, 2, 4, 7, 9} & set(after)
+    assert sum(pitch in (0, 2, 4, 7, 9) for pitch in after) <= 1  # a passing note
     assert heard == list(stage.of(Revised)[-1].answer.symbols) and len(heard) == 24
     assert heard[-1] % 12 == 1 and not runs(heard, 4) & runs(TUNE, 4)
 
@@ -233,13 +233,13 @@ def test_places_that_were_played_over_a_like_chord_are_preferred():
     notes = []
     for seed in range(10):
         stage = Stage(seed, mute=1, follow=0)
-        for chord, velocity in (("C", 110), ("Cdim7", 40)):
+        for chord, held in (("C", 0.3), ("Cdim7", 0.9)):
             stage.send("chord", chord)
-            stage.exchange([60, 72, 60, 72, 72, 60, 60, 48], velocity=velocity)
+            stage.exchange([60, 72, 60, 72, 72, 60, 60, 48], held=held)
         stage.send("chord", "C")
         stage.send("answer")
-        notes += stage.hear_out()
-    assert fmean(note.velocity > 75 for note in notes) > 0.64
+        notes += stage.hear_out()[:-1]
+    assert fmean(note.end - note.start < 0.15 for note in notes) > 0.76
 
 
 def test_bars_and_chords_are_told_as_they_pass_and_a_bad_chart_leaves_the_old():

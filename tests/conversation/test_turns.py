@@ -166,7 +166,7 @@ def test_a_soft_note_that_is_held_does_take_the_turn():
     stage.wait(1)
     stage.call([72], step=0.5, velocity=12)
     assert not stage.sounding
-    assert len(heard_tops(stage.hear_out())) == 4
+    assert {note.velocity for note in stage.hear_out()} == {12}
 
 
 @pytest.mark.parametrize(("step", "gap"), [(0.1, 0.3), (0.4, 0.8), (1.1, 2.2)])

@@ -22,7 +22,7 @@ from ..music.request import (
 from ..music.rules import Rules
 from . import tracing
 from .brief import Brief
-from .course import heading
+from .course import bearing
 from .free_walk import FreeWalk
 from .melody import Melody, MelodyWriter
 from .memory.analysis import Analysis
@@ -43,8 +43,8 @@ from .walk import strongest
 
 _SHORTEST = 4  # strokes, when the call sets the length
 _LONGEST = 64  # so that a long call does not keep the player waiting as long
-_LONGEST_ON_A_COURSE = 32  # of one that carries on, since the course moves between answers
-_ON_A_COURSE = 5.0  # times as much, it then counts that a passage is like what is wanted
+_LONGEST_ON_A_COURSE = 48  # of one that carries on, since the course moves between answers
+_ON_A_COURSE = 8.0  # times as much, it then counts that a passage is like what is wanted
 _RUN = 16  # of a traced phrase's first strokes, which are never played just as they were
 _LENGTHS_TRIED = 12  # for a pattern that the natural one does not suit
 
@@ -159,7 +159,7 @@ class _Composition:
             self._model = choose_model(source, tunes, request.backing.sequel, rng)
             self._traits = Traits(self._model.analysis, self._model.cut)
         else:
-            self._traits, follow, self._course = heading(source, self._call, request, steering)
+            self._traits, follow, self._course = bearing(source, self._call, request, steering)
             self._restyle(follow=follow)
             if self._course:
                 self._taste[like_the_call] *= 1 if request.style.beats else _ON_A_COURSE

@@ -20,7 +20,7 @@ _NO_RUNWAY = 4.0  # what it costs to have none
 _CHANCE = 0.4  # the scale of the Gumbel noise
 
 
-class Heading(NamedTuple):
+class Bearing(NamedTuple):
     """What an answer takes after, how strongly, and the course as it then stands."""
 
     traits: Traits
@@ -28,12 +28,12 @@ class Heading(NamedTuple):
     course: Course | None = None
 
 
-def heading(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Generator) -> Heading:
+def bearing(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Generator) -> Bearing:
     """Between the call and the course's passage. `follow` says which gives the key."""
     called, follow = Traits(call), request.follow
     share = 1 - follow * (1 - _LETS_GO * bool(request.joins))
     if not share or len(corpus.passages) < 2:
-        return Heading(called, follow)
+        return Bearing(called, follow)
     places, course = _places(averages_in(corpus.summaries)), request.course
     here = np.array(course.averages) if course else _places(called.averages)
     distances = np.abs(places - here).sum(1)
@@ -46,7 +46,7 @@ def heading(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Gen
     near, far, part = (theirs, called, 1 - share) if follow < 1 / 2 else (called, theirs, share)
     near.lean(_toward(near.averages, far.averages, part), is_asked=False)
     near.go_as(theirs, share)
-    return Heading(near, max(follow, 1 - follow), Course(tuple(places[number].tolist()), strokes))
+    return Bearing(near, max(follow, 1 - follow), Course(tuple(places[number].tolist()), strokes))
 
 
 def _places(averages: Averages[Floats] | Averages[float]) -> Floats:

@@ -12,7 +12,7 @@ import pytest
 
 from risposta.conversation.effects import Archive, Erase, Store
 from risposta.errors import Refusal
-from risposta.io.store.memory_file import MemoryFile, Shelf, sqlite_uri
+from risposta.io.store.memory_file import FORMAT_VERSION, MemoryFile, Shelf, sqlite_uri
 from risposta.io.store.store import MemoryStore
 from risposta.music.notes import Note, Pedal
 from tests import needs
@@ -99,7 +99,10 @@ def test_a_damaged_file_is_set_aside_untouched_and_what_is_sound_is_rescued(path
 
 @pytest.mark.parametrize(
     ("change", "says"),
-    [("user_version = 5", "later Risposta"), ("application_id = 7", "another program's")],
+    [
+        (f"user_version = {FORMAT_VERSION + 1}", "later Risposta"),
+        ("application_id = 7", "another program's"),
+    ],
 )
 def test_a_file_that_is_not_ours_to_read_is_refused_and_unchanged(path, change, says):
     visit(path, [Store(PHRASES[0])])
