@@ -43,7 +43,9 @@ def test_it_counts_only_in_a_count_and_then_gives_each_turn_whole():
     assert [each.bars_left for each in views[::4]] == [4, 3, 2, 1] * 4
     assert [(each.chorus, each.bar) for each in views[44:52:4]] == [(1, 12), (2, 1)]
     # Twelve bars are three turns, so the top of the form changes hands each time.
-    assert views[0].whose == ("player",) * 4 + ("risposta",) * 4 + ("player",) * 4
+    assert (
+        views[0].whose == views[31].whose == ("player",) * 4 + ("risposta",) * 4 + ("player",) * 4
+    )
     assert views[32].whose == ("risposta",) * 4 + ("player",) * 8
 
 

@@ -14,6 +14,7 @@ from .floor import Floor
 STOPPED = "stopped"
 
 _HORIZON = 64  # bars that are looked ahead; a turn that lasts longer has no known end
+_WARNING = 4  # bars before the top, from which the chart shows the next chorus
 
 
 class View(NamedTuple):
@@ -29,7 +30,7 @@ class View(NamedTuple):
     chorus: int = 0
     bars_left: int = 0  # of this turn, with the present one
     notes_left: int = 0  # of an answer that is not counted in bars
-    whose: tuple[str, ...] = ()  # for each bar of the chart, as it next comes
+    whose: tuple[str, ...] = ()  # for each bar of the chart
     awaits_answer: bool = False  # the command of that name
 
 
@@ -110,14 +111,17 @@ class Viewer:
         return 0
 
     def _whose(self, number: int) -> tuple[str, ...]:
-        """From where this turn began, so that a turn's bars change hands together."""
+        """In this chorus. Near its end, the bars that are behind already show the next."""
         if not (chart := self._setup.chart):
             return ()
         plan, found = self._timeline.transport.itinerary, dict[int, str]()
-        turn = self._turn_in(number)
-        while number > 0 and self._turn_in(number - 1) is turn:
-            if plan.at(number - 1).bar != plan.at(number).bar - 1:
-                break
+
+        def goes_straight_on(after: int) -> bool:
+            return plan.at(after + 1).bar > plan.at(after).bar
+
+        last = next((n for n in range(number, number + _WARNING) if not goes_straight_on(n)), None)
+        earliest = 0 if last is None or plan.at(last).is_last else max(0, last + 1 - _WARNING)
+        while number > earliest and goes_straight_on(number - 1):
             number -= 1
         for later in range(number, number + max(_HORIZON, len(chart.every_bar))):
             if turn := self._turn_in(later):
