@@ -71,11 +71,13 @@ def test_a_stuck_key_is_named_after_ten_minutes_and_holds_up_no_call():
     in_a_loop(test)
 
 
-def test_the_log_has_a_limited_rate(capfd):
+def test_the_log_has_a_limited_rate_and_one_part_cannot_drown_another(capfd):
     with daemon_log():
         for _ in range(900):
             logging.getLogger("risposta.test").info("again")
-    assert 400 < capfd.readouterr().err.count("again") < 600
+        logging.getLogger("risposta.other").info("unplugged")
+    said = capfd.readouterr().err
+    assert 400 < said.count("again") < 600 and "unplugged" in said
 
 
 def fetch(station, route, **options):

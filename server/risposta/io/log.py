@@ -7,6 +7,7 @@ import queue
 import sys
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 
 from .rate import Allowance
@@ -37,13 +38,15 @@ class _Unblocking(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self._lines: queue.Queue[str | None] = queue.Queue(_MOST_WAITING)
-        self._allowance, self._left_out = Allowance(_BURST, _LINES_A_SECOND), 0
+        # One for each module, so that a patch's errors cannot hide that a keyboard has gone.
+        self._allowances = defaultdict[str, Allowance](lambda: Allowance(_BURST, _LINES_A_SECOND))
+        self._left_out = 0
         self._out, self._encoding = sys.stderr.fileno(), sys.stderr.encoding
         self._writer = threading.Thread(target=self._write, name="log", daemon=True)
         self._writer.start()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if not self._allowance.take(time.monotonic()):
+        if not self._allowances[record.name].take(time.monotonic()):
             self._left_out += 1
             return
         news = f" ({self._left_out} lines before this were left out)" * bool(self._left_out)
