@@ -21,7 +21,7 @@ def test_demo_presets_patches_daemon_and_page(serve, tmp_path):
 
     for preset in (ROOT / "presets").glob("*.toml"):
         said = risposta("demo", "--preset", preset.stem, **installed).stdout
-        assert ("= bass" if preset.stem == "band" else "answered") in said
+        assert ("= bass" if preset.stem in ("band", "practice") else "answered") in said
     risposta("demo", "-o", "duet.wav", **installed)
     assert (tmp_path / "duet.wav").stat().st_size > 10**6
     risposta("presets", "--copy", "copied", **installed)
