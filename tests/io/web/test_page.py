@@ -143,14 +143,14 @@ def test_a_playlist_is_pasted_a_song_picked_and_a_file_dropped(serve, visit):
     expect(page.locator("#bars")).to_have_text("C")
     for data, where, shows in [
         (zipped(**{"a.xml": measures(chord("F"))}), "#bars", "D"),
-        (b"{t: <img src=x>}\n[G]la", "#title", "<img src=x>"),
+        (b"{t: <iframe src=x>}\n[G]la", "#title", "<iframe src=x>"),
         (b"C | Y", "#error", "'Y' is not a chord"),
     ]:
         transfer = page.evaluate_handle(DROPPED, ["tune", list(data)])
         page.dispatch_event("body", "drop", {"dataTransfer": transfer})
         expect(page.locator(where)).to_contain_text(shows)
     expect(page.locator("#doubts")).to_contain_text("each chord gets one bar")
-    assert page.locator("img, b").count() == 0
+    assert page.locator("iframe, b").count() == 0
 
 
 @pytest.mark.parametrize("width", [390, 1280])
