@@ -82,12 +82,13 @@ AUTOMATA = {
 
 def compare_automata(symbols, shifts):
     """As multiples of the same request without one."""
+    length = sized(24, 8)  # a small memory holds no long arch
 
     def request(dfa):
         table = CountTable(shifts=shifts, symbols=range(128))
         for phrase in cut(symbols):
             table.add(phrase)
-        stack = prepare(table, Constraints(24, ENDING, 6, dfa=dfa), 4)
+        stack = prepare(table, Constraints(length, ENDING, 6, dfa=dfa), 4)
         stack.sample(symbols[:4], np.random.default_rng(0))
 
     plain, *others = (
