@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 
 from tests.live import Broker, Jack, Station
@@ -5,9 +7,15 @@ from tests.live import Broker, Jack, Station
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """Keeps real programs, and all but the first cases of a long test, out of the quick run."""
+    cases = Counter()
     for item in items:
         if {"serve", "jack", "broker"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+        if long := item.get_closest_marker("long"):
+            cases[item.function] += 1
+            if cases[item.function] > long.kwargs.get("quick", 0):
+                item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(autouse=True)

@@ -117,6 +117,7 @@ def test_every_preset_of_each_release_plays(each_release):
         assert stage.notes and not stage.problems, path
 
 
+@pytest.mark.long
 def test_each_manuals_examples_run(each_release, tmp_path, monkeypatch):
     release = each_release
     monkeypatch.chdir(tmp_path)

@@ -35,6 +35,7 @@ def test_the_daemon_plays_on_without_storing(serve, closed):
     assert station.log.count("let this user read and write it") == 1
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize(
     "words",
     [

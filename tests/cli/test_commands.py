@@ -66,6 +66,7 @@ def test_respond_ends_under_presets_that_never_would(preset):
     assert 0 < len(respond("--preset", preset)) <= 16
 
 
+@pytest.mark.long
 def test_every_form_gives_the_clean_files_duet():
     clean, learned = respond(), respond("--learn", "in.mid", "--set", "learn=0")
     for data in FORMS.values():

@@ -21,6 +21,7 @@ def random_playing(rng, start):
     return moves(notes, pedal)
 
 
+@pytest.mark.long(quick=5)
 @pytest.mark.parametrize("seed", range(60))
 def test_random_playing_under_random_settings(seed):
     rng = random.Random(seed)

@@ -39,6 +39,7 @@ def surprise(policy, **preset):
     return (square - len(cells) + 1) / math.sqrt(2 * len(cells) - 2)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("policy", "chord"), [("singleton", ""), ("longest", ""), ("blend", ""), ("singleton", "F#7")]
 )
@@ -46,6 +47,7 @@ def test_the_answers_have_the_order_stacks_distribution_over_any_chord(policy, c
     assert surprise(policy, taste=0, chart=chord) < 3.5
 
 
+@pytest.mark.long
 def test_and_with_taste_they_do_not():
     assert surprise("singleton") > 20
 

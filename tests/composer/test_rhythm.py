@@ -19,6 +19,7 @@ def ticks_of(notes, tempo):
     return [round(tick) for tick in ticks]
 
 
+@pytest.mark.long(quick=2)
 @pytest.mark.parametrize("beats", [1, 2, 3, 7, 8, 17, 64])
 @pytest.mark.parametrize("tempo", [20, 100, 137.5, 300])
 def test_it_starts_on_the_next_beat_and_fills_its_beats(beats, tempo):

@@ -31,6 +31,7 @@ def steps(turn):
     return [b - a for (_, a), (_, b) in itertools.pairwise(turn)]
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize(
     ("scale", "chart"),
     [(BLUES_SCALE, "C7"), (BLUES_SCALE, BLUES), (BLUES_SCALE, WANDERING), (PENTATONIC, POP)],
@@ -117,6 +118,7 @@ def test_a_rhythm_keeps_its_place_in_the_bar():
     assert fmean(beat % 4 == 0.5 for turn in turns for beat, _ in turn if beat % 1) > 0.95
 
 
+@pytest.mark.long
 @shows("takes_up_the_call")
 def test_it_takes_up_a_new_rhythm_from_the_turn_just_played():
     def changing():
@@ -144,6 +146,7 @@ def uneven(rng):
     return [beat + at for beat in range(16) for at in (0, *rng.sample([0.25, 0.5, 0.75], beat % 3))]
 
 
+@pytest.mark.long
 @shows("comes_round")
 def test_figures_recur_within_the_answer_as_the_players_do():
     def riffing(chord_at, rng):
@@ -155,6 +158,7 @@ def test_figures_recur_within_the_answer_as_the_players_do():
     assert fmean(len(set(each)) / len(each) for each in places) < 0.7
 
 
+@pytest.mark.long
 def test_it_has_about_as_many_notes_as_the_call():
     def easing():
         rhythms = iter([[i / 4 for i in range(56)], [i / 2 for i in range(28)]] * 2 + [range(14)])
@@ -175,6 +179,7 @@ def test_it_stays_in_the_players_register():
     assert fmean(54 <= pitch <= 78 for pitch in pitches) > 0.99
 
 
+@pytest.mark.long
 def test_where_the_form_comes_round_so_may_the_tune():
     """In fours over twelve bars, its second turn has the bars of the player's first."""
 

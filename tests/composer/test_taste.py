@@ -3,6 +3,8 @@
 import re
 from statistics import fmean
 
+import pytest
+
 from risposta.composer.taste import PREFERENCES
 from risposta.composer.taste.fitted import FITTED
 from tests.composer.switching import shows
@@ -31,6 +33,7 @@ def over(chord, seeds=8, **preset):
     return [stage.answers[0] for stage in stages if stage.exchange(TUNE)]
 
 
+@pytest.mark.long
 @shows("long_context")
 def test_over_a_chord_the_policy_still_has_its_say():
     answers = over("C7", seeds=20, policy="longest")

@@ -29,6 +29,7 @@ def first_answer(name, size, seed, **preset):
     return heard_tops(stage.hear_out())
 
 
+@pytest.mark.long
 def test_a_beginners_first_call_gets_a_small_tune():
     cases = list(itertools.product(NAMES, (3, 4, 6, 9, 12), range(2)))
     calls = [tops(tune(name, size)) for name, size, _ in cases]

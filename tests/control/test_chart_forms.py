@@ -247,5 +247,6 @@ def assert_read_or_refused(texts, count):
     assert count / 100 < opened < count
 
 
+@pytest.mark.long
 def test_any_mangled_chart_is_read_or_refused():
     assert_read_or_refused(list(FORMS), 3000)

@@ -178,6 +178,7 @@ def test_along_under_a_split_gives_way_to_the_right_hand():
     assert stage.notes[0].start < 2 and stage.notes[-1].start > 15
 
 
+@pytest.mark.long(quick=2)
 @pytest.mark.parametrize("seed", range(30))
 def test_random_playing_modes_and_unplugging_leave_no_note_on_and_break_no_rule(seed):
     rng, forbidden = random.Random(seed), [(72, 74), (76,), (67, 69, 71)]
@@ -327,6 +328,7 @@ def phrases_over_chords(stage, seconds=90):
     return [(beats[a], beats[b - 1]) for a, b in itertools.pairwise(edges)][1:-1]
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize(("beats", "breath"), [(2, 2), (6, 2), (4, 8), (12, 4)])
 def test_its_phrases_and_breaths_are_as_long_as_those_in_a_learned_file(beats, breath):
     stage = along(tunes=False, learn=0, click=1)
@@ -388,6 +390,7 @@ def test_a_near_chord_ends_only_a_note_that_rubs_against_it():
     assert [is_held_on(pitch) for pitch in (64, 69, 65)] == [True, True, False]
 
 
+@pytest.mark.long
 @shows("own_figure_again")
 def test_where_the_players_figures_come_back_so_do_its_own():
     found = []

@@ -310,6 +310,7 @@ class Show(Echoing):
             self.wait(0.25)
 
 
+@pytest.mark.long(quick=3)
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_nothing_spins_raises_or_sticks(seed, tmp_path):
     show = Show(seed)

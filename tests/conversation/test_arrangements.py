@@ -209,6 +209,7 @@ class Watched(Gig):
             assert not transport.itinerary.is_the_leads(bar.number) or transport.is_stopped
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(12))
 def test_the_turn_agrees_with_who_plays_and_a_closed_arrangement_ends(seed):
     rng = random.Random(seed)

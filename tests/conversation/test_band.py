@@ -243,6 +243,7 @@ def test_a_part_can_be_switched_while_it_plays():
     assert not gig.part("bass", 8) + gig.part("chords", 0, 7.8) and gig.part("chords", 8, 10)
 
 
+@pytest.mark.long(quick=2)
 @pytest.mark.parametrize("mode", ["answer", "continuous", "trade", "along"])
 @pytest.mark.parametrize("chart", [POP, ""])
 def test_it_plays_under_the_answers_which_keep_its_beat(mode, chart):

@@ -29,6 +29,7 @@ def test_the_bass_follows_the_chords_that_are_being_comped():
     assert gig.roots(0, 32) == roots_of(SONG) and not gig.part("chords", 0, 32)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("chart", "scale"),
@@ -40,6 +41,7 @@ def test_chords_that_were_played_once_go_round_under_a_solo(chart, scale, seed):
     assert gig.roots(form + 4, 4 * form) == (roots_of(chart) * 3)[1:]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(3))
 def test_it_keeps_its_place_in_a_form_that_repeats_itself(seed):
     chart = f"{SONG} | {SONG} | Ab | Ab | Gm | Cm | Fm | Fm | Bb | Bb | {SONG}"
@@ -48,6 +50,7 @@ def test_it_keeps_its_place_in_a_form_that_repeats_itself(seed):
     assert gig.roots(132, 384) == (roots_of(chart) * 2)[1:]
 
 
+@pytest.mark.long
 def test_a_half_diminished_and_a_diminished_chord_on_one_root_stay_apart():
     chart = "Am | Bm7b5 | E7 | Am | C | Bdim7 | Bm | E7"
     gig = Gig(groove="ballad").give(comping(chart), tune([81, 0, 0, 0] * 16, 32)).end()
@@ -56,6 +59,7 @@ def test_a_half_diminished_and_a_diminished_chord_on_one_root_stay_apart():
     assert gig.classes("chords", 88, 91) & {5, 6} == {6}
 
 
+@pytest.mark.long
 def test_a_last_chord_on_the_top_of_the_form_is_no_extra_bar():
     gig = Gig().give(comping(f"{SONG} | Eb"), solo([67, 70, 72, 75, 77, 79], 36, 96, 0)).end()
     assert gig.roots(64, 96) == roots_of(SONG)
@@ -111,6 +115,7 @@ def test_the_next_chord_is_shown_before_it_is_played():
     assert read_chord(gig.told("chord")[-1]).root == 8 and gig.told("next")[-1] == "Eb"
 
 
+@pytest.mark.long
 def test_it_plays_on_with_no_worker():
     gig = Gig(groove="pop").give(comping(SONG), solo([67, 70, 72, 75, 77, 79], 32, 48, 0))
     gig.composing = False

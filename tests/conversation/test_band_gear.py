@@ -10,6 +10,7 @@ def programs(gig):
     return [(effect.channel, effect.number) for effect in gig.of(Program)]
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize(
     ("settings", "player", "channels", "sent"),
     [
@@ -59,6 +60,7 @@ def test_on_one_channel_no_part_cuts_anothers_note_short():
         assert not any(key.start < at < key.end - 0.01 for at in moves)
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize(
     ("echo", "settings"),
     [

@@ -41,6 +41,7 @@ class Echoing(Stage):
                 self.wire.midi(self.now, heapq.heappop(self._coming)[2], "keyboard")
 
 
+@pytest.mark.long(quick=9)
 @pytest.mark.parametrize("delay", [0.003, 0.1, 0.3, 0.5])
 @pytest.mark.parametrize(("shift", "velocity"), [(0, 0), (12, 0), (0, 100), (-5, 64)])
 @pytest.mark.parametrize(

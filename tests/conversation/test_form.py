@@ -154,6 +154,7 @@ def looping(at_the_loop, loop, turn, chart=EIGHT_BARS, ticks=24, beats=64):
 TO_THE_TOP = [0xF2, 0, 0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "at_the_loop",
     [[TO_THE_TOP], [TO_THE_TOP, [0xFB]], [[0xFC], TO_THE_TOP, [0xFB]], [[0xFA]], [[0xFC], [0xFA]]],
@@ -209,6 +210,7 @@ def test_while_the_beats_keep_coming_the_form_goes_on():
     assert bar_of_the_next_player(stage) == 7
 
 
+@pytest.mark.long(quick=3)
 @pytest.mark.parametrize("mode", ["answer", "accompany", "trade", "along"])
 @pytest.mark.parametrize("idle", [0, 90])
 def test_start_with_nobody_there_ends_only_in_an_installation(mode, idle):

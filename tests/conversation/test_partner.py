@@ -158,6 +158,7 @@ def test_it_is_no_copy_even_with_maxorder_off_and_keeps_anchors_and_rules():
     assert correlation(tops, THEME) > 0.6
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize("mode", ["answer", "trade", "along", "continuous"])
 def test_a_theme_is_played_on_the_present_chord_in_every_mode(mode):
     gig = Gig(mode=mode, chart="F#", groove="pop", bars=4)

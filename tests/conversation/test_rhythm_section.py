@@ -39,6 +39,7 @@ def test_the_setting_names_every_groove():
     assert SETTINGS["groove"].kind.words == ("auto", *GROOVES)
 
 
+@pytest.mark.long(quick=7)
 @pytest.mark.parametrize("groove", GROOVES)
 @pytest.mark.parametrize(
     ("meter", "bar", "tempo"),
@@ -64,6 +65,7 @@ def test_each_groove_keeps_the_chart_in_each_meter(groove, meter, bar, tempo):
     assert len({int(note.start / beat // bar) for note in gig.part("chords")}) >= 4
 
 
+@pytest.mark.long
 def test_the_grooves_differ_from_one_another():
     def commonest(gig):
         counts = Counter(
@@ -138,6 +140,7 @@ def test_the_pianist_has_the_guide_tones_and_tensions_and_moves_its_top():
     assert fmean(again) > 0.6 and all(v[-1] - v[-2] > 1 for _, v in strokes.values())
 
 
+@pytest.mark.long(quick=3)
 @pytest.mark.parametrize("taught", [False, True])
 @pytest.mark.parametrize(
     ("name", "has"), [("F/G", {5, 9}), ("G7#9", {11, 5, 10}), ("C7b9", {4, 10, 1}), ("Am", {0})]
@@ -163,6 +166,7 @@ def test_the_pianist_comps_in_the_soloists_gaps():
     assert sum(at >= 8 for at in starts) > 1.3 * sum(at < 8 for at in starts)
 
 
+@pytest.mark.long
 def test_the_drummer_keeps_the_backbeat_varies_the_rest_and_stays_tight():
     notes = played("rock", "C | C").part("drums", 0, 128)
     bars = [{(n.start % 4, n.pitch) for n in notes if n.start // 4 == bar} for bar in range(32)]
@@ -175,6 +179,7 @@ def test_the_drummer_keeps_the_backbeat_varies_the_rest_and_stays_tight():
     assert all(note.start * 4 % 1 == 0 for note in notes)
 
 
+@pytest.mark.long
 def test_fills_of_several_lengths_lead_to_a_cymbal_on_each_top():
     gig = Gig(groove="pop", chart=f"{POP} | F").give(noodle(0, 240, 0.5)).end()
     assert [n.start for n in gig.part("drums", 0, 240) if n.pitch == KIT["crash"]] == [
@@ -240,6 +245,7 @@ def test_a_groove_that_is_chosen_comes_before_figures_from_another_feel():
     assert {0.5, 1.5, 2.5, 3.5} <= gig.rhythm("chords", 36, 48)
 
 
+@pytest.mark.long
 def test_a_flood_of_notes_is_not_taken_for_sparse_playing():
     """The listener keeps too few of them to fill a bar."""
     starts = [beat - 0.11 + at / 1000 for beat in range(1, 13) for at in range(100)]

@@ -53,6 +53,7 @@ def test_the_click_and_the_chart_stay_with_a_drifting_player_in_every_mode(mode)
     assert errors(following(playing(DRIFTING), rubato=0), DRIFTING).max() > 0.5
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("jitter", [0, 0.01])
 @pytest.mark.parametrize("rhythm", [BAR, (0, 1, 2, 3), (0, 2 / 3, 1, 5 / 3, 2, 3)])
 def test_a_steady_player_gets_a_metronome_for_five_minutes(rhythm, jitter):

@@ -51,6 +51,7 @@ def widest(tops):
     return max(abs(b - a) for a, b in pairwise(tops))
 
 
+@pytest.mark.long(quick=4)
 @pytest.mark.parametrize("taste", [0, 1])
 @pytest.mark.parametrize("chart", ["", "Cm7 | F7"])
 @pytest.mark.parametrize("mode", ["answer", "continuous", "trade", "along"])

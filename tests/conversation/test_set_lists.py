@@ -78,6 +78,7 @@ def test_a_download_keeps_the_list_and_the_place_in_it(tmp_path):
             gig.send("skip", -1), other.send("skip", -1)
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize(
     ("name", "song", "home"),
     [("setlist", 0, 5), ("setlist", 1, 3), ("setlist", 2, 7), ("practice", 0, 7)],

@@ -270,6 +270,7 @@ def test_a_preset_replaces_the_style_and_leaves_the_show_alone():
     assert conversation.setup.anchors.placed == ((0, ("D",)),)
 
 
+@pytest.mark.long(quick=5)
 @pytest.mark.parametrize("seed", range(25))
 def test_any_mix_of_playing_and_commands_ends_in_silence(seed):
     rng, stage = random.Random(seed), Stage(seed)

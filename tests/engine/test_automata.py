@@ -57,6 +57,7 @@ def without_the_product(monkeypatch):
     monkeypatch.delattr(recurrence, "Product")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("policy", ["longest", "singleton", "blend"])
 def test_probabilities_and_marginals_are_the_plain_methods(policy, without_the_product):
     feasible = 0

@@ -16,6 +16,7 @@ def close(value):
     return pytest.approx(value, rel=1e-10, abs=0)
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize("block", range(8))
 def test_fixed_sources_match_enumeration(block):
     feasible = 0
@@ -61,6 +62,7 @@ def policy_distribution(offers_after, length, singleton):
     return paths
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("policy", ["longest", "singleton"])
 def test_policies_match_enumeration_under_every_constraint(policy):
     for seed in range(1000, 1150):

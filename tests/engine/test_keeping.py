@@ -10,6 +10,7 @@ from risposta_engine import table as tables
 from risposta_engine.source import pick
 
 
+@pytest.mark.long(quick=10)
 @pytest.mark.parametrize("seed", range(30))
 def test_a_table_that_grows_and_shrinks_has_the_trie_of_a_fresh_one(seed):
     rng = random.Random(seed)

@@ -51,6 +51,7 @@ def splash(sound, at):
     return 20 * np.log10(levels[hertz > 9000].max() / 430 + 1e-12)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("part", PITCHED)
 def test_every_key_is_in_tune(part):
     assert max(abs(cents_off(part, pitch)) for pitch in range(21, 109)) < 5

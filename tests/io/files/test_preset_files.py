@@ -85,6 +85,7 @@ def test_a_name_finds_the_users_presets_but_never_a_path(tmp_path):
             load_named(name)
 
 
+@pytest.mark.long
 def test_each_shipped_preset_says_what_it_is_for_and_plays_differently():
     duets = set()
     for name in preset_paths():

@@ -76,6 +76,7 @@ def test_merging_brings_back_calls_archive_and_left_hand_in_their_order_and_only
     assert stored(path, accompaniment=True) == [left] and aside.read_bytes() == before
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("damage", ["a page", "truncated"])
 def test_the_command_in_the_message_brings_back_all_but_the_damaged_part(path, damage):
     visit(path, map(Store, PHRASES))
