@@ -141,7 +141,8 @@ def test_the_readmes_first_command_plays_its_whole_duet_on_an_idle_pulseaudio(pu
 @pytest.mark.slow
 @pytest.mark.parametrize("is_frozen", [False, True])
 def test_ctrl_c_ends_the_demo_even_if_the_server_hangs(pulse, tmp_path, is_frozen):
-    command = [sys.executable, "-m", "risposta", *first_command()]
+    # A suite that was started in the background would hand on its deafness to Ctrl-C.
+    command = ["env", "--default-signal=INT", sys.executable, "-m", "risposta", *first_command()]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=tmp_path, env=pulse.env, **pipes) as demo:
         assert any(line.startswith("playing through") for line in demo.stdout)
