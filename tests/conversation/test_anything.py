@@ -9,11 +9,12 @@ it is given a row.
 import math
 import os
 import random
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
 
 from risposta.control.commands import BUTTONS, COMMANDS, read_message
+from risposta.control.preset import Preset
 from risposta.control.settings import SETTINGS
 from risposta.conversation.effects import Changed, Panic, Pass, Problem, Sound, Store
 from risposta.conversation.memory import phrase_id
@@ -323,6 +324,71 @@ def test_nothing_spins_raises_or_sticks(seed, tmp_path):
     show.wait(1)  # for the last echoes
     assert not show.synthesizer.held and show.conversation.state == "idle"
     assert_it_reopens([store.phrase for store in show.of(Store)], tmp_path / "memory.db")
+
+
+TUNES = [
+    "C | F | G | C",
+    "Dm7 | G7 | C",
+    "3/4 Am | 5/4 Dm | 2/4 E7 | 3/4 Am | E7",
+    "C | F | G7 | Am | F | C",
+]
+PLANS = ["", "", "", "head", "lead", "head fours", "along", "solo open"]
+
+
+class Finale(Show):
+    """A tune is cued out, and its last bars are full of cues, changes of mode and playing."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        rng, self.echo = self.rng, None
+        self.conversation.switch(0, Preset(is_whole=True))
+        self.conversation.learn([phrase_of(TUNE)])
+        self.send("tempo", 240)
+        self.send("band", rng.choice(["all", "all", "all", "off"]))
+        self.send("bars", rng.choice([1, 2, 4]))
+        self.send("chart", rng.choice(TUNES))
+        self.send("arrangement", *rng.choice(PLANS).split())
+        self.change_the_mode()
+        self.send("start")
+
+    def change_the_mode(self):
+        self.send("mode", self.rng.choice(SETTINGS["mode"].kind.words))
+
+    def play_a_little(self):
+        self.call(self.rng.sample([60, 64, 67, (48, 55, 64)], 2), step=0.125)
+
+    def steer(self):
+        name, values = self.rng.choice([("cue", ["next", "out", "vamp"]), ("arrangement", PLANS)])
+        with suppress(Refusal):  # the tune may be over
+            self.send(name, *self.rng.choice(values).split())
+
+    def play_to_the_last_chord(self):
+        """Returns whether the tune came to one."""
+        acts = [self.play_a_little] * 4 + [self.change_the_mode] * 2 + [self.steer]
+        for count in range(120):
+            if self.conversation.timeline.transport.is_stopped:
+                return True
+            if count % 12 == 6:
+                with suppress(Refusal):
+                    self.send("cue", "out")
+            self.rng.choice(acts)()
+            self.wait(self.rng.choice([0, 0.1, 0.3]))
+        return False
+
+
+@pytest.mark.long(quick=3)
+@pytest.mark.timeout(60)
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_tune_ends_whatever_is_sent_in_its_last_bars_and_nothing_follows(seed):
+    show = Finale(seed)
+    has_ended, seen = show.play_to_the_last_chord(), len(show.effects)
+    if has_ended:
+        show.play_a_little()  # the player's own last notes
+        show.change_the_mode()
+        show.wait(20)
+        assert not any(map(is_a_note, show.effects[seen:]))
+    show.finish()
+    assert not show.synthesizer.held and show.conversation.state == "idle"
 
 
 def assert_it_reopens(stored, path):

@@ -7,10 +7,13 @@ import pytest
 
 from risposta.cli.arguments import parse
 from risposta.cli.setup import preset_from
+from risposta.conversation.conductor.modes.accompany import AccompanyMode
+from risposta.conversation.conductor.modes.trade import TradeMode
 from risposta.conversation.conversation import Conversation
 from risposta.conversation.effects import Compose, Problem, Sound, Store
 from risposta.conversation.setup import Setup
 from risposta.conversation.voices.band.band import Band
+from risposta.daemon import standstill
 from risposta.daemon.daemon import Daemon
 from risposta.daemon.options import read_options
 from tests.stage import TUNE, phrase_of
@@ -151,3 +154,43 @@ def test_a_command_that_fails_is_dropped_and_the_music_goes_on(monkeypatch, capl
             daemon.wait(1)
             daemon.send("status")
         assert daemon.conversation.band.is_playing and len(errors(caplog)) == 1
+
+
+def test_a_deadline_that_does_not_move_on_is_survived_and_reported(monkeypatch):
+    monkeypatch.setattr(TradeMode, "deadline", lambda self: 0.0)
+
+    @in_a_loop
+    def _():
+        daemon = Stopped("--set", "mode=trade")
+        daemon.play(TUNE)
+        assert [problem.subject for problem in daemon.of(Problem)][:1] == ["internal"]
+        assert daemon.conversation.settings.mode == "answer"
+        daemon.play(TUNE)
+        daemon.wait(2)
+        assert daemon.of(Compose)
+
+
+@pytest.mark.parametrize("step", ["advance", "leave"])
+def test_a_mode_that_never_returns_is_broken_off_and_no_note_is_left_on(monkeypatch, step):
+    is_stuck, real = [], getattr(AccompanyMode, step)
+
+    def once_for_ever(*arguments):
+        if is_stuck and is_stuck.pop():
+            while True:
+                pass
+        return real(*arguments)
+
+    monkeypatch.setattr(standstill, "_EVERY", 0.05)
+    monkeypatch.setattr(AccompanyMode, step, once_for_ever)
+
+    @in_a_loop
+    def _():
+        daemon = Stopped("--preset", "band", "--chart", "C | F")
+        daemon.play(TUNE)
+        assert daemon.sounding()
+        is_stuck.append(True)
+        daemon.send("mode", "answer")
+        daemon.wait(8)
+        daemon.send("panic")
+        assert not is_stuck and not daemon.sounding()
+        assert [problem.subject for problem in daemon.of(Problem)] == ["internal"]

@@ -45,6 +45,11 @@ from .voices.scheduler import Scheduler
 from .voices.shared import Shared
 
 _TOO_MANY_ODDS = "memory is too large to work them out; lower keep or order, or use policy blend"
+_MOST_IN_VAIN = 200  # times in a row that `advance` may leave something overdue
+
+
+class Standstill(Exception):
+    """An error of Risposta's own: the music has stopped moving on in time."""
 
 
 class Conversation:
@@ -61,6 +66,8 @@ class Conversation:
         self.thru, self._seed, self._drafts_ahead = Thru(emit), seed, drafts_ahead
         self._assemble(0.0)
         self._due = math.inf
+        self._advanced_at: float | None = None  # until the next deadline has been looked at
+        self._in_vain = 0
         self._idle_set_at, self._chart = 0.0, self.setup.written_chart
         self._settled = self.settings  # as they were when they last took effect
         self._captured_until = -math.inf  # a beat
@@ -244,7 +251,10 @@ class Conversation:
                 self.band.chooser.receive(outlook, forecast)
 
     def deadline(self) -> float | None:
-        """When `advance` next has something to do, if no event comes first."""
+        """When `advance` next has something to do, if no event comes first.
+
+        Raises `Standstill` if that stays in the past, however often it is called.
+        """
         self.notes_due = min(
             self.timekeeper.deadline(),
             self.conductor.deadline(),
@@ -258,10 +268,16 @@ class Conversation:
             self.thru.deadline(),
         )
         self._due = time = min(self.notes_due, self.clock_out.deadline())
+        if self._advanced_at is not None:
+            self._in_vain = self._in_vain + 1 if time <= self._advanced_at else 0
+            self._advanced_at = None
+        if self._in_vain >= _MOST_IN_VAIN:
+            self._in_vain = 0
+            raise Standstill(f"the deadline {time} does not move on in {type(self.mode).__name__}")
         return None if time == math.inf else time
 
     def advance(self, now: float) -> None:
-        lead, self._due = self.lead, math.inf
+        lead, self._due, self._advanced_at = self.lead, math.inf, now
         self.timekeeper.advance(now, self.mode)
         self.listener.advance(now)
         self._scheduler.advance(now)

@@ -13,7 +13,7 @@ from ..control.commands import Message, as_text, read_message
 from ..control.hours import minute_of_the_week
 from ..control.mapping import spelled
 from ..control.preset import Preset
-from ..conversation.conversation import Conversation
+from ..conversation.conversation import Conversation, Standstill
 from ..conversation.effects import (
     Answering,
     Changed,
@@ -47,6 +47,7 @@ from .journal import PARTS
 from .librarian import Librarian
 from .options import Options
 from .recall import Recall
+from .standstill import StepWatch
 
 log = logging.getLogger(__name__)
 
@@ -67,6 +68,7 @@ class Daemon:
         self.conversation = Conversation(self._emit, preset, seed, secrets.randbits(62))
         self.faults = Faults(self.now, partial(self.problem, "internal"))
         self._recovery = Recovery(self.conversation, self.faults)
+        self._steps = StepWatch()
         self._input = Router(
             self.conversation,
             self._emit,
@@ -177,6 +179,7 @@ class Daemon:
             self.conversation.hang_up(self.now())
         self._closed = self.librarian.is_closed = True
         self._commands.close()
+        self._steps.close()
 
     def enqueue(self, key: Hashable, job: Job) -> None:
         self._inbox.put(key, job)
@@ -191,8 +194,8 @@ class Daemon:
         except Refusal as refusal:
             return self.problem(subject, str(refusal))
         except Exception as error:
-            if name.strip().lower() in ("note", "pedal"):
-                self._recovery.survive(self.now(), error)
+            if name.strip().lower() in ("note", "pedal") or isinstance(error, Standstill):
+                self._survive(error)
             else:  # the command is the cause, and is dropped
                 self.faults.count(error)
         self.advance()
@@ -289,8 +292,13 @@ class Daemon:
     @contextmanager
     def _surviving(self) -> Iterator[None]:
         try:
-            yield
+            with self._steps.watching():
+                yield
         except Exception as error:
+            self._survive(error)
+
+    def _survive(self, error: Exception) -> None:
+        with self._steps.watching():
             self._recovery.survive(self.now(), error)
 
     def _hear(self, time: float, message: list[int], source: str) -> None:
@@ -301,6 +309,10 @@ class Daemon:
         self._commands.take(Order(message, "map", message.name))
 
     def _carry_out(self, message: Message, source: str) -> None:
+        with self._steps.watching():
+            self._dispatch(message, source)
+
+    def _dispatch(self, message: Message, source: str) -> None:
         match message:
             case Message("preset", (preset,)):
                 self._check_room_for(preset.settings.get("bank"))

@@ -34,6 +34,7 @@ class Conductor:
         self._setup, self._timeline, self._listener = shared.setup, shared.timeline, shared.listener
         self._harmony, self._lead, self._is_counted = shared.harmony, lead, is_counted
         self._reached = -math.inf  # the beat that the band has got to
+        self._last_chord_until = -math.inf  # the time, once a tune has come to its end
         self._navigator = Navigator(shared.setup, shared.timeline)
         self._navigated: object = None  # what the itinerary was last brought in line with
         was = self.transport
@@ -64,6 +65,8 @@ class Conductor:
             self.resume()
             if self._setup.band or self._setup.arrangement:  # which begin again at bar 1
                 self._set(phase=Phase.IDLE)
+        if self.transport.is_stopped and note.start < self._last_chord_until:
+            self._lead.hush()  # the player's own last notes are no call
         if note.velocity >= GHOST_VELOCITY:
             self.catch_up(note.start)
             self._come_in(note.start)
@@ -194,8 +197,7 @@ class Conductor:
         if not transport.has_ended_by(self._timeline.beat_to_send(now)):
             self._set(coming_shift=navigator.change_the_settings(number))
         if plan and plan.at(number).is_last and transport.ends_on is None:
-            self._set(phase=Phase.ENDING, ends_on=self._timeline.downbeat_of(number))
-            self._set(is_stopped=True, awaits_the_player=False, leads_turn=None)
+            self._end_the_tune(now, self._timeline.downbeat_of(number))
         self._navigated = state, self.transport.itinerary, id(setup.written_chart)
 
     def advance(self, now: float, is_sequencer_stopped: bool) -> None:
@@ -290,6 +292,15 @@ class Conductor:
             self._set(phase=Phase.PLAYING, began_at=time, ends_on=None)
         elif transport.phase is Phase.ENDING:  # they have come back in time
             self._set(phase=Phase.PLAYING)
+
+    def _end_the_tune(self, now: float, downbeat: int) -> None:
+        """Nothing follows its last chord, whichever mode has the floor."""
+        self._set(phase=Phase.ENDING, ends_on=downbeat)
+        self._set(is_stopped=True, awaits_the_player=False, leads_turn=None)
+        self._last_chord_until = self._over_at()
+        self._lead.hush()
+        self._lead.drop_draft()
+        self._lead.fall_silent(now)
 
     def _wind_up(self) -> None:
         self._set(awaits_the_player=False, leads_turn=None, recounts=self.transport.recounts + 1)

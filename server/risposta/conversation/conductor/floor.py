@@ -88,9 +88,13 @@ class Floor:
             return timeline.downbeat_of(
                 number + (timeline.bar_at(leads_turn).number - number) % bars
             )
-        while (timeline.transport.itinerary.at(number).bar if self._setup.chart else number) % bars:
-            number += 1
-        return timeline.downbeat_of(number)
+        if not self._setup.chart:
+            return timeline.downbeat_of(number + -number % bars)
+        for later in range(number, number + bars):
+            place = timeline.transport.itinerary.at(later)
+            if place.is_last or not place.bar % bars:
+                return timeline.downbeat_of(later)
+        return timeline.downbeat_of(number)  # a vamp may go round without ever coming to one
 
     def _standing(self, beat: float) -> Standing:
         transport, number = self._timeline.transport, self._timeline.bar_at(beat).number

@@ -22,7 +22,8 @@ _DRAFTING_SECONDS = 1.5  # before its turn, from when each stroke gets a new dra
 _LULL = 0.9
 _LULL_SPANS = 1.2
 _REMEMBERED = 3  # turns
-LEAD_IN, _COMMIT, _CLOSE_CALL, _HAND_BACK = range(4)
+_CUES = 4
+LEAD_IN, _COMMIT, _CLOSE_CALL, _HAND_BACK = range(_CUES)
 
 
 class TradeMode(Mode):
@@ -53,9 +54,14 @@ class TradeMode(Mode):
         if self._recounts != self._timeline.transport.recounts:
             self.stop(now)
         self._find_its_turn(now)
-        while self._start is not None and (cue := self._cues(self._start)[self._cue])[0] <= now:
+        for _ in range(_CUES):  # at most one turn's worth, and then the host has the floor again
+            if self._start is None:
+                break
+            time, act = self._cues(self._start)[self._cue]
+            if time > now:
+                break
             self._cue += 1
-            cue[1](cue[0], self._start)
+            act(time, self._start)
         if self._start is not None and self._draft_time(self._start) <= now:
             pick_up = self._pick_up(self._start) if self._cue == LEAD_IN else 0
             self._draft(now, self._start, pick_up)
@@ -184,7 +190,7 @@ class TradeMode(Mode):
 
     def _lead_in(self, time: float, start: int) -> None:
         """Take the turn early with a pick-up, if the player has left room for one."""
-        if not (pick_up := self._pick_up(start)):
+        if not (pick_up := self._pick_up(start)) or self._timeline.place_at(start).is_last:
             return
         onsets = [stroke[0].start for stroke in strokes(self._call.said[-32:])]
         usual = median([b - a for a, b in pairwise(onsets)] or [0])
@@ -199,7 +205,8 @@ class TradeMode(Mode):
         lead = self._lead
         if self._has_left(start):
             self._conductor.stop_counting_turns(time, has_left=True)
-        if self._start is None or (self._settings.mute and not self._is_asked):
+        is_muted = self._settings.mute and not self._is_asked
+        if self._start is None or is_muted or self._timeline.place_at(start).is_last:
             return lead.drop_draft()
         if self._call.notes or not lead.draft or lead.draft.heard is not None:
             self._draft(time, start, 0)
