@@ -175,7 +175,7 @@ def test_doctor_names_each_fault_with_its_cure():
         )
     faults = [line for line in sick.stdout.splitlines() if line.startswith("FAULT")]
     assert sick.returncode == 1 and Path("in.mid").read_bytes() == CLEAN
-    for fault, cure in zip(faults, ("start JACK", "--web", "restore a backup"), strict=True):
+    for fault, cure in zip(faults, ("start JACK", "--web", "is not a memory"), strict=True):
         assert cure in fault
 
 

@@ -20,7 +20,7 @@ from risposta.conversation.effects import Changed, Panic, Pass, Problem, Sound, 
 from risposta.conversation.memory import phrase_id
 from risposta.errors import Refusal
 from risposta.io.files.presets import load_named, preset_paths
-from risposta.io.store.memory_file import MemoryFile, Shelf
+from risposta.io.store.memory_file import Dated, MemoryFile, Shelf
 from risposta.music.roles import LEAD
 from tests.conversation.test_echoes import Echoing
 from tests.stage import TUNE, phrase_of
@@ -398,7 +398,7 @@ def assert_it_reopens(stored, path):
     if not phrases:
         return
     with closing(MemoryFile(path, writable=True)) as file:
-        file.write_all(phrases)
+        file.write_dated(Dated(0.0, phrase) for phrase in phrases)
     with closing(MemoryFile(path, writable=False)) as file:
         shelves = Shelf(), Shelf(is_accompaniment=True), Shelf(is_theme=True)
         found = [phrase for shelf in shelves for phrase in file.phrases(pytest.fail, shelf)]

@@ -208,7 +208,7 @@ def test_forget():
     stage.exchange(TUNE)
     stage.exchange([61, 63, 66, 61])
     stage.send("forget", "last")
-    assert stage.of(Erase) == [Erase(stage.of(Heard)[1].phrase.key)]
+    assert stage.of(Erase) == [Erase(stage.of(Heard)[1].phrase.key, can_be_undone=True)]
     stage.send("answer")
     assert set(heard_tops(stage.hear_out())) <= set(TUNE)
     stage.call([70, 71])

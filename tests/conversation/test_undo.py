@@ -43,3 +43,12 @@ def test_phrases_that_a_file_pushed_out_come_back_with_no_store(making_room):
     assert memory.add_as_newest([phrase_of(TUNE * 8, key=1000)], 100) == 1
     stage.send(*making_room)
     assert memory.phrases[0].size == len(TUNE)
+
+
+@pytest.mark.parametrize("leaving", [("bank", "Bob"), ("forget", "all")])
+def test_a_recalled_theme_goes_when_its_bank_does(leaving):
+    stage = Stage()
+    stage.exchange([90, 94, 91, 95, 92, 96, 93, 97])
+    for command in (("mark",), ("recall",), leaving):
+        stage.send(*command)
+    assert max(note.pitch for note in stage.exchange([40, 42, 43, 45, 43, 42, 40, 42])) < 70

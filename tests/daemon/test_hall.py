@@ -126,6 +126,8 @@ def test_health_names_a_dying_worker_and_a_disk_that_fails(serve, tmp_path):
 def test_health_and_takes_follow_the_pages_rules_of_access(serve, tmp_path):
     env = os.environ | {"RISPOSTA_WEB_TOKEN": "staff"}
     station = serve("--web", "0", "--takes", tmp_path / "takes", page=True, env=env)
+    assert "staff" not in station.ready + station.log
+    station.ready = station.ready.replace(station.page, f"{station.page}?token=staff")
     assert fetch(station, "/health")[0] == fetch(station, "/takes")[0] == 200
     assert fetch(station, "/health", headers={"Host": "example.org"})[0] == 403
     assert fetch(station, "/takes/..%2Fhome/delete", method="POST")[0] == 404

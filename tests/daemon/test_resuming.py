@@ -11,7 +11,6 @@ from risposta.cli.setup import preset_from
 from risposta.control.commands import read_line
 from risposta.conversation.conversation import Conversation
 from risposta.daemon.resuming import Resuming
-from risposta.io.files.access import MOST_SET_ASIDE
 from risposta.io.files.presets import load_file, load_named
 from tests.live import eventually
 from tests.stage import TUNE
@@ -113,12 +112,12 @@ def test_format_1_opens_whole(run, tmp_path):
         lambda _: b"[1]\n\xff",
     ],
 )
-def test_one_that_cannot_be_read_is_set_aside_and_only_a_few_are_kept(run, tmp_path, caplog, spoil):
-    for _ in range(MOST_SET_ASIDE + 2):
+def test_one_that_cannot_be_read_is_set_aside_and_every_one_is_kept(run, tmp_path, caplog, spoil):
+    for _ in range(7):
         assert run("", "volume 0.25").settings.bank == "default"
         (path := tmp_path / "setup.toml").write_bytes(spoil(path.read_bytes()))
     assert run().settings.volume == 0.8 and "is set aside as" in caplog.text
-    assert len(list(tmp_path.glob("*.damaged-*"))) == MOST_SET_ASIDE
+    assert len(list(tmp_path.glob("*.damaged-*"))) == 7
 
 
 def test_a_slider_that_never_rests_is_seldom_written_and_holds_up_nothing(tmp_path):

@@ -1,14 +1,19 @@
 """Takes, from the virtual stage into a real folder."""
 
+import math
+import os
 import shutil
 import wave
 from types import SimpleNamespace
 
 import mido
 import pytest
+from mido.midifiles.meta import meta_charset
 
 from risposta.cli.main import main
+from risposta.daemon.options import read_options
 from risposta.io.files.duet import read_duet
+from risposta.io.files.midi_writing import Track, midi_bytes
 from risposta.io.takes import folder as takes_folder
 from risposta.io.takes.folder import TakesFolder
 from risposta.io.takes.stretches import END, SILENCE, Stretches
@@ -93,7 +98,7 @@ def test_a_take_that_is_cut_off_at_any_byte_opens_at_the_next_start(tmp_path):
     for _ in range(2):
         stage.exchange(TUNE)
         stage.write(after=0)
-    (rows,) = (tmp_path / "open").iterdir()
+    (rows,) = (tmp_path / "open").glob(".*.rows")
     data = rows.read_bytes()
     for size in (*range(0, len(data), 211), len(data)):
         (place := tmp_path / str(size)).mkdir()
@@ -126,7 +131,7 @@ def test_the_oldest_go_first_but_never_a_kept_one_or_a_strangers_file(tmp_path):
     assert left == [60, 63, 64, 65] and all(path.exists() for path in strangers)
 
 
-def test_on_a_full_disk_takes_make_room_for_the_memory_and_then_stop(tmp_path, monkeypatch):
+def test_on_a_full_disk_recording_stops_and_nothing_is_deleted(tmp_path, monkeypatch):
     stage = Recorded(tmp_path)
     stage.exchange(TUNE)
     assert stage.write()
@@ -134,12 +139,71 @@ def test_on_a_full_disk_takes_make_room_for_the_memory_and_then_stop(tmp_path, m
         full.setattr(
             takes_folder.shutil, "disk_usage", lambda _: SimpleNamespace(free=9, total=1e9)
         )
-        stage.exchange(TUNE)
+        stage.exchange(TUNE[:3])
         with pytest.raises(OSError, match="full"):
             stage.write()
-    assert not list(tmp_path.iterdir())
     stage.exchange(OTHER_TUNE)
-    assert [tracks_of(path)["player"] for path in stage.write()] == [list(OTHER_TUNE)]
+    assert [tracks_of(path)["player"] for path in stage.write()] == [TUNE, OTHER_TUNE]
+
+
+def test_by_default_no_number_or_size_of_takes_is_too_much(tmp_path):
+    options = read_options({})
+    assert options.takes_bytes == options.memory_bytes == math.inf
+    stage = Recorded(tmp_path, options.takes_bytes)
+    stage.exchange([60])
+    (path,) = stage.write()
+    for number in range(5001):
+        os.link(path, tmp_path / f"take-2001-01-01-{number:06}.mid")
+    stage.exchange([62])
+    assert len(stage.write()) == 5003
+
+
+def test_a_clock_that_was_set_back_does_not_cost_the_newest_take(tmp_path, caplog):
+    stage = Recorded(tmp_path, most_bytes=4096)
+    stage.exchange([60])
+    (path,) = stage.write()
+    future = path.rename(tmp_path / "take-2999-01-01-000000.mid")
+    earlier = future.read_bytes()
+    stage.exchange([62])
+    assert [tracks_of(path)["player"] for path in stage.write()] == [[62]]
+    assert future.name in caplog.text and "--takes-limit" in caplog.text
+    future.write_bytes(earlier)
+    TakesFolder(tmp_path, 4096).finish()  # as at the next start
+    assert len(stage.folder.takes()) == 2
+
+
+@pytest.mark.parametrize("fault", ["the encoder", "a line"])
+def test_a_take_that_cannot_be_written_whole_keeps_its_rows(tmp_path, monkeypatch, caplog, fault):
+    data = FIXTURE.read_bytes()
+    if fault == "a line":
+        data = b"[[garbled\n" + data
+    else:
+        monkeypatch.setattr(takes_folder, "duet_of", lambda rows: "\u266d".encode("latin-1"))
+    (tmp_path / ".take-2026-12-25-120000.rows").write_bytes(data)
+    TakesFolder(tmp_path).finish()
+    (aside,) = tmp_path.glob("take-*.rows.damaged-*")
+    assert aside.read_bytes() == data and aside.name in caplog.text
+
+
+def test_a_file_that_is_saved_meanwhile_does_not_spoil_a_takes_words():
+    def ending_another_save():
+        with meta_charset("latin1"):  # as mido leaves it when another thread's save ends
+            yield 0.0, bytes([0x90, 60, 80])
+            yield 2.0, bytes([0x80, 60, 0])
+
+    data = midi_bytes([Track("player", ending_another_save())], markers=[(1.0, "B\u266d \u00e9")])
+    assert "B\u266d \u00e9".encode() in data
+
+
+def test_a_second_daemon_leaves_an_open_take_alone(tmp_path):
+    first, second = Recorded(tmp_path, mute=1), Recorded(tmp_path, mute=1)
+    first.exchange(TUNE)
+    first.write(after=0)
+    second.exchange([40])
+    assert [tracks_of(path)["player"] for path in second.write()] == [[40]]
+    first.exchange(OTHER_TUNE)
+    assert sorted(tracks_of(path)["player"] for path in first.write()) == [[40], TUNE + OTHER_TUNE]
+    assert not list(tmp_path.glob(".*"))
 
 
 def test_playing_that_never_stops_is_cut_into_hours(tmp_path):

@@ -114,6 +114,7 @@ def _add_bank_actions(parser: argparse.ArgumentParser) -> None:
     action("merge", "bring back a memory that was set aside", "--bank").add_argument(
         "file", type=Path, metavar="FILE"
     )
+    action("restore", "bring back what forget all archived", "--bank")
     action("copy", "copy a bank", "bank").add_argument("new", metavar="NEW")
     action("rename", "rename a bank", "bank").add_argument("new", metavar="NEW")
     action("delete", "delete a bank for good", "bank")

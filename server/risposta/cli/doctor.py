@@ -23,13 +23,22 @@ from ..io import systemd
 from ..io.addresses import Address
 from ..io.audio.devices import open_output
 from ..io.audio.protocol import FIRST_BUFFER_MS
+from ..io.files.keeping import lock_of
 from ..io.log import native_stderr_hushed
 from ..io.midi.choosing import choose
 from ..io.midi.patchbay import own_sound_advice
 from ..io.mqtt.broker import Broker
 from ..io.mqtt.client import FAULTS, client_for, explain, subscribe
 from ..io.store.banks import bank_path
-from ..io.store.memory_file import MemoryFile, Shelf, cure_for_access, is_damage, lock, strangers
+from ..io.store.memory_file import (
+    MemoryFile,
+    Shelf,
+    check_that_it_is_a_memory,
+    cure_for_access,
+    is_damage,
+    lock,
+    strangers,
+)
 from ..music.notes import Note
 from ..music.phrase import Phrase
 from ..music.request import Answer, Request
@@ -187,11 +196,12 @@ def _memory(path: Path, as_service: bool, running: bool) -> str:
         raise Refusal(f"the disk of {shown(path)} is nearly full; free some space")
     if not exists:
         return f"{shown(path)} will be created"
+    check_that_it_is_a_memory(path)
     bad_calls: list[Exception] = []
     try:
         with closing(MemoryFile(path, writable=False)) as file:
             calls = sum(1 for _ in file.phrases(bad_calls.append, Shelf()))
-        if not running and Path(f"{path}-lock").exists():
+        if not running and lock_of(path).exists():
             lock(path).close()
     except sqlite3.Error as error:
         if not is_damage(error):

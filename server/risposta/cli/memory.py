@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import secrets
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -13,8 +12,9 @@ from ..control.preset import Preset
 from ..control.settings import SETTINGS, Settings
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output, write_whole
-from ..io.files.midi_writing import Track, as_messages, midi_bytes
-from ..io.store.bank_files import copy_bank, delete_bank, locked, opened, rename_bank
+from ..io.files.exports import export_bytes
+from ..io.files.midi_reading import EXPORT_TRACK
+from ..io.store.bank_files import copy_bank, delete_bank, locked, opened, rename_bank, restore_bank
 from ..io.store.banks import bank_names, bank_path, check_room
 from ..io.store.memory_file import (
     COMPANIONS,
@@ -23,12 +23,11 @@ from ..io.store.memory_file import (
     default_path,
 )
 from ..io.store.merging import merge
-from ..music.notes import Move, moves
-from .setup import phrases_to_learn, say, with_progress
+from ..music.phrase import Phrase
+from .setup import phrases_to_import, say, with_progress
 
-_BETWEEN_CALLS = 2.0
 _TRACKS = {
-    "archive": Shelf(is_archived=True),
+    EXPORT_TRACK: Shelf(is_archived=True),
     "memory": Shelf(),
     "left hand archive": Shelf(is_archived=True, is_accompaniment=True),
     "left hand": Shelf(is_accompaniment=True),
@@ -64,6 +63,9 @@ def run(flags: argparse.Namespace) -> None:
                 flags.output, [Path(f"{p}{end}") for p in every for end in ("", *COMPANIONS)]
             )
             _export(path, flags.output)
+        case "restore":
+            print(f"restored {restore_bank(path)} calls")
+            _say_what_it_holds(path, flags.bank)
         case "copy":
             check_room(bank_names(memory), _name(flags.new))
             copy_bank(path, _path_of(memory, flags.new), flags.new)
@@ -119,10 +121,11 @@ def _say_what_it_holds(path: Path, name: str) -> None:
 
 
 def _import(path: Path, files: list[str], name: str) -> None:
-    if not (phrases := phrases_to_learn(Preset(learn=tuple(files)))):
+    if not (phrases := phrases_to_import(Preset(learn=tuple(files)))):
         raise Refusal("nothing was imported; name MIDI files, or a folder that holds some")
     with locked(path), opened(path, writable=True) as file:
-        file.write_all([phrase._replace(key=secrets.randbits(62)) for phrase in phrases])
+        if known := len(phrases) - file.add(phrases).new:
+            say(f"{known:,} of its phrases were there already, and are not kept twice")
         print(f"{shown(name)} holds {_totals(file)}")
     if sum(phrase.size for phrase in phrases) > Settings.keep:
         say("only the newest `keep` chords are played from; raise keep to use them all")
@@ -149,19 +152,14 @@ def _merge(source: Path, path: Path, name: str) -> None:
 def _export(path: Path, output: Path) -> None:
     """Oldest first: what `forget all` archived, then what is remembered, then the left hand."""
     faults: list[Exception] = []
-    start, calls = 0.0, 0
+    calls = 0
 
-    def laid_end_to_end(shelf: Shelf) -> Iterator[Move]:
-        nonlocal start, calls
+    def readable(shelf: Shelf) -> Iterator[Phrase]:
+        nonlocal calls
         try:
-            phrases = file.phrases(faults.append, shelf)
-            for phrase in with_progress(phrases, "exporting"):
-                played = moves(phrase.notes(), pedal := phrase.pedal())
-                if pedal and pedal[-1].value:
-                    played.append(Move(played[-1].time, None, 0))
-                yield from (move._replace(time=start + move.time) for move in played)
-                start += played[-1].time + _BETWEEN_CALLS
-                calls += not (shelf.is_accompaniment or shelf.is_theme)
+            for phrase in with_progress(file.phrases(faults.append, shelf), "exporting"):
+                yield phrase
+                calls += phrase.is_a_call
         except sqlite3.DatabaseError as error:
             faults.append(error)
 
@@ -171,12 +169,12 @@ def _export(path: Path, output: Path) -> None:
         return True
 
     with opened(path) as file:
-        tracks = [
-            Track(name, as_messages(laid_end_to_end(shelf), 1))
+        tracks = {
+            name: readable(shelf)
             for name, shelf in _TRACKS.items()
             if not (shelf.is_accompaniment or shelf.is_theme) or has_any(shelf)
-        ]
-        write_whole(output, midi_bytes(tracks))
+        }
+        write_whole(output, export_bytes(tracks), is_private=True)
     if faults:
         say(f"warning: the memory is damaged ({faults[0]}); what could be read is exported")
     print(f"wrote {shown(output)}: {calls} calls")

@@ -18,13 +18,12 @@ from ..control.options import OPTIONS
 from ..control.preset import Preset, song_called, with_message, words
 from ..control.set_lists import at_song, opened
 from ..control.settings import SETTINGS
-from ..conversation.listening.cutting import cut_into_phrases
 from ..errors import Refusal, quoted, shown, unknown
 from ..io.files import presets as preset_files
 from ..io.files.charts import load_chart
+from ..io.files.learning import all_phrases_in
 from ..io.files.midi_reading import Recording, midi_files_in, read_performance
 from ..music.harmony import Chart, Song
-from ..music.notes import moves
 from ..music.phrase import Phrase
 
 _T = TypeVar("_T")
@@ -98,6 +97,11 @@ def files_to_learn(preset: Preset) -> list[tuple[Path, list[Path]]]:
 
 
 def phrases_to_learn(preset: Preset) -> list[Phrase]:
+    """With no keys, since they are not stored."""
+    return [phrase._replace(key=None) for phrase in phrases_to_import(preset) if phrase.is_a_call]
+
+
+def phrases_to_import(preset: Preset) -> list[Phrase]:
     gap, phrases, found = preset.settings.get("gap", SETTINGS["gap"].default), [], []
     for place, files in files_to_learn(preset):
         if not files:
@@ -105,13 +109,15 @@ def phrases_to_learn(preset: Preset) -> list[Phrase]:
         found += [(path, path == place) for path in files]
     for path, named in with_progress(found, "learning"):
         try:
-            performance = read_with_warning(path)
+            learned = all_phrases_in(path, gap)
         except Refusal as refusal:
             if named:
                 raise
             say(f"skipped {refusal}")
         else:
-            phrases += cut_into_phrases(moves(performance.notes, performance.pedal), gap)
+            phrases += learned.phrases
+            if learned.warning:
+                say(f"warning: {learned.warning}")
     return phrases
 
 

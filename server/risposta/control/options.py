@@ -25,10 +25,10 @@ OPTIONS = {
     "osc": Option("[HOST:]PORT", "listen for OSC here", "127.0.0.1:9000"),
     "osc-reply": Option("[HOST:]PORT", "send OSC here", "127.0.0.1:9001"),
     "memory": Option("PATH|none", "the stored memory (a file in your data folder)"),
-    "memory-limit": Option("MB", "delete a bank's oldest calls past this size", "200"),
+    "memory-limit": Option("MB|none", "delete a bank's oldest calls past this size", "none"),
     "resume": Option("on|off", "keep the set-up as it changes, and start from it next time"),
     "takes": Option("FOLDER|none", "record each stretch of playing here (beside the memory)"),
-    "takes-limit": Option("MB", "delete the oldest takes past this size", "200"),
+    "takes-limit": Option("MB|none", "delete the oldest takes past this size", "none"),
     "mqtt": Option(
         "URL", "mqtt[s]://[USER@]HOST[:PORT][/PREFIX]; password in RISPOSTA_MQTT_PASSWORD"
     ),

@@ -363,6 +363,7 @@ class Conversation:
         if what == "all":
             self.listener.finish_accompaniment(now)
             self.memory.forget_all()
+            self.lead.recall(None)
         elif self.listener.call.notes:  # the last call is the one still open
             self.listener.drop_call(now)
         else:
@@ -383,6 +384,7 @@ class Conversation:
             self.mode.close_call(now)
             self.listener.finish_accompaniment(now)
             self.listener.last_call = None
+            self.lead.recall(None)
 
     def _settle(self, now: float) -> None:
         """Make a change of settings, anchors or memory take effect."""

@@ -124,6 +124,14 @@ class Erase:
     """Delete the stored phrase with this key."""
 
     key: int
+    can_be_undone: bool = False
+
+
+@dataclass(frozen=True)
+class Unerase:
+    """Put this phrase back in the place from which it was erased."""
+
+    phrase: Phrase
 
 
 @dataclass(frozen=True)
@@ -211,6 +219,6 @@ class Problem:
 Effect = (
     Sound | Pass | Sync | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
     | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering
-    | Learning | Problem | Program | Pedalled | Composed | Odds | Unarchive
+    | Learning | Problem | Program | Pedalled | Composed | Odds | Unarchive | Unerase
 )  # fmt: skip
 Emit = Callable[[Effect], None]

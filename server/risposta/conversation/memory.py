@@ -2,14 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterable, Sequence
-from hashlib import sha256
 from typing import NamedTuple
 
 from ..control.settings import Settings
 from ..control.values import folded
 from ..errors import Refusal, unknown
 from ..music.phrase import Phrase
-from .effects import Archive, Changed, Emit, Erase, Problem, Remembering, Store, Unarchive
+from .effects import Archive, Changed, Emit, Erase, Problem, Remembering, Store, Unarchive, Unerase
 
 MOST_BANKS = 256
 MOST_THEMES = 64
@@ -19,12 +18,11 @@ MOST_UNDONE = 32  # forgettings in a row
 
 
 class _Forgotten(NamedTuple):
-    """What `undo` needs: all that was held, or one phrase and those on either side of it."""
+    """What `undo` needs: all that was held, or one phrase and those that were before it."""
 
     phrases: tuple[Phrase, ...]
     is_everything: bool = False
-    older: Phrase | None = None
-    newer: Phrase | None = None
+    older: frozenset[Phrase] = frozenset()
 
 
 class Memory:
@@ -36,12 +34,14 @@ class Memory:
         self.accompaniment: tuple[Phrase, ...] = ()  # the stretches that the band plays from
         self.themes: dict[str, Phrase] = {}  # by name, the newest last
         self.next_key = self._first_key = first_key  # calls count up from it, the left hand down
+        self._theme_key = first_key - 2**63  # below every call's
         self.is_stored = False
         self._put_by: dict[str, tuple[Phrase, ...]] = {}  # by bank
         self._pushed_out: tuple[Phrase, ...] = ()  # to make room, and not in the store either
         self._forgotten: deque[_Forgotten] = deque(maxlen=MOST_UNDONE)
-        # How often phrases have left it, one was erased, all have left, and the bank has changed.
-        self.forgettings = self.erasures = self.clearings = self.switches = 0
+        self.forgettings = 0  # how often phrases have left it
+        self.clearings = 0  # how often all of them have
+        self.openings = 0  # how often the store may have come to hold more that belongs here
         self._drafted: Phrase | None = None
 
     @property
@@ -53,16 +53,17 @@ class Memory:
         return bool(self._forgotten)
 
     def extend(self, phrases: Iterable[Phrase], keep: int, older: bool = False) -> None:
-        """The store may offer a phrase that is here already."""
+        """The store may offer a phrase that is here already, and then knows its place best."""
+        offered = list(phrases)
         keys = {self.next_key, *(p.key for p in self.phrases + self.accompaniment)} - {None}
-        new = [phrase for phrase in phrases if phrase.key not in keys]
+        new = [phrase for phrase in offered if phrase.key not in keys]
         stored = {p.theme: p for p in new if p.theme and p.theme not in self.themes}
         self.themes, new = stored | self.themes, [phrase for phrase in new if not phrase.theme]
         stretches = tuple([phrase for phrase in new if phrase.is_accompaniment])
         self.accompaniment = newest(stretches + self.accompaniment, ACCOMPANIMENT_KEPT)
         calls = tuple([phrase for phrase in new if not phrase.is_accompaniment])
         held = self._pushed_out + self.phrases
-        self._fit(calls + held if older else held + calls, keep)
+        self._fit(_in_the_order_of(offered, calls + held) if older else held + calls, keep)
 
     def add_as_newest(self, phrases: Sequence[Phrase], keep: int) -> int:
         """Even those that are here already. Returns how many others they have pushed out."""
@@ -100,11 +101,13 @@ class Memory:
         name = name or UNNAMED_THEME
         if name not in self.themes and len(self.themes) >= MOST_THEMES:
             raise Refusal(f"a bank keeps {MOST_THEMES} themes; mark it under a name that one has")
-        # Below every call's key, and the same for one name, so that the store replaces it.
-        key = -(2**62) - int.from_bytes(sha256(name.encode(errors="replace")).digest()[:7])
-        self.themes.pop(name, None)
-        self.themes[name] = call._replace(key=key, theme=name, breath=0.0)
+        # A key of its own, since the archive may hold a theme of this name.
+        self._theme_key += 1
+        replaced = self.themes.pop(name, None)
+        self.themes[name] = call._replace(key=self._theme_key, theme=name, breath=0.0)
         self._emit(Store(self.themes[name]))
+        if replaced and replaced.key is not None:
+            self._emit(Erase(replaced.key))
         self._emit(Changed("marked", name))
 
     def theme(self, name: str) -> Phrase:
@@ -140,12 +143,12 @@ class Memory:
             self._put_by[same_bank(left)] = unstored
         if len(self._put_by) > MOST_BANKS:
             del self._put_by[next(iter(self._put_by))]
-        self.forgettings, self.switches = self.forgettings + 1, self.switches + 1
+        self.forgettings, self.openings = self.forgettings + 1, self.openings + 1
         self.clearings += 1
         held = self._put_by.pop(same_bank(entered), ())
         self.accompaniment = tuple(phrase for phrase in held if phrase.is_accompaniment)
         self.themes = {phrase.theme: phrase for phrase in held if phrase.theme}
-        self._hold(tuple(p for p in held if not (p.is_accompaniment or p.theme)))
+        self._hold(tuple(p for p in held if p.is_a_call))
 
     def move_bank(self, old: str, new: str | None, settings: Settings) -> None:
         """What was put by follows a bank that is renamed, and goes with one that is deleted."""
@@ -161,30 +164,32 @@ class Memory:
         self.forget(len(self.phrases) - 1, keep)
 
     def forget(self, index: int, keep: int) -> None:
-        older, phrase, newer = (None, *self.phrases, None)[index : index + 3]
-        assert phrase
+        phrase, older = self.phrases[index], frozenset(self._pushed_out + self.phrases[:index])
         if phrase.key is not None:
-            self._emit(Erase(phrase.key))
-        self._forgotten.append(_Forgotten((phrase,), older=older, newer=newer))
-        self.forgettings, self.erasures = self.forgettings + 1, self.erasures + 1
+            self._emit(Erase(phrase.key, can_be_undone=True))
+        self._forgotten.append(_Forgotten((phrase,), older=older))
+        self.forgettings, self.openings = self.forgettings + 1, self.openings + 1
         self._fit(self._pushed_out + self.phrases[:index] + self.phrases[index + 1 :], keep)
 
     def undo(self, keep: int) -> None:
         """Bring back what was last forgotten. Raises `Refusal`."""
         if not self._forgotten:
-            raise Refusal("nothing has been forgotten in this bank since it was opened")
-        phrases, is_everything, older, newer = self._forgotten.pop()
+            raise Refusal(
+                "nothing has been forgotten in this bank since it was opened; to bring back its "
+                "archive, press Restore on the page, or run risposta memory restore"
+            )
+        self.openings += 1
+        phrases, is_everything, older = self._forgotten.pop()
         if is_everything:
             self._emit(Unarchive())
             return self.extend(phrases, keep, older=True)
         (phrase,) = phrases
         if phrase.key is not None:
-            self._emit(Store(phrase))
+            self._emit(Unerase(phrase))
             if any(other.key == phrase.key for other in self.phrases):  # its file was learned again
                 return
         held = self._pushed_out + self.phrases
-        place = held.index(newer) if newer in held else len(held)
-        place = held.index(older) + 1 if older in held else place
+        place = max((at for at, other in enumerate(held, 1) if other in older), default=0)
         self._fit((*held[:place], phrase, *held[place:]), keep)
 
     def find(self, wanted: str) -> int:
@@ -218,6 +223,13 @@ class Memory:
     def _hold(self, phrases: tuple[Phrase, ...]) -> None:
         self.phrases = phrases
         self.report()
+
+
+def _in_the_order_of(stored: Sequence[Phrase], phrases: Sequence[Phrase]) -> tuple[Phrase, ...]:
+    """Those that are not stored stay where they are."""
+    ranks = {phrase.key: rank for rank, phrase in enumerate(stored) if phrase.key is not None}
+    in_order = iter(sorted((p for p in phrases if p.key in ranks), key=lambda p: ranks[p.key]))
+    return tuple([next(in_order) if phrase.key in ranks else phrase for phrase in phrases])
 
 
 def same_bank(name: str) -> str:

@@ -22,6 +22,8 @@ from ..conversation.effects import (
     Erase,
     Problem,
     Remembering,
+    Unarchive,
+    Unerase,
 )
 from ..conversation.recorder import Recorder
 from ..conversation.router import Router
@@ -333,6 +335,8 @@ class Daemon:
                 self._input.command(self.now(), message, source)
 
     def _memory_has_changed(self) -> None:
+        if self._recall:
+            self._recall.start()
         self.advance()
         self.worker.refill()
 
@@ -379,7 +383,7 @@ class Daemon:
                 self._latency = round(effect.late * 1000, 1)
             case Remembering():
                 self._remembering = effect
-            case Changed("keep" | "bank") | Erase() if self._recall:
+            case Changed("keep" | "bank") | Erase() | Unerase() | Unarchive() if self._recall:
                 self._recall.start()
         for listener in self.listeners:
             listener(effect)

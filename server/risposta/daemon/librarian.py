@@ -52,16 +52,17 @@ class Librarian:
         if self.is_closed:
             raise Refusal(f"Risposta is stopping, so {name} was not learned; drop it again later")
         clearings, keys = memory.clearings, {phrase.key for phrase in learned.phrases}
-        is_known = any(phrase.key in keys for phrase in memory.phrases)
+        phrases, is_known = learned.phrases, any(phrase.key in keys for phrase in memory.phrases)
         if self._store:
             try:
-                is_known |= await self._store.write_at_once(learned.phrases)
+                phrases, new = await self._store.write_at_once(phrases)
+                is_known |= new < len(phrases)
             except Refusal as refusal:
                 self._emit(Problem("memory", text := f"{name} was not learned: {refusal}"))
                 raise DiskRefusal(text) from None
         pushed_out = 0
         if clearings == memory.clearings:  # or it is in the bank that was left, or the archive
-            pushed_out = memory.add_as_newest(learned.phrases, self._conversation.settings.keep)
+            pushed_out = memory.add_as_newest(phrases, self._conversation.settings.keep)
             self._has_changed()
         news = f"{learned.chords:,} chords from {name}"
         log.info("learned  %s", news)
@@ -99,6 +100,14 @@ class Librarian:
         self._memory.move_bank(name, None, self._conversation.settings)
         log.info("deleted  bank %s", quoted(name))
         return f"The bank {quoted(name)} is deleted."
+
+    async def restore_bank(self, name: str) -> str:
+        calls = await self._store_with(name).restore_bank(name)
+        if self._is_in_use(name):
+            self._memory.openings += 1
+            self._has_changed()
+        log.info("restored %d calls to bank %s", calls, quoted(name))
+        return f"{calls:,} calls are back from the archive of the bank {quoted(name)}."
 
     def _is_in_use(self, bank: str) -> bool:
         return same_bank(bank) == same_bank(self._conversation.settings.bank)

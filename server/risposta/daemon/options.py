@@ -1,5 +1,6 @@
 """How one daemon is wired, from flags over a preset over the defaults."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -30,10 +31,10 @@ class Options:
     osc: Address
     osc_reply: Address
     memory: Path | None
-    memory_bytes: int
+    memory_bytes: float  # infinite, unless the user gives a limit
     resume: Path | None  # the file that holds the set-up
     takes: Path | None
-    takes_bytes: int
+    takes_bytes: float
     broker: Broker | None
     web: Address | None
     web_is_required: bool
@@ -68,11 +69,11 @@ def read_options(given: Mapping[str, str]) -> Options:
     )
 
 
-def _bytes(given: Mapping[str, str], name: str) -> int:
-    megabytes = Kind(1, 100_000, unit="MB").read(
-        f"--{name}", given.get(name, OPTIONS[name].default)
-    )
-    return round(float(megabytes) * 1e6)
+def _bytes(given: Mapping[str, str], name: str) -> float:
+    if is_none(text := given.get(name, OPTIONS[name].default)) or word(text) == "off":
+        return math.inf
+    kind = Kind(1, 100_000, unit="MB", words=("none",))
+    return round(float(kind.read(f"--{name}", text)) * 1e6)
 
 
 def _takes_folder(text: str, memory: Path | None) -> Path | None:

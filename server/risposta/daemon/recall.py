@@ -35,7 +35,7 @@ class Recall:
                 try:
                     phrases = await self._store.recall(keep)
                 except Refusal as refusal:
-                    phrases = self._store.waiting()
+                    phrases = await self._store.waiting()
                     self._report(f"{refusal}. Playing on without what it holds")
                 if before != memory.forgettings:
                     continue  # what was read may have just been forgotten, or be another bank's
@@ -45,4 +45,4 @@ class Recall:
 
     def _wanted(self) -> tuple[int, int]:
         memory = self._conversation.memory
-        return memory.switches + memory.erasures, self._conversation.settings.keep
+        return memory.openings, self._conversation.settings.keep

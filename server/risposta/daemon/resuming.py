@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..control.preset import Preset
 from ..errors import Fault, Refusal, shown
-from ..io.files.access import set_aside, write_for_good
+from ..io.files.keeping import make_folder, set_aside, write_for_good
 from ..io.files.resumed import Given
 from ..io.rate import Allowance
 
@@ -56,7 +56,7 @@ class Resuming:
     def write(self, set_up: Preset) -> None:
         with self._writing:
             try:
-                self._path.parent.mkdir(parents=True, exist_ok=True)
+                make_folder(self._path.parent)
                 write_for_good(self._path, self._given.text_for(set_up).encode())
                 self._written, self._cause = _values(set_up), ""
             except OSError as error:

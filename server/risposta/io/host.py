@@ -23,6 +23,8 @@ class MemoryHost(Protocol):
 
     async def delete_bank(self, name: str) -> str: ...
 
+    async def restore_bank(self, name: str) -> str: ...
+
 
 class Host(Protocol):
     """The daemon, as an edge sees it."""

@@ -14,6 +14,7 @@ _NOTE = struct.Struct("<ddBB")
 _PEDAL = struct.Struct("<dB")
 _CONTEXT = struct.Struct("<dHbd")
 _CONTEXT_OF_FORMAT_2 = struct.Struct("<dH")
+IMPORTED = 2**62  # the bit that is set in the key of a phrase from a file
 LONGEST_SECONDS = 7 * 24 * 3600.0
 
 
@@ -98,6 +99,10 @@ class Phrase(NamedTuple):
         if len(context_data) not in (0, phrase.size * _CONTEXT.size):
             raise ValueError("its beats and harmony are cut short")
         return phrase._replace(context_data=context_data)
+
+    @property
+    def is_a_call(self) -> bool:
+        return not (self.is_accompaniment or self.theme)
 
     def notes(self, most: int | None = None) -> list[Note]:
         return list(map(Note._make, islice(_NOTE.iter_unpack(self.note_data), most)))

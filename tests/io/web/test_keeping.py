@@ -51,6 +51,19 @@ def test_two_clicks_forget_one_phrase_and_forgetting_is_undone(serve, visit, tmp
     eventually(lambda: "3 phrases, 27 chords" in restarted.log)
 
 
+def test_what_was_forgotten_before_a_restart_is_restored(serve, visit, tmp_path):
+    flags = "--web", 0, "--memory", tmp_path / "m.db"
+    hand_over(station := serve(*flags), TUNE, OTHER_TUNE)
+    station.send("forget", "all")
+    station.ask("mode")
+    end(station.process)
+    page = visit(serve(*flags))
+    expect(page.locator("#memory")).to_have_text("0 chords")
+    page.get_by_label("Restore the archive of default").click()
+    expect(page.locator("#memory")).to_have_text("22 chords")
+    expect(page.locator("#messages")).to_contain_text("2 calls are back")
+
+
 def test_a_phrase_that_is_forgotten_falls_silent(serve, visit):
     station = serve("--web", 0, program=NOTES_NEVER_END)
     hand_over(station, TUNE)

@@ -440,7 +440,8 @@ def test_beyond_loopback_there_is_always_a_token_and_it_is_required(serve, visit
     assert len(Guard(Address("0.0.0.0", 8765), "").token) >= 16
     station = serve("--web", 0, env=os.environ | {"RISPOSTA_WEB_TOKEN": "sesame"})
     assert [status(station, p) for p in ("/", "/ws", "/duet.mid", "/?token=%C3%A9")] == [401] * 4
-    assert station.page.endswith("?token=sesame")
+    assert "sesame" not in station.ready
+    station.ready = station.ready.replace(station.page, f"{station.page}?token=sesame")
     visit(station)
 
 

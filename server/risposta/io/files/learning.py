@@ -1,19 +1,21 @@
-"""A MIDI file cut into phrases by a process of its own, so that the music never waits for it."""
+"""A MIDI file as phrases to learn. The daemon has a process of its own do that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from hashlib import sha256
 from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 from ...conversation.listening.cutting import cut_into_phrases
 from ...conversation.listening.phrases import MOST_NOTES
 from ...conversation.memory import newest
-from ...errors import Refusal
-from ...music.notes import Move
-from ...music.phrase import Phrase
+from ...errors import Refusal, shown
+from ...music.notes import Move, moves
+from ...music.phrase import IMPORTED, Phrase
 from ..child_job import Progress, run_apart
-from .midi_reading import Reading
+from .exports import exported_phrases
+from .midi_reading import Reading, read_to_learn
 
 _MOVES_A_REPORT = 20_000
 _READING_SHARE = 0.7  # of the work, for a large file
@@ -25,6 +27,21 @@ class Learned(NamedTuple):
     phrases: list[Phrase]
     chords: int
     warning: str
+
+
+def all_phrases_in(path: Path, gap: float | str) -> Learned:
+    """With any themes and accompaniment, if it is a bank's export. Raises `Refusal`."""
+    try:
+        data = read_to_learn(path)
+    except Refusal as refusal:
+        raise Refusal(f"{shown(path)}: {refusal}") from None
+    reading = Reading()
+    reading.read(shown(path), lambda: data)
+    played = reading.performance()
+    phrases = exported_phrases(played) or _keyed(
+        cut_into_phrases(moves(played.notes, played.pedal), gap), data
+    )
+    return Learned(phrases, sum([phrase.size for phrase in phrases]), reading.warning)
 
 
 async def phrases_in(
@@ -44,15 +61,22 @@ def _reported(played: Iterator[Move], count: int, tell_progress: Progress) -> It
 def _cut(name: str, data: bytes, gap: float | str, keep: int, tell_progress: Progress) -> Learned:
     reading = Reading()
     reading.read(name, lambda: data, lambda share: tell_progress(_READING_SHARE * share))
-    # Only the end is kept, so only that is cut; the phrase that it breaks into is one too many.
-    first = reading.start_of_last(keep + 1, MOST_NOTES)
-    phrases = tuple(cut_into_phrases(_reported(*reading.moves_from(first), tell_progress), gap))
+    exported = exported_phrases(reading.performance()) if reading.has_labels else []
+    first, phrases = 0, tuple(phrase for phrase in exported if phrase.is_a_call)
+    if not phrases:
+        # Only the end is kept, so only that is cut; the phrase that it breaks into is one too many.
+        first = reading.start_of_last(keep + 1, MOST_NOTES)
+        played = _reported(*reading.moves_from(first), tell_progress)
+        phrases = tuple(_keyed(cut_into_phrases(played, gap), data))
     if not (kept := newest(phrases, keep)):
         raise Refusal(f"{name} holds only brushed keys, too soft and short to learn; use another")
     chords, warnings = sum([phrase.size for phrase in kept]), [reading.warning]
     if first or len(kept) < len(phrases):
         warnings.append(f"only its newest {chords:,} chords are learned; raise keep for more")
-    # The same file gets the same keys, counted from its end, so it is never held twice.
-    last_key = int.from_bytes(sha256(data).digest()[:8]) >> 2
-    keyed = [p._replace(key=last_key + at) for at, p in enumerate(kept, 1 - len(kept))]
-    return Learned(keyed, chords, "; ".join(filter(None, warnings)))
+    return Learned(list(kept), chords, "; ".join(filter(None, warnings)))
+
+
+def _keyed(phrases: Sequence[Phrase], data: bytes) -> list[Phrase]:
+    """The same file gets the same keys, counted from its end, so it is never held twice."""
+    last_key = int.from_bytes(sha256(data).digest()[:8]) >> 2 | IMPORTED
+    return [p._replace(key=last_key + at) for at, p in enumerate(phrases, 1 - len(phrases))]

@@ -2,9 +2,11 @@
 
 import heapq
 import os
+import re
 from array import array
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import repeat
 from operator import itemgetter
@@ -14,14 +16,17 @@ from ...errors import Refusal, shown
 from ...music.midi import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, RELEASING_KEYS, SUSTAIN, SYSEX
 from ...music.notes import STROKE_WINDOW, Move, Note, Pedal, moves
 from .access import read_bounded
-from .smf import META, METER, TEMPO, Smf, parse
+from .smf import META, METER, OWN_EVENT, SEQUENCER, TEMPO, Smf, parse
 
 MOST_BYTES = 8 * 2**20
 MOST_HOURS = 24
+EXPORT_TRACK = "archive"  # the first in a bank's export, which is learned at any size and length
 
 _SUFFIXES = {".mid", ".midi", ".rmi", ".smf", ".kar"}
+_EXPORT_HEAD = re.compile(rb"MThd.{10}MTrk.{4}\x00\xff\x03\x07" + EXPORT_TRACK.encode(), re.S)
 _DRUM_CHANNEL = DRUM_CHANNEL - 1
 _UNRELEASED_SECONDS = 0.5, 2.0  # the least and most that a note with no release lasts
+_LABEL = bytes([SEQUENCER]) + OWN_EVENT
 _XG_ON = b"\x4c\x00\x00\x7e"  # in Yamaha's system exclusive
 _GS_PART = b"\x42\x12\x40"  # in Roland's, which can make a channel a drum kit
 _EVENTS_A_REPORT = 100_000
@@ -39,6 +44,7 @@ class Recording:
     controls: list[tuple[float, bytes]] = field(default_factory=list)  # all but notes and sustain
     tempos: list[tuple[float, float]] = field(default_factory=list)  # quarter notes a minute
     meters: list[tuple[float, int, int]] = field(default_factory=list)
+    labels: list[tuple[float, bytes]] = field(default_factory=list)  # Risposta's own events
 
 
 def midi_files_in(folder: Path) -> list[Path]:
@@ -59,11 +65,25 @@ def read_performance(path: Path, listen: int = 0) -> Recording:
     return reading.performance()
 
 
+def read_to_learn(path: Path) -> bytes:
+    """Raises `Refusal`."""
+    with suppress(OSError):  # which `read_bounded` explains
+        if os.path.isfile(path):
+            with path.open("rb") as file:
+                if is_an_export(head := file.read(64)):
+                    return head + file.read()
+    return read_bounded(path, MOST_BYTES)
+
+
+def is_an_export(data: bytes) -> bool:
+    return bool(_EXPORT_HEAD.match(data))
+
+
 class Reading:
     """A file's notes and pedal in packed columns, which take a tenth of the room of a list."""
 
     def __init__(self, listen: int = 0, is_thorough: bool = False) -> None:
-        """Only a thorough one keeps the other controls, the tempos and the meters."""
+        """Only a thorough one, which is for playing, keeps other controls, tempos and meters."""
         self._listen, self._is_thorough, self._rest = listen, is_thorough, Recording()
         self.warning = ""
         self._starts, self._ends, self._pedal_times = array("d"), array("d"), array("d")
@@ -76,13 +96,14 @@ class Reading:
     ) -> None:
         """`report` is told now and then what share is done. Raises `Refusal`."""
         try:
-            self._perform(smf := parse(data()), report)
+            self._perform(smf := parse(content := data()), report)
             if not self._starts and self._listen:
                 raise Refusal(f"it holds no notes on channel {self._listen}; change listen")
             if not self._starts:
                 cause = "it is cut short or damaged before its first note" * smf.is_damaged
                 raise Refusal(cause or "it holds no notes (drums are left out); use another file")
-            if max(self._ends) > MOST_HOURS * 3600:
+            has_a_limit = self._is_thorough or not is_an_export(content)
+            if has_a_limit and max(self._ends) > MOST_HOURS * 3600:
                 raise Refusal(f"it lasts over the limit of {MOST_HOURS} hours; split it")
         except Refusal as refusal:
             raise Refusal(f"{name}: {refusal}") from None
@@ -91,6 +112,10 @@ class Reading:
                 f"{name} is truncated or damaged; "
                 f"using the {len(self._starts):,} notes that it holds"
             )
+
+    @property
+    def has_labels(self) -> bool:
+        return bool(self._rest.labels)
 
     def start_of_last(self, chords: int, notes: int) -> int:
         """The index of a note from which there are at least so many of each, if there are."""
@@ -130,6 +155,8 @@ class Reading:
                 drums.watch(status, data)
                 if self._is_thorough:
                     self._keep(time, status, data)
+                elif status == META and data.startswith(_LABEL):
+                    self._rest.labels.append((time, data.removeprefix(_LABEL)))
             unheard = channel + 1 != listen if listen else channel in drums.channels
             if kind not in (NOTE_ON, NOTE_OFF, CONTROL) or unheard or data[0] > 127:
                 continue

@@ -12,12 +12,13 @@ import mido
 
 from ...music.midi import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 from ...music.notes import Move
+from .smf import META
 
 _TICKS_PER_BEAT = 9600
 _LONGEST_DELTA = 2**28 - 1
 
 
-Timed = tuple[float, bytes]  # a channel message
+Timed = tuple[float, bytes]  # a channel message; or `META`, the type of event and its content
 
 
 class Track(NamedTuple):
@@ -48,7 +49,7 @@ def midi_bytes(
     marks += [
         (at, mido.MetaMessage("time_signature", numerator=n, denominator=d)) for at, n, d in meters
     ]
-    marks += [(at, mido.MetaMessage("marker", text=text)) for at, text in markers]
+    marks += [(at, mido.MetaMessage("marker", text=_in_utf_8(text))) for at, text in markers]
     marks[:0] = [(0.0, mido.MetaMessage("text", text=label))] * bool(label)
     marks.sort(key=itemgetter(0))
     streams = [
@@ -60,7 +61,7 @@ def midi_bytes(
         for i, t in enumerate(tracks)
     ]
     buffer = io.BytesIO()
-    mido.MidiFile(ticks_per_beat=_TICKS_PER_BEAT, tracks=streams, charset="utf-8").save(file=buffer)
+    mido.MidiFile(ticks_per_beat=_TICKS_PER_BEAT, tracks=streams).save(file=buffer)
     return buffer.getvalue()
 
 
@@ -79,11 +80,23 @@ class _Clock:
 
 
 def _messages(track: Track, origin: float) -> Iterator[tuple[float, Any]]:
-    return ((time - origin, mido.Message.from_bytes(message)) for time, message in track.messages)
+    for time, data in track.messages:
+        if data[0] == META:
+            yield time - origin, mido.UnknownMetaMessage(data[1], data[2:])
+        else:
+            yield time - origin, mido.Message.from_bytes(data)
+
+
+def _in_utf_8(text: str) -> str:
+    """mido's charset is one global, which threads that save would change under each other.
+
+    So it is left at Latin-1, which writes these bytes as they are.
+    """
+    return text.encode(errors="replace").decode("latin-1")
 
 
 def _in_ticks(messages: Iterable[tuple[float, Any]], clock: _Clock, name: str) -> Iterator[Any]:
-    yield mido.MetaMessage("track_name", name=name)
+    yield mido.MetaMessage("track_name", name=_in_utf_8(name))
     last = 0
     for time, message in messages:
         tick = max(last, clock.tick(time))

@@ -16,6 +16,7 @@ from ...errors import Refusal, quoted, shown, unknown
 from ...music.harmony import Chart
 from .access import lines_of, read_bounded, write_whole
 from .charts import load_chart
+from .keeping import make_folder
 
 _MOST_BYTES = 2**18
 MOST_WITH_A_PLAYLIST = 2**24
@@ -110,12 +111,12 @@ def save_as(name: str, text: str, may_replace: bool) -> Path | None:
     if old and not may_replace:
         return None
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder)
     except OSError as error:
         cure = "download the preset instead"
         raise Refusal(f"{shown(folder)} cannot be made ({error.strerror}); {cure}") from None
     path = old if old and old.parent == folder else folder / f"{name}.toml"
-    write_whole(path, text.encode())
+    write_whole(path, text.encode(), is_private=True)
     return path
 
 

@@ -17,6 +17,8 @@ ESCAPE = 0xF7
 TEMPO = 0x51
 METER = 0x58
 END_OF_TRACK = 0x2F
+SEQUENCER = 0x7F  # a meta event for one program alone
+OWN_EVENT = b"\x7dRisposta 1 "  # begins ours, after the ID that MIDI leaves free for private use
 
 _MOST_TRACKS = 65_535  # that a header can count
 _WRAPPER_BYTES = 4096  # RIFF and MacBinary put a header of their own first

@@ -1,4 +1,4 @@
-"""Copying, renaming and deleting a bank's file, for the command line and for the page."""
+"""Copying, renaming, restoring and deleting a bank, for the command line and the page."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -6,8 +6,17 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ...errors import Refusal, quoted, shown
+from ..files.keeping import copy_the_access, lock_of, make_folder, sync_folder
 from .banks import bank_names, bank_path, check_room, path_as_spelled
-from .memory_file import MemoryFile, cure_for_access, is_damage, lock, remove, remove_companions
+from .memory_file import (
+    MemoryFile,
+    Shelf,
+    cure_for_access,
+    is_damage,
+    lock,
+    remove,
+    remove_companions,
+)
 
 
 @contextmanager
@@ -27,11 +36,11 @@ def opened(path: Path, writable: bool = False) -> Iterator[MemoryFile]:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
     with _explained(path), closing(lock(path)):
         yield
     if not path.exists():
-        Path(f"{path}-lock").unlink(missing_ok=True)
+        lock_of(path).unlink(missing_ok=True)
 
 
 def taken(name: str) -> Refusal:
@@ -49,7 +58,9 @@ def copy_bank(source: Path, target: Path, name: str) -> None:
         remove(draft)
         try:
             file.copy_to(draft)
+            copy_the_access(source, draft)
             draft.replace(target)
+            sync_folder(target.parent)  # before a rename removes the old one
         finally:
             remove(draft)
 
@@ -68,6 +79,16 @@ def rename_bank(memory: Path, path: Path, name: str) -> None:
         if not respelled.exists():
             remove_companions(respelled)
         path.rename(respelled)
+
+
+def restore_bank(path: Path) -> int:
+    """Bring back all that `forget all` has archived. Returns how many calls that is."""
+    if not path.exists():
+        return 0
+    with locked(path), opened(path, writable=True) as file:
+        calls = file.totals(Shelf(is_archived=True)).calls
+        file.unarchive_after(0)
+    return calls
 
 
 def delete_bank(memory: Path, path: Path) -> None:

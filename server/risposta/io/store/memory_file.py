@@ -4,6 +4,7 @@ import contextlib
 import glob
 import math
 import os
+import re
 import shlex
 import sqlite3
 import time
@@ -17,7 +18,8 @@ from urllib.parse import quote
 from platformdirs import user_data_path
 
 from ...errors import Refusal, shown
-from ...music.phrase import Phrase
+from ...music.phrase import IMPORTED, Phrase
+from ..files.keeping import lock_of, make_private, try_to_lock
 
 FORMAT_VERSION = 5
 _APPLICATION_ID = int.from_bytes(b"RISP")
@@ -31,7 +33,7 @@ _ADDED = {
     5: "theme TEXT NOT NULL DEFAULT ''",
 }
 
-# Calls up to `archived_through` have been forgotten, and are kept only for export.
+# Calls up to `archived_through` have been forgotten, and are kept for export and restore.
 _SCHEMA = f"""
 PRAGMA auto_vacuum = FULL;
 BEGIN;
@@ -51,11 +53,12 @@ CREATE TABLE marks (archived_through INTEGER NOT NULL);
 INSERT INTO marks VALUES (0);
 COMMIT;
 """
-_WRITE = (
-    "REPLACE INTO calls "
-    "(key, played_at, chords, checksum, notes, pedal, context, accompaniment, breath, theme) "
-    "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
-)
+_WRITTEN = "key, played_at, chords, checksum, notes, pedal, context, accompaniment, breath, theme"
+_WRITE = f"REPLACE INTO calls ({_WRITTEN}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+_PUT_BACK = f"INSERT OR IGNORE INTO calls (id, {_WRITTEN}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+_MAKE_NEWEST = f"REPLACE INTO calls ({_WRITTEN}) SELECT {_WRITTEN} FROM calls WHERE id = ?"
+_SQLITE_HEAD = b"SQLite format 3\0"
+_OUR_NAMES = re.compile(r"memory\.db|bank-.*\.db")
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 _MOST_LOST_IN_A_ROW = 10_000  # rows; after so many, the rest of a damaged file is given up
 
@@ -64,11 +67,29 @@ class BadCall(Exception):
     """One row cannot be read, or could not be if it were written. The rest of the file is sound."""
 
 
+class InUse(Refusal):
+    """Another Risposta has the bank."""
+
+
 class Dated(NamedTuple):
     """A phrase, and when it was played."""
 
     played_at: float
     phrase: Phrase
+
+
+class Slot(NamedTuple):
+    """Where a phrase stood among the others, and when it was played."""
+
+    row: int
+    played_at: float
+
+
+class Added(NamedTuple):
+    """Imported phrases with the keys that they have in the bank, and how many were new to it."""
+
+    phrases: list[Phrase]
+    new: int
 
 
 class Shelf(NamedTuple):
@@ -121,6 +142,7 @@ class MemoryFile:
     def __init__(self, path: Path, writable: bool, may_be_cut_short: bool = False) -> None:
         if writable and not path.exists():
             remove_companions(path)
+            make_private(path)  # SQLite gives its own files beside it the same access
         self._db = sqlite3.connect(path, timeout=2) if writable else _open_to_read(path)
         try:
             if may_be_cut_short:  # or SQLite refuses even the part that is there
@@ -128,14 +150,7 @@ class MemoryFile:
             self._blank = self._check(path)
             if writable:
                 self._db.execute("PRAGMA fullfsync = ON")  # on macOS, fsync stops short of the disk
-                if self._blank:
-                    self._db.executescript(_SCHEMA)
-                    self._blank = False
-                for version in range(self.version + 1, FORMAT_VERSION + 1):
-                    self._db.executescript(
-                        f"BEGIN; ALTER TABLE calls ADD COLUMN {_ADDED[version]}; "
-                        f"PRAGMA user_version = {version}; COMMIT;"
-                    )
+                self._bring_up_to_date()
                 self._db.execute("PRAGMA journal_mode = WAL")
                 self._db.execute("PRAGMA synchronous = FULL")  # installations lose power
                 self._db.execute("PRAGMA wal_autocheckpoint = 64")
@@ -143,6 +158,16 @@ class MemoryFile:
         except BaseException:
             self._db.close()
             raise
+
+    @classmethod
+    def scratch(cls, model: "MemoryFile | None") -> "MemoryFile":
+        """One that is on no disk: a copy of the model, or else an empty one."""
+        copy = cls.__new__(cls)
+        copy._db, copy._blank = sqlite3.connect(":memory:"), not model or model._blank
+        if model and not model._blank:
+            model._db.backup(copy._db)
+        copy._bring_up_to_date()
+        return copy
 
     @property
     def version(self) -> int:
@@ -164,7 +189,7 @@ class MemoryFile:
         return _readable(() if self._blank else self._sound_rows(on_bad, is_archived), on_bad)
 
     def has(self, key: int | None) -> bool:
-        return bool(self._db.execute("SELECT 1 FROM calls WHERE key = ?", (key,)).fetchone())
+        return bool(self._find(key))
 
     def totals(self, shelf: Shelf) -> Totals:
         if self._blank:
@@ -181,16 +206,33 @@ class MemoryFile:
         with self._db:
             self._db.executemany(_WRITE, map(_row, phrases))
 
-    def write_all(self, phrases: Sequence[Phrase], most_bytes: float = math.inf) -> None:
-        """In one transaction. Raises `Refusal` if any of them cannot be stored."""
+    def add(
+        self, phrases: Sequence[Phrase], most_bytes: float = math.inf, as_newest: bool = False
+    ) -> Added:
+        """Import all of them, or none and raise `Refusal`. Nothing is deleted to make room.
+
+        One that the bank holds is not stored twice. It becomes the newest if it was archived, and
+        with `as_newest` even if it was not.
+        """
+        stored, new = [], 0
         with self._db:
-            try:
-                self._db.executemany(_WRITE, (_row(Dated(time.time(), p)) for p in phrases))
-            except BadCall as error:
-                raise Refusal(f"{error}; cut that part out of the file") from error
-            self._delete_oldest(most_bytes)
-            if not self.has(phrases[0].key):
+            archive_end = self._end_of_the_archive()
+            for phrase in phrases:
+                if found := self._find(phrase.key):
+                    row, key = found
+                    if as_newest or row <= archive_end:
+                        self._db.execute(_MAKE_NEWEST, (row,))
+                    stored.append(phrase._replace(key=key))
+                    continue
+                try:
+                    self._db.execute(_WRITE, _row(Dated(time.time(), phrase)))
+                except BadCall as error:
+                    raise Refusal(f"{error}; cut that part out of the file") from error
+                stored.append(phrase)
+                new += 1
+            if new and self._bytes_used() > most_bytes:
                 raise Refusal("it would not fit in --memory-limit; raise that, or lower keep")
+        return Added(stored, new)
 
     def fold_in_log(self) -> None:
         """Leave the whole memory in the one file."""
@@ -198,42 +240,80 @@ class MemoryFile:
 
     def copy_to(self, path: Path) -> None:
         """Whole, even while a daemon is writing to it."""
+        make_private(path)
         with contextlib.closing(sqlite3.connect(path)) as copy:
             self._db.backup(copy)
 
-    def erase(self, key: int) -> None:
+    def erase(self, key: int) -> Slot | None:
+        """Returns where it was, for `put_back`."""
         with self._db:
+            query = "SELECT id, played_at FROM calls WHERE key = ?"
+            found = self._db.execute(query, (key,)).fetchone()
             self._db.execute("DELETE FROM calls WHERE key = ?", (key,))
+        return Slot(*found) if found else None
+
+    def put_back(self, phrase: Phrase, slot: Slot) -> None:
+        """No other can have taken its row, since SQLite never gives a number out twice."""
+        with self._db:
+            self._db.execute(_PUT_BACK, (slot.row, *_row(Dated(slot.played_at, phrase))))
 
     def archive(self) -> int:
-        """Returns where the archive ended before, for `end_the_archive_at`."""
+        """Returns where the archive ended before, for `unarchive_after`."""
         with self._db:
-            (before,) = self._db.execute("SELECT archived_through FROM marks").fetchone()
+            before = self._end_of_the_archive()
             self._db.execute(
                 "UPDATE marks SET archived_through = "
                 "max(archived_through, (SELECT coalesce(max(id), 0) FROM calls))"
             )
-        return int(before)
+        return before
 
-    def end_the_archive_at(self, row: int) -> None:
+    def unarchive_after(self, row: int) -> None:
         with self._db:
-            self._db.execute("UPDATE marks SET archived_through = ?", (row,))
+            query = "UPDATE marks SET archived_through = min(archived_through, ?)"
+            self._db.execute(query, (row,))
 
-    def trim(self, most_bytes: int) -> int:
-        """Delete the oldest calls, apart from themes and the newest, until it fits; count them."""
+    def trim(self, most_bytes: float) -> list[float]:
+        """Delete calls until it fits, and give the times at which they were played.
+
+        The oldest go first, but all that were imported go before any of the player's own. Themes
+        and the newest call stay.
+        """
+        deleted = []
         with self._db:
-            return self._delete_oldest(most_bytes)
-
-    def _delete_oldest(self, most_bytes: float) -> int:
-        oldest = (
-            "DELETE FROM calls WHERE id = "
-            "(SELECT id FROM calls WHERE theme = '' ORDER BY id LIMIT 1) "
-            "AND id < (SELECT max(id) FROM calls)"
-        )
-        deleted = 0
-        while self._bytes_used() > most_bytes and self._db.execute(oldest).rowcount:
-            deleted += 1
+            for whose in (f"key >= {IMPORTED} ORDER BY +id", "1 ORDER BY id"):
+                if self._bytes_used() <= most_bytes:
+                    break
+                query = (
+                    "SELECT id, played_at FROM calls "
+                    f"WHERE theme = '' AND id < (SELECT max(id) FROM calls) AND {whose}"
+                )
+                with contextlib.closing(self._db.execute(query)) as oldest_first:
+                    for row, played_at in oldest_first:
+                        if self._bytes_used() <= most_bytes:
+                            break
+                        self._db.execute("DELETE FROM calls WHERE id = ?", (row,))
+                        deleted.append(played_at)
         return deleted
+
+    def _find(self, key: int | None) -> tuple[int, int] | None:
+        """Its row and its key. An imported phrase is the same one as where it was played."""
+        keys = (key, key ^ IMPORTED if key is not None and key >= 0 else key)
+        query = "SELECT id, key FROM calls WHERE key IN (?, ?)"
+        found: tuple[int, int] | None = self._db.execute(query, keys).fetchone()
+        return found
+
+    def _end_of_the_archive(self) -> int:
+        return int(self._db.execute("SELECT archived_through FROM marks").fetchone()[0])
+
+    def _bring_up_to_date(self) -> None:
+        if self._blank:
+            self._db.executescript(_SCHEMA)
+            self._blank = False
+        for version in range(self.version + 1, FORMAT_VERSION + 1):
+            self._db.executescript(
+                f"BEGIN; ALTER TABLE calls ADD COLUMN {_ADDED[version]}; "
+                f"PRAGMA user_version = {version}; COMMIT;"
+            )
 
     def _columns(self) -> str:
         """Those that `_readable` takes, with stand-ins for what an older format lacks."""
@@ -349,25 +429,39 @@ def _open_to_read(path: Path) -> sqlite3.Connection:
         with contextlib.closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as trial:
             trial.execute("PRAGMA writable_schema = ON")  # whether it is whole is not asked yet
             trial.execute("PRAGMA schema_version")
-    except sqlite3.OperationalError:  # a read-only folder has no room for the log's index
-        return sqlite3.connect(f"{uri}?immutable=1", uri=True)
+    except sqlite3.OperationalError:  # a full or read-only disk has no room for the log's index
+        if not os.path.exists(f"{path}-wal"):
+            return sqlite3.connect(f"{uri}?immutable=1", uri=True)
+        # The newest calls are in that log. Read like this, its index is kept in memory.
+        without_locks = "win32-none" if os.name == "nt" else "unix-none"
+        reader = sqlite3.connect(f"{uri}?mode=ro&vfs={without_locks}", uri=True)
+        reader.execute("PRAGMA locking_mode = EXCLUSIVE")
+        return reader
     return sqlite3.connect(f"{uri}?mode=ro", uri=True)
 
 
+def check_that_it_is_a_memory(path: Path) -> None:
+    """Raises `Refusal` for a user's own file, which would otherwise pass for a damaged memory."""
+    is_known = lock_of(path).exists() or _OUR_NAMES.fullmatch(path.name)
+    if is_known or not os.path.isfile(path):
+        return
+    with path.open("rb") as file:
+        head = file.read(len(_SQLITE_HEAD))
+    if head not in (b"", _SQLITE_HEAD):
+        raise Refusal(
+            f"{shown(path)} is not a memory, and is left as it is. Give --memory a file such as "
+            "memory.db; a MIDI file goes to --learn, or to risposta memory import"
+        )
+
+
 def lock(path: Path) -> sqlite3.Connection:
-    """Held until closed or the process ends. SQLite's own locking serves on every platform."""
-    holder = sqlite3.connect(f"{path}-lock", timeout=0.2, isolation_level=None)
-    try:
-        holder.execute("PRAGMA journal_mode = OFF")
-        holder.execute("BEGIN EXCLUSIVE")
-    except sqlite3.Error as error:
-        holder.close()
-        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-            raise Refusal(
-                f"{shown(path)} is in use by another Risposta; stop that one or switch it to "
-                "another bank, or choose another file with --memory"
-            ) from None
-        raise
+    """Held until it is closed, or the process ends. Raises `Refusal`."""
+    check_that_it_is_a_memory(path)
+    if not (holder := try_to_lock(path)):
+        raise InUse(
+            f"{shown(path)} is in use by another Risposta; stop that one or switch it to "
+            "another bank, or choose another file with --memory"
+        )
     return holder
 
 

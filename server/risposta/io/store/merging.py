@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 
+from ..files.keeping import copy_the_access
 from .memory_file import Dated, MemoryFile, remove, remove_companions
 
 
@@ -21,7 +22,7 @@ def merge(source: MemoryFile, path: Path, on_bad: Callable[[Exception], None]) -
         nonlocal new_calls
         for dated in source.salvage(on_bad, is_archived):
             if not bank.has(dated.phrase.key):
-                new_calls += not (dated.phrase.is_accompaniment or dated.phrase.theme)
+                new_calls += dated.phrase.is_a_call
                 yield dated
 
     def insist(error: Exception) -> None:
@@ -42,6 +43,7 @@ def merge(source: MemoryFile, path: Path, on_bad: Callable[[Exception], None]) -
             merged.fold_in_log()
             bank.fold_in_log()
         remove_companions(path)
+        copy_the_access(path, draft)
         draft.replace(path)
     finally:
         remove(draft)

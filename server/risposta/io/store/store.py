@@ -7,26 +7,35 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from ...control.settings import Settings
-from ...conversation.effects import Archive, Changed, Effect, Erase, Store, Unarchive
+from ...conversation.effects import Changed, Effect
 from ...conversation.memory import same_bank
 from ...errors import Fault, Refusal, shown
 from ...music.phrase import Phrase
-from .bank_files import delete_bank, rename_bank
+from .bank_files import delete_bank, rename_bank, restore_bank
 from .banks import bank_names, bank_path
-from .writer import BankWriter, count_calls
+from .changes import Change
+from .memory_file import Added
+from .writer import BankWriter
 
 log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 2.0
+
+_T = TypeVar("_T")
 
 
 class MemoryStore:
     """The event loop's side of the stored memory."""
 
     def __init__(
-        self, path: Path, most_bytes: int, report: Callable[[str], None], bank: str = Settings.bank
+        self,
+        path: Path,
+        most_bytes: float,
+        report: Callable[[str], None],
+        bank: str = Settings.bank,
     ) -> None:
         self._memory, self._most_bytes = Path(os.path.realpath(path)), most_bytes
         loop = asyncio.get_running_loop()
@@ -51,11 +60,12 @@ class MemoryStore:
         """The newest accompaniment, and calls up to `keep` chords. Raises `Refusal`."""
         return await asyncio.wrap_future(self._thread.submit(self._recall, self._current, keep))
 
-    def waiting(self) -> list[Phrase]:
-        """The bank's calls that the disk has not taken yet."""
-        return self._current.with_waiting(())
+    async def waiting(self) -> list[Phrase]:
+        """The calls that wait for a bank which was refused."""
+        job = self._thread.submit(self._current.with_waiting, is_refused=True)
+        return await asyncio.wrap_future(job)
 
-    async def write_at_once(self, phrases: Sequence[Phrase]) -> bool:
+    async def write_at_once(self, phrases: Sequence[Phrase]) -> Added:
         """As `BankWriter.write_at_once`, once they are on the disk."""
         return await asyncio.wrap_future(self._thread.submit(self._current.write_at_once, phrases))
 
@@ -69,6 +79,11 @@ class MemoryStore:
         job = partial(delete_bank, self._memory)
         await asyncio.wrap_future(self._thread.submit(self._change_the_file, name, job))
 
+    async def restore_bank(self, name: str) -> int:
+        """Returns how many calls came back from its archive. Raises `Refusal`."""
+        job = self._thread.submit(self._change_the_file, name, restore_bank)
+        return await asyncio.wrap_future(job)
+
     async def run(self) -> None:
         while True:
             await asyncio.sleep(_RETRY_SECONDS)
@@ -81,15 +96,16 @@ class MemoryStore:
 
     async def close(self) -> None:
         self._write_soon()
-        await asyncio.wrap_future(self._thread.submit(self._current.let_go))
+        for writer in self._writers.values():
+            await asyncio.wrap_future(self._thread.submit(writer.let_go))
         self._thread.shutdown()
         for writer in self._writers.values():
-            if lost := count_calls(writer.with_waiting(())):
+            if lost := writer.unstored_calls():
                 log.warning("%d calls could not be stored in %s", lost, shown(writer.path))
 
     def tell(self, effect: Effect) -> None:
         match effect:
-            case Store() | Erase() | Archive() | Unarchive():
+            case _ if isinstance(effect, Change):
                 self._current.add(effect)
             case Changed("bank", str(name)):
                 self._current = self._writer_for(name)
@@ -112,25 +128,28 @@ class MemoryStore:
         for writer in self._writers.values():
             if writer.waiting:
                 writer.write_waiting()
-            if writer is not self._current:
-                writer.let_go()
+            self._let_go_if_left(writer)
+
+    def _let_go_if_left(self, writer: BankWriter) -> None:
+        """Not while changes wait, which were meant for the bank as it is now."""
+        if writer is not self._current and not writer.waiting:
+            writer.let_go()
 
     def _recall(self, writer: BankWriter, keep: int) -> list[Phrase]:
         try:
             return writer.recall(keep)
         finally:
             self._list_the_banks()
-            if writer is not self._current:
-                writer.let_go()
+            self._let_go_if_left(writer)
 
-    def _change_the_file(self, bank: str, change: Callable[[Path], None]) -> None:
+    def _change_the_file(self, bank: str, change: Callable[[Path], _T]) -> _T:
         self._write_waiting()
         if writer := self._writers.get(same_bank(bank)):
             if writer.waiting:
                 raise Refusal("some of its calls are still waiting to be stored; check the disk")
             writer.let_go()
         try:
-            change(bank_path(self._memory, bank))
+            return change(bank_path(self._memory, bank))
         except OSError as error:
             raise Refusal(
                 f"its file cannot be changed ({error.strerror}); check the disk"

@@ -1,6 +1,7 @@
 """One bank's file, as the store's thread reads and writes it."""
 
 import contextlib
+import copy
 import logging
 import math
 import os
@@ -11,16 +12,19 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from ...conversation.effects import Archive, Erase, Store, Unarchive
-from ...conversation.memory import ACCOMPANIMENT_KEPT, MOST_UNDONE
-from ...errors import Refusal, shown
+from ...conversation.effects import Archive, Store, Unarchive
+from ...conversation.memory import ACCOMPANIMENT_KEPT
+from ...errors import Refusal, quoted, shown
 from ...music.phrase import Phrase
-from ..files.access import set_aside
+from ..files.keeping import make_folder, set_aside
 from ..rate import Allowance
 from .banks import bank_names, bank_path, check_room
+from .changes import Change, Editor
 from .memory_file import (
     COMPANIONS,
+    Added,
     BadCall,
+    InUse,
     MemoryFile,
     Shelf,
     cure_for_access,
@@ -31,31 +35,28 @@ from .memory_file import (
 
 log = logging.getLogger(__name__)
 
-_MOST_WAITING = 5000
 _FAULTS = (sqlite3.Error, OSError, UnicodeError)
-
-Change = Store | Erase | Archive | Unarchive
 
 
 def count_calls(phrases: Iterable[Phrase]) -> int:
-    return sum(not (phrase.is_accompaniment or phrase.theme) for phrase in phrases)
+    return sum(phrase.is_a_call for phrase in phrases)
 
 
 class BankWriter:
-    """Only `add` and `with_waiting` are for the event loop."""
+    """Changes wait here until the disk takes them. Only `add` is for the event loop."""
 
     def __init__(
-        self, memory: Path, name: str, most_bytes: int, report: Callable[[str], object]
+        self, memory: Path, name: str, most_bytes: float, report: Callable[[str], object]
     ) -> None:
         self._memory, self.name, self._most_bytes, self._report = memory, name, most_bytes, report
         self._guard = threading.Lock()
-        self.waiting: deque[Change] = deque(maxlen=_MOST_WAITING)
-        self._archive_ends: deque[int] = deque(maxlen=MOST_UNDONE)  # before each `Archive`
+        self.waiting: deque[Change] = deque()
+        self._editor = Editor()
         self._lock: sqlite3.Connection | None = None
         self._file: MemoryFile | None = None
         self._keep = 0
         self.cause = "it is damaged"  # of the last failure
-        self._failing = self._trimming = self._has_told_of_bad_calls = False
+        self._failing = self._has_told_of_bad_calls = False
         self._complaints = Allowance(burst=1, per_second=1 / 600)  # a nearly full disk flickers
 
     @property
@@ -90,31 +91,35 @@ class BankWriter:
             self._start_afresh(fault, phrases)
         elif fault:
             self._complain("read", fault)
-        phrases = self.with_waiting(phrases)
+        has_changes = bool(self.waiting)
         self.write_waiting()
-        return phrases
+        if self.waiting:
+            return self.with_waiting()
+        return self._read_newest()[0] if has_changes else phrases
 
-    def with_waiting(self, stored: Iterable[Phrase]) -> list[Phrase]:
-        """The phrases that the bank will hold once the disk has taken everything."""
-        held = {phrase.key: phrase for phrase in stored}
+    def with_waiting(self, is_refused: bool = False) -> list[Phrase]:
+        """The newest phrases that the bank will hold once the disk has taken everything."""
+        scratch = None
+        with contextlib.suppress(*_FAULTS):  # then only those that wait are known
+            if not is_refused and self.path.exists():
+                with contextlib.closing(MemoryFile(self.path, writable=False)) as file:
+                    scratch = MemoryFile.scratch(file)
         with self._guard:
             jobs = list(self.waiting)
-        for job in jobs:
-            match job:
-                case Store(phrase):
-                    held[phrase.key] = phrase
-                case Erase(key):
-                    held.pop(key, None)
-                case Archive():
-                    held.clear()
-        return list(held.values())
+        editor = copy.deepcopy(self._editor)
+        with contextlib.closing(scratch or MemoryFile.scratch(None)) as scratch:
+            for job in jobs:
+                with contextlib.suppress(BadCall, sqlite3.Error):
+                    editor.apply(job, scratch)
+            return self._newest_in(scratch)[0]
 
-    def write_at_once(self, phrases: Sequence[Phrase]) -> bool:
-        """All of them, or none and a `Refusal`. Returns whether the last was there already."""
+    def unstored_calls(self) -> int:
+        return count_calls(job.phrase for job in self.waiting if isinstance(job, Store))
+
+    def write_at_once(self, phrases: Sequence[Phrase]) -> Added:
+        """As the newest: all of them, or none and a `Refusal`."""
         try:
-            was_there = (file := self._work_through_waiting()).has(phrases[-1].key)
-            file.write_all(phrases, self._most_bytes)
-            return was_there
+            return self._work_through_waiting().add(phrases, self._most_bytes, as_newest=True)
         except _FAULTS as error:
             self._close_file()
             raise Refusal(
@@ -123,26 +128,33 @@ class BankWriter:
 
     def _read_newest(self) -> tuple[list[Phrase], Exception | None]:
         """Read-only, so that a damaged file is left exactly as it was."""
+        try:
+            if not self.path.exists():
+                return [], None
+            with contextlib.closing(MemoryFile(self.path, writable=False)) as file:
+                return self._newest_in(file)
+        except _FAULTS as error:
+            return [], error
+
+    def _newest_in(self, file: MemoryFile) -> tuple[list[Phrase], Exception | None]:
+        """Oldest first, as far as they can be read."""
         found: list[Phrase] = []
-        fault: Exception | None = None
         shelves = (
             (Shelf(), self._keep),
             (Shelf(is_accompaniment=True), ACCOMPANIMENT_KEPT),
             (Shelf(is_theme=True), math.inf),
         )
         try:
-            if self.path.exists():
-                with contextlib.closing(MemoryFile(self.path, writable=False)) as file:
-                    for shelf, most in shelves:
-                        chords = 0
-                        for phrase in file.phrases(self._pass_over, shelf, newest_first=True):
-                            if chords and chords + phrase.size > most:
-                                break
-                            found.append(phrase)
-                            chords += phrase.size
+            for shelf, most in shelves:
+                chords = 0
+                for phrase in file.phrases(self._pass_over, shelf, newest_first=True):
+                    if chords and chords + phrase.size > most:
+                        break
+                    found.append(phrase)
+                    chords += phrase.size
         except _FAULTS as error:
-            fault = error
-        return found[::-1], fault
+            return found[::-1], error
+        return found[::-1], None
 
     def _pass_over(self, error: Exception) -> None:
         if not self._has_told_of_bad_calls:
@@ -162,16 +174,14 @@ class BankWriter:
             "To bring back the rest, stop Risposta and run: "
             + merge_command(aside, self._memory, self.name)
         )
+        self._editor = Editor()  # whose rows were those of the old file
         with self._guard:
-            self.waiting = deque(
-                [*map(Store, rescued), *self.waiting], maxlen=_MOST_WAITING + len(rescued)
-            )
+            self.waiting = deque([*map(Store, rescued), *self.waiting])
 
     def write_waiting(self) -> None:
         try:
-            if self._work_through_waiting().trim(self._most_bytes) and not self._trimming:
-                self._trimming = True
-                log.warning("memory is at --memory-limit; from now on its oldest calls are deleted")
+            if deleted := self._work_through_waiting().trim(self._most_bytes):
+                self._log_deleted(deleted)
         except (Refusal, *_FAULTS) as error:
             self._fail(error)
         else:
@@ -179,24 +189,25 @@ class BankWriter:
                 self._failing = False
                 log.info("memory is being stored again, with the calls that were waiting")
 
+    def _log_deleted(self, times: list[float]) -> None:
+        first, last = (
+            time.strftime("%Y-%m-%d %H:%M", time.localtime(at)) for at in (min(times), max(times))
+        )
+        log.warning(
+            "deleted  %d calls of bank %s, from %s to %s, to keep within --memory-limit",
+            len(times), quoted(self.name), first, last,
+        )  # fmt: skip
+
     def _work_through_waiting(self) -> MemoryFile:
         self._take_lock()
         self._file = file = self._file or MemoryFile(self.path, writable=True)
         while self.waiting:
             with self._guard:
                 job = self.waiting[0]
-            match job:
-                case Store(phrase):
-                    try:
-                        file.write(phrase)
-                    except BadCall as error:
-                        self._pass_over(error)
-                case Erase(key):
-                    file.erase(key)
-                case Archive():
-                    self._archive_ends.append(file.archive())
-                case Unarchive() if self._archive_ends:
-                    file.end_the_archive_at(self._archive_ends.pop())
+            try:
+                self._editor.apply(job, file)
+            except BadCall as error:
+                self._pass_over(error)
             with self._guard:
                 if self.waiting and self.waiting[0] is job:
                     self.waiting.popleft()
@@ -225,8 +236,24 @@ class BankWriter:
     def _take_lock(self) -> None:
         if not self._lock:
             check_room(bank_names(self._memory), self.name)
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            self._lock = lock(self.path)
+            make_folder(self.path.parent)
+            try:
+                self._lock = lock(self.path)
+            except InUse:
+                self._drop_the_forgettings()
+                raise
+
+    def _drop_the_forgettings(self) -> None:
+        """Carried out later, they would archive what the other Risposta is playing now."""
+        with self._guard:
+            has_any = any(isinstance(job, Archive) for job in self.waiting)
+            self.waiting = deque(j for j in self.waiting if not isinstance(j, Archive | Unarchive))
+        self._editor = Editor()
+        if has_any:
+            self._report(
+                f"forget all was not carried out, since another Risposta has {shown(self.path)}; "
+                "send it to that one"
+            )
 
     def _close_file(self) -> None:
         file, self._file = self._file, None

@@ -29,7 +29,7 @@ class TakesEdge:
     def __init__(
         self,
         folder: Path,
-        most_bytes: int,
+        most_bytes: float,
         now: Callable[[], float],
         beat_of: Callable[[float], Beat],
     ) -> None:

@@ -71,7 +71,7 @@ class WebEdge:
 
     def __init__(self, host: Host, address: Address, token: str, takes: TakesEdge | None) -> None:
         self._host, self._address = host, address
-        self._guard = Guard(address, token)
+        self._guard, self._is_token_given = Guard(address, token), bool(token)
         self._pages: dict[str, _Page] = {}
         self._history = History()
         # A knob that is being turned is news at first, to tell its kind, and then now and then.
@@ -102,7 +102,8 @@ class WebEdge:
                 "has the port, or choose another with --web PORT"
             ) from error
         address = self._address._replace(port=self._runner.addresses[0][1])
-        token = self._guard.token
+        # One that the user gave is a secret of theirs, and this line goes into the journal.
+        token = "" if self._is_token_given else self._guard.token
         return f"http://{address}/" + (f"?token={quote(token)}" if token else "")
 
     async def close(self) -> None:

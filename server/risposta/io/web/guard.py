@@ -46,7 +46,8 @@ class Guard:
             offered.encode(errors="replace"), self.token.encode()
         ):
             raise web.HTTPUnauthorized(
-                text="Open the address with ?token=, as Risposta printed it."
+                text="Add ?token= to the address, with the token that Risposta printed, "
+                f"or the one in {TOKEN_VARIABLE}."
             )
         response = await handler(request)
         if not response.prepared:

@@ -32,7 +32,7 @@ class Library:
             web.get("/preset.toml", self._preset),
             web.get("/presets", self._presets),
             web.post("/presets", self._save_preset),
-            web.post("/banks/{verb:rename|delete}", self._change_bank),
+            web.post("/banks/{verb:rename|delete|restore}", self._change_bank),
             web.get("/phrases", self._phrases),
             web.post("/learn", uploads.learn),
             web.post("/chart", uploads.chart),
@@ -84,6 +84,8 @@ class Library:
         try:
             if request.match_info["verb"] == "delete":
                 return web.Response(text=await librarian.delete_bank(name))
+            if request.match_info["verb"] == "restore":
+                return web.Response(text=await librarian.restore_bank(name))
             return web.Response(text=await librarian.rename_bank(name, request.query.get("to", "")))
         except Refusal as refusal:
             return web.Response(status=400, text=str(refusal))

@@ -125,7 +125,7 @@ class Lead:
             return shared.emit(Problem("answer", _NOTHING_TO_PLAY))
         shared.emit(Compose(replace(request, purpose=purpose), due=math.inf))
 
-    def recall(self, theme: Phrase) -> None:
+    def recall(self, theme: Phrase | None) -> None:
         self.theme = theme
 
     def heed_the_knobs(self, now: float) -> None:

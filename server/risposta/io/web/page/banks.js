@@ -1,4 +1,4 @@
-// The stored banks, to use, rename or delete.
+// The stored banks, to use, rename, restore or delete.
 
 import { byId, confirming, make, whenChanged } from "./dom.js";
 import { request, send } from "./link.js";
@@ -14,6 +14,7 @@ function row(name, isInUse) {
   const plain = () => item.replaceChildren(
     make("button", { className: "spacer", ariaPressed: isInUse, onclick: () => send("bank", name) }, name),
     make("button", { onclick: rename, ariaLabel: `Rename ${name}` }, "Rename"),
+    make("button", { onclick: () => change("restore", { name }), ariaLabel: `Restore the archive of ${name}` }, "Restore"),
     name === "default" ? "" : confirming("Delete", "Delete for good", () => change("delete", { name })));
 
   function rename() {
