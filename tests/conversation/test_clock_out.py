@@ -104,3 +104,14 @@ def test_in_six_eight_a_beat_is_thirty_six_ticks():
     stage.send("downbeat")
     stage.wait(1.2)
     assert stage.beats(36) == {0: 0.002, 1: 0.5, 2: 1}
+
+
+def test_the_pause_after_start_outlasts_a_long_period_of_jack():
+    stage, period = DrumMachine(), 2048 / 48000
+    stage.conversation.clock_out.grain = period
+    stage.wait(1)
+    stage.send("downbeat")
+    started = stage.now
+    stage.wait(1)
+    assert stage.said == ["start"] and stage.played[0][1] > started + period
+    assert stage.beats()[1] == pytest.approx(started + 0.5)

@@ -16,6 +16,7 @@ from zoneinfo import ZoneInfo
 import aiohttp
 
 from risposta.conversation.effects import Answering, Compose, Heard
+from risposta.daemon.service import wall_clock
 from risposta.io.log import daemon_log
 from tests.daemon.test_faults import Stopped, in_a_loop
 from tests.live import ON_JACK, eventually
@@ -167,3 +168,13 @@ def test_pages_that_have_stopped_reading_make_way_for_a_new_one(serve):
             pass
 
     asyncio.run(visit(serve("--web", "0", page=True).page + "ws"))
+
+
+def test_a_change_of_time_zone_is_seen_without_a_restart(monkeypatch):
+    try:
+        for zone, offset in (("UTC0", 0), ("JST-9", 9 * 3600)):
+            monkeypatch.setenv("TZ", zone)
+            assert wall_clock().tm_gmtoff == offset
+    finally:
+        monkeypatch.undo()
+        time.tzset()

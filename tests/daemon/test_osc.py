@@ -314,11 +314,11 @@ def test_rules_and_phrases_as_data(serve):
     eventually(lambda: len(station.reports("odds")) == 70 and len(station.reports("phrase")) == 2)
     heard, phrase = station.reports("heard"), station.reports("phrase")
     assert [(*piece[:2], len(piece)) for piece in heard] == [
-        (0, 130, 258),
-        (64, 130, 258),
-        (128, 130, 10),
+        (0, 130, 254),
+        (63, 130, 254),
+        (126, 130, 18),
     ]
-    assert heard[2][2:] == [
+    assert heard[2][10:] == [
         16,
         pytest.approx(0.1),
         TUNE[8],
@@ -333,3 +333,33 @@ def test_rules_and_phrases_as_data(serve):
     assert station.reports("odds")[-1] == [69, 66, 1]
     ((_, refusal),) = station.reports("error")
     assert "character 9" in refusal
+
+
+def test_long_reports_fit_pd_max_and_macos(serve):
+    station, chart = serve(), " | ".join(["Ebmaj7 F#m7b5", "Bb7 Dm7"] * 120)
+    station.send("chart", chart)
+    station.send("call", *(value for at in range(70) for value in (at / 8, 0.1, 60 + at % 7, 80)))
+    eventually(lambda: len(station.reports("heard")) == 2)
+    texts, numbers, counts = zip(*station.reports("chart"), strict=True)
+    assert "".join(texts) == chart and max(map(len, texts)) <= 999
+    assert (numbers, counts) == ((0, 1, 2, 3), (4,) * 4)
+    assert [len(values) for values in station.reports("heard")] == [254, 30]
+
+
+def test_words_from_a_latin_1_script_are_read_as_typed(serve):
+    chart, bank = os.fsdecode(b"[Entr\xe9e]\nC | F"), os.fsdecode(b"bank=Zo\xeb")
+    station = serve("--chart", chart, "--set", bank, "--set", "band=all")
+    station.send("start")
+    eventually(lambda: ["entr\u00e9e"] in station.reports("section"))
+    assert station.ask("bank") == "Zo\u00eb" and not station.reports("error")
+
+
+def test_odds_that_take_too_long_are_refused_once(serve):
+    station = serve(
+        program=patched("import risposta.worker.supervisor as s; s._COMPOSING_SECONDS = 0")
+    )
+    station.send("call", 0, 0.2, 60, 80, 0.3, 0.2, 62, 80)
+    station.send("odds")
+    eventually(lambda: station.reports("error"))
+    station.ask("order")
+    assert [subject for subject, _ in station.reports("error")] == ["odds"]

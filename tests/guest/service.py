@@ -58,6 +58,15 @@ def case_install():
     said = follow("Check it")
     check("doctor checks its memory", "risposta/memory.db holds" in said and "FAULT" not in said)
 
+    drop_in = Path("/etc/systemd/system/risposta.service.d/flags.conf")
+    drop_in.parent.mkdir(exist_ok=True)
+    drop_in.write_text('[Service]\nEnvironment="RISPOSTA_FLAGS=--takes /srv/takes"\n')
+    sh("mkdir -p /srv/takes; chmod 777 /srv/takes; systemctl daemon-reload")
+    check("doctor takes a drop-in's flags", "/srv/takes cannot be written" in follow("Check it"))
+    Path("/etc/risposta.env").write_text("RISPOSTA_FLAGS=--seed 1\n")
+    check("unless the environment file overrides them", "FAULT" not in follow("Check it"))
+    sh(f"rm {drop_in} /etc/risposta.env; systemctl daemon-reload")
+
     sh("systemctl kill --kill-whom=main --signal=STOP risposta")
     restarted = until(lambda: time.sleep(2) or count("ready: ") == 2, 200)
     check("the watchdog restarts it", restarted and count("Watchdog timeout") and answers(piano))

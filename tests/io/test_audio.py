@@ -14,6 +14,7 @@ import pytest
 
 from risposta.io.audio.gaps import Gaps
 from tests import needs
+from tests.daemon.test_hall import health
 from tests.listener import Listener
 from tests.live import ON_JACK, Pulse, end, eventually, is_running, risposta
 from tests.stage import TUNE
@@ -174,3 +175,16 @@ def test_gaps_make_the_buffer_grow_unless_its_size_is_given(pulse, serve, flags,
     station.key(69, 100)
     eventually(lambda: any(heard.read_bytes()[-9600:]))
     assert not station.reports("error")
+
+
+def test_the_health_says_when_pulseaudio_has_only_its_dummy(pulse, serve):
+    def pactl(*words):
+        subprocess.run(["pactl", *words], env=pulse.env, check=True, capture_output=True)
+
+    pactl("load-module", "module-always-sink")
+    station = serve("--sound", "--web", 0, page=True, env=pulse.env)
+    eventually(lambda: "sound through PulseAudio" in station.log)
+    pactl("unload-module", "module-null-sink")
+    eventually(lambda: "its dummy" in health(station)[1])
+    pactl("load-module", "module-null-sink", "sink_name=speakers")
+    eventually(lambda: "no sound" not in health(station)[1])

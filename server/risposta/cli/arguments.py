@@ -11,9 +11,25 @@ from ..control.mapping import FORMS
 from ..control.options import ALONE, OPTIONS
 from ..control.settings import SETTINGS, Settings
 from ..errors import Refusal, shown
+from ..io.files.access import as_typed
 
 _CHART = "bars such as Dm7 G7 | Cmaj7, an iReal Pro link, ChordPro, OnSong or MusicXML"
 _SONG = "the song of a playlist that has this in its title"
+# The flags that hold words. Any other may name a file, whose bytes must stay as they are.
+_WORDS = {
+    "set",
+    "anchor",
+    "do",
+    "map",
+    "song",
+    "bank",
+    "new",
+    "in",
+    "out",
+    "clock-in",
+    "clock-out",
+    "sound",
+}
 _MUSICAL = ("seed",)
 _WIRING = [name for name in OPTIONS if name not in _MUSICAL]
 
@@ -34,7 +50,13 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     for i in reversed(range(len(words) - 1)):  # argparse would take -1=C for a flag
         if words[i] == "--anchor" and re.match(r"-\d", words[i + 1]):
             words[i : i + 2] = [f"--anchor={words[i + 1]}"]
-    return _parser().parse_args(words)
+    flags = _parser().parse_args(words)
+    for name in _WORDS & vars(flags).keys():
+        if isinstance(value := getattr(flags, name), list):
+            setattr(flags, name, [as_typed(text) for text in value])
+        elif value:
+            setattr(flags, name, as_typed(value))
+    return flags
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -85,7 +107,9 @@ def _parser() -> argparse.ArgumentParser:
         "--copy", type=Path, metavar="FOLDER", help="copy presets, patches and the systemd unit"
     )
     doctor = command("doctor", "check the set-up, given serve's flags", musical=True)
-    doctor.add_argument("--service", action="store_true", help="take the systemd service's flags")
+    doctor.add_argument(
+        "--service", action="store_true", help="check as the systemd service would run"
+    )
     _add_options(doctor, *_WIRING)
     _add_bank_actions(command("memory", "look after the stored memory and its banks"))
     return parser

@@ -37,13 +37,11 @@ from ..io.store.memory_file import (
     cure_for_access,
     is_damage,
     lock,
-    strangers,
 )
 from ..music.notes import Note
 from ..music.phrase import Phrase
 from ..music.request import Answer, Request
 from ..worker.process import WorkerFault, WorkerProcess
-from .arguments import parse
 from .ports import midi_system
 from .setup import phrases_to_learn, preset_from
 
@@ -56,11 +54,16 @@ class _Advice(Refusal):
 
 
 def run(flags: argparse.Namespace) -> int:
-    as_service, running = flags.service, False
-    if as_service:
-        words, variables = systemd.service_command()
-        os.environ.update(variables)
-        flags, running = parse(words), systemd.service_is("active")
+    if not flags.service:
+        return check(flags)
+    said, is_well = systemd.run_a_trial()
+    print(said, end="")
+    return int(not is_well)
+
+
+def check(flags: argparse.Namespace) -> int:
+    trial = os.environ.get(systemd.TRIAL_VARIABLE)
+    running = trial == systemd.RUNNING
     preset = preset_from(flags)
     options = read_options(preset.options)
     checks: dict[str, Callable[[], str]] = {
@@ -75,21 +78,23 @@ def run(flags: argparse.Namespace) -> int:
         checks["OSC"] = partial(_port, "--osc", options.osc, socket.SOCK_DGRAM)
         if options.web:
             checks["page"] = partial(_port, "--web", options.web, socket.SOCK_STREAM)
-    if not as_service and systemd.service_is("enabled"):
+    if not trial and systemd.service_is("enabled"):
         checks["service"] = _other_service
     if options.memory:
         bank = str(preset.settings.get("bank", Settings.bank))
-        checks["memory"] = partial(
-            _memory, bank_path(options.memory.resolve(), bank), as_service, running
-        )
+        checks["memory"] = partial(_memory, bank_path(options.memory.resolve(), bank), running)
+    if options.takes:
+        checks["takes"] = partial(_folder, options.takes, "--takes")
+    if options.resume:
+        checks["set-up"] = partial(_folder, options.resume.parent, "--memory")
     if options.broker:
         checks["MQTT"] = partial(_broker, options.broker)
     if preset.learn:
         checks["learn"] = lambda: f"{len(phrases_to_learn(preset))} phrases"
     faults = 0
-    for name, check in checks.items():
+    for name, look in checks.items():
         try:
-            verdict, text = "ok", check()
+            verdict, text = "ok", look()
         except Refusal as refusal:
             verdict, text = "note" if isinstance(refusal, _Advice) else "FAULT", str(refusal)
         faults += verdict == "FAULT"
@@ -181,16 +186,22 @@ def _port(flag: str, address: Address, kind: int) -> str:
     return f"{address} is free"
 
 
-def _memory(path: Path, as_service: bool, running: bool) -> str:
+def _folder(path: Path, flag: str) -> str:
+    nearest = next(filter(os.path.exists, (path.absolute(), *path.absolute().parents)))
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
+        is_the_service = systemd.TRIAL_VARIABLE in os.environ
+        cure = "name it in the service's ReadWritePaths and " * is_the_service
+        raise Refusal(
+            f"{shown(path)} cannot be written; {cure}let its user write there, or change {flag}"
+        )
+    return f"{shown(path)} can be written"
+
+
+def _memory(path: Path, running: bool) -> str:
     path = Path(os.path.realpath(path))
     folder, exists = next(filter(os.path.exists, path.parents)), os.path.exists(path)
     usable = os.access(folder, os.W_OK | os.X_OK) and folder.is_dir() and not path.is_dir()
-    # root may use any file, so for the service it is the owner that counts.
-    if (
-        not usable
-        or (exists and not os.access(path, os.R_OK | os.W_OK))
-        or (as_service and strangers(path))
-    ):
+    if not usable or (exists and not os.access(path, os.R_OK | os.W_OK)):
         raise Refusal(f"{shown(path)} cannot be read and written. {cure_for_access(path)}")
     if shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
         raise Refusal(f"the disk of {shown(path)} is nearly full; free some space")

@@ -25,6 +25,7 @@ from .budget import LOOK_AHEAD, OVER_CHORDS, SECTION, plan_work
 from .memory.corpus import Corpus
 from .outlined_walk import OutlinedWalk
 from .ruling import Ruling
+from .search import Search
 from .smoothing import nearby_pitches, stepwise_prior
 from .traits import HOVERING, Traits, hovers
 from .walk import Walk
@@ -61,6 +62,7 @@ class _Source:
     table: CountTable
     pitches: range | None = None  # that the smoothed source reaches
     penalty: float = 0.0
+    line: tuple[int, ...] = ()  # that a search has found, and so is all that it offers
 
 
 class MelodyWriter:
@@ -108,7 +110,7 @@ class MelodyWriter:
                 stop, kept = start + SECTION + LOOK_AHEAD, start + SECTION
             wanted = self._wanted(start, stop)
             history, trapped = [*self._prefix, *melody.line[:start]], False
-            for source in self._sources(wanted, history[-1]):
+            for source in self._sources(wanted, history, melody.line[start:]):
                 # A simple tune gets out of a trap along its scale, not through other keys.
                 if trapped and self._traits.is_plain and not source.pitches:
                     continue
@@ -145,7 +147,7 @@ class MelodyWriter:
     def odds(self) -> list[dict[int, float]]:
         """From the first source that can keep the rules. Empty if memory is too large for them."""
         wanted = self._wanted(0, self.length)
-        for source in self._sources(wanted, self._prefix[-1]):
+        for source in self._sources(wanted, self._prefix, []):
             if self._cursor(source, self._prefix, [], wanted):
                 stack, policy = self._stack(source, wanted)
                 with suppress(TooLarge):
@@ -228,6 +230,9 @@ class MelodyWriter:
         wanted = replace(wanted, penalty=source.penalty)
         if source.table is _NO_MEMORY:
             wanted, order = replace(wanted, maxorder=0, forbidden=()), 1
+        if source.line:
+            anchors = {position: {pitch} for position, pitch in enumerate(source.line)}
+            wanted = Constraints(wanted.length, anchors)
 
         def prepared() -> OrderStack:
             prior = stepwise_prior(self._traits, source.pitches) if source.pitches else None
@@ -238,7 +243,9 @@ class MelodyWriter:
         recipe = source.table, rules, order, habit, self._transposed_strokes
         return self._corpus.stack(recipe, prepared), policy
 
-    def _sources(self, wanted: Constraints, last: int) -> Iterator[_Source]:
+    def _sources(
+        self, wanted: Constraints, history: list[int], played: list[int]
+    ) -> Iterator[_Source]:
         corpus, style, backing = self._corpus, self._style, self._request.backing
         always = style.transpose == "always"
         is_moved = self._traits.moved and style.transpose != "off"
@@ -259,14 +266,33 @@ class MelodyWriter:
                 yield _Source(None, table)
             if style.transpose == "auto":
                 yield _Source("transposed", self._transposed)
-        reach = [backing.lowest or last]
+        reach = [backing.lowest or history[-1]]
         if self._request.role.plays_along:
             reach.append(backing.highest)
-        nearby = nearby_pitches(self._traits, wanted.anchors.values(), [last, *reach])
+        nearby = nearby_pitches(self._traits, wanted.anchors.values(), [history[-1], *reach])
         yield _Source("smoothed", table, nearby)
         yield _Source("smoothed", corpus.table, PITCHES)
+        if line := self._search(wanted, history, played):
+            yield _Source("smoothed", _NO_MEMORY, PITCHES, line=tuple(line))
         yield _Source("smoothed", corpus.table, PITCHES, _LAST_RESORT)
         yield _Source("smoothed", _NO_MEMORY, PITCHES, _LAST_RESORT)
+
+    def _search(
+        self, wanted: Constraints, history: list[int], played: list[int]
+    ) -> list[int] | None:
+        """Under the user's own `maxorder`, and not the stricter one that saves time."""
+        choices = [
+            frozenset(wanted.anchors.get(position, self.ruling.allowed))
+            for position in range(wanted.length)
+        ]
+        choices[: len(played)] = [frozenset([pitch]) for pitch in played]
+        lines = [analysis.line for analysis in self._corpus.analyses]
+        style, joins = self._style, history[len(history) - wanted.overlap :]
+        search = Search(
+            choices, self.ruling.machine, lines, style.maxorder, style.anchors.forbidden
+        )
+        rng = np.random.default_rng(list(self._request.seed))
+        return search.line(joins, history[-1], stepwise_prior(self._traits, PITCHES), rng)
 
     @cached_property
     def _transposed(self) -> CountTable:

@@ -44,7 +44,7 @@ from .voices.metronome import Metronome
 from .voices.scheduler import Scheduler
 from .voices.shared import Shared
 
-_TOO_MANY_ODDS = "memory is too large to work them out; lower keep or order, or use policy blend"
+_TOO_MANY_ODDS = "they would take too long; lower keep, order or length, or use simpler patterns"
 _MOST_IN_VAIN = 200  # times in a row that `advance` may leave something overdue
 
 

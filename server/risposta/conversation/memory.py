@@ -227,7 +227,8 @@ class Memory:
 
 def _in_the_order_of(stored: Sequence[Phrase], phrases: Sequence[Phrase]) -> tuple[Phrase, ...]:
     """Those that are not stored stay where they are."""
-    ranks = {phrase.key: rank for rank, phrase in enumerate(stored) if phrase.key is not None}
+    ranks = {phrase.key: rank for rank, phrase in enumerate(stored)}
+    ranks.pop(None, None)
     in_order = iter(sorted((p for p in phrases if p.key in ranks), key=lambda p: ranks[p.key]))
     return tuple([next(in_order) if phrase.key in ranks else phrase for phrase in phrases])
 

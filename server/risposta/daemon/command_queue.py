@@ -12,6 +12,7 @@ from ..control.charts import choose_song, find_song, read_chart
 from ..control.commands import Message, read_message
 from ..control.mapping import read_mapping
 from ..control.set_lists import tune_after
+from ..control.settings import SETTINGS
 from ..conversation.setup import Setup
 from ..errors import Refusal
 from ..io.child_job import run_apart
@@ -73,6 +74,8 @@ class CommandQueue:
         if name in _STOPPING or name in _PLAYING:
             self._carry_out(order.message, order.source)
         elif self._work:
+            if self._waiting and _replaces(order.message, self._waiting[-1].message):
+                self._waiting.pop()
             self._check_room(order)
             self._waiting.append(order)
         elif isinstance(task := self._prepared(order.message), Message):
@@ -154,6 +157,11 @@ class CommandQueue:
             self._report(order.subject, str(error))
         finally:
             _conclude(order, refusal)
+
+
+def _replaces(message: Message, earlier: Message) -> bool:
+    """A slider's next value, so that a flood of them leaves room for what follows."""
+    return message.name == earlier.name and message.name in SETTINGS and bool(message.values)
 
 
 def _conclude(order: Order, refusal: Refusal | None) -> None:

@@ -183,11 +183,12 @@ class Daemon:
         self._commands.close()
         self._steps.close()
 
-    def enqueue(self, key: Hashable, job: Job) -> None:
-        self._inbox.put(key, job)
+    def enqueue(self, name: str, key: Hashable, job: Job) -> None:
+        self._inbox.put(name.strip().lower(), key, job)
 
     def command(self, source: str, subject: str, name: str, arguments: Sequence[object]) -> None:
         try:
+            arguments = [_encodable(raw) for raw in arguments]
             key, (text,) = name.strip().lower(), as_text(arguments)
             if (key == "chart" and len(text) > QUICK) or key == "pattern":
                 self._commands.take(Order(Message(key, (text,)), source, subject))
@@ -352,7 +353,8 @@ class Daemon:
         is_awaited = conversation.settings.thru or conversation.clock_out.is_on
         return conversation.state == "idle" and not (is_awaited or conversation.band.is_playing)
 
-    def _send_clock(self, is_wanted: bool) -> None:
+    def _send_clock(self, is_wanted: bool, grain: float) -> None:
+        self.conversation.clock_out.grain = grain
         self.conversation.clock_out.switch(is_wanted)
         self._loop.call_soon(self.advance)
 
@@ -389,3 +391,8 @@ class Daemon:
             listener(effect)
         self._input.watch(effect, now)
         self._recorder.record(effect, now)
+
+
+def _encodable(raw: object) -> object:
+    """JSON can spell half a character, which no report or file could then hold."""
+    return raw.encode(errors="replace").decode() if isinstance(raw, str) else raw

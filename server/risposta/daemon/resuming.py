@@ -24,6 +24,7 @@ class Resuming:
     def __init__(self, path: Path, given: Preset) -> None:
         self._path, self._given = path, Given(given)
         self.preset, self.keys = given, list[str]()  # to start with, and what was resumed of it
+        self.retained: dict[str, str] = {}  # which the MQTT edge keeps up to date
         self._seen: dict[str, object] = {}  # at the last look
         self._written: dict[str, object] = {}
         # Each write wears an SD card a little.
@@ -40,25 +41,27 @@ class Resuming:
         try:
             while True:
                 if self.is_due(set_up := get_set_up(), now()):
-                    await asyncio.to_thread(self.write, set_up)
+                    await asyncio.to_thread(self.write, set_up, dict(self.retained))
                 await asyncio.sleep(_EVERY)
         finally:
-            if _values(set_up := get_set_up()) != self._written:
-                await asyncio.to_thread(self.write, set_up)
+            if _values(set_up := get_set_up(), self.retained) != self._written:
+                await asyncio.to_thread(self.write, set_up, dict(self.retained))
 
     def is_due(self, set_up: Preset, now: float) -> bool:
-        before, self._seen = self._seen, _values(set_up)
+        before, self._seen = self._seen, _values(set_up, self.retained)
         seen, written = self._seen, self._written
         news = [name for name in {*seen, *written} if seen.get(name) != written.get(name)]
         has_rested = any(seen.get(name) == before.get(name) for name in news)
         return bool(news) and (self._at_rest if has_rested else self._restless).take(now)
 
-    def write(self, set_up: Preset) -> None:
+    def write(self, set_up: Preset, retained: dict[str, str] | None = None) -> None:
+        retained = retained or {}
         with self._writing:
             try:
                 make_folder(self._path.parent)
-                write_for_good(self._path, self._given.text_for(set_up).encode())
-                self._written, self._cause = _values(set_up), ""
+                text = self._given.text_for(set_up, retained)
+                write_for_good(self._path, text.encode(errors="replace"))
+                self._written, self._cause = _values(set_up, retained), ""
             except OSError as error:
                 if not self._cause:
                     log.warning("cannot write %s (%s)", shown(self._path), error.strerror)
@@ -66,7 +69,7 @@ class Resuming:
 
     def _read(self) -> None:
         try:
-            self.preset, self.keys = self._given.resumed_from(self._path)
+            self.preset, self.keys, self.retained = self._given.resumed_from(self._path)
         except Refusal as refusal:
             try:
                 fate = f"is set aside as {shown(set_aside(self._path).name)}"
@@ -79,5 +82,5 @@ class Resuming:
             log.info("resumed  %s", ", ".join(said) or "nothing: the set-up is as given")
 
 
-def _values(set_up: Preset) -> dict[str, object]:
-    return {**vars(set_up), "settings": None, **set_up.settings}
+def _values(set_up: Preset, retained: dict[str, str]) -> dict[str, object]:
+    return {**vars(set_up), "settings": None, **set_up.settings, "retained": dict(retained)}

@@ -106,7 +106,7 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
         ):
             keep_doing(duty)
         if options.broker:
-            mqtt = MqttEdge(daemon, options.broker)
+            mqtt = MqttEdge(daemon, options.broker, resuming.retained if resuming else {})
             daemon.listeners.append(mqtt.tell)
             daemon.health.parts.append(mqtt.faults)
             keep_doing(mqtt.run)
@@ -136,10 +136,16 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
 async def _keep_watch(daemon: Daemon) -> None:
     said = ""
     while True:
-        daemon.look_around(time.localtime())
+        daemon.look_around(wall_clock())
         if daemon.health.line != said:
             systemd.notify(f"STATUS={(said := daemon.health.line)}")
         await asyncio.sleep(_LOOK_EVERY)
+
+
+def wall_clock() -> time.struct_time:
+    if sys.platform != "win32":
+        time.tzset()  # or it would keep the time zone that it started in
+    return time.localtime()
 
 
 async def _until_ready(daemon: Daemon) -> bool:

@@ -29,8 +29,8 @@ class MemoryHost(Protocol):
 class Host(Protocol):
     """The daemon, as an edge sees it."""
 
-    def enqueue(self, key: Hashable, job: Job) -> None:
-        """Run a job soon. In a flood, only the latest job for each key runs."""
+    def enqueue(self, name: str, key: Hashable, job: Job) -> None:
+        """Run a job soon, as `Inbox.put` does."""
 
     def command(self, source: str, subject: str, name: str, arguments: Sequence[object]) -> None:
         """Carry out a setting or a command; a refusal is reported under `subject`."""

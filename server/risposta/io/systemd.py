@@ -1,22 +1,35 @@
-"""systemd: readiness and watchdog datagrams, and how the installed service is started."""
+"""systemd: readiness and watchdog datagrams, and a trial of the installed service."""
 
 import asyncio
 import contextlib
 import os
-import re
-import shlex
 import socket
 import subprocess
+import tempfile
 from pathlib import Path
 
-from ..errors import Refusal, quoted
+from ..errors import Refusal
+from .files.keeping import write_for_good
 
 UNIT = "risposta.service"
 
-_IN_QUOTES = r'(?:[^"\\]|\\.)*'
-_ASSIGNMENT = re.compile(
-    rf"""^[ \t]*(\w+)[ \t]*=((?:[ \t]*(?:'[^']*'|"{_IN_QUOTES}"))*(?:[^\\\n]|\\.)*)""", re.M | re.S
-)
+TRIAL_VARIABLE = "RISPOSTA_TRIAL"  # set where `serve` is only to check its flags
+RUNNING = "running"  # its value, if the service itself is
+
+_RUNTIME_UNITS = Path("/run/systemd/system")
+# These come after all the service's own files, and so win.
+_AS_A_TRIAL = """
+[Service]
+Type=oneshot
+Restart=no
+WatchdogSec=0
+TimeoutStartSec=300
+User={user}
+Group={group}
+Environment={variable}={state}
+StandardOutput=file:{output}
+StandardError=inherit
+"""
 
 
 def notify(state: str) -> None:
@@ -37,64 +50,42 @@ async def feed_watchdog() -> None:
 
 def service_is(state: str) -> bool:
     """`active` or `enabled`."""
-    return _systemctl(f"is-{state}").strip() == state
+    return _systemctl(f"is-{state}", UNIT).stdout.strip() == state
 
 
-def service_command() -> tuple[list[str], dict[str, str]]:
-    """The service's words after `risposta`, and its environment."""
-    words: list[str] = []
-    variables: dict[str, str] = {}
-    for line in _systemctl("cat").replace("\\\n", " ").splitlines():
-        key, _, value = line.strip().partition("=")
-        if key == "ExecStart":
-            words = _words(value)[1:]
-        elif key == "Environment":
-            variables |= dict(pair.partition("=")[::2] for pair in _words(value))
-        elif key == "EnvironmentFile" and (path := Path(value.lstrip("-"))).exists():
-            variables |= _read_variables(path)
-    if not words:
+def run_a_trial() -> tuple[str, bool]:
+    """Have systemd start a copy of the service that only checks. Gives its words, and its success.
+
+    So the flags, the user and the folders that it may write are exactly the service's own.
+    """
+    if not (text := _systemctl("cat", UNIT).stdout):
         cure = "see docs/guides/installations.md, or leave out --service"
         raise Refusal(f"{UNIT} is not installed; {cure}")
-    return [
-        word
-        for raw in words
-        for word in (_words(variables.get(raw[1:], "")) if raw.startswith("$") else [raw])
-    ], variables
+    if not os.access(_RUNTIME_UNITS, os.W_OK):
+        raise Refusal("only root may start a copy of the service; run this with sudo")
+    # With a user of another name, systemd would hand the memory's folder over to the copy.
+    user, group = (
+        _systemctl("show", "--value", f"--property={name}", UNIT).stdout.strip()
+        for name in ("User", "Group")
+    )
+    state = RUNNING if service_is("active") else "stopped"
+    unit = _RUNTIME_UNITS / f"risposta-trial-{os.getpid()}.service"
+    with tempfile.NamedTemporaryFile(dir="/run") as output:
+        more = _AS_A_TRIAL.format(
+            user=user, group=group, variable=TRIAL_VARIABLE, state=state, output=output.name
+        )
+        try:
+            write_for_good(unit, (text + more).encode(errors="surrogateescape"))
+            started = _systemctl("start", unit.name)
+        finally:
+            _systemctl("reset-failed", unit.name)
+            unit.unlink(missing_ok=True)
+        said = output.read().decode(errors="replace")
+    return said or started.stderr, not started.returncode
 
 
-def _words(text: str) -> list[str]:
+def _systemctl(*words: str) -> subprocess.CompletedProcess[str]:
     try:
-        return shlex.split(text)
-    except ValueError as error:
-        raise Refusal(
-            f"the service's flags cannot be read ({error}): {quoted(text)}; mend its quotes"
-        ) from None
-
-
-def _read_variables(path: Path) -> dict[str, str]:
-    """As systemd does: a value may go on after a backslash, or over lines inside quotes."""
-    try:
-        text = path.read_text("utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise Refusal(f"{path} cannot be read ({error}); run this with sudo") from error
-    return {name: _unquoted(value) for name, value in _ASSIGNMENT.findall(text)}
-
-
-def _unquoted(value: str) -> str:
-    def unescaped(match: re.Match[str]) -> str:
-        return match[1].strip("\n")
-
-    def part(match: re.Match[str]) -> str:
-        single, double, bare = match.groups()
-        if double:
-            return re.sub(r'\\([\n"\\$`])', unescaped, double)
-        return single or re.sub(r"\\(.)", unescaped, (bare or "").strip(), flags=re.S)
-
-    return re.sub(rf"\s*(?:'([^']*)'|\"({_IN_QUOTES})\"|(.+))", part, value, flags=re.S)
-
-
-def _systemctl(verb: str) -> str:
-    try:
-        return subprocess.run(["systemctl", verb, UNIT], capture_output=True, text=True).stdout
+        return subprocess.run(["systemctl", *words], capture_output=True, errors="surrogateescape")
     except OSError:
-        return ""
+        return subprocess.CompletedProcess(words, 1, "", "")

@@ -11,6 +11,7 @@ from ..errors import Fault
 from ..music.phrase import Phrase
 from ..music.progressions import Outlook
 from ..music.queue import Question, Reply, RequestQueue
+from ..music.request import Odds, Purpose, Request
 from .process import WorkerFault, WorkerProcess
 
 _COMPOSING_SECONDS = 10.0  # at most, for one answer
@@ -95,6 +96,10 @@ class Supervisor:
             self._requests.done(request)  # it is not worth a second try: the next is a beat away
             forecast = await self._worker.work((), request, _COMPOSING_SECONDS)
             return await self._deliver(request, forecast) if forecast else None
+        if request.purpose is Purpose.ODDS:
+            return await self._work_out_the_odds(self._worker, request)
+        if self._failures >= 2 * _TRIES:  # this is its last try, or no composer would ever last
+            self._requests.done(request)
         if simply and request.revising:  # the places that it has played are not in a smaller memory
             return self._requests.done(request)
         asked = request
@@ -107,6 +112,16 @@ class Supervisor:
         self._requests.done(request)
         if answer:
             await self._deliver(request, answer)
+
+    async def _work_out_the_odds(self, worker: WorkerProcess, request: Request) -> None:
+        """They get one try. Odds that take too long are refused, and no composer is blamed."""
+        self._requests.done(request)
+        try:
+            odds = await worker.work(request.memory, request, _COMPOSING_SECONDS)
+        except WorkerFault:
+            odds = None
+            self._dismiss()
+        await self._deliver(request, odds or Odds(()))
 
     def _dismiss(self) -> None:
         worker, self._worker = self._worker, None

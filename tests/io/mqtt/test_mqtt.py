@@ -16,7 +16,7 @@ from risposta.io.mqtt import edge
 from risposta.io.mqtt.broker import read_broker
 from risposta.io.mqtt.client import client_for
 from tests import needs
-from tests.live import AS_LEARNED, QUIET, eventually, free_port, risposta
+from tests.live import AS_LEARNED, QUIET, end, eventually, free_port, risposta
 from tests.stage import TUNE
 
 
@@ -188,7 +188,7 @@ def test_a_refused_login_is_tried_ever_more_slowly(broker, monkeypatch):
 
     monkeypatch.setattr(edge, "asyncio", SimpleNamespace(**vars(asyncio) | {"sleep": pause}))
     with pytest.raises(InterruptedError):
-        asyncio.run(edge.MqttEdge(host, read_broker(f"127.0.0.1:{port}")).run())
+        asyncio.run(edge.MqttEdge(host, read_broker(f"127.0.0.1:{port}"), {}).run())
     assert pauses == [1, 2, 4, 8, 16, 32, 60, 60]
     assert len(problems) == 2 and all("without a user name" in text for text in problems)
 
@@ -230,3 +230,33 @@ def test_a_socket_that_closes_just_as_there_is_something_to_send_is_no_error():
         return errors
 
     assert asyncio.run(lose_it()) == []
+
+
+@pytest.mark.parametrize("is_sent_live", [False, True])
+def test_a_retained_set_is_applied_once_however_often_it_resumes(
+    broker, serve, tmp_path, is_sent_live
+):
+    flags = "--mqtt", broker.url, "--resume", "--memory", tmp_path / "m.db"
+
+    def connected():
+        broker.messages.clear()
+        station = serve(*flags)
+        broker.await_status("online")
+        broker.publish("risposta/set/channel", "2")  # which arrives after all that is retained
+        broker.publish("risposta/do/status")
+        eventually(lambda: station.reports("state"))
+        return station
+
+    station = connected() if is_sent_live else None
+    broker.publish("risposta/set/order", "7", retain=True)
+    station = station or connected()
+    eventually(lambda: station.ask("order") == 7)
+    broker.publish("risposta/set/order", "3")  # the staff's change
+    eventually(lambda: '"order": "7"' in (tmp_path / "m.db-setup.toml").read_text())
+    eventually(lambda: station.ask("order") == 3)
+    end(station.process)
+    station = connected()
+    assert station.ask("order") == 3
+    end(station.process)
+    broker.publish("risposta/set/order", "5", retain=True)
+    assert connected().ask("order") == 5

@@ -24,6 +24,7 @@ class ClockOut:
     def __init__(self, emit: Emit, setup: Setup, timeline: Timeline) -> None:
         self._emit, self._setup, self._timeline = emit, setup, timeline
         self.is_on = False
+        self.grain = 0.0  # seconds within which the MIDI system may send messages as if at once
         self._next: int | None = None  # tick, on the timeline's count
         self._each = float(TICKS)  # ticks in a beat
         self._origin: int | None = None  # the tick that is the device's start, while it plays
@@ -72,7 +73,7 @@ class ClockOut:
             if position:
                 self._send(SONG_POSITION, position & 127, position >> 7)
             self._send(CONTINUE if position else START)
-            self._ready_at = now + (_AFTER_A_POSITION if position else _AFTER_START)
+            self._ready_at = now + self.grain + (_AFTER_A_POSITION if position else _AFTER_START)
 
     def _stop(self) -> None:
         if self._origin is not None:

@@ -12,6 +12,8 @@ from ...sound.room import RATE
 
 # The first that works is the usual one. Unless they are named, it would take one that is silent.
 _SYSTEMS = ("JACK", "PULSEAUDIO", "ALSA", "COREAUDIO", "WASAPI")
+_DUMMY = b"auto_null"  # PulseAudio's sink for when it has no other, which plays to nobody
+_ONLY_A_DUMMY = "PulseAudio has no device but its dummy; plug one in"
 _PERIODS = 3  # in a buffer
 
 Fill = Callable[[int], bytes]  # gives so many samples, on the device's thread
@@ -65,6 +67,18 @@ def _outputs_of(system: Any) -> Iterator[Output]:
         yield Output(name, system, device["id"], "has_failed" not in device)
 
 
+def plays_to_nobody(output: Output) -> bool:
+    """PulseAudio moves a stream to its dummy when the last device goes, and does not say so."""
+    if output.system.name != "PULSEAUDIO":
+        return False
+    with contextlib.suppress(miniaudio.MiniaudioError):
+        sinks = [
+            miniaudio.ffi.buffer(d["id"])[:] for d in _Devices([output.system]).get_playbacks()
+        ]
+        return bool(sinks) and all(sink.startswith(_DUMMY) for sink in sinks)
+    return False
+
+
 def open_output(wanted: str, fill: Fill, buffer_ms: int) -> tuple[Any, Output]:
     """A device that is playing what `fill` gives. Raises `Refusal`."""
     names, failed = [], []
@@ -72,6 +86,8 @@ def open_output(wanted: str, fill: Fill, buffer_ms: int) -> tuple[Any, Output]:
         if output.is_usable:
             names.append(output.name)
         if folded(wanted) in folded(output.name) and (wanted or output.handle is None):
+            if plays_to_nobody(output):  # and ALSA's default would only lead there too
+                raise Refusal(_ONLY_A_DUMMY)
             if device := started(output, fill, buffer_ms):
                 return device, output
             if output.is_usable or output.handle is not None:

@@ -5,12 +5,13 @@ import math
 import time
 from typing import Any
 
-from .devices import Fill, open_output, started
+from .devices import Fill, open_output, plays_to_nobody, started
 from .gaps import Gaps
 from .protocol import MOST_BUFFER_MS
 
 _GONE_AFTER = 3  # checks in a row at which the device has asked for nothing
 _NEVER_WOKE_AFTER = 10  # the same, at its start: an idle sink may take over 2 s
+_DUMMY_EVERY = 4  # checks between looks at whether it still plays to a real device
 _GROWS_WITHIN = 30.0  # seconds from one gap to the next; a single one may be a laptop's sleep
 
 
@@ -20,7 +21,7 @@ class Speaker:
     def __init__(self, wanted: str, fill: Fill, buffer_ms: int, grows: bool) -> None:
         """Raises `Refusal`."""
         self._fill, self.buffer_ms = fill, buffer_ms
-        self.gaps = 0
+        self.gaps = self._checks = 0
         self._meter = Gaps()  # of the device that is playing
         self._counted = 0  # of its gaps
         self._last_gap = -math.inf
@@ -33,6 +34,9 @@ class Speaker:
     def check(self) -> bool:
         """Whether it is still there. To be called every `ALIVE_EVERY` seconds."""
         meter, now = self._meter, time.monotonic()
+        self._checks += 1
+        if not self._checks % _DUMMY_EVERY and plays_to_nobody(self._output):
+            return False
         self._silent_checks = self._silent_checks + 1 if meter.played == self._played else 0
         self._played = meter.played
         if new_gaps := meter.count - self._counted:

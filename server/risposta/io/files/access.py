@@ -29,6 +29,13 @@ def lines_of(data: bytes, legacy: str = "utf-8") -> list[str]:
     return re.split(r"\r{1,4}\n|\r|\n", text)  # each wrong conversion adds a \r
 
 
+def as_typed(text: str) -> str:
+    """Words from a command line. A script that is not in UTF-8 is read as a file of it would be."""
+    if any("\udc80" <= letter <= "\udcff" for letter in text):  # which Python makes of its bytes
+        return "\n".join(lines_of(os.fsencode(text), "cp1252"))
+    return text
+
+
 def read_bounded(path: Path, most_bytes: int) -> bytes:
     try:
         if path.is_dir():

@@ -13,7 +13,7 @@ from pathlib import Path
 from ...control.charts import MOST_BYTES, read_chart
 from ...errors import Refusal, shown
 from ...music.harmony import Chart
-from .access import lines_of, read_bounded
+from .access import as_typed, lines_of, read_bounded
 
 _FILE_NAME = re.compile(r"[^|\n]*\w\.(?!C\b|S\b)[A-Za-z]{2,8}")
 _MOST_MEMBERS = 1000
@@ -38,7 +38,7 @@ def load_chart(text: str, folder: Path = Path(), song: str = "") -> Chart | None
 def chart_text(text: str, folder: Path = Path()) -> str:
     """That of the file which it names, or else itself."""
     path = _file_named(text, folder)
-    return text_in(read_bounded(path, MOST_BYTES)) if path else text
+    return text_in(read_bounded(path, MOST_BYTES)) if path else as_typed(text)
 
 
 def chart_in(data: bytes) -> Chart | None:

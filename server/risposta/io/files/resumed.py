@@ -32,6 +32,7 @@ class Resumed(NamedTuple):
 
     preset: Preset
     keys: list[str]
+    retained: dict[str, str]  # by setting: the MQTT broker's value, which has been applied
 
 
 class Given:
@@ -44,8 +45,8 @@ class Given:
         commands = [[name, *map(str, more)] for name, more in preset.commands if name in _CHANGING]
         self._marks = _marks({**self._table, "preset": preset.name, "do": commands})
 
-    def text_for(self, now: Preset) -> str:
-        heading = {"format": FORMAT, "preset": now.name, "given": self._marks}
+    def text_for(self, now: Preset, retained: dict[str, str]) -> str:
+        heading = {"format": FORMAT, "preset": now.name, "given": self._marks, "retained": retained}
         return f"{_HEADING}{json.dumps(heading)}\n{preset_text(now)}"
 
     def resumed_from(self, path: Path) -> Resumed:
@@ -57,11 +58,12 @@ class Given:
                 raise Refusal("a later version of Risposta wrote it")
             if "whole" not in (left := tomllib.loads(text)):
                 raise Refusal("it is cut short")
-            return self._merged(left, str(about["preset"]), dict(about["given"]))
+            retained = dict(about.get("retained", {}))
+            return self._merged(left, str(about["preset"]), dict(about["given"]), retained)
         except (ValueError, TypeError, KeyError, RecursionError) as error:
             raise Refusal("it is damaged") from error
 
-    def _merged(self, left: Table, name: str, before: Table) -> Resumed:
+    def _merged(self, left: Table, name: str, before: Table, retained: Table) -> Resumed:
         plain, marks, left_marks = self._preset, self._marks, _marks(left)
         is_another_preset = before.get("preset") != plain.name
 
@@ -82,7 +84,10 @@ class Given:
             preset, name=plain.name if is_another_preset else name,
             options={**others, **preset.options}, learn=plain.learn, commands=commands,
         )  # fmt: skip
-        return Resumed(preset, [key for key in kept if left.get(key) != self._table.get(key)])
+        if is_another_preset:  # whose settings were not resumed, so the broker's apply afresh
+            retained = {key: value for key, value in retained.items() if key in kept}
+        keys = [key for key in kept if left.get(key) != self._table.get(key)]
+        return Resumed(preset, keys, retained)
 
 
 def path_beside(memory: Path) -> Path:

@@ -45,7 +45,8 @@ class InputHooks:
     heard_all: Callable[[], None]
     note_is_near: Callable[[], bool]
     is_resting: Callable[[], bool]  # nothing hangs on hearing the next key at once
-    clock_is_followed: Callable[[bool], None] = lambda _: None  # told when a device comes or goes
+    # Told when a device comes or goes, with the MIDI system's `grain`.
+    clock_is_followed: Callable[[bool, float], None] = lambda *_: None
     is_open: Callable[[], bool] = lambda: True  # it is within the opening hours
 
 
@@ -204,7 +205,7 @@ class MidiEdge:
         follower, joined = patchbay.follower, self._follower
         if (is_followed := bool(follower) and follower is joined) != self._is_followed:
             self._is_followed = is_followed
-            self._hooks.clock_is_followed(is_followed)
+            self._hooks.clock_is_followed(is_followed, patchbay.system.grain())
         self._follower = follower
 
     def _parting_releases(self) -> list[list[int]]:

@@ -7,6 +7,7 @@ a thread of libjack walks our ports with no lock, and crashes if one is closed m
 import ctypes
 import errno
 import itertools
+import math
 import re
 import secrets
 
@@ -85,6 +86,11 @@ class Jack(System):
         with waits_cut_short():
             self.close(at_once=True)
         return False
+
+    def grain(self) -> float:
+        """RtMidi puts every message on the first frame of its period."""
+        frames = self._jack.jack_get_buffer_size(self._client)
+        return float(frames / (self._jack.jack_get_sample_rate(self._client) or math.inf))
 
     def may_send(self, messages: int) -> bool:
         return self._watch.may_send(messages)

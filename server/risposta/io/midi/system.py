@@ -74,6 +74,10 @@ class System:
         """After it has stopped: whether it goes on again. If not, it has been closed."""
         return True
 
+    def grain(self) -> float:
+        """Seconds within which two messages may be delivered at the same instant."""
+        return 0.0
+
     def may_send(self, messages: int) -> bool:
         return True
 

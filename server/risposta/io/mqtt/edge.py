@@ -50,13 +50,15 @@ _STATE_EVERY = 0.2
 class MqttEdge:
     """Stays connected to the broker, takes commands from it and reports to it."""
 
-    def __init__(self, host: Host, broker: Broker) -> None:
-        self._host, self._broker = host, broker
+    def __init__(self, host: Host, broker: Broker, retained: dict[str, str]) -> None:
+        """`retained` is kept up to date with the retained value of each setting, once applied."""
+        self._host, self._broker, self._retained = host, broker, retained
         self._station = f"risposta-{secrets.token_hex(6)}"  # equal IDs would throw each other out
         # A long payload is written only as it goes, so that no note waits for that.
         self._outbox: deque[tuple[str, str | Callable[[], str]]] = deque(maxlen=_MOST_WAITING)
         self._news = asyncio.Event()
-        self._last_payloads: dict[str, bytes] = {}
+        self._heard_live: deque[tuple[str, str]] = deque(maxlen=_MOST_WAITING)  # names and values
+        self._may_be_retained = False  # a value has come live since the broker was last asked
         self._retained_commands: set[str] = set()
         self._shared = Allowance(burst=20, per_second=2)
         self._connected: bool | None = None
@@ -75,6 +77,8 @@ class MqttEdge:
                     self._host.problem("mqtt", f"{advice}. Playing on, and trying again")
                 pause = min(2 * pause, _LONGEST_RETRY) if turned_away else _RETRY
                 self._connected = False
+                if not self._may_be_retained:  # so one that is retained meanwhile is news
+                    self._heard_live.clear()
                 self._host.source_gone("mqtt")
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError  # an error while closing took its place
@@ -166,6 +170,10 @@ class MqttEdge:
                 await client.publish(
                     topic, text if isinstance(text, str) else await asyncio.to_thread(text)
                 )
+            if self._may_be_retained:
+                # A live message does not say whether it is retained. Subscribing again does.
+                self._may_be_retained = False
+                await client.subscribe(f"{self._broker.prefix}/set/#")
             if (state := self._host.snapshot()) != published:
                 await client.publish(f"{self._broker.prefix}/state", json.dumps(state), retain=True)
                 published = state
@@ -177,7 +185,7 @@ class MqttEdge:
         if topic == self._broker.share_topic:
             if not retained and payload and self._shared.take(time.monotonic()):
                 job = partial(self._learn, topic, payload[: sharing.MOST_BYTES + 1])
-                self._host.enqueue(object(), job)
+                self._host.enqueue("", object(), job)
             return
         verb, _, name = topic[len(self._broker.prefix) + 1 :].lower().partition("/")
         payload, known = payload[: _MOST_PAYLOAD + 1], name in _NAMES.get(verb, ())
@@ -185,21 +193,33 @@ class MqttEdge:
             return
         if known or (payload and not (retained and verb == "do")):
             key = (name, *payload.split()[:-1][:1]) if known else "unknown topic"
-            self._host.enqueue(key, partial(self._handle, topic[:200], verb, name[:200], payload))
+            job = partial(self._handle, topic[:200], verb, name[:200], payload)
+            self._host.enqueue(name if known else "", key, job)
 
     def _is_leftover(self, verb: str, name: str, payload: bytes, retained: bool) -> bool:
         """Retained messages come again with each subscription, and empty when they are cleared."""
         if verb == "set":
-            # Applying an old one twice would undo what OSC or the page has set since.
-            seen = retained and self._last_payloads.get(name) == payload
-            self._last_payloads[name] = payload
-            return seen or not payload
+            return (
+                self._is_applied_already(name, payload.decode("latin-1"), retained) or not payload
+            )
         if retained:
             self._retained_commands.add(name)
         elif name in self._retained_commands and not payload:
             self._retained_commands.remove(name)
             return True
         return retained
+
+    def _is_applied_already(self, name: str, value: str, retained: bool) -> bool:
+        """To apply a retained value twice would undo whatever the staff have set since."""
+        if not retained:
+            self._heard_live.append((name, value))
+            self._may_be_retained = True
+            if not value:  # it has been cleared
+                self._retained.pop(name, None)
+            return False
+        is_known = self._retained.get(name) == value or (name, value) in self._heard_live
+        self._retained[name] = value
+        return is_known
 
     def _handle(self, topic: str, verb: str, name: str, payload: bytes) -> None:
         try:

@@ -2,12 +2,14 @@
 
 import asyncio
 import contextlib
+import errno
+import logging
 import socket
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from ...control.commands import COMMANDS, read_message
@@ -31,14 +33,17 @@ from ..host import Host
 from ..reports import note_rows
 from .packets import address_of, arguments_of, build, messages_in
 
+log = logging.getLogger(__name__)
+
 _PREFIX = "/risposta/"
 _OUT = "/risposta/out/"
-_KNOWN = {f"{_PREFIX}{name}".encode() for name in (*SETTINGS, *COMMANDS)}
-_SLIDERS = {f"{_PREFIX}{name}".encode() for name in SETTINGS}
 _RECEIVE_BUFFER = 4 * 2**20
 _READING_SECONDS = 0.0004
 MOST_SUBSCRIBERS = 8
-_NOTES_IN_A_MESSAGE = 64  # which then fits one Ethernet frame
+_MOST_VALUES = 255  # in a message; Max's prepend builds at most 256 items
+_NOTES_IN_A_MESSAGE = (_MOST_VALUES - 2) // 4
+_PITCHES_IN_A_MESSAGE = (_MOST_VALUES - 1) // 2
+_LONGEST_TEXT = 999  # bytes, at which Pd cuts one
 _PACE = 0.001  # seconds between the messages of a long report
 _MOST_WAITING = 64  # such reports
 _LEAST_CHANCE = 1e-37  # that a 32-bit float holds
@@ -89,6 +94,9 @@ class OscEdge:
                 self._send("note", effect.pitch, effect.velocity)
             case Sound() if effect.part in BAND:
                 self._send("band", effect.part, effect.pitch, effect.velocity)
+            case Changed(name, str(text), ()) if len(pieces := _pieces_of(text)) > 1:
+                for number, piece in enumerate(pieces):
+                    self._send(name, piece, number, len(pieces))
             case Changed():
                 self._send(effect.name, effect.value, *effect.more)
             case Answering(answer) | Composed(answer):
@@ -101,18 +109,22 @@ class OscEdge:
             case Heard(phrase):
                 self._send_soon("heard", _in_pieces(phrase.notes))
             case Odds(chances):
-                self._send_soon("odds", map(_odds_at, range(len(chances)), chances))
+                self._send_soon("odds", _odds_in_pieces(chances))
             case Position():
                 self._send("position", effect.bar, effect.beat)
             case Problem():
-                self._send("error", effect.subject, effect.text)
+                for piece in _pieces_of(effect.text):
+                    self._send("error", effect.subject, piece)
 
     def _send(self, name: str, *values: int | float | str) -> None:
         packet = build(_OUT + name, values)
         # A subscriber hears from the port that it wrote to, as a connected socket needs.
         for out, place in [(self._out, self._reply), *((self._in, s) for s in self._subscribers)]:
-            with contextlib.suppress(OSError):  # nobody need be listening
+            try:
                 out.sendto(packet, place)
+            except OSError as error:  # any other only means that nobody is listening
+                if error.errno == errno.EMSGSIZE:
+                    log.warning("the OSC report %s is too large to send", name)
 
     def _send_soon(self, name: str, messages: Iterator[_Values]) -> None:
         """One at a time, so that no note waits for them and a patch's socket keeps up."""
@@ -146,11 +158,10 @@ class OscEdge:
                     packet, self._sender = self._in.recvfrom(65536)
                     self._unread = messages_in(packet)
                 else:
-                    self._host.enqueue(
-                        _flood_key(message), partial(self._handle, message, self._sender)
-                    )
+                    job = partial(self._handle, message, self._sender)
+                    self._host.enqueue(*_name_and_key(message), job)
             except Refusal as refusal:
-                self._host.enqueue(None, partial(self._host.problem, "osc", str(refusal)))
+                self._host.enqueue("", None, partial(self._host.problem, "osc", str(refusal)))
             except OSError:
                 return
         # The socket may be empty now while a bundle is still unfinished.
@@ -186,17 +197,31 @@ def _in_pieces(get_notes: Callable[[], list[Note]]) -> Iterator[_Values]:
         yield [first, len(notes), *chain.from_iterable(rows)]
 
 
-def _odds_at(position: int, chances: dict[int, float]) -> _Values:
-    pairs = ((pitch, max(chance, _LEAST_CHANCE)) for pitch, chance in chances.items())
-    return [position, *chain.from_iterable(pairs)]
+def _odds_in_pieces(odds: Sequence[dict[int, float]]) -> Iterator[_Values]:
+    for position, chances in enumerate(odds):
+        pairs = ((pitch, max(chance, _LEAST_CHANCE)) for pitch, chance in chances.items())
+        while some := list(islice(pairs, _PITCHES_IN_A_MESSAGE)):
+            yield [position, *chain.from_iterable(some)]
 
 
-def _flood_key(message: bytes) -> bytes | None:
-    """All but the last value, so that each slider, anchor and key has a place of its own."""
-    address = message[: message.find(b"\0")].lower()
-    if address in _SLIDERS:
-        return message[: len(address) // 4 * 4 + 8]
-    return message[:-4] if address in _KNOWN else None
+def _pieces_of(text: str) -> list[str]:
+    """Cut after a space where there is one. Joined, they are the text."""
+    pieces = []
+    while len(data := text.encode(errors="replace")) > _LONGEST_TEXT:
+        head = data[:_LONGEST_TEXT].decode(errors="ignore")
+        length = head.rfind(" ") + 1 or len(head)
+        pieces.append(text[:length])
+        text = text[length:]
+    return [*pieces, text]
+
+
+def _name_and_key(message: bytes) -> tuple[str, bytes | None]:
+    """The key is all but the last value, so each slider, anchor and key has a place of its own."""
+    address = message[: message.find(b"\0")]
+    name = address.decode(errors="replace").lower().removeprefix(_PREFIX).strip()
+    if name in SETTINGS:
+        return name, message[: len(address) // 4 * 4 + 8]
+    return (name, message[:-4]) if name in COMMANDS else ("", None)
 
 
 def _open(option: str, address: Address) -> tuple[socket.socket, tuple[str, int]]:

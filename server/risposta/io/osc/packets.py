@@ -21,7 +21,9 @@ _MOST_ARGUMENTS = 4096  # Pd sends a chart a word at a time
 
 def build(address: str, values: Iterable[int | float | str]) -> bytes:
     # Only i, f and s: Pd and Max misread the rest.
-    return build_msg(address, list(values)).dgram
+    # A name that came from a file's may hold bytes that are no UTF-8.
+    sendable = [v.encode(errors="replace").decode() if isinstance(v, str) else v for v in values]
+    return build_msg(address, sendable).dgram
 
 
 def messages_in(packet: bytes, depth: int = 0) -> Iterator[bytes]:

@@ -144,8 +144,7 @@ class WebEdge:
         try:
             async for message in socket:
                 if message.type is WSMsgType.TEXT:
-                    job = partial(self._handle, source, message.data)
-                    self._host.enqueue((source, message.data.rpartition(",")[0][:40]), job)
+                    self._enqueue(source, message.data)
                 elif message.type is WSMsgType.PONG:
                     page.has_answered.set()
                 elif message.type is WSMsgType.PING:
@@ -155,7 +154,7 @@ class WebEdge:
             sending.cancel()
             self._pages.pop(source, None)
             # Behind its own notes, which may still be queued.
-            self._host.enqueue(source, partial(self._host.source_gone, source))
+            self._host.enqueue("note", source, partial(self._host.source_gone, source))
         return socket
 
     async def _drop_those_that_do_not_read(self) -> None:
@@ -187,11 +186,16 @@ class WebEdge:
                     async with asyncio.timeout(_STATE_EVERY):
                         await page.news.wait()
 
-    def _handle(self, source: str, text: str) -> None:
+    def _enqueue(self, source: str, text: str) -> None:
         try:
             message = json.loads(text)
         except (ValueError, RecursionError):
             message = None
+        name = str(message[0]) if isinstance(message, list) and message else ""
+        key = source, name, text.rpartition(",")[0][:40]  # all but its last value
+        self._host.enqueue(name, key, partial(self._handle, source, message))
+
+    def _handle(self, source: str, message: object) -> None:
         match message:
             case ["phrase", "hear" | "forget" as verb, str(phrase_id)]:
                 try:
