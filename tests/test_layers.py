@@ -128,3 +128,15 @@ def test_a_key_press_reaches_few_objects(mode):
         reached.clear()
         stage.wait(0.2)
         stage.conversation.note(stage.now, pitch, 0)
+
+
+COMPOSER = ["memory", "taste", "frame", "line", "voicing", "composer", "progressions"]
+
+
+def test_imports_inside_the_composer_run_one_way():
+    folder = ROOT / "server" / "risposta" / "composer"
+    for path in set(folder.rglob("*.py")) - {folder / "__init__.py"}:
+        parts = path.relative_to(folder).with_suffix("").parts
+        for level, name in imports(path):
+            if level == len(parts):
+                assert COMPOSER.index(name) < COMPOSER.index(parts[0]), (path, name)

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from risposta.composer import budget
+from risposta.composer.line import budget
 from risposta.music.notes import Note, Pedal, moves, tops
 from tests.stage import TUNE, Stage, assert_playable, heard_tops, phrase_of, runs
 

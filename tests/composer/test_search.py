@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from risposta.composer.search import Search
+from risposta.composer.line.search import Search
 from tests.stage import Stage, phrase_of, runs
 
 EVENLY = {before: dict.fromkeys(range(128), 1.0) for before in range(128)}

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from risposta.composer.ruling import machine_of
+from risposta.composer.line.ruling import machine_of
 from risposta.control.commands import read_line
 from risposta.control.patterns import read_pattern
 from risposta.errors import Refusal

@@ -5,8 +5,8 @@ from statistics import correlation, fmean
 
 import pytest
 
+from risposta.composer.frame.tracing import is_a_gesture
 from risposta.composer.memory.analysis import Analysis
-from risposta.composer.tracing import is_a_gesture
 from risposta.conversation.effects import Store
 from risposta.errors import Refusal
 from risposta.music.notes import Note, moves

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import pytest
 
-from risposta.composer import melody
+from risposta.composer.line import melody
 from risposta.control.commands import read_line
 from risposta.control.preset import read_preset
 from risposta.control.preset_text import preset_text

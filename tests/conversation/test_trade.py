@@ -5,8 +5,8 @@ from statistics import fmean
 
 import pytest
 
-from risposta.composer import melody
 from risposta.composer.composer import compose
+from risposta.composer.line import melody
 from risposta.composer.memory.corpus import Corpus
 from risposta.control.charts import read_chart
 from risposta.conversation.effects import Changed, Compose, Heard, Position, Revised, Sound

@@ -11,8 +11,8 @@ import numpy as np
 from ...music.notes import strokes
 from ...music.pedal import ringing_ends
 from ...music.phrase import Context, Phrase
-from ..chord_scale import Floats as Floats
-from ..chord_scale import Ints as Ints
+from .chord_scale import Floats as Floats
+from .chord_scale import Ints as Ints
 from .played_over import PlayedOver, comes_early, played_over
 
 _Each = TypeVar("_Each")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...music.harmony import Chord, mask_of
 from ...music.key import tonic_of
 from ...music.meter import HAIR
-from ..chord_scale import ChordScale, Floats, Ints, classes_of
+from .chord_scale import ChordScale, Floats, Ints, classes_of
 
 # The triads of a major key by their roots, each with how common it is.
 _TRIADS = {0: (4, 1.0), 7: (4, 0.97), 9: (3, 0.98), 5: (4, 0.96), 2: (3, 0.92), 4: (3, 0.9)}

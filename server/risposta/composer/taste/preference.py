@@ -4,11 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Generic, ParamSpec
 
+from ...music.request import Reasons
 from ...music.roles import Role
-from ..memory.analysis import Floats
+from ..memory.chord_scale import Floats
 from .fitted import FITTED
 
 Given = ParamSpec("Given")
+
+_REASONS = 3  # that an explanation gives, at most
+_SLIGHT = 0.05  # a smaller lead is no reason
 
 
 @dataclass(frozen=True)
@@ -34,9 +38,13 @@ def declare(name: str, sentence: str, weight: float | None = None) -> str:
 class Taste(dict[str, float]):
     """The weights that count for one answer, by name."""
 
-    def __init__(self, role: Role, changes: Mapping[str, float]) -> None:
-        super().__init__({name: preference.weight for name, preference in PREFERENCES.items()})
-        self.update(changes, **dict.fromkeys(role.leaves_out, 0.0))
+    @classmethod
+    def of(cls, role: Role, changes: Mapping[str, float]) -> "Taste":
+        usual = {name: preference.weight for name, preference in PREFERENCES.items()}
+        return cls(usual).but(changes).but(dict.fromkeys(role.leaves_out, 0.0))
+
+    def but(self, changes: Mapping[str, float]) -> "Taste":
+        return Taste({**self, **changes})
 
 
 class Stage(Generic[Given]):
@@ -72,3 +80,9 @@ class Stage(Generic[Given]):
             for name, score in self._scores.items()
             if taste[name] and (found := score(*args, **kwargs)) is not None
         }
+
+
+def strongest(leads: Mapping[str, float]) -> Reasons:
+    """The few preferences that made the most difference."""
+    ranked = sorted(leads.items(), key=lambda lead: -lead[1])[:_REASONS]
+    return tuple((name, float(lead)) for name, lead in ranked if lead > _SLIGHT)

@@ -1,0 +1,67 @@
+"""Where in its beats an answer comes in and leaves off: where the player does."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...music.meter import HAIR
+from ...music.request import Request, Timing
+from .beats import Beats
+from .places import Places
+
+_TRIMMED = 4  # beats; a longer phrase may lose its first, rather than wait for most of a bar
+_LIKELY = (2.0, 1.0, 1.0)  # that the call, or one of the turns before it, is the one to go by
+
+
+class Extent(NamedTuple):
+    """Beats count from the answer's own start."""
+
+    entry: float  # of its first note
+    last: int  # the beat that has its last
+    total: int  # until it is over
+    in_form: int | None  # where beat 0 is
+    closes: bool = True  # as one of the player's phrases did
+
+    @property
+    def first(self) -> int:
+        return math.floor(self.entry + HAIR)
+
+
+def extent_of(
+    request: Request, places: Places, beats: Beats, breath: float, rng: np.random.Generator
+) -> Extent:
+    """`breath` is in beats, and follows a phrase."""
+    style, backing = request.style, request.backing
+    if backing.timing is Timing.PHRASE:
+        return _phrase(request, places, beats, breath)
+    if not backing.turns:
+        return Extent(0, style.beats - 1, style.beats, backing.beat, closes=False)
+    shares = np.array(_LIKELY[: len(backing.turns)])
+    one, other = (backing.turns[i] for i in rng.choice(len(shares), 2, p=shares / shares.sum()))
+    entry = -backing.pick_up or (one[0] if HAIR < one[0] < style.beats - 1 else 0)
+    last = max(entry, 0, other[1] if other[1] > entry + 1 else one[1])
+    return Extent(entry, min(int(last + HAIR), style.beats - 1), style.beats, backing.beat)
+
+
+def turn_of(request: Request) -> int:
+    """Beats from the start of one side's turn to the start of the other's."""
+    return -(-request.style.beats // request.style.bar) * request.style.bar
+
+
+def _phrase(request: Request, places: Places, beats: Beats, breath: float) -> Extent:
+    """It waits for its model's place in the bar, and the next may begin where the player's did."""
+    style, model = request.style, int(places.is_called.argmax())
+    opening, closing = int(beats.firsts[model]), int(beats.lasts[model])
+    in_form = int(beats.in_form[opening])
+    first = 0 if request.backing.beat is None else (in_form - request.backing.beat) % style.bar
+    is_just_missed = first == style.bar - 1 > 1 and not beats.is_counted[opening]
+    if is_just_missed and closing - opening > _TRIMMED:
+        opening = int(beats.of_place[beats.stops[opening]])
+        first, in_form = int(beats.since[opening]) - 1, int(beats.in_form[opening])
+    last, place = min(first + closing - opening, style.beats - 1), beats.stops[closing] - 1
+    ends = beats.offsets[place] + places.held[place] / style.unit
+    # The next will wait for its own place in the bar, so this errs on the short side.
+    after = max(1, int(ends + HAIR), int(ends + breath - style.bar / 2))
+    entry = first + float(beats.offsets[beats.starts[opening]])
+    return Extent(entry, last, last + after, in_form - first)

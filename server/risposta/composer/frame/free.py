@@ -1,0 +1,34 @@
+"""The frame of a free line, in which the walk finds the rhythm together with the pitches."""
+
+from dataclasses import dataclass, replace
+
+from ...music.request import Outline
+from .frame import Frame
+from .outline_context import OutlineContext
+
+_SHORTEST = 4  # strokes, when the call sets the length
+_LONGEST = 64  # so that a long call does not keep the player waiting as long
+_LONGEST_ON_A_COURSE = 48  # of one that carries on, since the course moves between answers
+
+
+@dataclass(frozen=True, kw_only=True)
+class FreeFrame(Frame):
+    """It has no outline, unless a revision brings the one that the first walk made."""
+
+    @property
+    def length(self) -> int:
+        style = self.request.style
+        longest = _LONGEST_ON_A_COURSE if self.request.joins else _LONGEST
+        natural = min(max(len(self.call.line), _SHORTEST), longest)
+        return style.length or style.anchors.roomy_length(natural)
+
+    def outline(self, length: int = 0) -> Outline | None:
+        return None
+
+
+def free_frame(likeness: Frame) -> FreeFrame:
+    request = likeness.request
+    if request.revising or request.backing.has_chords:
+        context = OutlineContext(request, likeness.traits, likeness.places)
+        likeness = replace(likeness, context=context)
+    return FreeFrame(**vars(likeness))

@@ -1,0 +1,1 @@
+"""The preferences that choose an answer's passages and its outline."""

@@ -1,0 +1,110 @@
+"""Which passages of memory one answer draws on: those that are most like the call."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...music.request import Request, Timing
+from ..memory.analysis import Averages, Floats, Ints, Passage, averages_in
+from ..memory.corpus import Corpus
+from ..memory.pulse import VERSE
+from .traits import Traits
+
+_MOST_PLACES = 200  # since the work grows with their square
+_MOST_IN_A_TURN = 300  # which needs whole turns to draw on
+_RECENT_PASSAGES = 20
+_ANOTHER_KEY = 0.5  # what moving costs a key's likeness, which is at most 1
+_CHANCE = 0.4  # the scale of the Gumbel noise
+_ALWAYS = 100  # more merit than anything else can give
+
+Liking = Callable[[Averages[Floats]], dict[str, Floats]]  # given how far passages lie from the call
+
+
+class Selection:
+    """The chosen passages, and for each its number, its key, and how it compares with the call."""
+
+    def __init__(
+        self,
+        corpus: Corpus,
+        among: Ints | None,
+        traits: Traits,
+        request: Request,
+        liking: Liking,
+        rng: np.random.Generator,
+    ) -> None:
+        """`among` lists the passages that may be used, if not all."""
+        passages, summaries, call = corpus.passages, corpus.summaries, traits.call
+        follow, is_a_turn = request.follow, request.backing.timing is Timing.TURN
+        if traits.is_traced:
+            passages, summaries = [(call, traits.cut)], np.array([call.summary(traits.cut)])
+        elif among is not None:
+            passages, summaries = [passages[i] for i in among.tolist()], summaries[among]
+        # A call that is not learned still lends its strokes.
+        if follow and not traits.is_traced and call not in corpus.analyses:
+            passages = passages + [(call, cut) for cut in call.cuts]
+            summaries = np.concatenate((summaries, call.summaries))
+        apart = Averages(*(np.array(averages_in(summaries)).T - traits.averages).T)
+        apart = apart._replace(pace=apart.pace * traits.has_pace)
+        scores = {name: follow * found for name, found in liking(apart).items()}
+        merit = sum(scores.values(), np.zeros(len(passages))) + follow * _in_key(summaries, traits)
+        if request.style.beats:
+            merit += _ALWAYS * _needed(passages, traits, request)
+        numbers = _choose(passages, merit, _MOST_IN_A_TURN if is_a_turn else _MOST_PLACES, rng)
+
+        chosen = [(number, passages[number]) for number in numbers]
+        if request.style.beats and not traits.is_traced:
+            chosen.sort(key=lambda each: each[0])
+            chosen = _sentences(chosen, traits) if request.role.plays_along else _joined(chosen)
+        self.numbers = numbers = [number for number, _ in chosen]
+        self.passages = [passage for _, passage in chosen]
+        self.keys: Floats = summaries[numbers, -12:]
+        self.apart = Averages(*(column[numbers] for column in apart))
+        self.scores = {name: found[numbers] for name, found in scores.items()}
+
+
+def _in_key(summaries: Floats, traits: Traits) -> Floats:
+    """How like the call's key each passage's is, as it stands or at its best in another."""
+    keys = summaries[:, -12:] @ traits.turned_keys.T
+    keys[:, 1:] -= _ANOTHER_KEY
+    best: Floats = keys.max(1)
+    return best
+
+
+def _needed(passages: list[Passage], traits: Traits, request: Request) -> Floats:
+    """An answer in beats needs the call, and a phrase that is played along its verse."""
+    is_called = np.array([traits.holds(*passage) for passage in passages])
+    needed: Floats = 2 * request.follow * is_called
+    if request.role.plays_along:
+        needed += np.arange(len(passages)) // VERSE == is_called.argmax() // VERSE
+    return needed
+
+
+def _choose(
+    passages: list[Passage], merit: Floats, most: int, rng: np.random.Generator
+) -> list[int]:
+    recent = np.exp((np.arange(len(passages)) - len(passages)) / _RECENT_PASSAGES)
+    chosen, places = [], 0
+    for best in np.argsort(-merit - recent - _CHANCE * rng.gumbel(size=len(merit))).tolist():
+        chosen.append(best)
+        if (places := places + passages[best][1].stop - passages[best][1].start) >= most:
+            break
+    return chosen
+
+
+def _joined(chosen: list[tuple[int, Passage]]) -> list[tuple[int, Passage]]:
+    """Neighbours become one, so that a turn is whole."""
+    joined: list[tuple[int, Passage]] = []
+    for number, (analysis, cut) in chosen:
+        if joined and (last := joined[-1][1])[0] is analysis and last[1].stop == cut.start:
+            cut = slice(joined.pop()[1][1].start, cut.stop)
+        joined.append((number, (analysis, cut)))
+    return joined
+
+
+def _sentences(chosen: list[tuple[int, Passage]], traits: Traits) -> list[tuple[int, Passage]]:
+    """Each passage as the stretches from breath to breath that begin in it."""
+    return [
+        (number, (analysis, sentence))
+        for number, (analysis, cut) in chosen
+        for sentence in analysis.sentences_in(cut) or ([cut] if traits.cut == cut else [])
+    ]

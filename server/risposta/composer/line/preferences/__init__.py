@@ -1,0 +1,1 @@
+"""The preferences that guide the walk."""

@@ -1,0 +1,1 @@
+"""From a line to notes: those underneath it, and their timing, touch and release."""
