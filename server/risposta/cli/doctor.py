@@ -91,15 +91,22 @@ def check(flags: argparse.Namespace) -> int:
         checks["MQTT"] = partial(_broker, options.broker)
     if preset.learn:
         checks["learn"] = lambda: f"{len(phrases_to_learn(preset))} phrases"
-    faults = 0
+    faults: list[str] = []
     for name, look in checks.items():
+        if name == "takes" and "memory" in faults and _takes_lie_with_the_memory(options):
+            continue  # one cure mends both
         try:
             verdict, text = "ok", look()
         except Refusal as refusal:
             verdict, text = "note" if isinstance(refusal, _Advice) else "FAULT", str(refusal)
-        faults += verdict == "FAULT"
+        faults += [name] * (verdict == "FAULT")
         print(f"{verdict:<6}{name:<10}{text}", flush=True)
-    return int(faults > 0)
+    return int(bool(faults))
+
+
+def _takes_lie_with_the_memory(options: Options) -> bool:
+    takes, memory = options.takes, options.memory
+    return bool(takes and memory and takes.parent == memory.parent)
 
 
 def _composer(preset: Preset) -> str:
