@@ -44,6 +44,17 @@ def read(path: str, track: str | None = None) -> list[Note]:
     return notes
 
 
+def pedal_in(path: str, track: str) -> list[tuple[float, int]]:
+    midi = mido.MidiFile(path)
+    midi.tracks = [t if t.name == track else mido.MidiTrack(map(_silenced, t)) for t in midi.tracks]
+    now, found = 0.0, []
+    for message in midi:
+        now += message.time
+        if message.is_cc(64):
+            found.append((now, message.value))
+    return found
+
+
 def _silenced(message: mido.Message) -> mido.MetaMessage:
     return message if message.is_meta else mido.MetaMessage("marker", time=message.time)
 

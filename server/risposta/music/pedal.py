@@ -9,20 +9,26 @@ from .notes import Note, Pedal
 # Seconds that a released note lasts, by the pedal's depth. Half-pedals damp slowly, and many
 # never return to 0.
 _DEPTHS = (0, 30, 48, 64, 84, 128)
-_RING_SECONDS = (0.001, 0.001, 0.1, 0.8, 3.0, 3.0)
+_HALF_PEDALLED = (0.001, 0.001, 0.1, 0.8)
+_FULLY = 3.0
 
 
-def ring_seconds(depth: int) -> float:
-    return _along(depth, _DEPTHS, _RING_SECONDS)
+def ring_seconds(depth: int, fully: float = _FULLY) -> float:
+    return _along(depth, _DEPTHS, (*_HALF_PEDALLED, fully, fully))
 
 
-def ringing_ends(notes: Sequence[Note], pedal: Sequence[Pedal]) -> list[float]:
-    """When each note dies away: damping adds up from its release until it reaches 1."""
+def ringing_ends(
+    notes: Sequence[Note], pedal: Sequence[Pedal], fully: float = _FULLY
+) -> list[float]:
+    """When each note dies away: damping adds up from its release until it reaches 1.
+
+    With the pedal right down, that takes `fully` seconds.
+    """
     ends = [note.end for note in notes]
     if not any(value > _DEPTHS[1] for _, value in pedal):
         return ends
-    times = [0.0, *(time for time, _ in pedal), max(*ends, pedal[-1].time) + 2 * _RING_SECONDS[-1]]
-    seconds = map(ring_seconds, (0, *(depth for _, depth in pedal)))
+    times = [0.0, *(time for time, _ in pedal), max(*ends, pedal[-1].time) + 2 * fully]
+    seconds = (ring_seconds(depth, fully) for depth in (0, *(depth for _, depth in pedal)))
     damped = ((b - a) / ring for (a, b), ring in zip(pairwise(times), seconds, strict=True))
     damping = [0.0, *accumulate(damped)]
     return [_along(_along(end, times, damping) + 1, damping, times) for end in ends]

@@ -1,5 +1,6 @@
 """The worker process: jobs come in, and answers go out."""
 
+import contextlib
 import gc
 import os
 import threading
@@ -39,6 +40,8 @@ def main() -> None:
         phrases = {number: job.new.get(number) or phrases[number] for number in job.memory}
         memory = tuple(phrases[number] for number in job.memory)
         corpus.become(memory)
+        if not job.request:
+            corpus.get_ready()
         return reply_to(corpus, replace(job.request, memory=memory)) if job.request else None
 
     gc.set_threshold(50_000)  # memory is many small tuples and makes no cycles
@@ -50,6 +53,8 @@ def main() -> None:
             parent.tell(Failure(repr(error)))
         else:
             parent.tell(result)
+            with contextlib.suppress(Exception):  # the answer that needs it will say what is wrong
+                corpus.get_ready()
         _working.clear()
 
 

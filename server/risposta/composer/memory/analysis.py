@@ -44,6 +44,17 @@ class Tone(NamedTuple):
     velocity: int
 
 
+class Keys(NamedTuple):
+    """A column for each thing about a phrase's notes, in order of time."""
+
+    starts: Floats
+    held: Floats  # seconds that the key was down
+    rings: Floats  # seconds that it sounded, with the pedal
+    pitches: Ints
+    velocities: Floats
+    strokes: Ints  # the number of each one's stroke
+
+
 class Averages(NamedTuple, Generic[_Each]):
     """What some strokes are like as a whole. Pace and thickness are in log₂."""
 
@@ -92,17 +103,17 @@ class Analysis:
         notes = phrase.notes()
         groups = strokes(notes)
         self.sizes: Ints = np.array([len(group) for group in groups])
-        self._firsts = firsts = self.sizes.cumsum() - self.sizes
+        self.firsts = firsts = self.sizes.cumsum() - self.sizes
         owners = np.arange(len(groups)).repeat(self.sizes)
         starts, ends, pitches, velocities = np.array(notes).T
         self.onsets: Floats = starts[firsts]
         rings = np.array(ringing_ends(notes, phrase.pedal())) - starts
-        self._tones = np.column_stack(
-            (pitches, starts - self.onsets[owners], ends - starts, rings, velocities)
-        )
         pitches = pitches.astype(np.int64)
+        self.phrase = phrase
+        self.keys = Keys(starts, ends - starts, rings, pitches, velocities, owners)
         self.tops: Ints = np.maximum.reduceat(pitches, firsts)
         self.line: list[int] = self.tops.tolist()
+        self.line_bytes = bytes(self.line)
         self.lows: Ints = np.minimum.reduceat(pitches, firsts)
         below = np.where(pitches < self.tops[owners], pitches, -1000)
         self.seconds: Ints = np.maximum.reduceat(below, firsts)  # the note under the top
@@ -138,7 +149,10 @@ class Analysis:
 
         edges = np.linspace(0, len(groups), -(-len(groups) // _LONGEST_PASSAGE) + 1).round()
         self.cuts = [slice(int(a), int(b)) for a, b in pairwise(edges)]
-        self.summaries: Floats = np.array([self.summary(cut) for cut in self.cuts])
+
+    @cached_property
+    def summaries(self) -> Floats:
+        return np.array([self.summary(cut) for cut in self.cuts])
 
     @cached_property
     def over(self) -> PlayedOver:
@@ -196,7 +210,11 @@ class Analysis:
 
     def tones(self, stroke: int) -> list[Tone]:
         """From the top down, each pitch once."""
-        first = self._firsts[stroke]
-        rows = self._tones[first : first + self.sizes[stroke]].tolist()
-        found = {p: Tone(int(p), delay, held, rings, int(v)) for p, delay, held, rings, v in rows}
+        first = self.firsts[stroke]
+        columns = (column[first : first + self.sizes[stroke]].tolist() for column in self.keys)
+        onset = float(self.onsets[stroke])
+        found = {
+            pitch: Tone(pitch, start - onset, held, rings, int(velocity))
+            for start, held, rings, pitch, velocity, _ in zip(*columns, strict=True)
+        }
         return sorted(found.values(), reverse=True)

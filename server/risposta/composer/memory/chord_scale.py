@@ -15,6 +15,9 @@ Floats = NDArray[np.float64]
 # chord; and outside, as blue notes and chromatic approaches are.
 TONE, COLOUR, RUB, OUTSIDE = KINDS = range(4)
 
+# The step of the scale that each number of semitones above a root is: 0 the root, 2 the third...
+STEP_OF = np.array([0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6])
+
 _DEGREES = (np.arange(12) - np.arange(12)[:, None]) % 12  # by tonic and pitch class
 SCALES: Floats = np.isin(_DEGREES, MAJOR_SCALE).astype(float)
 # How much more a chord's own notes say about its scale than the likeliest note around it.

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from risposta_engine import CountTable, OrderStack
 from ...music.notes import PITCHES
 from ...music.phrase import Phrase
 from .analysis import Analysis, Floats, Passage
+from .parts import Parts
 
 _TWELVE_KEYS = range(-6, 6)
 _KEPT_STACKS = 3
@@ -42,29 +44,65 @@ class Corpus:
     def __init__(self) -> None:
         self.analyses: list[Analysis] = []  # oldest first
         self.size = 0  # in strokes
-        self.passages: list[Passage] = []
-        self.summaries: Floats = np.zeros((0, 0))  # a row for each passage
         self._memory: tuple[Phrase, ...] = ()
         self._known: dict[Phrase, Analysis] = {}
         self._as_played, self._transposed = _Counted([0]), _Counted(_TWELVE_KEYS)
-        self.table = self._as_played.holding(())
         self._octave = 0
         self._doubled = _Counted([0])
         self._stacks: list[tuple[object, OrderStack]] = []
+        self._parts: dict[Analysis, Parts] = {}
+        self._tunes: Corpus | None = None
 
     def become(self, memory: tuple[Phrase, ...]) -> None:
         """Take in what is new and drop what has gone, such as a draft of the last call."""
-        if memory == self._memory:
-            return
-        self._stacks = []
-        known, self._memory = self._known, memory
-        self._known = {phrase: known.get(phrase) or Analysis(phrase) for phrase in memory}
-        self.analyses = list(map(self._known.__getitem__, memory))
-        self.size = sum([phrase.size for phrase in memory])
-        self.table = self._as_played.holding([(analysis, 0, True) for analysis in self.analyses])
-        self.passages = [(analysis, cut) for analysis in self.analyses for cut in analysis.cuts]
-        if memory:
-            self.summaries = np.concatenate([analysis.summaries for analysis in self.analyses])
+        if memory != self._memory:
+            known, self._memory = self._known, memory
+            self._known = {phrase: known.get(phrase) or Analysis(phrase) for phrase in memory}
+            self._hold(list(map(self._known.__getitem__, memory)))
+
+    def parts(self, analysis: Analysis) -> Parts:
+        """A phrase is heard only when that is asked for, and then once."""
+        if analysis not in self._parts:
+            self._parts[analysis] = Parts(analysis)
+        return self._parts[analysis]
+
+    def tunes(self) -> "Corpus":
+        """The same memory, with only the tune of each phrase that has an accompaniment."""
+        self._tunes = self._tunes or Corpus()
+        tunes = [self.parts(analysis).tune for analysis in self.analyses]
+        if tunes != self._tunes.analyses:
+            self._tunes._hold(tunes)
+        return self._tunes
+
+    def get_ready(self) -> None:
+        """Count and hear all of memory now, so that no kind of answer has to wait for that."""
+        _ = self.table, self.summaries, self.tunes().table
+
+    @cached_property
+    def table(self) -> CountTable:
+        return self._as_played.holding([(analysis, 0, True) for analysis in self.analyses])
+
+    @cached_property
+    def passages(self) -> list[Passage]:
+        return [(analysis, cut) for analysis in self.analyses for cut in analysis.cuts]
+
+    @cached_property
+    def summaries(self) -> Floats:
+        """A row for each passage."""
+        rows = [analysis.summaries for analysis in self.analyses]
+        return np.concatenate(rows) if rows else np.zeros((0, 0))
+
+    @property
+    def lines(self) -> bytes:
+        """The tops of all its phrases, kept apart by a byte that is no pitch."""
+        return b"\xff".join([analysis.line_bytes for analysis in self.analyses])
+
+    def _hold(self, analyses: list[Analysis]) -> None:
+        self._stacks, self.analyses = [], analyses
+        self._parts = {each: self._parts[each] for each in analyses if each in self._parts}
+        self.size = sum([len(analysis.line) for analysis in analyses])
+        for name in ("table", "passages", "summaries"):
+            vars(self).pop(name, None)
 
     def analysis(self, phrase: Phrase) -> Analysis:
         return self._known.get(phrase) or Analysis(phrase)
