@@ -50,7 +50,7 @@ def test_what_is_not_playing_does_not_count_as_playing():
     released = stage.call(TUNE)
     for message in (
         *([0xF8], [0xFA], [0xFC], [0xFE], [0xF2, 1], [0xD0, 9], [0xA0, 60, 9], [0xE0, 0, 70]),
-        *([0x80, 61, 0], [0x90, 200, 80], [0x90, 60, 200], [0x90, 60], [], [0xB0, 64, 127]),
+        *([0x80, 61, 0], [0x90, 200, 80], [0x90, 60, 200], [0x90, 60], [], [0xB0, 67, 127]),
     ):
         stage.wait(0.03)
         live.midi(stage.now, message, "keyboard")

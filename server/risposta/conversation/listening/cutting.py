@@ -23,6 +23,7 @@ def cut_into_phrases(performance: Iterable[Move], gap: float | str) -> list[Phra
     time, stroke = 0.0, -math.inf
     for time, pitch, value in performance:
         if pitch is None:
+            close_before(time)
             if value != pedalling[-1].value:
                 pedalling.append(Pedal(time, value))
             continue

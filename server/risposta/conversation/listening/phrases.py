@@ -10,6 +10,7 @@ from operator import attrgetter
 from statistics import median
 
 from ...control.settings import Settings
+from ...music.midi import PEDAL_DOWN
 from ...music.notes import Pedal, strokes
 from ...music.phrase import Context, Phrase
 from ..memory import Memory
@@ -30,6 +31,9 @@ _LEAST_FIRST_GAP = 1.0  # until there are enough spans to go by
 _MOST_GAP = 3.0
 _ENOUGH_SPANS = 3
 _RECENT_SPANS = 12
+
+_PEDAL_HOLDS = 2.0  # seconds after the last key, for which the pedal keeps a call open
+_PEDAL_CHANGE = 0.3  # seconds for which it may be up between two harmonies
 
 # Seconds that end a stretch of accompaniment, so that a power cut costs little of it.
 _SILENCE = 4.0
@@ -158,7 +162,9 @@ class Call(OpenPhrase):
         """When it ends, unless the player goes on; never while a key is down."""
         if not self.notes or self.held or gap == "manual":
             return math.inf
-        return self.quiet_since + (self._automatic_gap() if isinstance(gap, str) else gap)
+        seconds = self._automatic_gap() if isinstance(gap, str) else gap
+        pedalled = min(self._pedal_lifted() + _PEDAL_CHANGE, self.quiet_since + _PEDAL_HOLDS)
+        return max(self.quiet_since + seconds, pedalled)
 
     def break_the_silence(self) -> None:
         """An answer has come between two calls, so the time between them is no breath."""
@@ -171,6 +177,17 @@ class Call(OpenPhrase):
         else:
             self._earlier += onsets
         super().clear()
+
+    def _pedal_lifted(self) -> float:
+        """When it came up, if that was after the last key. It is in the future while it is down."""
+        lifted = math.inf
+        for time, depth in reversed(self._pedalling):
+            if depth >= PEDAL_DOWN:
+                return lifted
+            if time <= self.quiet_since:
+                break
+            lifted = time
+        return -math.inf
 
     def _onsets(self) -> list[float]:
         """Of its last few strokes, oldest first."""
