@@ -16,6 +16,7 @@ from tests.bench.corpora import two_hands
 # The command, and something that it prints last. Each # is a number.
 OFFLINE = {
     "answering": "250 # # #",
+    "answering SONGS/0.mid SONGS": "1466b97 ms now ms ratio 250 # # #",
     "band loop SONGS": "tuned on: on_chord #/#",
     "changes chart SONGS": "tuned on: in_chord #/#",
     "changes along SONGS": "tuned on: in_chord #/#",
@@ -24,13 +25,16 @@ OFFLINE = {
     "engine": "leap # arch #",
     "fit SONGS/0.mid": "pianist silent #",
     "fitting ablate SONGS whim": "whim distance #",
-    "fitting fit SONGS": "round 0: distance #",
+    "fitting fit SONGS": "on the other half, trusted #: distance #",
     "growth": "stop # ms",
     "hall month 2": "2 # # # #",
     "hall kills 2": "2 kills: # calls",
+    "hearing fit SONGS": "fitted to # phrases",
+    "hearing judge SONGS": "as written tune # top of each stroke #",
     "judges SONGS": "other traits: human picked #%",
     "kit": "ride magnitudes #/#",
     "lineup SONGS": "tuned on, pianist: human picked #%",
+    "phrases SONGS": "pianist: human picked #%",
     "rubato piano SONGS": "tuned on: beats # downbeats #",
     "same_notes HEAD HEAD --shows 1": "0 of # differ",
     "soak virtual 10": "10 10 # # #",
@@ -58,7 +62,7 @@ ON_JACK = {
     "together band": "load #% of a core",
     "together charts": "opened # times",
 }
-HELPERS = {"__init__", "common", "corpora", "duet", "pauses", "probe"}
+HELPERS = {"__init__", "common", "corpora", "duet", "pauses", "probe", "songs"}
 
 
 @pytest.fixture(scope="module")

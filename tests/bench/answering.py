@@ -1,25 +1,27 @@
 """Processor time for the worker's whole job on one call, beside an earlier release's.
 
-python -m tests.bench.answering [PERFORMANCE.mid]
+python -m tests.bench.answering [PERFORMANCE.mid [SONGS]]
 
-The job is to learn a phrase of 24 chords, drop the oldest, and answer at default settings. The
-release is taken from git, and the two take turns call by call, since a shared machine's speed
-swings. Without a file, the music is generated.
+The job is to learn a phrase, drop the oldest, and answer at default settings. Memory is filled from
+the performance, or with generated music. The calls are 24 of its chords, or whole phrases of four
+bars if a folder of POP909's songs is given. The release is taken from git, and the two take turns
+call by call, since a shared machine's speed swings.
 """
 
 import subprocess
 import sys
 import tempfile
 import time
+from itertools import islice
 from pathlib import Path
 from statistics import median
 
 from tests.bench import duet
-from tests.bench.common import sized
+from tests.bench.common import pieces_in, sized
 from tests.bench.corpora import generated
 from tests.needs import ROOT, environment_for, unpack_release
 
-BASELINE = "295ff69"  # the quickest release so far
+BASELINES = "295ff69", "1466b97"  # for fragments, and for whole phrases
 SIZES, CALLS = sized(((250, 2500, 25_000), 120), ((250,), 3))
 
 
@@ -45,10 +47,16 @@ def milliseconds(size, paths):
     asked = []
     stage = VirtualStage(asked.append, Preset(settings={"keep": size, "gap": 10.0}), 0)
     stage.conversation.learn(phrases[: size // 24])
-    for call in phrases[-CALLS:]:
+    calls = [moves(phrase.notes()) for phrase in phrases[-CALLS:]]
+    if paths[1:]:
+        from tests.bench.songs import calls_in
+
+        whole = (call for path in pieces_in(paths[1]) for call in calls_in(path))
+        calls = [moves(call.notes, call.pedal) for call in islice(whole, CALLS)]
+    for call in calls:
         input()
         stage.composing = False
-        stage.play([move._replace(time=move.time + stage.now) for move in moves(call.notes())])
+        stage.play([move._replace(time=move.time + stage.now) for move in call])
         stage.run_until(stage.now + 11)
         assert any(isinstance(effect, Compose) for effect in asked)
         asked.clear()
@@ -61,8 +69,9 @@ def milliseconds(size, paths):
 
 def main(paths):
     with tempfile.TemporaryDirectory() as folder:
-        trees = [unpack_release(folder, BASELINE), ROOT]
-        print(f" chords  {BASELINE} ms   now ms  ratio")
+        baseline = BASELINES[len(paths) > 1]
+        trees = [unpack_release(folder, baseline), ROOT]
+        print(f" chords  {baseline} ms   now ms  ratio")
         for size in SIZES:
             with start(trees[0], size, paths) as old, start(trees[1], size, paths) as new:
                 pairs = [(one_call(old), one_call(new)) for _ in range(CALLS)][1:]

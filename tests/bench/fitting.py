@@ -1,11 +1,12 @@
 """Fits the preferences' weights, so that answers have the statistics of the calls.
 
-python -m tests.bench.fitting fit FOLDER       from 1 for every weight; writes taste/fitted.py
-python -m tests.bench.fitting ablate FOLDER    what is lost when each is switched off
+python -m tests.bench.fitting fit FOLDER...       from 1 for every weight; writes taste/fitted.py
+python -m tests.bench.fitting ablate FOLDER...    what is lost when each is switched off
 
-FOLDER holds performances, which are cut into calls as the line-up cuts them. A third is kept
-out. Each answer is composed with all the weights shaken at random, so one regression tells how
-each weight moves each statistic, and a Gauss-Newton step follows. No judge takes part.
+The folders hold performances, which are cut into calls as the line-up cuts them. Those named in
+kept_out.txt are left out. Each answer is composed with all the weights shaken at random, so one
+regression tells how each weight moves each statistic, and a Gauss-Newton step follows. Each half
+of the pieces is fitted by itself, and the other half says how far to trust it. No judge takes part.
 """
 
 import itertools
@@ -32,10 +33,13 @@ from tests.bench import duet
 
 NAMES = [name for name, preference in PREFERENCES.items() if preference.is_fitted]
 STYLE = Setup(lambda _: None, Preset()).style(120)
-ROUNDS, AVERAGED, ANSWERS_A_CALL = sized(20, 1), 13, 3
+ROUNDS, AVERAGED, ANSWERS_A_CALL = sized(24, 1), 16, 3
+BATCH = 15  # pieces in a round
+TRUSTS = sized((0.5, 0.75, 1.0, 1.25), (1.0,))  # powers to which a half's weights are raised
+TESTED = 36  # pieces of the other half
 SHAKE, LONGEST_STEP = 0.45, 0.5  # in the weights' logarithms
 REMEMBERED = 0.6  # of the earlier rounds' regression
-SHRINKAGE, DAMPING, TOWARD_ONE = 0.6, 0.04, 0.03  # without the last, noise drives weak weights far
+SHRINKAGE, DAMPING, TOWARD_ONE = 0.6, 0.05, 0.01  # without the last, noise drives weak weights far
 LAGS, INTERVALS = (1, 2, 3, 4, 6), (0, 1, 3, 5, 8, 12, 13, 128)
 # A parrot would match every statistic, so these have a ceiling; and what passing it costs.
 LIMITS = {"likeness": (0.48, 20), "echo": (0.06, 3), "key": (0.15, 8), "register": (3.4, 0.4)}
@@ -135,16 +139,17 @@ def answer_piece(job):
                 n: weights[n] * np.exp(by) for n, by in zip(NAMES, shaken, strict=True)
             }
             request = Request(phrases, phrases[-1], STYLE, (*seed, number, each))
-            answer = compose(
-                corpus, request, weights={n: float(w) for n, w in tried.items()}
-            ).strokes
-            rows.append([*shaken, *limited(call, answer, memory), *(statistics(answer) - theirs)])
+            answer = compose(corpus, request, weights={n: float(w) for n, w in tried.items()})
+            if answer.harmonies:  # a whole phrase, which these weights have little say in
+                break
+            ours = answer.strokes
+            rows.append([*shaken, *limited(call, ours, memory), *(statistics(ours) - theirs)])
     return rows
 
 
 def measure(pool, pieces, weights, seed, shake=0.0, count=ANSWERS_A_CALL):
     jobs = [(calls, weights, shake, (seed, i), count) for i, calls in enumerate(pieces)]
-    rows = np.concatenate(pool.map(answer_piece, jobs, 1))
+    rows = np.array([row for rows in pool.map(answer_piece, jobs, 1) for row in rows])
     return rows[:, : len(NAMES)], rows[:, len(NAMES) :]
 
 
@@ -162,25 +167,54 @@ def within_calls(rows):
     return (groups - groups.mean(1, keepdims=True)).reshape(rows.shape)
 
 
-def fit(pool, pieces):
+def drawn(folders, count, seed):
+    """Pieces from each folder alike, so that a large one does not drown the others."""
+    rng, each = np.random.default_rng(seed), -(-count // len(folders))
+    return [pieces[i] for pieces in folders for i in rng.permutation(len(pieces))[:each]]
+
+
+def named(logs):
+    return dict(zip(NAMES, np.exp(logs).tolist(), strict=True))
+
+
+def cross_validated(pool, folders):
+    halves = [[pieces[half::2] or pieces for pieces in folders] for half in (0, 1)]
+    fits, distances = [fit(pool, half) for half in halves], np.zeros(len(TRUSTS))
+    for logs, others in zip(fits, reversed(halves), strict=True):
+        print("one half gives", {name: round(weight, 2) for name, weight in named(logs).items()})
+        unseen = drawn(others, TESTED, 0)
+        tried = [measure(pool, unseen, named(trust * logs), 0, count=1)[1] for trust in TRUSTS]
+        whiten = metric(np.concatenate(tried))
+        distances += [np.linalg.norm(errors_in(rows, whiten)) for rows in tried]
+        for trust, rows in zip(TRUSTS, tried, strict=True):
+            print(f"on the other half, trusted {trust}: {summary(rows, whiten)}", flush=True)
+    return named(TRUSTS[distances.argmin()] * np.mean(fits, 0))
+
+
+def errors_in(rows, whiten):
+    """How far each ceiling is passed, and then how far each statistic is from the calls'."""
+    mean, (ceilings, costs) = rows.mean(0), np.array(list(LIMITS.values())).T
+    excess = np.maximum(mean[: len(LIMITS)] - ceilings, 0) * costs
+    return np.concatenate((excess, whiten @ mean[len(LIMITS) :]))
+
+
+def fit(pool, folders):
+    """The weights' logarithms."""
     logs, slopes, trail = np.zeros(len(NAMES)), 0, []
-    ceilings, costs = np.array(list(LIMITS.values())).T
+    costs = np.array([cost for _, cost in LIMITS.values()])
     for turn in range(ROUNDS):
-        shaken, rows = measure(
-            pool, pieces, dict(zip(NAMES, np.exp(logs), strict=True)), turn, SHAKE
-        )
-        mean, whiten = rows.mean(0), metric(rows)
+        shaken, rows = measure(pool, drawn(folders, BATCH, turn), named(logs), turn, SHAKE)
+        whiten = metric(rows)
         found = np.linalg.lstsq(within_calls(shaken), within_calls(rows), rcond=None)[0].T
         slopes = found + min(REMEMBERED, turn / (turn + 1)) * (slopes - found)
-        excess = np.maximum(mean[: len(LIMITS)] - ceilings, 0) * costs
-        errors = np.concatenate((excess, whiten @ mean[len(LIMITS) :]))
-        limiting = slopes[: len(LIMITS)] * (costs * (excess > 0))[:, None]
+        errors = errors_in(rows, whiten)
+        limiting = slopes[: len(LIMITS)] * (costs * (errors[: len(LIMITS)] > 0))[:, None]
         jacobian = np.concatenate((limiting, whiten @ slopes[len(LIMITS) :]))
         curve = jacobian.T @ jacobian + (DAMPING + TOWARD_ONE) * np.eye(len(NAMES))
         step = -np.linalg.solve(curve, jacobian.T @ errors + TOWARD_ONE * logs)
         trail.append(logs := logs + np.clip(step, -LONGEST_STEP, LONGEST_STEP))
         print(f"round {turn}: {summary(rows, whiten)}", flush=True)
-    return dict(zip(NAMES, np.exp(np.mean(trail[-AVERAGED:], 0)).tolist(), strict=True))
+    return np.mean(trail[-AVERAGED:], 0)
 
 
 def summary(rows, whiten):
@@ -204,13 +238,22 @@ def ablate(pool, pieces, names):
         print(f"{name:<26}{summary(rows, whiten)}", flush=True)
 
 
+def usable_in(folder):
+    # The jazz may come from a set that is not for commercial use, so it is only measured on.
+    paths = [path for path in pieces_in(folder) if not path.stem.startswith("jazz_")]
+    return [path for path in paths if path.stem not in KEPT_OUT]
+
+
 if __name__ == "__main__":
     if sys.argv[1:2] not in (["fit"], ["ablate"]) or len(sys.argv) < 3:
         sys.exit(__doc__)
-    paths = [path for path in pieces_in(sys.argv[2]) if path.stem not in KEPT_OUT]
-    # These may come from a set that is not for commercial use, so they are only measured on.
-    paths = [path for path in paths if not path.stem.startswith("jazz_")]
-    print("on", *(path.stem for path in paths))
+    names = [word for word in sys.argv[2:] if word in PREFERENCES]
     with Pool() as pool:
-        pieces = pool.map(calls_in, paths)
-        write(fit(pool, pieces)) if sys.argv[1] == "fit" else ablate(pool, pieces, sys.argv[3:])
+        folders = [
+            pool.map(calls_in, usable_in(word)) for word in sys.argv[2:] if word not in names
+        ]
+        print("on", sum(map(len, folders)), "pieces")
+        if sys.argv[1] == "fit":
+            write(cross_validated(pool, folders))
+        else:
+            ablate(pool, drawn(folders, TESTED, 0), names)

@@ -141,9 +141,11 @@ def test_each_real_performance_gets_a_playable_duet():
 
 def test_demo_shows_and_writes_a_duet_and_keeps_the_last_one(capsys):
     assert main(["demo"]) == main(["demo"]) == 0
-    assert capsys.readouterr().out.count("answered") == 8
+    assert capsys.readouterr().out.count("answered a tune over") == 6
     for name in ("risposta-demo.mid", "risposta-demo-2.mid"):
-        assert len(heard_tops(track(name, "answer"))) == len(heard_tops(track(name, "player")))
+        for part in ("player", "answer"):  # three phrases of four bars
+            assert sum(note.pitch < 45 for note in track(name, part)) >= 10
+            assert len(heard_tops(track(name, part))) == pytest.approx(96, abs=8)
 
 
 def test_demo_plays_and_leaves_no_note_when_it_is_ended(jack):

@@ -1,5 +1,6 @@
 """`respond --explain`, and the one thread that `respond` uses."""
 
+import itertools
 import os
 import re
 import subprocess
@@ -14,6 +15,7 @@ from risposta.io.files.midi_writing import Track, as_messages, midi_bytes
 from risposta.music.names import pitch_name
 from risposta.music.notes import moves
 from tests.cli.test_commands import track
+from tests.composer.pianist import BALLAD, four_bars, tune_of
 from tests.composer.switching import without
 from tests.stage import OTHER_TUNE, TUNE, heard_chords, line
 
@@ -70,3 +72,16 @@ def test_respond_starts_no_threads_for_linear_algebra(respond):
     )
     env = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
     assert subprocess.check_output([sys.executable, "-c", code], env=env).split()[-1] == b"0"
+
+
+def test_a_whole_phrase_has_the_tunes_and_the_harmonies_that_were_heard_and_chosen(respond):
+    call = four_bars(BALLAD, 0)
+    Path("in.mid").write_bytes(midi_bytes([Track("player", as_messages(call.moves(0), 1))]))
+    said, _ = respond("--explain")
+    heard = " ".join(pitch_name(note.pitch) for note in call.tune)
+    assert f"the call was a tune over G Em C D: {heard}\n" in said
+    names, tune = re.search(r"answered a tune over (.*): ([^(\n]*)", said).groups()
+    notes = re.findall(r" s  (\S+) +phrase 1, note \d+ .*over (\S+),", said)
+    assert [name for name, _ in notes] == tune.split()
+    assert tune.split() == [pitch_name(pitch) for pitch in tune_of(track("out.mid", "answer"))]
+    assert [name for name, _ in itertools.groupby(over for _, over in notes)] == names.split()

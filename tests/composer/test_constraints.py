@@ -43,10 +43,11 @@ def test_random_playing_under_random_settings(seed):
     for turn in range(1, 6):
         stage.play(random_playing(rng, stage.now))
         notes = stage.hear_out()
-        heard = heard_tops(notes)
+        heard, answer = heard_tops(notes), stage.answers[-1]
         assert len(stage.answers) == turn
-        assert heard == list(stage.answers[-1].symbols)
-        assert (heard[1] % 12, heard[-1] % 12) == (first, last)
+        assert heard == list(answer.tops if answer.harmonies else answer.symbols)
+        assert (answer.symbols[1] % 12, answer.symbols[-1] % 12) == (first, last)
+        assert heard[-1] % 12 == last
         for phrase in stage.conversation.memory.phrases:
             assert not runs(heard, maxorder) & runs(tops(phrase.notes()), maxorder)
         assert_playable(notes)

@@ -25,7 +25,7 @@ def test_the_search_finds_a_line_exactly_when_there_is_one(seed):
             if not runs([*joins, *line], 3) & runs(memory[0], 3)
             and banned not in runs([*joins[-1:], *line], 2)
         ]
-        search = Search(choices, None, memory, 3, [banned])
+        search = Search(choices, None, bytes(memory[0]), 3, [banned])
         found = search.line(joins, 0, EVENLY, np.random.default_rng(seed))
         assert found in good if good else found is None
         outcomes.add(bool(good))

@@ -48,7 +48,7 @@ def test_staccato_and_legato_are_kept(held):
 
 
 def test_each_chord_keeps_its_own_length_and_accent():
-    gestures = {72: ((48, 64), 0.45, 100), 74: ((), 0.15, 60), 71: ((55,), 0.3, 70)}
+    gestures = {72: ((67, 69), 0.45, 100), 74: ((), 0.15, 60), 71: ((67,), 0.3, 70)}
     stage, notes, start = Stage(follow=0, length=20), [], 0
     for top in [*random.Random(0).choices(list(gestures), k=30), 72]:
         under, span, velocity = gestures[top]

@@ -17,7 +17,8 @@ from risposta.conversation.effects import (
     Panic,
     Store,
 )
-from risposta.music.notes import moves, tops
+from risposta.conversation.listening.cutting import cut_into_phrases
+from risposta.music.notes import Pedal, moves, tops
 from tests.stage import OTHER_TUNE, TUNE, Stage, assert_playable, heard_tops, line, phrase_of, runs
 
 
@@ -140,14 +141,45 @@ def test_a_pedal_left_down_and_a_stuck_key_do_not_block_the_answer():
     stage.conversation.listener.pedal(0, 127)
     stage.conversation.note(0, 36, 80)
     stage.conversation.note(0, 99, 0)  # a stray release
-    assert stage.exchange(TUNE)[0].start == pytest.approx(6.6)
+    assert stage.exchange(TUNE)[0].start == pytest.approx(8)
     released = stage.call(TUNE)
-    assert stage.hear_out()[0].start == pytest.approx(released + 0.6)
+    assert stage.hear_out()[0].start == pytest.approx(released + 2)
 
 
-def test_minutes_of_playing_are_learned_whole_and_answered_briefly():
+@pytest.mark.parametrize(
+    ("gap", "pedal", "waits"),
+    [
+        (0.6, [(-1, 127), (0, 0)], 0.6),
+        (0.6, [(-1, 127), (0.2, 0)], 0.6),
+        (0.6, [(-1, 127), (1, 0)], 1.3),
+        (0.6, [(-1, 127), (1.9, 0)], 2),
+        (0.6, [(-1, 127), (0.7, 0), (0.85, 127)], 2),
+        (0.6, [(-1, 127), (0.7, 0), (1.2, 127)], 1),
+        (0.6, [(-1, 50)], 0.6),
+        (3, [(-1, 127)], 3),
+    ],
+)
+def test_the_call_goes_on_while_the_pedal_is_down(gap, pedal, waits):
+    """The pedal's times count from the last key's release. A file is cut at the same moment."""
+    stage, notes = Stage(gap=gap), line(TUNE)
+    released = notes[-1].end
+    pedal = [Pedal(released + time, depth) for time, depth in pedal]
+    stage.play(moves(notes, pedal))
+    stage.hear_out()
+    assert min(stage.notes).start == pytest.approx(released + waits)
+    for after, count in ((-0.01, 1), (0.01, 2)):
+        more = line([60], released + waits + after)
+        assert len(cut_into_phrases(moves(notes + more, pedal), gap)) == count
+
+
+def test_a_long_call_gets_as_long_an_answer():
+    notes = Stage().exchange(random.Random(0).choices(TUNE, k=160), step=0.125)
+    assert notes[-1].start - notes[0].start == pytest.approx(20, rel=0.1)
+
+
+def test_minutes_of_playing_are_learned_whole_and_answered_for_half_of_one():
     stage, pitches = Stage(keep=100), random.Random(0).choices(TUNE, k=1500)
-    assert len(heard_tops(stage.exchange(pitches, step=0.15))) == 64
+    assert len(heard_tops(stage.exchange(pitches, step=0.15))) == pytest.approx(30 / 0.15, abs=1)
     assert tops(stage.conversation.memory.phrases[0].notes()) == pitches
 
 

@@ -10,6 +10,7 @@ from ..control.settings import Settings
 from ..control.values import read_pitch
 from ..conversation.conductor.conductor import bars_in_a_turn
 from ..conversation.conductor.modes import mode_for
+from ..conversation.conductor.modes.answer import AnswerMode
 from ..conversation.effects import Effect, Position
 from ..conversation.virtual import VirtualStage
 from ..music.arrangement import Turn
@@ -24,6 +25,22 @@ _CALLS = (
     "G3+Bb3+Bb4:1 A4:1 G4:1 A4:1 Bb4:1 D5:1 D3+A3+F5:3 E5:1 D5:1 A4:1 A2+E3+E5:4",
     "Bb2+F3+D5:2 C5:1 Bb4:1 A4:1 F4:1 C3+G3+G4:2 E4:1 G4:1 A4:1 E4:1 D3+A3+D4:4",
 )
+# Four bars each, for both hands: the notes of each bar's broken chord, and the tune over them.
+_PHRASES = (
+    (
+        ("D2 A2 F3 A3", "Bb1 Bb2 F3 D4", "F2 C3 F3 A3", "A1 A2 E3 C#4"),
+        "A4:3 G4:1 F4:2 A4:2 D5:4 C5:2 Bb4:2 A4:3 Bb4:1 C5:2 F5:2 E5:8",
+    ),
+    (
+        ("G2 D3 G3 Bb3", "C2 C3 G3 E4", "F2 C3 F3 A3", "Bb1 Bb2 F3 D4"),
+        "D5:2 C5:1 Bb4:1 D5:2 G5:2 E5:3 D5:1 C5:4 C5:2 Bb4:1 A4:1 C5:2 F5:2 D5:8",
+    ),
+    (
+        ("Bb1 Bb2 F3 D4", "G2 D3 G3 Bb3", "A1 A2 E3 C#4", "D2 A2 F3 A3"),
+        "F5:3 E5:1 D5:2 Bb4:2 G4:2 A4:1 Bb4:1 D5:4 E5:3 D5:1 C#5:2 A4:2 D5:8",
+    ),
+)
+_FIGURE = (0, 1, 2, 3, 2, 3, 2, 1)  # which of a bar's notes comes on each eighth
 _LEFT_HAND = ("D3+F3+A3:8", "Bb2+D3+F3:8", "F3+A3+C3:8", "C3+E3+G3:8")
 _COMPING = [
     stroke
@@ -35,6 +52,8 @@ _COMPING = [
 ]  # fmt: skip
 _EIGHTH = 0.25  # seconds
 _TURN_SECONDS = 12.0  # left for each answer
+_PHRASE_EIGHTH = 0.22
+_PHRASE_TURN_SECONDS = 17.0
 _KEY = 2  # the calls are in D minor
 _CALL_BEATS = 8
 
@@ -43,7 +62,28 @@ def for_the_mode(preset: Preset) -> list[Note]:
     settings = preset.starting_settings()
     if preset.chart and mode_for(settings).counts_turns and not settings.split:
         return _over(shifted(preset.chart, settings.shift), _player(settings), settings)
-    return _player(settings)
+    return _both_hands() if _gets_whole_phrases(preset, settings) else _player(settings)
+
+
+def _gets_whole_phrases(preset: Preset, settings: Settings) -> bool:
+    is_free = not (settings.beats or settings.split or preset.chart or settings.length)
+    return is_free and mode_for(settings) is AnswerMode and settings.band == "off"
+
+
+def _both_hands() -> list[Note]:
+    notes, eighth = [], _PHRASE_EIGHTH
+    for number, (bars, tune) in enumerate(_PHRASES):
+        start = number * _PHRASE_TURN_SECONDS
+        notes += _played(tune.split(), start, eighth)
+        for bar in bars:
+            pitches = [read_pitch("a demo note", name) for name in bar.split()]
+            for step, which in enumerate(_FIGURE):
+                # Each is held until it comes again or the bar ends, as the pedal would hold it.
+                until = (*_FIGURE, which).index(which, step + 1) - 0.1
+                times = start + step * eighth, start + until * eighth
+                notes.append(Note(*times, pitches[which], 50 if step else 60))
+            start += len(_FIGURE) * eighth
+    return sorted(notes)
 
 
 def through_the_arrangement(preset: Preset) -> list[Note]:

@@ -2,8 +2,8 @@
 
 from ..composer.taste import PREFERENCES
 from ..conversation.effects import Answering, Effect, Heard, Revised, Sound
-from ..conversation.narration import narrate
-from ..music.names import pitch_name
+from ..conversation.narration import narrate, over
+from ..music.names import pitch_name, spell
 from ..music.request import Answer
 
 
@@ -15,6 +15,9 @@ class Explainer:
         self._named: set[str] = set()
 
     def tell(self, effect: Effect) -> None:
+        if isinstance(effect, Answering) and (hearing := effect.answer.hearing):
+            tune = spell([pitch for _, pitch in hearing.tune])
+            print(f"the call was a tune over {over(hearing.harmonies)}: {tune}")
         if isinstance(effect, Heard | Answering):
             print(narrate(effect))
         if isinstance(effect, Answering | Revised):
@@ -31,13 +34,17 @@ class Explainer:
     def _story(self, answer: Answer, index: int, pitch: int) -> str:
         step, (phrase, chord, top, reasons) = answer.steps[index], answer.explanations[index]
         source = f"phrase {phrase}" if phrase else "the call"
-        parts = [f"{source}, chord {chord} ({pitch_name(top)})"]
+        parts = [f"{source}, {'note' if answer.harmonies else 'chord'} {chord} ({pitch_name(top)})"]
         if step.shift:
             parts.append(f"moved by {step.shift:+d}")
         if pitch != top + step.shift:
             parts.append("with another top note")
         if pitch != step.top:
             return f"{', '.join(parts)}: changed on the spot, to fit a new chord"
+        if answer.harmonies:
+            at = answer.onsets[index]
+            begun = [each for each in answer.harmonies if each[0] <= at or not each[0]]
+            parts.append(f"over {over(begun[-1:])}")
         self._named.update(name for name, _ in reasons)
         causes = ["anchored"] if index in answer.anchored else []
         causes += [f"{name} {lead:+.1f}" for name, lead in reasons]

@@ -5,9 +5,11 @@ from itertools import accumulate
 
 import numpy as np
 
+from ..music.notes import Note
 from ..music.request import Answer, Explanation, Odds, Outline, Purpose, Request
-from .frame.choosing import frame_for
+from .frame.choosing import frames_for
 from .frame.frame import Frame
+from .frame.whole.phrase import PhraseFrame
 from .line.brief import Brief
 from .line.free_walk import FreeWalk
 from .line.lengths import ruled
@@ -17,6 +19,7 @@ from .memory.corpus import Corpus
 from .taste import Taste
 from .taste.preference import strongest
 from .voicing.phrasing import Phrasing
+from .voicing.two_hands import TwoHands
 
 
 def compose(
@@ -30,35 +33,11 @@ def compose(
     `weights` take the place of those of the preferences that they name.
     """
     corpus.become(request.memory)
-    frame = frame_for(corpus, request, Taste.of(request.role, weights or {}), explains)
-    outline, ruling = ruled(frame)
-    misfits = request.style.anchors.misfits(ruling.length) if outline else []
-    writer = MelodyWriter(frame, ruling)
-    melody, phrasing = _walk(frame, writer, outline, explains)
-    if not outline:
-        outline = Outline(tuple(melody.steps), (0.0, *accumulate(phrasing.free_spans())))
-        if frame.context:  # which chord a note meets depends on when it comes
-            melody, phrasing = _walk(frame, writer, outline, explains)
-    unit, course = request.style.unit, frame.course
-    strokes = phrasing.notes([onset * unit for onset in outline.onsets])
-    return Answer(
-        strokes=tuple(
-            tuple(note._replace(start=note.start / unit, end=note.end / unit) for note in stroke)
-            for stroke in strokes
-        ),
-        span=outline.onsets[-1] + frame.breath,
-        in_beats=bool(request.style.beats),
-        steps=tuple(melody.steps),
-        onsets=outline.onsets,
-        spares=tuple(melody.spares),
-        anchored=tuple(sorted(ruling.anchors)),
-        relaxed=tuple(dict.fromkeys(melody.relaxed + ruling.set_aside)),
-        notices=(*(() if request.revising else misfits), *ruling.notices, *melody.notices),
-        explanations=tuple(_explained(frame, melody)) if explains else (),
-        sequel=frame.sequel,
-        unit=unit,
-        course=course and course._replace(strokes=course.strokes + len(melody.steps)),
-    )
+    taste = Taste.of(request.role, weights or {})
+    for frame in frames_for(corpus, request, taste, explains):
+        if answer := _answer_in(frame, explains):
+            return answer
+    raise AssertionError("the last frame can always be voiced")
 
 
 def reply_to(corpus: Corpus, request: Request, explains: bool = False) -> Answer | Odds:
@@ -66,18 +45,66 @@ def reply_to(corpus: Corpus, request: Request, explains: bool = False) -> Answer
     if request.purpose is not Purpose.ODDS:
         return compose(corpus, request, explains)
     corpus.become(request.memory)
-    frame = frame_for(corpus, request, Taste.of(request.role, {}), False)
+    frame = next(frames_for(corpus, request, Taste.of(request.role, {}), False))
     _, ruling = ruled(frame)
     return Odds(tuple(MelodyWriter(frame, ruling).odds()))
 
 
+def _answer_in(frame: Frame, explains: bool) -> Answer | None:
+    """None if the voicing cannot keep the rules."""
+    request, style = frame.request, frame.request.style
+    outline, ruling = ruled(frame)
+    misfits = style.anchors.misfits(ruling.length) if outline and not request.revising else []
+    writer = MelodyWriter(frame, ruling)
+    melody, brief = _walk(frame, writer, outline, explains)
+    if not outline:
+        spans = Phrasing(frame, brief, melody.steps).free_spans()
+        outline = Outline(tuple(melody.steps), (0.0, *accumulate(spans)))
+        if frame.context:  # which chord a note meets depends on when it comes
+            melody, brief = _walk(frame, writer, outline, explains)
+    if not (strokes := _voiced(frame, brief, melody, outline)):
+        return None
+    unit, course = style.unit, frame.course
+    return Answer(
+        strokes=tuple(
+            tuple(note._replace(start=note.start / unit, end=note.end / unit) for note in stroke)
+            for stroke in strokes
+        ),
+        span=outline.onsets[-1] + frame.breath,
+        in_beats=bool(style.beats),
+        steps=tuple(melody.steps),
+        onsets=outline.onsets,
+        spares=tuple(melody.spares),
+        anchored=tuple(sorted(ruling.anchors)),
+        relaxed=tuple(dict.fromkeys(melody.relaxed + ruling.set_aside)),
+        notices=(*misfits, *ruling.notices, *melody.notices),
+        explanations=tuple(_explained(frame, melody)) if explains else (),
+        sequel=frame.sequel,
+        unit=unit,
+        course=course and course._replace(strokes=course.strokes + frame.count_strokes(outline)),
+        harmonies=tuple(each for each in frame.harmonies if each[0] < outline.onsets[-1]),
+        hearing=frame.hearing,
+        attempt=frame.attempt,
+    )
+
+
 def _walk(
     frame: Frame, writer: MelodyWriter, outline: Outline | None, explains: bool
-) -> tuple[Melody, Phrasing]:
+) -> tuple[Melody, Brief]:
     brief = Brief(frame, writer.ruling, outline)
     walk = (OutlinedWalk if outline else FreeWalk)(brief, frame.taste, explains)
-    melody = writer.write(walk, np.random.default_rng(frame.dice.walking))
-    return melody, Phrasing(frame, brief, melody.steps)
+    return writer.write(walk, np.random.default_rng(frame.dice.walking)), brief
+
+
+def _voiced(
+    frame: Frame, brief: Brief, melody: Melody, outline: Outline
+) -> list[list[Note]] | None:
+    """The notes of each step, in seconds."""
+    if isinstance(frame, PhraseFrame):
+        ends_on_an_anchor = brief.length - 1 in brief.anchors and not frame.request.goes_on
+        return TwoHands(frame, melody.steps, outline).notes(ends_on_an_anchor)
+    unit = frame.request.style.unit
+    return Phrasing(frame, brief, melody.steps).notes([onset * unit for onset in outline.onsets])
 
 
 def _explained(frame: Frame, melody: Melody) -> Iterator[Explanation]:

@@ -1,8 +1,13 @@
 """What was heard and what was answered, a line each, for a musician to read."""
 
+from collections.abc import Iterable
+from itertools import groupby
+
 from ..music.anchors import Anchors
+from ..music.harmony import Chord
 from ..music.names import spell
 from ..music.notes import tops
+from ..music.request import Answer
 from .effects import Answering, Composed, Effect, Heard, Problem
 
 
@@ -15,9 +20,9 @@ def narrate(effect: Effect) -> str | None:
             remarks = [*answer.relaxed, *([f"{late * 1000:.0f} ms late"] if late >= 0.01 else [])]
             remark = f" ({', '.join(remarks)})" if remarks else ""
             verb = "invited " if invitation else "answered"
-            return f"{verb} {_chords(len(answer.symbols))}: {spell(answer.symbols)}{remark}"
+            return f"{verb} {_described(answer)}{remark}"
         case Composed(answer):
-            return f"composed {_chords(len(answer.symbols))}: {spell(answer.symbols)}"
+            return f"composed {_described(answer)}"
         case Problem(subject, text):
             return text if text.startswith(f"{subject} ") else f"{subject}: {text}"
     return None
@@ -29,6 +34,17 @@ def describe_anchors(anchors: Anchors) -> str:
         parts.append("plan " + " ".join(str(value) for (value,) in anchors.plan))
     parts += [f"never {spell(run)}" for run in anchors.forbidden]
     return "; ".join(parts) or "none"
+
+
+def over(harmonies: Iterable[tuple[float, Chord]]) -> str:
+    """Their names, each once for as long as it lasts."""
+    return " ".join(name for name, _ in groupby(chord.name for _, chord in harmonies))
+
+
+def _described(answer: Answer) -> str:
+    if answer.harmonies:
+        return f"a tune over {over(answer.harmonies)}: {spell(answer.symbols)}"
+    return f"{_chords(len(answer.symbols))}: {spell(answer.symbols)}"
 
 
 def _chords(count: int) -> str:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from .anchors import Anchors
 from .harmony import Change, Chord
-from .notes import Note
+from .notes import Note, tops
 from .phrase import Phrase
 from .roles import REPLY, Role
 from .rules import Rules
 
+_CARRIED = 16  # as many as the longest run that a rule can name
 _BRIEF = 0.02  # the least that a note lasts
 
 # What full `energy` does to an answer.
@@ -118,11 +119,27 @@ class Outline(NamedTuple):
     onsets: tuple[float, ...]  # of each step, and of the end
 
 
+class Carried(NamedTuple):
+    """How an answer with an accompaniment has gone so far, for whatever carries it on."""
+
+    tops: tuple[int, ...] = ()  # of its last strokes, in both hands
+    chords: tuple[Chord, ...] = ()  # its last harmonies
+
+
 class Revision(NamedTuple):
     """Of an answer that is being played: the rest gets new pitches, to the same outline."""
 
-    played: int  # strokes
+    played: int  # steps
     outline: Outline
+    attempt: int | None = None  # at a whole phrase, which made the answer
+    tops: tuple[int, ...] = ()  # of the strokes that it has then played, in both hands
+
+
+class Hearing(NamedTuple):
+    """What was heard in a call with an accompaniment. Times count back from its last note."""
+
+    tune: tuple[tuple[float, int], ...]  # when each note came, and its pitch
+    harmonies: tuple[tuple[float, Chord], ...]
 
 
 class Purpose(Enum):
@@ -149,15 +166,16 @@ class Request:
     lean: Lean = Lean()  # noqa: RUF009
     course: Course | None = None  # as the last answer left it
     theme: Phrase | None = None  # of which it is to be a variation
+    goes_on: bool = False  # another answer will carry it on, so it need not close
+    carried: Carried = Carried()  # noqa: RUF009
 
     @property
     def follow(self) -> float:
         return 1.0 if self.role.plays_along else self.style.follow
 
 
-Reasons = tuple[
-    tuple[str, float], ...
-]  # preferences, each with what it gave over the other choices
+# Preferences, each with what it gave over the other choices.
+Reasons = tuple[tuple[str, float], ...]
 
 
 class Explanation(NamedTuple):
@@ -173,6 +191,7 @@ class Explanation(NamedTuple):
 class Answer:
     """Times are in seconds from the answer's start, or in beats if `in_beats`."""
 
+    # The notes of each step. Under a tune, these include its accompaniment until the next step.
     strokes: tuple[tuple[Note, ...], ...]
     span: float  # where an answer that carries on would start
     in_beats: bool
@@ -186,10 +205,18 @@ class Answer:
     sequel: int | None = None  # for a phrase that is played along: the player's next tune
     unit: float = 1.0  # seconds in which its times were counted
     course: Course | None = None
+    harmonies: tuple[tuple[float, Chord], ...] = ()  # with their starts, if it has an accompaniment
+    hearing: Hearing | None = None  # of the call, likewise
+    attempt: int | None = None  # and which attempt at a whole phrase it is
 
     @cached_property
     def symbols(self) -> tuple[int, ...]:
         return tuple(step.top for step in self.steps)
+
+    @cached_property
+    def tops(self) -> tuple[int, ...]:
+        """Of all its strokes, where `symbols` may be only those of its tune."""
+        return tuple(tops(self.notes())) if self.strokes else ()
 
     @property
     def orders(self) -> tuple[int, ...]:
@@ -208,6 +235,18 @@ class Answer:
             for start, end, pitch, velocity in notes
         ]
 
+    def is_of_the_line(self, step: int, start: float, pitch: int) -> bool:
+        """Whether this is the note that the step itself plays, and not one that goes with it."""
+        is_struck_then = not self.harmonies or start == self.onsets[step]
+        return pitch == self.symbols[step] and is_struck_then
+
+    def carried_on(self, before: Carried) -> Carried:
+        """`before` is what this answer itself carried on."""
+        if not self.harmonies:
+            return Carried()
+        chords = (*before.chords, *(chord for _, chord in self.harmonies))
+        return Carried((*before.tops, *self.tops)[-_CARRIED:], chords[-_CARRIED:])
+
     def spare_order(self, position: int) -> int:
         """The context that any of the spares there is sure to have."""
         return 0 if "smoothed" in self.relaxed else min(1, self.steps[position].order)
@@ -220,11 +259,15 @@ class Answer:
         answer = self.cut(length := sum(onset < span for onset in self.onsets[:-1]))
         strokes = tuple(
             tuple(
-                note._replace(end=max(min(note.end, span), note.start + _BRIEF)) for note in stroke
+                note._replace(end=max(min(note.end, span), note.start + _BRIEF))
+                for note in stroke
+                if note.start < span or not self.harmonies
             )
             for stroke in answer.strokes
         )
-        return replace(answer, strokes=strokes, span=span, onsets=(*self.onsets[:length], span))
+        onsets = (*self.onsets[:length], span)
+        harmonies = tuple(harmony for harmony in self.harmonies if harmony[0] < span)
+        return replace(answer, strokes=strokes, span=span, onsets=onsets, harmonies=harmonies)
 
 
 class Odds(NamedTuple):

@@ -21,6 +21,7 @@ from risposta.io.addresses import Address
 from risposta.io.files.duet import read_duet
 from risposta.io.files.presets import load_file
 from risposta.io.web.guard import Guard
+from tests.composer.pianist import WALTZ, four_bars
 from tests.control.test_chart_exports import SONGS, chord, measures, zipped
 from tests.io.files.midi_forms import CLEAN
 from tests.io.web.test_uploads import many_phrases
@@ -55,6 +56,17 @@ NOTE_PROGRESS = """() => {
   window.said = [];
   const note = (changes) => said.push(...changes.map((change) => change.addedNodes[1].textContent));
   new MutationObserver(note).observe(document.getElementById("news"), { childList: true });
+}"""
+WATCH_THE_ROLL = """() => {
+  const pen = CanvasRenderingContext2D.prototype, { fillText, fillRect, scale } = pen;
+  const afresh = () => { window.drawn = { names: [], tuneLines: 0 }; };
+  afresh();
+  pen.scale = function (...by) { afresh(); scale.apply(this, by); };
+  pen.fillRect = function (...box) { drawn.tuneLines += box[3] === 2; fillRect.apply(this, box); };
+  pen.fillText = function (text, left, foot) {
+    if (foot === 12) drawn.names.push(text);
+    fillText.call(this, text, left, foot);
+  };
 }"""
 SHORT_TAKES = patched("from risposta.io.takes import stretches; stretches.SILENCE = 2")
 SUSTAIN_LIFTED = [[0xB0, 64, 127], [0xB0, 64, 0]]
@@ -95,6 +107,20 @@ def test_a_duet_from_the_computers_keys(serve, visit, tmp_path):
     page.get_by_text("Forget all", exact=True).click()
     page.get_by_text("Yes, forget all").click()
     expect(page.locator("#memory")).to_have_text("0 chords")
+
+
+def test_the_roll_shows_the_tunes_and_the_harmonies_of_whole_phrases(serve, visit):
+    station, call = serve("--web", 0), four_bars(WALTZ._replace(bar=1.1), 0)
+    page = visit(station, viewport={"width": 1900, "height": 1000})
+    page.evaluate(WATCH_THE_ROLL)
+    began = time.monotonic()
+    for at, pitch, velocity in call._replace(pedal=[]).moves(0):
+        time.sleep(max(0, began + at - time.monotonic()))
+        station.key(pitch, velocity)
+    lines = len(call.tune) + len(station.answer())
+    page.wait_for_function(f"() => drawn.tuneLines == {lines} && drawn.names.length == 8")
+    names = page.evaluate("drawn.names")[::-1]
+    assert names[:4] == call.names and f"a tune over {' '.join(names[4:])}:" in station.log
 
 
 def test_settings_keep_step_and_text_stays_text(serve, visit):

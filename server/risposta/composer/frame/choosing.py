@@ -1,5 +1,8 @@
 """Which frame an answer gets. Nothing else asks what kind of answer it is."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
 from ...music.request import Request
 from ..memory.analysis import Analysis
 from ..memory.corpus import Corpus
@@ -10,11 +13,28 @@ from .in_beats import beat_frame
 from .likeness import after_a_tune, after_the_call
 from .traced import traced_frame
 from .tracing import is_a_gesture
+from .whole.phrase import phrase_frame
+
+_ATTEMPTS = 3  # at a whole phrase
 
 
-def frame_for(corpus: Corpus, request: Request, taste: Taste, explains: bool) -> Frame:
+def frames_for(corpus: Corpus, request: Request, taste: Taste, explains: bool) -> Iterator[Frame]:
+    """The one that suits it best. Others follow only where that may fail to keep the rules."""
     call = corpus.analysis(request.call)
     dice = Dice.cast(request, call)
+    for attempt in _attempts_at_a_whole_phrase(request):
+        afresh = Dice.cast(replace(request, seed=(*request.seed, attempt)), call)
+        if not (whole := phrase_frame(corpus, call, request, taste, afresh)):
+            break
+        yield replace(whole, attempt=attempt)
+    if request.carried.tops:  # one line goes on from both hands
+        request = replace(request, joins=request.carried.tops)
+    yield _of_one_line(corpus, call, request, taste, dice, explains)
+
+
+def _of_one_line(
+    corpus: Corpus, call: Analysis, request: Request, taste: Taste, dice: Dice, explains: bool
+) -> Frame:
     if request.theme:
         return traced_frame(corpus.analysis(request.theme), corpus, call, request, taste, dice)
     if request.role.plays_along:
@@ -23,6 +43,14 @@ def frame_for(corpus: Corpus, request: Request, taste: Taste, explains: bool) ->
         return traced_frame(call, corpus, call, request, taste, dice)
     likeness = after_the_call(corpus, call, request, taste, dice)
     return beat_frame(likeness, None, explains) if request.style.beats else free_frame(likeness)
+
+
+def _attempts_at_a_whole_phrase(request: Request) -> Sequence[int]:
+    """None where a beat or a chord is given, since someone else then has the accompaniment."""
+    if request.revising:
+        return [] if request.revising.attempt is None else [request.revising.attempt]
+    is_given = request.style.beats or request.backing.has_chords or request.role.plays_along
+    return range(_ATTEMPTS) if request.style.has_taste and not (is_given or request.theme) else []
 
 
 def _gets_its_like(call: Analysis, request: Request) -> bool:

@@ -44,7 +44,7 @@ def bearing(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Gen
         analysis, cut = corpus.passages[number]
     theirs = Traits(analysis, cut)
     near, far, part = (theirs, called, 1 - share) if follow < 1 / 2 else (called, theirs, share)
-    near.lean(_toward(near.averages, far.averages, part), is_asked=False)
+    near.lean(between(near.averages, far.averages, part), is_asked=False)
     near.go_as(theirs, share)
     return Bearing(near, max(follow, 1 - follow), Course(tuple(places[number].tolist()), strokes))
 
@@ -66,7 +66,8 @@ def _next(number: int, distances: Floats, rng: np.random.Generator) -> int:
     return int((_CHANCE * rng.gumbel(size=len(cost)) - cost).argmax())
 
 
-def _toward(one: Averages[float], other: Averages[float], part: float) -> Lean:
+def between(one: Averages[float], other: Averages[float], part: float = 1) -> Lean:
+    """So much of the way from the one to the other."""
     return Lean(
         round(part * (other.register - one.register)),
         part * (other.loudness - one.loudness),

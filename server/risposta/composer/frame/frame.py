@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...music.request import Course, Outline, Reasons, Request
+from ...music.harmony import Chord
+from ...music.request import Course, Hearing, Outline, Reasons, Request
 from ..memory.analysis import Analysis
 from ..memory.corpus import Corpus
 from ..taste import Taste
 from .outline_context import OutlineContext
 from .places import Places
 from .traits import Traits
+
+LONGEST_ANSWER = 30.0  # seconds, when the call sets the length
 
 _TELLING_NOTES = 4  # the call's last, which go into the seed of an answer in beats
 
@@ -51,6 +54,10 @@ class Frame:
     reasons: Mapping[int, Reasons] = field(default_factory=dict)  # by place, for going there
     sequel: int | None = None  # the player's tune that the next phrase takes after
     breath: float = 0.0  # that follows it, in the answer's own unit of time
+    harmonies: tuple[tuple[float, Chord], ...] = ()  # of its own accompaniment, with their starts
+    hearing: Hearing | None = None  # of a call that had one
+    attempt: int | None = None  # at a whole phrase
+    beam: int = 8  # walks that follow its outline side by side
 
     @property
     def length(self) -> int:
@@ -62,6 +69,9 @@ class Frame:
     def outline(self, length: int = 0) -> Outline | None:
         """With so many notes, or else its own number. None if the walk is to find the rhythm."""
         raise NotImplementedError
+
+    def count_strokes(self, outline: Outline) -> int:
+        return len(outline.steps)
 
     def inner_note(self, pitch: int, top: int, new_top: int, shift: int) -> int:
         """Where a note goes when its place is moved by `shift` and given a new top."""

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from ...music.request import Outline
-from .frame import Frame
+from .frame import LONGEST_ANSWER, Frame
 from .outline_context import OutlineContext
 
 _SHORTEST = 4  # strokes, when the call sets the length
-_LONGEST = 64  # so that a long call does not keep the player waiting as long
+_LONGEST = 256  # as many as `length` may ask for
 _LONGEST_ON_A_COURSE = 48  # of one that carries on, since the course moves between answers
 
 
@@ -19,7 +19,9 @@ class FreeFrame(Frame):
     def length(self) -> int:
         style = self.request.style
         longest = _LONGEST_ON_A_COURSE if self.request.joins else _LONGEST
-        natural = min(max(len(self.call.line), _SHORTEST), longest)
+        onsets = self.call.onsets
+        called = int((onsets > onsets[-1] - LONGEST_ANSWER).sum())
+        natural = min(max(called, _SHORTEST), longest)
         return style.length or style.anchors.roomy_length(natural)
 
     def outline(self, length: int = 0) -> Outline | None:

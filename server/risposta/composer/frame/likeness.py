@@ -14,7 +14,7 @@ from .frame import Dice, Frame
 from .models import Model, choose_model, rhythmic, starters, tuneful
 from .places import Places
 from .preferences.passages import ONE_PULSE, PASSAGE, like_the_call
-from .selection import Selection
+from .selection import select
 from .traits import Traits
 
 _ON_A_COURSE = 8.0  # times as much, it then counts that a passage is like what is wanted
@@ -67,5 +67,5 @@ def places_like(
     """The traits are first brought to where the knobs and the rules want the answer."""
     traits.lean(request.lean)
     traits.bring_into(request.style.rules)
-    chosen = Selection(corpus, among, traits, request, partial(PASSAGE.scores, taste), rng)
+    chosen = select(corpus, among, traits, request, partial(PASSAGE.scores, taste), rng)
     return Places(corpus, chosen, traits, request, taste[ONE_PULSE])

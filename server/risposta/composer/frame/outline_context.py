@@ -4,6 +4,7 @@ import numpy as np
 
 from ...music.notes import PITCHES
 from ...music.request import Request
+from ..memory.chord_scale import Ints
 from .changes import Changes
 from .habits import Habits
 from .places import Places
@@ -17,7 +18,10 @@ _NARROWEST = 7  # semitones
 class OutlineContext:
     """The same for an outline and for the walk that then follows it."""
 
-    def __init__(self, request: Request, traits: Traits, places: Places) -> None:
+    def __init__(
+        self, request: Request, traits: Traits, places: Places, homes: Ints | None = None
+    ) -> None:
+        """`homes` says how far each place must move to be in the answer's key, if that is known."""
         backing, style, is_along = request.backing, request.style, request.role.plays_along
         self.places = places
         # A call tells the key, unless there are chords and it was not played over them.
@@ -49,5 +53,6 @@ class OutlineContext:
 
         # What was played over known chords is taken to be from this tune, and so in its key.
         is_home = places.over.is_known & (backing.has_chords and not is_along)
-        homes = (self.changes.tonic - places.over.tonics) * (~is_home & self.may_move)
+        if homes is None:
+            homes = (self.changes.tonic - places.over.tonics) * (~is_home & self.may_move)
         self.habits = Habits(places, homes)

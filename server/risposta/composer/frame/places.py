@@ -26,8 +26,14 @@ class Places:
     """A column of each thing that is known about them, with each passage at the answer's pace."""
 
     def __init__(
-        self, corpus: Corpus, chosen: Selection, traits: Traits, request: Request, one_pulse: float
+        self,
+        corpus: Corpus,
+        chosen: Selection,
+        traits: Traits,
+        request: Request,
+        one_pulse: float | None,
     ) -> None:
+        """With no `one_pulse`, a passage in free time keeps its own tempo."""
         follow, apart = request.follow, chosen.apart
         self._corpus, self.passages = corpus, chosen.passages
         self._sizes = sizes = np.array([cut.stop - cut.start for _, cut in self.passages])
@@ -62,7 +68,7 @@ class Places:
         if request.style.beats:
             self.pulses = pulses_of(self.passages, chosen.numbers, request)
             self.spans = np.concatenate([pulse.spans for pulse in self.pulses])
-        else:
+        elif one_pulse is not None:
             quickening = _to_pulse(self.spans, sizes, -apart.pace[by_place], traits, one_pulse)
             self.spans *= 2 ** (quickening * follow * traits.has_pace)
         self.held: Floats = column("held") * self.spans / column("spans")

@@ -1,11 +1,12 @@
 """Which passages of memory one answer draws on: those that are most like the call."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ...music.request import Request, Timing
-from ..memory.analysis import Averages, Floats, Ints, Passage, averages_in
+from ..memory.analysis import Averages, Floats, Ints, Passage, averages_in, unit
 from ..memory.corpus import Corpus
 from ..memory.pulse import VERSE
 from .traits import Traits
@@ -20,46 +21,62 @@ _ALWAYS = 100  # more merit than anything else can give
 Liking = Callable[[Averages[Floats]], dict[str, Floats]]  # given how far passages lie from the call
 
 
-class Selection:
+class Selection(NamedTuple):
     """The chosen passages, and for each its number, its key, and how it compares with the call."""
 
-    def __init__(
-        self,
-        corpus: Corpus,
-        among: Ints | None,
-        traits: Traits,
-        request: Request,
-        liking: Liking,
-        rng: np.random.Generator,
-    ) -> None:
-        """`among` lists the passages that may be used, if not all."""
-        passages, summaries, call = corpus.passages, corpus.summaries, traits.call
-        follow, is_a_turn = request.follow, request.backing.timing is Timing.TURN
-        if traits.is_traced:
-            passages, summaries = [(call, traits.cut)], np.array([call.summary(traits.cut)])
-        elif among is not None:
-            passages, summaries = [passages[i] for i in among.tolist()], summaries[among]
-        # A call that is not learned still lends its strokes.
-        if follow and not traits.is_traced and call not in corpus.analyses:
-            passages = passages + [(call, cut) for cut in call.cuts]
-            summaries = np.concatenate((summaries, call.summaries))
-        apart = Averages(*(np.array(averages_in(summaries)).T - traits.averages).T)
-        apart = apart._replace(pace=apart.pace * traits.has_pace)
-        scores = {name: follow * found for name, found in liking(apart).items()}
-        merit = sum(scores.values(), np.zeros(len(passages))) + follow * _in_key(summaries, traits)
-        if request.style.beats:
-            merit += _ALWAYS * _needed(passages, traits, request)
-        numbers = _choose(passages, merit, _MOST_IN_A_TURN if is_a_turn else _MOST_PLACES, rng)
+    passages: list[Passage]
+    numbers: list[int]
+    keys: Floats
+    apart: Averages[Floats]
+    scores: dict[str, Floats]
 
-        chosen = [(number, passages[number]) for number in numbers]
-        if request.style.beats and not traits.is_traced:
-            chosen.sort(key=lambda each: each[0])
-            chosen = _sentences(chosen, traits) if request.role.plays_along else _joined(chosen)
-        self.numbers = numbers = [number for number, _ in chosen]
-        self.passages = [passage for _, passage in chosen]
-        self.keys: Floats = summaries[numbers, -12:]
-        self.apart = Averages(*(column[numbers] for column in apart))
-        self.scores = {name: found[numbers] for name, found in scores.items()}
+    @classmethod
+    def of(cls, passages: list[Passage]) -> "Selection":
+        """Just these, each to be played as it was."""
+        keys = unit(np.array([analysis.classes[cut].sum(0) for analysis, cut in passages]))
+        apart = Averages(*np.zeros((len(Averages._fields), len(passages))))
+        return cls(passages, list(range(len(passages))), keys, apart, {})
+
+
+def select(
+    corpus: Corpus,
+    among: Ints | None,
+    traits: Traits,
+    request: Request,
+    liking: Liking,
+    rng: np.random.Generator,
+) -> Selection:
+    """`among` lists the passages that may be used, if not all."""
+    passages, summaries, call = corpus.passages, corpus.summaries, traits.call
+    follow, is_a_turn = request.follow, request.backing.timing is Timing.TURN
+    if traits.is_traced:
+        passages, summaries = [(call, traits.cut)], np.array([call.summary(traits.cut)])
+    elif among is not None:
+        passages, summaries = [passages[i] for i in among.tolist()], summaries[among]
+    # A call that is not learned still lends its strokes.
+    if follow and not traits.is_traced and call not in corpus.analyses:
+        passages = passages + [(call, cut) for cut in call.cuts]
+        summaries = np.concatenate((summaries, call.summaries))
+    apart = Averages(*(np.array(averages_in(summaries)).T - traits.averages).T)
+    apart = apart._replace(pace=apart.pace * traits.has_pace)
+    scores = {name: follow * found for name, found in liking(apart).items()}
+    merit = sum(scores.values(), np.zeros(len(passages))) + follow * _in_key(summaries, traits)
+    if request.style.beats:
+        merit += _ALWAYS * _needed(passages, traits, request)
+    numbers = _choose(passages, merit, _MOST_IN_A_TURN if is_a_turn else _MOST_PLACES, rng)
+
+    chosen = [(number, passages[number]) for number in numbers]
+    if request.style.beats and not traits.is_traced:
+        chosen.sort(key=lambda each: each[0])
+        chosen = _sentences(chosen, traits) if request.role.plays_along else _joined(chosen)
+    numbers = [number for number, _ in chosen]
+    return Selection(
+        passages=[passage for _, passage in chosen],
+        numbers=numbers,
+        keys=summaries[numbers, -12:],
+        apart=Averages(*(column[numbers] for column in apart)),
+        scores={name: found[numbers] for name, found in scores.items()},
+    )
 
 
 def _in_key(summaries: Floats, traits: Traits) -> Floats:

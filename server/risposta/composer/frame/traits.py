@@ -10,10 +10,11 @@ from ...music.key import MAJOR_SCALE, scale_of, tonic_of
 from ...music.notes import HIGHEST_KEY, LOWEST_KEY
 from ...music.request import Lean
 from ...music.rules import Rules
-from ..memory.analysis import SPAN, Analysis, Floats, from_top, unit
+from ..memory.analysis import SPAN, Analysis, Floats, Ints, from_top, unit
 
 TRILL = np.log2(0.13)  # seconds a note
 HOVERING = 5  # notes
+LOOPS = np.arange(2, 13)  # notes, after which a line may come round
 
 _RECENT_STROKES = 48  # of a long call, the part that is still in the ear
 _LEVEL_LINE = 100  # a line narrower than this, in squared semitones, says little about tilt
@@ -26,6 +27,12 @@ _LEAST_STRIDE = 2.5  # semitones
 def hovers(line: Sequence[int], size: int = HOVERING) -> bool:
     """Whether so many notes in a row lie on only two pitches."""
     return any(len(set(line[t : t + size])) < 3 for t in range(len(line) - size + 1))
+
+
+def looping_of(line: Ints) -> Floats:
+    """For each of `LOOPS`, the share of these notes that come again after so many."""
+    again = [line[lag:] == line[:-lag] for lag in LOOPS.tolist()]
+    return np.array([each.sum() / (len(each) + _FEW_PAIRS) for each in again])
 
 
 def slope_of(values: Sequence[float] | Floats) -> float:
@@ -154,6 +161,10 @@ class Traits:
         if heard := [size for size in sizes if size + 2 <= len(self.line)]:
             return max(heard, key=lambda size: self.periods[size - 1])
         return min(sizes, key=lambda size: abs(size - len(self.line)), default=0)
+
+    @cached_property
+    def looping(self) -> Floats:
+        return looping_of(self.line)
 
     @cached_property
     def periods(self) -> Floats:

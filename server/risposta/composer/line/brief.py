@@ -1,10 +1,13 @@
 """Everything that the preferences may know about the answer that is wanted."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ...music.request import Outline
 from ..frame.frame import Frame
 from ..memory.analysis import Floats
+from .mix import Mix
 from .ruling import Ruling
 
 _FAR_OFF = 9  # semitones
@@ -21,7 +24,7 @@ class Brief:
         self.role, self.backing, self.follow = request.role, request.backing, request.follow
         self.traits, self.places, self.length, self.anchors = traits, places, length, anchors
         self.style, self.joins = request.style, request.joins
-        self.context, self.outline = context, outline
+        self.context, self.outline, self.beam = context, outline, frame.beam
         self.to_come = np.arange(length)[::-1]  # strokes after each position
         self.variety = traits.variety(length)
         # A figure is stated, and then comes back over these positions.
@@ -46,6 +49,10 @@ class Brief:
             if self.role.plays_along:  # the free register may have moved since
                 self.arc += 12 * int((sum(context.compass) / 2 - self.arc.mean()) / _FAR_OFF)
         self.arc += self._detours()
+
+    @cached_property
+    def mix(self) -> Mix:
+        return Mix.of(self.traits, self.places, self.follow)
 
     def stays_put(self, t: int) -> bool:
         """Whether the outline has a place here at which the player's own tune stood still."""

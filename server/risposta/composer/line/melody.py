@@ -22,7 +22,7 @@ from risposta_engine import (
 from ...music.notes import PITCHES
 from ...music.request import Reasons, Step
 from ..frame.frame import Frame
-from ..frame.traits import HOVERING, hovers
+from ..frame.traits import HOVERING, hovers, looping_of
 from .budget import LOOK_AHEAD, OVER_CHORDS, SECTION, plan_work
 from .outlined_walk import OutlinedWalk
 from .ruling import Ruling
@@ -32,6 +32,8 @@ from .walk import Walk
 
 _SMOOTHED_ORDER = 2
 _NEARLY = 2  # semitones
+_LONG_LINE = 20  # notes, from which it can be heard to go round in circles
+_CIRCLING = 0.45  # the share of them that then come again, unless the call's did
 # What each copied or forbidden run costs once the anchors leave no way round: so little that
 # only the runs that they force occur.
 _LAST_RESORT = 1e-14
@@ -190,6 +192,9 @@ class MelodyWriter:
     def _is_trapped(self, line: list[int], wanted: Constraints) -> bool:
         """Where a phrase ends on pitches that only lead to each other, no walk gets out again."""
         call = self._traits
+        may_circle = len(line) < _LONG_LINE or wanted.dfa or call.looping.max() > _CIRCLING
+        if not may_circle and looping_of(np.array(line)).max() > _CIRCLING:
+            return True
         # Chords and trills may well stay put, but not for most of the answer.
         size = HOVERING if call.is_plain else max(HOVERING, len(line) * 2 // 3)
         size = min(size, max(len(line), HOVERING - 1))
@@ -279,7 +284,7 @@ class MelodyWriter:
             for position in range(wanted.length)
         ]
         choices[: len(played)] = [frozenset([pitch]) for pitch in played]
-        lines = [analysis.line for analysis in self._corpus.analyses]
+        lines = self._corpus.lines
         style, joins = self._style, history[len(history) - wanted.overlap :]
         search = Search(
             choices, self.ruling.machine, lines, style.maxorder, style.anchors.forbidden
@@ -295,7 +300,7 @@ class MelodyWriter:
         """The rules that a run ending at or after `start` breaks."""
         heard, size = bytes(line), self._style.maxorder
         runs = {heard[max(0, end - size) : end] for end in range(start + 1, len(heard) + 1)}
-        memory = b"\xff".join(bytes(analysis.line) for analysis in self._corpus.analyses)
+        memory = self._corpus.lines
         copied = size and any(len(run) == size and run in memory for run in runs)
         forbidden = any(
             bytes(run) in heard[max(0, start - len(run) + 1) :]

@@ -14,7 +14,6 @@ from .preferences.outlined import OUTLINED, turns_with_the_chord
 from .walk import Scores, Shortlist, Walk
 from .walks import Candidates, Offers
 
-_WALKS = 8
 _WHIM = 0.3  # the outline has had its share of chance already
 _POOR = 11.0  # by which a note may fit worse than the outline's
 _LATER = 0.6  # of the way through a note
@@ -69,7 +68,7 @@ class OutlinedWalk(Walk):
         # Of the walks that have come to the same two pitches, only the best is worth keeping.
         order = np.argsort(-totals, kind="stable")
         pairs = offers.top * len(PITCHES) + offers.recent[:, 0]
-        kept = order[np.sort(np.unique(pairs[order], return_index=True)[1])[:_WALKS]]
+        kept = order[np.sort(np.unique(pairs[order], return_index=True)[1])[: self.brief.beam]]
         shift = offers.top - places.tops[step.place]
         if not self.brief.chord_scales[t].mask:  # the notes underneath stay in their key
             shift = step.shift + (shift - step.shift + 6) // 12 * 12

@@ -13,7 +13,6 @@ from ...music.notes import PITCHES
 from .ruling import Machine
 
 _MOST_TRIES = 60_000  # which take about a second with the largest memory
-_APART = b"\xff"
 
 
 class Search:
@@ -23,12 +22,12 @@ class Search:
         self,
         choices: Sequence[frozenset[int]],
         machine: Machine | None,
-        lines: Sequence[Sequence[int]],
+        memory: bytes,
         maxorder: int,
         forbidden: Sequence[Sequence[int]],
     ) -> None:
         self._choices, self._maxorder = choices, maxorder
-        self._memory = _APART.join(map(bytes, lines))
+        self._memory = memory
         self._forbidden = tuple(map(bytes, forbidden))
         self._table = machine.table if machine else np.zeros((1, len(PITCHES)), int)
         # By position, the machine's states from which it can still accept. The last is rejection.

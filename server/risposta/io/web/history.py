@@ -3,7 +3,9 @@
 import math
 import time
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import asdict
+from itertools import groupby
 
 from ...conversation.effects import (
     Answering,
@@ -19,6 +21,8 @@ from ...conversation.effects import (
     Revised,
     Sound,
 )
+from ...music.harmony import Chord
+from ...music.request import Answer
 from ...music.roles import BAND, CLICK
 from ..reports import answer_report, problem_report
 
@@ -40,10 +44,11 @@ def report_of(effect: Effect) -> Report | None:
             return {"type": "sound", "pitch": pitch, "velocity": velocity, "chord": chord}
         case Pedalled(_, depth):
             return {"type": "pedal", "depth": depth}
-        case Answering():
-            return {"type": "answer"} | answer_report(effect)
+        case Answering(answer):
+            return {"type": "answer"} | answer_report(effect) | _both_hands(answer)
         case Revised(answer):
-            return {"type": "revised", "pitches": answer.symbols, "orders": answer.orders}
+            line = {"type": "revised", "pitches": answer.symbols, "orders": answer.orders}
+            return line | _both_hands(answer)
         case Position():
             return {"type": "position"} | asdict(effect)
         case Changed("chord", name):
@@ -57,6 +62,20 @@ def report_of(effect: Effect) -> Report | None:
         case Problem():
             return {"type": "remark" if effect.is_a_remark else "error"} | problem_report(effect)
     return None
+
+
+def _both_hands(answer: Answer) -> Report:
+    """Of a whole phrase: its harmonies, and the tune and the harmonies heard in its call."""
+    if not answer.hearing:
+        return {}
+    tune, harmonies = answer.hearing
+    heard = {"tune": [(round(at, 3), pitch) for at, pitch in tune], "harmonies": _named(harmonies)}
+    return {"harmonies": _named(answer.harmonies), "heard": heard}
+
+
+def _named(harmonies: Iterable[tuple[float, Chord]]) -> list[tuple[float, str]]:
+    changes = groupby(harmonies, key=lambda harmony: harmony[1].name)
+    return [(round(next(same)[0], 3), name) for name, same in changes]
 
 
 class History:

@@ -10,9 +10,8 @@ from ...memory.chord_scale import OUTSIDE, ChordScale, Floats, Ints
 from ...taste.preference import Stage
 from ..outline_context import OutlineContext
 
-NOTE = Stage[
-    [OutlineContext, ChordScale]
-]()  # a row for each place, and a column for each pitch class
+# A row for each place, and a column for each pitch class.
+NOTE = Stage[[OutlineContext, ChordScale]]()
 # Places, the intervals that would reach them, and the beats since the note before.
 SHAPE = Stage[[OutlineContext, Ints, Ints, float]]()
 

@@ -12,6 +12,8 @@ from .pitches import ALL_CLASSES
 
 STROKE = Stage[[Brief, Candidates]]()  # each of the best few places for each pitch on offer
 
+_ONE_HARMONY = 4  # pitch classes
+_TOO_LONG = 3.0  # seconds
 _BLEND_BY_INTERVAL = [0.5, -1, -0.3, 0.4, 0.4, 0.4, -0.3, 0.4, 0.4, 0.4, -0.3, -1]
 _BLEND = np.array([np.roll(_BLEND_BY_INTERVAL, c) for c in range(12)])
 
@@ -39,6 +41,21 @@ def blends(brief: Brief, candidates: Candidates) -> Floats | None:
         return None
     ringing = from_top(places.ringing[walks.place], -places.tops[walks.place] - walks.shift)
     score: Floats = 2 * (candidates.shares * (ringing @ _BLEND)[candidates.walk]).sum(1)
+    return score
+
+
+@STROKE.prefers(3.0)
+def moves_on(brief: Brief, candidates: Candidates) -> Floats | None:
+    """After some seconds on one harmony, a note from outside it; unless the call had no other."""
+    if np.count_nonzero(brief.traits.key) <= _ONE_HARMONY:
+        return None
+    assert candidates.walks.wear
+    unheard = candidates.walks.wear.unheard
+    stayed = np.sort(unheard, 1)[:, _ONE_HARMONY]
+    if stayed.max() <= _TOO_LONG:
+        return None
+    is_new = (candidates.shares * (unheard >= stayed[:, None])[candidates.walk]).any(1)
+    score: Floats = -np.maximum(stayed - _TOO_LONG, 0)[candidates.walk] * ~is_new
     return score
 
 

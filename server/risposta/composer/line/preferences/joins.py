@@ -19,7 +19,8 @@ MOVE = Stage[[Brief, Ints]]()  # by top pitch; each is given how far that would 
 RETURN = Stage[[Brief, Walks, int, Floats]]()  # by walk, at one position, given the sum of LIKENESS
 
 _ROOM = 4  # strokes
-_BOLDEST = 2.5
+_LATELY = 32  # strokes
+_PRESSING = 3.0  # strokes of one kind, from which a debt soon outweighs any join
 _FREE_QUOTE = 5  # strokes
 _FEW_PLACES = 10
 _NEAR_MISS = 0.1  # the cost of a major third for a minor, where another interval costs about 1
@@ -33,13 +34,6 @@ def _apart(brief: Brief, feature: int) -> Floats:
     column = brief.places.features[:, feature].astype(np.float32)
     score: Floats = -np.abs(column[:, None] - column)
     return score
-
-
-def _standing_out(brief: Brief, feature: int) -> Floats:
-    """The safest join is into something ordinary, so left alone a walk would iron the rest out."""
-    column = brief.places.features[:, feature]
-    found: Floats = np.minimum(np.abs(column - np.median(column)), _BOLDEST)
-    return found * (brief.places.left > 0)
 
 
 @LIKENESS.prefers()
@@ -91,24 +85,6 @@ def same_harmony(brief: Brief) -> Floats:
     ringing = brief.places.ringing.astype(np.float32)
     score: Floats = 4 * (ringing @ ringing[brief.places.previous].T)
     return score
-
-
-@PLACE.prefers()
-def bold_chords(brief: Brief) -> Floats:
-    """A chord that is longer or shorter than most, or fuller or thinner."""
-    return (_standing_out(brief, SPAN) + _standing_out(brief, SIZE)) / 2
-
-
-@PLACE.prefers()
-def held_notes(brief: Brief) -> Floats:
-    """A note that goes on sounding under the next."""
-    return np.clip(brief.places.features[:, LEGATO], 0, _BOLDEST) / 2
-
-
-@PLACE.prefers()
-def bold_legato(brief: Brief) -> Floats:
-    """A chord that is held longer or let go sooner than most."""
-    return _standing_out(brief, LEGATO) / 2
 
 
 @PLACE.prefers()
@@ -177,13 +153,24 @@ def keeps_its_pattern(brief: Brief, walks: Walks, t: int, likeness: Floats) -> F
 
 
 @RETURN.prefers()
+def calls_mix(brief: Brief, walks: Walks, t: int, likeness: Floats) -> Floats:
+    """A kind of chord that the call had more of than the answer has: as full, long or held."""
+    mix, lately = brief.mix, walks.path[:, max(0, t - _LATELY) : t, 1]
+    owed = (lately.shape[1] + 1) * mix.wanted - mix.kinds[lately].sum(1)
+    score: Floats = (owed + owed**3 / _PRESSING**2) @ mix.kinds.T + mix.premiums
+    return score / 2
+
+
+@RETURN.prefers()
 def not_worn_out(brief: Brief, walks: Walks, t: int, likeness: Floats) -> Floats:
     """A chord that this answer has not used yet."""
-    return -walks.visits
+    assert walks.wear
+    return -walks.wear.visits
 
 
 @RETURN.prefers()
 def no_parroting(brief: Brief, walks: Walks, t: int, likeness: Floats) -> Floats:
     """No more than five chords from one stretch of memory, in any key."""
-    quoted = walks.quotes[:, brief.to_come[t] :][:, : len(brief.places)]
+    assert walks.wear
+    quoted = walks.wear.quotes[:, brief.to_come[t] :][:, : len(brief.places)]
     return 4 * np.minimum(_FREE_QUOTE - 1 - quoted, 0)

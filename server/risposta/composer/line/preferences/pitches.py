@@ -3,11 +3,11 @@
 import numpy as np
 
 from ....music.notes import PITCHES
-from ...frame.traits import HOVERING, hovers
+from ...frame.traits import HOVERING, LOOPS, hovers
 from ...memory.analysis import Floats
 from ...taste.preference import Stage
 from ..brief import Brief
-from ..walks import Offers
+from ..walks import LOOP_FADING, Offers
 
 PITCH = Stage[[Brief]]()  # a row for each position, and a column for each pitch
 OFFER = Stage[[Brief, Offers]]()  # each pitch that the stack offers to a walk
@@ -18,6 +18,7 @@ _LEEWAY = 2  # semitones beyond what the call did
 _THIRD = 4  # semitones; so much of a leap is always within reach
 _CLOSE_CHORD = 9  # semitones
 _MOST_ASTRAY = 3  # pitches
+_SOME_LOOPING = 0.2  # the share of notes that may come round, however few of the call's did
 
 
 @PITCH.prefers()
@@ -115,7 +116,8 @@ def no_hovering(brief: Brief, offers: Offers) -> Floats | None:
     """Not five notes on two pitches, unless they are a trill or chords."""
     walks = offers.walks
     must_move = brief.role.plays_along or brief.traits.is_a_moving_line
-    recent = [tops if hovers(tops, HOVERING - 1) else None for tops in walks.tops.tolist()]
+    lasts = walks.tops[:, : HOVERING - 1].tolist()
+    recent = [tops if hovers(tops, HOVERING - 1) else None for tops in lasts]
     if not any(recent) or brief.stays_put(offers.t):
         return None
     pairs = zip(offers.walk.tolist(), offers.top.tolist(), strict=True)
@@ -128,7 +130,18 @@ def no_hovering(brief: Brief, offers: Offers) -> Floats | None:
 def no_stammering(brief: Brief, offers: Offers) -> Floats | None:
     """A single line strikes no key more often in a row than the call did."""
     most = max(brief.traits.repeats, 2)
-    if brief.stays_put(offers.t) or brief.traits.thickest > 1 or most > offers.recent.shape[1]:
+    if brief.stays_put(offers.t) or brief.traits.thickest > 1 or most >= HOVERING:
         return None
     score: Floats = -1.0 * (offers.recent[:, :most] == offers.top[:, None]).all(1)
+    return score
+
+
+@OFFER.prefers(3.0)
+def no_circling(brief: Brief, offers: Offers) -> Floats | None:
+    """A line that goes round the same few notes no more than the call did."""
+    if not (wear := offers.walks.wear):
+        return None
+    allowed = np.maximum(brief.traits.looping, _SOME_LOOPING) / (1 - LOOP_FADING)
+    beyond = np.maximum(wear.loops - allowed, 0)[offers.walk]
+    score: Floats = -(beyond * (offers.recent[:, LOOPS - 1] == offers.top[:, None])).max(1)
     return score

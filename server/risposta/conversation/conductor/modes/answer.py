@@ -99,13 +99,20 @@ class ContinuousMode(AnswerMode):
         joins = (playing.draft.plan.joins + playing.answer.symbols)[-LONGEST_RUN:]
         end = playing.time_of(playing.answer.span)
         beat = round(playing.origin + playing.answer.span) if playing.answer.in_beats else None
+        carried = playing.answer.carried_on(playing.draft.plan.carried)
+        goes_on = not self._listener.has_finished
         if following and following.plan.joins:
             # It may have turned to another harmony, or been ended early.
-            is_news = (following.plan.joins, following.plan.beat) != (joins, beat)
-            lead.replan(replace(following.plan, time=end, beat=beat, joins=joins), is_news)
-        elif not following and not (self._listener.has_finished or self._settings.mute):
+            was = following.plan
+            plan = replace(was, beat=beat, joins=joins, carried=carried)
+            lead.replan(replace(plan, time=end), is_news=plan != was)
+        elif not following and goes_on and not self._settings.mute:
             beats = playing.draft.plan.beats
-            lead.prepare(Plan(end, beat, beats, joins=joins), playing.draft.call)
+            plan = Plan(end, beat, beats, joins=joins, carried=carried, goes_on=True)
+            lead.prepare(plan, playing.draft.call)
+
+    def _plan(self, time: float, is_hurried: bool = False) -> Plan:
+        return replace(super()._plan(time, is_hurried), goes_on=not self._listener.has_finished)
 
     def state(self) -> State:
         is_joining = self._lead.plan and self._lead.plan.joins

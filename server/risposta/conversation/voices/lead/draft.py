@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from ....music.notes import tops
 from ....music.phrase import Phrase
-from ....music.request import Answer, Backing, Lean, Request
+from ....music.request import Answer, Backing, Carried, Lean, Request
 from ....music.roles import REPLY, Role
 
 _STREAM = 8  # more changes than this in one turn are a moving slider, not a decision
@@ -21,6 +21,8 @@ class Plan:
     is_hurried: bool = False  # it starts too soon after the call's last note to wait for that
     is_invitation: bool = False
     joins: tuple[int, ...] = ()  # the last top pitches of what it carries on
+    carried: Carried = Carried()  # noqa: RUF009
+    goes_on: bool = False  # another answer is to carry it on
     backing: Backing = Backing()  # noqa: RUF009
     role: Role = REPLY
     lean: Lean = Lean()  # noqa: RUF009
@@ -82,6 +84,8 @@ class Draft:
 
 def _suits(answer: Answer, request: Request) -> bool:
     """Whether an answer to the start of a call keeps the rules for the whole of it."""
+    if answer.harmonies:  # only the composer hears which of the call's notes are its tune
+        return False
     call, line, style = tops(request.call.notes()), answer.symbols, request.style
     rules = style.rules
     landed = {note for _, choice in rules.landings for note in choice}

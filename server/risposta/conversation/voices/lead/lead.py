@@ -247,6 +247,7 @@ class Lead:
         return Request(
             memory, draft.call, style, seed, plan.joins, backing, plan.role,
             lean=self._lean(plan), course=course, theme=theme,
+            goes_on=plan.goes_on, carried=plan.carried,
         )  # fmt: skip
 
     def _lean(self, plan: Plan) -> Lean:
@@ -275,7 +276,8 @@ class Lead:
     def _ask_revision(self, performance: Performance, request: Request) -> None:
         answer, played, self._revision = performance.answer, performance.played, None
         if played < len(answer.steps):
-            revising = Revision(played, Outline(answer.steps, answer.onsets))
+            tops = answer.cut(played).tops if answer.harmonies else ()
+            revising = Revision(played, Outline(answer.steps, answer.onsets), answer.attempt, tops)
             self._revision = replace(request, revising=revising)
             self._shared.emit(Compose(self._revision, due=-math.inf))
 

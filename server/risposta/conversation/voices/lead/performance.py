@@ -78,7 +78,8 @@ class Performance(Voice[_Placed]):
         return True
 
     def sound_for(self, note: _Placed, due: float, now: float) -> tuple[Sound, _Placed]:
-        top_of = note.stroke if note.pitch == self.answer.symbols[note.stroke] else None
+        is_of_the_line = self.answer.is_of_the_line(note.stroke, note.at, note.pitch)
+        top_of = note.stroke if is_of_the_line else None
         channel, is_audition = self._shared.setup.settings.channel, not self.answer.spares
         return Sound(LEAD, due, note.pitch, note.velocity, channel, top_of, is_audition), note
 
@@ -113,14 +114,19 @@ class Performance(Voice[_Placed]):
     def adopt(self, answer: Answer) -> bool:
         """Go on with this instead, unless what has been played is not its beginning."""
         if fits := answer.symbols[: self.played] == self.answer.symbols[: self.played]:
+            if answer.harmonies:  # the new accompaniment begins only here
+                played = self.answer.strokes[: self.played]
+                answer = replace(answer, strokes=played + answer.strokes[self.played :])
             self.answer, self._unheeded, self.is_stalled = answer, None, False
         return fits
 
     def end_soon(self, now: float) -> None:
-        """On a beat, or else at a stroke, with time enough to compose what follows."""
+        """On a beat, a new harmony or a stroke, with time enough to compose what follows."""
         answer, position = self.answer, self.position(now + _COMPOSING)
         later = (onset for onset in answer.onsets[max(self.played, 1) :] if onset >= position)
         span = next(later, answer.span)
+        if answer.harmonies:
+            span = next((start for start, _ in answer.harmonies if start >= span), answer.span)
         if answer.in_beats:
             span = math.ceil(max(position, answer.onsets[max(self.played, 1) - 1] + HAIR))
         if span < answer.span:
@@ -187,10 +193,11 @@ class Performance(Voice[_Placed]):
             if not (chord.has(top) or index in answer.anchored):
                 return False
             self.is_stalled = top != step.top
+        line = [note for note in notes if answer.is_of_the_line(index, note.start, note.pitch)]
         fitted = tuple(
-            note._replace(pitch=top) if note.pitch == step.top else note
+            note._replace(pitch=top) if note in line else note
             for note in notes
-            if note.pitch == step.top or (chord.has(note.pitch) and note.pitch < top)
+            if note in line or (chord.has(note.pitch) and note.pitch < top)
         )
         if top != step.top:
             step = step._replace(top=top, order=answer.spare_order(index))

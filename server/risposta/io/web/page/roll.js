@@ -10,6 +10,7 @@ const LEAST_ROWS = 24;
 const MARGIN = 34;
 const LINE = 14; // pixels in a line of text; the chords have one at the top, and the bars at the foot
 const ROOMY = 140; // pixels of height, under which digits would hide the notes
+const SAME_TIME = 0.1; // seconds by which a report may come early or late
 const DRUM_LANE = 22; // pixels at the foot, where the higher a drum is, the higher its tick
 
 export function roll(onPick) {
@@ -85,6 +86,10 @@ export function roll(onPick) {
       pen.fillStyle = colours[note.part] ?? colours.text;
       pen.fillRect(...note.box);
       pen.globalAlpha = 1;
+      if (note.isTune) {
+        pen.fillStyle = colours.text;
+        pen.fillRect(left, note.box[1] - 2, note.box[2], 2);
+      }
       // So that the answer differs from the player in more than colour.
       if (note.part === "answer") pen.clearRect(left + 2, note.box[1] + note.box[3] / 2 - 0.5, Math.max(0, note.box[2] - 4), 1);
     }
@@ -127,10 +132,32 @@ export function roll(onPick) {
     if (velocity) {
       const place = answer && Number.isInteger(chord) && answer.pitches[chord] === pitch ? { position: chord, of: answer } : {};
       sounding.set(name, { part, pitch, velocity, start: lastEvent, ...place });
+      if (part === "answer" && answer?.harmonies) showTheChosen(sounding.get(name));
       notes.push(sounding.get(name));
       if (notes.length > 2 * MOST_NOTES) notes = notes.slice(-MOST_NOTES); // a hidden tab never draws
     }
     redraw();
+  }
+
+  // The call's times count back from its last note. One that was not played here is not on the roll.
+  function showTheHeard({ tune, harmonies }) {
+    const played = notes.filter((note) => note.part === "player"), last = played.at(-1);
+    if (!last || last.endsACall) return;
+    const noteAt = ([at, pitch]) => played.find((note) => note.pitch === pitch && Math.abs(note.start - last.start - at) < SAME_TIME);
+    const found = tune.map(noteAt).filter(Boolean);
+    if (found.length < tune.length / 2) return;
+    last.endsACall = true;
+    for (const note of found) note.isTune = true;
+    marks = [...marks.slice(-MOST_NOTES), ...harmonies.map(([at, name]) => ({ name, time: last.start + at }))];
+  }
+
+  // A harmony is named when it is reached, since the player may cut the answer short.
+  function showTheChosen(note) {
+    note.isTune = note.position !== undefined;
+    answer.began ??= note.start;
+    const [, name] = answer.harmonies.findLast(([at]) => at <= note.start - answer.began + SAME_TIME) ?? [];
+    if (name !== answer.named) marks = [...marks.slice(-MOST_NOTES), { name, time: note.start }];
+    answer.named = name;
   }
 
   canvas.onclick = ({ offsetX, offsetY }) => {
@@ -149,7 +176,8 @@ export function roll(onPick) {
       anchors = report.anchors;
       redraw();
     }
-    if (report.type === "answer") answer = report;
+    if (report.type === "answer") answer = { ...report };
+    if (report.type === "answer" && report.heard) showTheHeard(report.heard);
     if (report.type === "revised" && answer) answer = { ...answer, ...report };
     if (report.type === "view") isPlaying = !["waiting", "stopped"].includes(report.phase);
     const isAMark = report.type === "position" ? !report.is_a_count : report.type === "chord" && (isPlaying || ago);
