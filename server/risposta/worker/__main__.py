@@ -6,6 +6,7 @@ import os
 import threading
 import time
 from dataclasses import replace
+from queue import SimpleQueue
 
 from ..io.child import Parent
 from ..music.phrase import Phrase
@@ -21,6 +22,15 @@ def _show_life(parent: Parent) -> None:
     while _working.wait():
         parent.tell(BUSY)
         time.sleep(BUSY_EVERY)
+
+
+def _receive(parent: Parent, jobs: SimpleQueue[Job | Outlook | None]) -> None:
+    """On a thread, so that idle work can see when a job is waiting. None follows the last."""
+    try:
+        for job in parent.messages():
+            jobs.put(job)
+    finally:
+        jobs.put(None)
 
 
 def main() -> None:
@@ -40,12 +50,12 @@ def main() -> None:
         phrases = {number: job.new.get(number) or phrases[number] for number in job.memory}
         memory = tuple(phrases[number] for number in job.memory)
         corpus.become(memory)
-        if not job.request:
-            corpus.get_ready()
         return reply_to(corpus, replace(job.request, memory=memory)) if job.request else None
 
     gc.set_threshold(50_000)  # memory is many small tuples and makes no cycles
-    for job in parent.messages():
+    jobs: SimpleQueue[Job | Outlook | None] = SimpleQueue()
+    threading.Thread(target=_receive, args=(parent, jobs), daemon=True).start()
+    while job := jobs.get():
         _working.set()
         try:
             result = forecast(job) if isinstance(job, Outlook) else answer(job)
@@ -53,9 +63,11 @@ def main() -> None:
             parent.tell(Failure(repr(error)))
         else:
             parent.tell(result)
-            with contextlib.suppress(Exception):  # the answer that needs it will say what is wrong
-                corpus.get_ready()
         _working.clear()
+        with contextlib.suppress(Exception):  # the answer that needs it will say what is wrong
+            for _ in corpus.getting_ready():
+                if not jobs.empty():
+                    break
 
 
 if __name__ == "__main__":

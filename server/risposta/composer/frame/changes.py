@@ -4,9 +4,8 @@ from bisect import bisect_right
 
 import numpy as np
 
-from ...music.key import tonic_of
 from ...music.request import Backing
-from ..memory.chord_scale import OUTSIDE, SCALES, ChordScale, Floats
+from ..memory.chord_scale import OUTSIDE, SCALES, ChordScale, Floats, tonic_in
 from ..memory.played_over import surroundings
 
 _EARLY = 0.04  # seconds by which a note may come before its chord
@@ -21,7 +20,7 @@ class Changes:
         self.starts = [position * unit for position, _ in backing.changes]
         chords = [chord for _, chord in backing.changes]
         heard = np.zeros(12) if backing.tonic is None else 4 * SCALES[backing.tonic]
-        self._chord_scales = [ChordScale(0, 0, tonic_of((notes + heard).tolist()))]
+        self._chord_scales = [ChordScale(0, 0, tonic_in(notes + heard))]
         for i, chord in enumerate(chords):
             nearby = {c.mask for c in chords[max(0, i - _NEARBY) : i + _NEARBY + 1] if c}
             around = surroundings(notes, list(nearby)) + heard
@@ -30,7 +29,7 @@ class Changes:
             )
             self._chord_scales.append(chord_scale)
         whole = surroundings(notes, [c.mask for c in chords if c]) + heard
-        self.tonic = tonic_of(whole.tolist())
+        self.tonic = tonic_in(whole)
 
     def at(self, seconds: float) -> ChordScale:
         return self._chord_scales[bisect_right(self.starts, seconds + _EARLY)]

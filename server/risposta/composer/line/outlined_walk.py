@@ -17,6 +17,7 @@ from .walks import Candidates, Offers
 _WHIM = 0.3  # the outline has had its share of chance already
 _POOR = 11.0  # by which a note may fit worse than the outline's
 _LATER = 0.6  # of the way through a note
+_INTERVALS = np.arange(-48, 49)  # wider ones score as these do
 _FREE_BEAT = 0.5  # seconds that count as one, in free time
 
 
@@ -35,7 +36,9 @@ class OutlinedWalk(Walk):
         self._fit = sum(as_notes.values(), nothing)
         self._landing = self._by_pitch.get(turns_with_the_chord, nothing)
         beat = brief.style.unit if brief.style.beats else _FREE_BEAT
-        self._waits: list[float] = (np.diff(brief.times, prepend=-np.inf) / beat).tolist()
+        waits = np.diff(brief.times, prepend=-np.inf)[:-1, None] / beat
+        places = np.array(brief.path)[:, None]
+        self._by_interval = SHAPE.scores(taste, self._context, places, _INTERVALS, waits)
 
     def _as_notes(self) -> Scores:
         """By position and pitch. A note that sounds on into another chord must suit that too."""
@@ -62,13 +65,18 @@ class OutlinedWalk(Walk):
         t, places, step = offers.t, self._places, self._steps[offers.t]
         place = np.full(len(offers.top), step.place)
         counted: Scores = pitches.OFFER.scores(self._taste, self.brief, offers)
-        counted |= SHAPE.scores(self._taste, self._context, place, offers.interval, self._waits[t])
+        columns = offers.interval - _INTERVALS[0]
+        for name, found in self._by_interval.items():
+            counted[name] = found[t].take(columns, mode="clip")
         counted[joins.WHIM] = _WHIM * whims[offers.top] / places.whim
         totals = sum(counted.values(), self._total[t, offers.top] + offers.walks.score[offers.walk])
         # Of the walks that have come to the same two pitches, only the best is worth keeping.
-        order = np.argsort(-totals, kind="stable")
-        pairs = offers.top * len(PITCHES) + offers.recent[:, 0]
-        kept = order[np.sort(np.unique(pairs[order], return_index=True)[1])[: self.brief.beam]]
+        pairs, best = (offers.top * len(PITCHES) + offers.recent[:, 0]).tolist(), dict[int, int]()
+        for number in (-totals).argsort(kind="stable").tolist():
+            best.setdefault(pairs[number], number)
+            if len(best) == self.brief.beam:
+                break
+        kept = np.array(list(best.values()))
         shift = offers.top - places.tops[step.place]
         if not self.brief.chord_scales[t].mask:  # the notes underneath stay in their key
             shift = step.shift + (shift - step.shift + 6) // 12 * 12

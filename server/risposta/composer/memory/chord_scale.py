@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...music.key import MAJOR_SCALE, tonic_of
+from ...music.key import MAJOR_SCALE, PROFILES
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -20,9 +20,15 @@ STEP_OF = np.array([0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6])
 
 _DEGREES = (np.arange(12) - np.arange(12)[:, None]) % 12  # by tonic and pitch class
 SCALES: Floats = np.isin(_DEGREES, MAJOR_SCALE).astype(float)
+_PROFILES = np.array(PROFILES)
 # How much more a chord's own notes say about its scale than the likeliest note around it.
 _NEAR_CHORD = 2.0
 _FAR_CHORD = 6.0  # one that the key around it does not hold
+
+
+def tonic_in(weights: Floats) -> int:
+    """As `tonic_of` has it, but quicker."""
+    return int(_PROFILES.dot(weights).round(9).argmax())
 
 
 def classes_of(masks: int | Ints) -> Floats:
@@ -41,11 +47,11 @@ class ChordScale(NamedTuple):
     def of(cls, root: int, mask: int, around: Floats) -> "ChordScale":
         """`around` weighs the pitch classes of the notes and chords nearby."""
         tones = classes_of(mask)
-        strangers = tones @ (1 - SCALES[tonic_of(around.tolist())])
+        strangers = tones @ (1 - SCALES[tonic_in(around)])
         is_far = strangers > 1  # so it is no altered chord of that key
         own = _FAR_CHORD if is_far else _NEAR_CHORD
         weights = around / (around.max() or 1) + own * tones
-        return cls(root, mask, tonic_of(weights.tolist()))
+        return cls(root, mask, tonic_in(weights))
 
     @property
     def kinds(self) -> Ints:

@@ -1,7 +1,7 @@
 """The composer's view of working memory. Each phrase is analysed, counted and indexed once."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -74,9 +74,13 @@ class Corpus:
             self._tunes._hold(tunes)
         return self._tunes
 
-    def get_ready(self) -> None:
-        """Count and hear all of memory now, so that no kind of answer has to wait for that."""
-        _ = self.table, self.summaries, self.tunes().table
+    def getting_ready(self) -> Iterator[object]:
+        """Counts and hears all of memory, a little at each step, so that no answer has to."""
+        yield self.table, self.summaries
+        for analysis in reversed(self.analyses):
+            if analysis not in self._parts:
+                yield self.parts(analysis).tune
+        yield self.tunes().table
 
     @cached_property
     def table(self) -> CountTable:

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...music.harmony import Chord, mask_of
-from ...music.key import tonic_of
 from ...music.meter import HAIR
-from .chord_scale import ChordScale, Floats, Ints, classes_of
+from .chord_scale import ChordScale, Floats, Ints, classes_of, tonic_in
 
 # The triads of a major key by their roots, each with how common it is.
 _TRIADS = {0: (4, 1.0), 7: (4, 0.97), 9: (3, 0.98), 5: (4, 0.96), 2: (3, 0.92), 4: (3, 0.9)}
@@ -44,13 +43,13 @@ def played_over(
     is_known, chord_scales, tonics = masks > 0, [], []
     for cut in cuts:
         notes = classes[cut].sum(0)
-        tonic = tonic_of(notes.tolist())
+        tonic = tonic_in(notes)
         nearness = np.exp(-(((onsets[cut, None] - onsets[cut]) / _HARMONY_LASTS) ** 2) / 2)
         implied = (nearness @ classes[cut] @ classes_of(_MASKS[tonic]).T * _COMMON).argmax(1)
         pairs = list(zip(roots[cut].tolist(), masks[cut].tolist(), strict=True))
         chords = {pair for pair in pairs if pair[1]}
         around = surroundings(notes, [mask for _, mask in chords])
-        tonics += [tonic_of(around.tolist())] * len(pairs)
+        tonics += [tonic_in(around)] * len(pairs)
         known = {pair: ChordScale.of(_root(*pair), pair[1], around) for pair in chords}
         chord_scales += [
             known.get(pair) or ChordScale((tonic + _ROOTS[i]) % 12, int(_MASKS[tonic, i]), tonic)

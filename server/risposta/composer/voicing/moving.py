@@ -6,6 +6,7 @@ plays. The bass goes to the new root, and the notes above it need not all go as 
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from ...music.notes import PITCHES
 from ..memory.chord_scale import COLOUR, RUB, STEP_OF, TONE, ChordScale, Floats
 
 _ALL = np.array(PITCHES)
+_CLASSES = _ALL % 12
+_STEPS_ABOVE = STEP_OF[(_ALL - np.arange(12)[:, None]) % 12]  # by root and pitch
 # By the kind that a note was, and the kind that it would be.
 _UNLIKE = np.array([[0, 7, 9, 12], [3, 0, 1.5, 9], [3, 0.3, 0.3, 8], [3, 0.6, 0.6, 1]])
 _SOUR = np.array([0, 6, 0, 6, 6, 0, 4, 0, 4, 1, 0, 4])  # by semitones above the root
@@ -71,26 +74,36 @@ def moved(
     if move.is_final:
         kinds[kinds > COLOUR] = TONE
         kinds[0], steps[0] = TONE, 0
-    new_kinds = new.kinds[_ALL % 12]
-    is_another = steps[:, None] != STEP_OF[(_ALL - new.root) % 12]
-    costs = _UNLIKE[kinds[:, None], new_kinds] + _barred(allowed)
-    costs += is_another * (_ANOTHER_PART + _MUDDY * (_ALL < _MUD_BELOW))
-    # A colour that suits one chord may be sour on another, as a seventh or a ninth often is.
-    degrees, new_degrees = (theirs[:, None] - old.root) % 12, (_ALL - new.root) % 12
-    costs += _SOUR[new_degrees] * (new_kinds != TONE) * (degrees != new_degrees)
-    costs += _ASTRAY * np.abs(_ALL - theirs[:, None] - move.shift)
-    costs[0] += _UNLIKE.max() * is_another[0] * ((kinds[0] == TONE) | (new_kinds < RUB))
+    degrees = ((theirs - old.root) % 12).tolist()
+    roles = zip(kinds.tolist(), steps.tolist(), degrees, strict=True)
+    costs = np.array([_as_a_part_of(new, *role) for role in roles]) + _barred(allowed)
+    costs += _ASTRAY * np.abs(_ALL - (theirs + move.shift)[:, None])
+    new_steps = _STEPS_ABOVE[new.root]
+    is_a_tone = (kinds[0] == TONE) | (new.kinds[_CLASSES] < RUB)
+    costs[0] += _UNLIKE.max() * (new_steps != steps[0]) * is_a_tone
     is_a_bass = theirs[0] + move.shift <= reach.bass[1] + _A_LITTLE or move.is_final
     costs[0] += _beyond(reach.bass if is_a_bass else reach.rest)
     costs[1:] += _beyond(reach.rest)
-    intervals = np.diff(theirs).tolist()
+    intervals = [above - below for below, above in pairwise(pitches)]
     found = _cheapest(costs, intervals)
-    if set(steps.tolist()) - set(STEP_OF[(np.array(found) - new.root) % 12].tolist()):
+    if set(steps.tolist()) - set(new_steps[found].tolist()):
         # That inversion has lost a part of the chord, such as its third.
-        return _cheapest(costs + is_another * _MUST_STAY, intervals)
+        return _cheapest(costs + (steps[:, None] != new_steps) * _MUST_STAY, intervals)
     return found
 
 
+@lru_cache(4096)
+def _as_a_part_of(new: ChordScale, kind: int, step: int, degree: int) -> Floats:
+    """The cost of each pitch, for a note that was this to its own chord."""
+    kinds, degrees = new.kinds[_CLASSES], (_ALL - new.root) % 12
+    costs: Floats = _UNLIKE[kind, kinds]
+    costs += (_STEPS_ABOVE[new.root] != step) * (_ANOTHER_PART + _MUDDY * (_ALL < _MUD_BELOW))
+    # A colour that suits one chord may be sour on another, as a seventh or a ninth often is.
+    costs += _SOUR[degrees] * (kinds != TONE) * (degrees != degree)
+    return costs
+
+
+@lru_cache(16)
 def _beyond(compass: tuple[int, int]) -> Floats:
     found: Floats = _OUT_OF_REACH * np.abs(_ALL - np.clip(_ALL, *compass))
     return found
@@ -98,8 +111,8 @@ def _beyond(compass: tuple[int, int]) -> Floats:
 
 def _cheapest(costs: Floats, intervals: list[int]) -> list[int]:
     """`costs` has a row for each note. Only the few pitches that suit a note are tried for it."""
-    tried = np.argsort(costs, 1, kind="stable")[:, :_TRIED]
-    own = np.take_along_axis(costs, tried, 1)
+    tried = costs.argsort(1, kind="stable")[:, :_TRIED]
+    own = costs[np.arange(len(costs))[:, None], tried]
     apart = tried[1:, :, None] - tried[:-1, None, :]
     bends = _BENT * np.abs(apart - np.array(intervals)[:, None, None])
     bends += _DOUBLED * (apart == 0) + 2 * _DOUBLED * (apart < 0)

@@ -11,7 +11,7 @@ from ...music.notes import Note
 from ...music.request import Request
 from ..memory.chord_scale import TONE, ChordScale
 
-_MOST_TRIES = 20_000
+_SPARE_TRIES = 400  # beyond a few for each stroke
 _FURTHEST = 12  # semitones that a note may move
 _NEARBY = 7  # and that it moves, before a stroke further back is tried
 
@@ -46,7 +46,7 @@ def without_copies(
     played = request.revising.tops if request.revising else ()
     tops = [bytes(before + played)]  # after each of those that are kept
     untried: list[Iterator[Struck]] = []
-    for _ in range(_MOST_TRIES):
+    for _ in range(4 * len(strokes) + _SPARE_TRIES):
         if (at := len(kept)) == len(strokes):
             return [stroke for stroke in kept if stroke.notes]
         if len(untried) == at:

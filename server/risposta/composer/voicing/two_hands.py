@@ -6,12 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...music.key import tonic_of
 from ...music.notes import HIGHEST_KEY, LOWEST_KEY, PITCHES, STROKE_SPREAD, Note
 from ...music.pedal import ringing_ends
 from ...music.request import Outline, Step
 from ..frame.whole.phrase import PhraseFrame
-from ..memory.chord_scale import TONE, ChordScale
+from ..memory.chord_scale import TONE, ChordScale, classes_of, tonic_in
 from ..memory.parts import Stretch
 from .moving import Reach, Transfer, moved, reach_of
 from .own_tops import Struck, without_copies
@@ -119,7 +118,7 @@ class TwoHands:
             return []
         span = self._spans[number]
         chord, around = span.figure.chord, span.figure.harmony.around
-        tonic = tonic_of([share + chord.has(c) for c, share in enumerate(around / around.max())])
+        tonic = tonic_in(around / around.max() + classes_of(chord.mask))
         higher = span.model.texture.figure_pitch - span.figure.texture.figure_pitch
         transfer = Transfer(
             old=ChordScale(chord.root, chord.mask, tonic),

@@ -13,7 +13,7 @@ from ..outline_context import OutlineContext
 # A row for each place, and a column for each pitch class.
 NOTE = Stage[[OutlineContext, ChordScale]]()
 # Places, the intervals that would reach them, and the beats since the note before.
-SHAPE = Stage[[OutlineContext, Ints, Ints, float]]()
+SHAPE = Stage[[OutlineContext, Ints, Ints, float | Floats]]()
 
 _CLASSES = np.arange(12)
 # By the kind that a note was, and the kind that it would be.
@@ -66,7 +66,9 @@ def players_scale(context: OutlineContext, chord_scale: ChordScale) -> Floats:
 
 
 @SHAPE.prefers(3.8)
-def keeps_its_shape(context: OutlineContext, places: Ints, ours: Ints, waited: float) -> Floats:
+def keeps_its_shape(
+    context: OutlineContext, places: Ints, ours: Ints, waited: float | Floats
+) -> Floats:
     """The interval that the player played there, or one much like it; less so after a rest."""
     theirs = context.contour[places]
     cost = _OTHER_INTERVAL + _FURTHER * np.abs(felt_step(ours) - felt_step(theirs))

@@ -27,6 +27,7 @@ from .progression import progression
 from .shape import wished_for
 
 _EARLIER_PHRASES = 4  # that help to tell the key
+_ORDER = 2  # at most, since the outline has the longer memory and each order costs a pass
 _BEAM = 3  # walks; its outline is so near to what the engine allows that more find little
 _MOST_REMEMBERED = 64  # of the newest phrases with an accompaniment, which lend their figures
 _LEEWAY = 2  # semitones by which the tune may go under the call's
@@ -101,7 +102,8 @@ def phrase_frame(
         lowest=max(request.backing.lowest, traits.lowest - _LEEWAY),
         has_leapt=False,
     )
-    over_chords = replace(request, backing=backing, style=replace(request.style, follow=1.0))
+    style = replace(request.style, follow=1.0, order=min(request.style.order, _ORDER))
+    over_chords = replace(request, backing=backing, style=style)
     # The model's own tune comes last, since it shows the player's habits too.
     chosen = [passage for passage in passages if passage[1].stop > passage[1].start]
     chosen.append((traits.call, traits.cut))

@@ -31,7 +31,7 @@ _AGAINST_AN_ANCHOR = 0.02
 # How well a chord leads home, by the semitones from home up to its root.
 _LEADS_HOME = {7: 1.0, 5: 0.35, 10: 0.35, 11: 0.35}
 _LEADS_ELSEWHERE = 0.06
-_DRAFTS = 8
+_DRAFTS = 6
 
 
 def progression(
