@@ -8,7 +8,8 @@ from risposta.music.notes import Note, Pedal, moves
 from risposta.music.phrase import Phrase
 from tests.stage import heard_chords, heard_tops
 
-DEEP, PARTING = 46, 67  # the bass lies under the first, and the hands part at the second
+DEEP = 46  # the bass lies under this pitch
+SINGING = 70  # and the tune alone is struck so hard
 HANDS = {
     "G": (43, 50, 55, 59), "C": (36, 48, 55, 64), "D": (38, 50, 54, 57),
     "Em": (40, 52, 55, 59), "Am": (45, 52, 57, 60),
@@ -89,7 +90,7 @@ def converse(stage, way, count=4):
 
 
 def tune_of(notes):
-    return heard_tops([note for note in notes if note.pitch >= PARTING])
+    return heard_tops([note for note in notes if note.velocity >= SINGING])
 
 
 def basses_of(notes):

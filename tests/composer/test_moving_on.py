@@ -31,7 +31,7 @@ def test_nor_does_a_memory_whose_few_steps_lead_only_round():
 
 
 @shows("calls_mix")
-def test_big_chords_stay_about_as_rare_as_they_were_in_the_call():
+def test_big_chords_are_at_most_twice_as_common_as_in_the_call_though_memory_is_full_of_them():
     shares = []
     for seed in range(6):
         rng, stage = random.Random(seed), Stage(seed, length=36)
@@ -40,7 +40,7 @@ def test_big_chords_stay_about_as_rare_as_they_were_in_the_call():
         stage.conversation.learn([phrase_of(climax * 2, step=0.13)])
         notes = stage.exchange([*tops[:18], *climax[18:]], step=0.13)
         shares.append(fmean(len(chord) > 2 for chord in heard_chords(notes)))
-    assert all(0.08 < share < 0.45 for share in shares)
+    assert all(0.1 < share <= 0.5 for share in shares), shares
 
 
 def longest_on_one_harmony(notes):

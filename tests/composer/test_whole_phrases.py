@@ -1,17 +1,21 @@
 """Four bars with both hands get four bars with both hands, and the rules reach their tune."""
 
+import contextlib
 import itertools
+import os
+import random
 from statistics import fmean
 
 import numpy as np
 import pytest
 
 from risposta.conversation.effects import Revised, Sound
+from risposta.errors import Refusal
 from risposta.music.notes import moves, tops
 from tests.composer.pianist import (
     BALLAD,
     MARCH,
-    PARTING,
+    SINGING,
     WALTZ,
     basses_of,
     converse,
@@ -28,7 +32,7 @@ def assert_in_bars(notes, way, bars=4):
     assert len(starts) == bars and np.diff(starts) == pytest.approx(way.bar, rel=0.15)
     for start, end in itertools.pairwise(starts):
         bar = [note for note in notes if start - 0.05 < note.start < end - 0.05]
-        left = heard_chords([note for note in bar if note.pitch < PARTING])
+        left = heard_chords([note for note in bar if note.velocity < SINGING])
         assert len(left) >= 0.7 * len(way.figure) and tune_of(bar)
 
 
@@ -43,7 +47,7 @@ def test_it_keeps_the_bar_and_the_figure_under_a_tune_that_stands_out(way):
     for _, notes in converse(Stage(), way):
         assert_in_bars(notes, way)
         assert_playable(notes)
-        hands = ([n.velocity for n in notes if (n.pitch >= PARTING) == is_up] for is_up in (0, 1))
+        hands = ([n.velocity for n in notes if (n.pitch > 67) == is_up] for is_up in (0, 1))
         assert 15 < -fmean(next(hands)) + fmean(next(hands)) < 40
 
 
@@ -86,7 +90,7 @@ def test_maxorder_holds_for_the_tune_and_for_the_tops_of_all_strokes(way, maxord
 
 def test_a_forbidden_run_is_in_neither_line():
     _, notes = converse(Stage(), BALLAD, 1)[0]
-    left = next(run for run in itertools.pairwise(heard_tops(notes)) if max(run) < PARTING)
+    left = next(run for run in itertools.pairwise(heard_tops(notes)) if max(run) < 65)
     barred, stage = {left, tuple(tune_of(notes)[:2])}, Stage()
     for run in barred:
         stage.send("forbid", *run)
@@ -178,7 +182,54 @@ def test_a_chord_that_is_sent_meanwhile_takes_over_in_both_hands(seed):
     sent = stage.now
     stage.hear_out()
     notes = sorted(stage.notes)
-    late = [note.pitch % 12 for note in notes if note.start > sent + 1.5 and note.pitch < PARTING]
+    late = [
+        note.pitch % 12 for note in notes if note.start > sent + 1.5 and note.velocity < SINGING
+    ]
     assert stage.of(Revised) and len(late) > 8 and set(late) <= {3, 7, 10}
     assert_playable(notes)
     assert not runs(heard_tops(notes), 3) & runs(tops(call.phrase().notes()), 3)
+
+
+COMMANDS = [
+    ("anchor", -1, "Eb"), ("anchor", 0, 100), ("anchor", 30, "C"), ("anchor", 1, 30), ("length", 1),
+    ("length", 2), ("length", 60), ("length", 0), ("leap", 1), ("leap", 0), ("maxorder", 2),
+    ("maxorder", 0), ("scale", "C", "F#"), ("scale", "D", "dorian"), ("scale",), ("range", 60, 64),
+    ("range", 100, 127), ("range",), ("register", -24), ("register", 24), ("energy", 1),
+    ("energy", -1), ("follow", 0), ("follow", 0.5), ("pattern", ". up+ down+"), ("pattern",),
+    ("forbid", 55), ("chord", "F#7"), ("chord",), ("mode", "continuous"), ("mode", "answer"),
+    ("learn", 0), ("split", 40), ("transpose", "always"), ("transpose", "off"), ("policy", "blend"),
+    ("again",), ("answer",), ("compose",), ("odds",), ("mark",), ("recall",), ("keep", 100),
+]  # fmt: skip
+
+
+@pytest.mark.long(quick=3)
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RISPOSTA_TEST_SEEDS", 40))))
+def test_whatever_is_sent_before_or_during_a_whole_phrase_it_is_answered(seed):
+    rng, stage = random.Random(seed), Stage(seed)
+
+    def send_any():
+        with contextlib.suppress(Refusal):
+            stage.send(*rng.choice(COMMANDS))
+
+    for number in range(4):
+        way = rng.choice([BALLAD, WALTZ, MARCH])._replace(bar=rng.uniform(0.9, 4))
+        call, count = four_bars(way, number, spread=rng.choice([0, 0.07])), len(stage.answers)
+        send_any()
+        stage.play(call.moves(stage.now))
+        stage.wait(2.1)
+        assert len(stage.answers) > count or not stage.conversation.memory.phrases
+        for _ in range(3):
+            send_any()
+            stage.wait(rng.uniform(0, 5))
+    stage.send("stop")
+    assert not stage.sounding
+    for answer in stage.answers:
+        assert_playable(answer.notes())
+        steps = enumerate(answer.strokes)
+        line = [
+            n.pitch
+            for i, notes in steps
+            for n in notes
+            if answer.is_of_the_line(i, n.start, n.pitch)
+        ]
+        assert line == list(answer.symbols)

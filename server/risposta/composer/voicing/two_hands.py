@@ -60,7 +60,9 @@ class TwoHands:
         fresh = without_copies(strokes[past:], self._frame.tops, request, in_reach)
         if fresh is None and request.revising:  # it is too late for another attempt
             fresh = [stroke._replace(under=[]) for stroke in strokes[past:] if stroke.tune]
-        return None if fresh is None else self._by_step(self._released(strokes[:past] + fresh))
+        if fresh is None:
+            return None
+        return self._by_step(self._released(list(map(_on_time, strokes[:past] + fresh))))
 
     def _right_hand(self, step: Step, time: float, following: float) -> list[Note]:
         """The tune's note, as far above the figure as the call's was, and any that go with it."""
@@ -176,6 +178,8 @@ class TwoHands:
 
         def released(note: Note) -> Note:
             until = end if self._closes and note in ringing else rings_until[note]
+            if self._closes and note not in ringing and not self._frame.chords[-1].has(note.pitch):
+                until = min(until, last + _PEDAL_LAG)  # so the last chord rings clean
             until = max(until, note.start + _SHORTEST)
             until = min(until, end, struck_again.get(note.pitch, np.inf) - _RESTRIKE)
             struck_again[note.pitch] = note.start
@@ -204,6 +208,12 @@ def _reaches_over_the_tune(stretch: Stretch) -> bool:
     return bool(
         (parts.is_tune[rows] & (keys.pitches[rows] < parts.analysis.tops[keys.strokes[rows]])).any()
     )
+
+
+def _on_time(stroke: Struck) -> Struck:
+    """A stroke that has lost its first note would come late, and so too near the next."""
+    late = min(note.start for note in stroke.notes) - stroke.time
+    return stroke._replace(under=[note._replace(start=note.start - late) for note in stroke.under])
 
 
 def _each_pitch_once(notes: list[Note]) -> list[Note]:

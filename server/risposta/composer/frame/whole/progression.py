@@ -27,6 +27,7 @@ _LONGEST_HELD = 5.0  # seconds of one harmony, however long the call stayed on o
 _FOREIGN = 0.12  # the factor for each note of a chord that is neither in the key nor in the call
 _BARRED = 0.003  # and for one that the rules bar
 _AS_BEFORE = 0.2  # the factor for the root that the call, or the last answer, had at that point
+_NO_CHANGE = 0.01  # and for opening on the root that the last answer ended on
 _AGAINST_AN_ANCHOR = 0.02
 # How well a chord leads home, by the semitones from home up to its root.
 _LEADS_HOME = {7: 1.0, 5: 0.35, 10: 0.35, 11: 0.35}
@@ -58,6 +59,8 @@ def progression(
             weights[position, _ROOTS[each[position]] == _ROOTS] *= _AS_BEFORE
         for pitches in filter(None, map(anchors.get, stretches)):
             weights[position] *= np.where(_holding(pitches), 1, _AGAINST_AN_ANCHOR)
+    if before:
+        weights[0, _ROOTS[before[-1]] == _ROOTS] *= _NO_CHANGE
     if not request.goes_on:
         last = _last_chord(key, usual, anchors.get(len(model) - 1))
         weights[-1] = np.arange(len(CHORDS)) == last

@@ -44,7 +44,7 @@ def blends(brief: Brief, candidates: Candidates) -> Floats | None:
     return score
 
 
-@STROKE.prefers(3.0)
+@STROKE.prefers(6.0)
 def moves_on(brief: Brief, candidates: Candidates) -> Floats | None:
     """After some seconds on one harmony, a note from outside it; unless the call had no other."""
     if np.count_nonzero(brief.traits.key) <= _ONE_HARMONY:
@@ -77,7 +77,7 @@ def keeps_its_top_note(brief: Brief, candidates: Candidates) -> Floats:
     return score
 
 
-@PLACE.prefers(5.0)
+@PLACE.prefers(9.0)
 def suits_the_chord(brief: Brief) -> Floats | None:
     """In free time, a place that was played over a chord like the one that it will meet."""
     if not brief.context:

@@ -20,7 +20,7 @@ RETURN = Stage[[Brief, Walks, int, Floats]]()  # by walk, at one position, given
 
 _ROOM = 4  # strokes
 _LATELY = 32  # strokes
-_PRESSING = 3.0  # strokes of one kind, from which a debt soon outweighs any join
+_PRESSING = 2.5  # strokes of one kind, from which a debt soon outweighs any join
 _FREE_QUOTE = 5  # strokes
 _FEW_PLACES = 10
 _NEAR_MISS = 0.1  # the cost of a major third for a minor, where another interval costs about 1
@@ -129,7 +129,7 @@ def as_it_was_played(brief: Brief, shifts: Ints) -> Floats:
     return -((every % 12 > 0) + np.abs(every) / 12).take(shifts + len(PITCHES), mode="clip")
 
 
-@MOVE.prefers(4.0)
+@MOVE.prefers(7.0)
 def something_new(brief: Brief, shifts: Ints) -> Floats | None:
     """A chord that is not just as it was played, while memory holds only a few."""
     fewness = 1 - len(brief.places) / _FEW_PLACES

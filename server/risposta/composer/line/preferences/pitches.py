@@ -18,6 +18,7 @@ _LEEWAY = 2  # semitones beyond what the call did
 _THIRD = 4  # semitones; so much of a leap is always within reach
 _CLOSE_CHORD = 9  # semitones
 _MOST_ASTRAY = 3  # pitches
+_ONLY_IN_MEMORY = 0.03  # of the cost of a pitch class that was never played
 _SOME_LOOPING = 0.2  # the share of notes that may come round, however few of the call's did
 
 
@@ -51,9 +52,11 @@ def highs_and_lows(brief: Brief) -> Floats:
 
 @PITCH.prefers(20.0)
 def stays_in_the_scale(brief: Brief) -> Floats:
-    """A pitch of the call's scale, or from memory."""
-    known = np.isin(range(12), [*brief.traits.scale, *set((brief.places.tops % 12).tolist())])
-    score: Floats = -brief.follow * ~known[ALL_CLASSES]
+    """A pitch of the call's scale, or at least from memory."""
+    costs = np.ones(12)
+    costs[brief.places.tops % 12] = _ONLY_IN_MEMORY
+    costs[list(brief.traits.scale)] = 0
+    score: Floats = -brief.follow * costs[ALL_CLASSES]
     return score
 
 
@@ -126,7 +129,7 @@ def no_hovering(brief: Brief, offers: Offers) -> Floats | None:
     return score
 
 
-@OFFER.prefers(14.0)
+@OFFER.prefers(25.0)
 def no_stammering(brief: Brief, offers: Offers) -> Floats | None:
     """A single line strikes no key more often in a row than the call did."""
     most = max(brief.traits.repeats, 2)
@@ -136,7 +139,7 @@ def no_stammering(brief: Brief, offers: Offers) -> Floats | None:
     return score
 
 
-@OFFER.prefers(3.0)
+@OFFER.prefers(5.0)
 def no_circling(brief: Brief, offers: Offers) -> Floats | None:
     """A line that goes round the same few notes no more than the call did."""
     if not (wear := offers.walks.wear):
