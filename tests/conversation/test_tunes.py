@@ -6,6 +6,7 @@ from risposta.control.preset import read_preset
 from risposta.errors import Refusal
 from tests.control.test_chart_exports import SONGS
 from tests.conversation.band import Gig, noodle
+from tests.stage import TUNE, Stage
 
 BOSSA = "Tempo: 140\nStyle: bossa\nC | F"
 
@@ -56,3 +57,24 @@ def test_song_takes_another_from_the_last_playlist():
     with pytest.raises(Refusal, match="'Broken', chart, bar 2"):
         gig.send("song", "broken")
     assert str(gig.conversation.setup.chart) == "3/4 F | C7 / G7"
+
+
+@pytest.mark.parametrize("command", ["answer", "again"])
+def test_an_answer_that_the_last_chord_overtakes_says_so(command):
+    def until_the_last_chord():
+        stage = Stage(chart="C | G7", band="all", beats=4)
+        stage.send("start")
+        stage.wait(2)
+        stage.call(TUNE[:4])
+        stage.wait(4)
+        stage.send("cue", "out")
+        return stage
+
+    stage = until_the_last_chord()
+    while not stage.conversation.timeline.transport.is_stopped:
+        stage.wait(0.01)
+    ends, stage = stage.now, until_the_last_chord()
+    stage.run_until(ends - 0.05)
+    stage.send(command)
+    stage.wait(5)
+    assert stage.problems == ["the tune ended before it could begin; send it once more"]

@@ -197,8 +197,10 @@ class Conversation:
             case Message("answer"):
                 self.conductor.resume()
                 self.mode.answer_now(now)
+                self.lead.asked_by = "answer"
             case Message("again"):
                 self.mode.again(now)
+                self.lead.asked_by = "again"
             case Message("call", (phrase,)):
                 self.mode.close_call(now)
                 self.listener.take_call(now, phrase)

@@ -298,9 +298,7 @@ class Conductor:
         self._set(phase=Phase.ENDING, ends_on=downbeat)
         self._set(is_stopped=True, awaits_the_player=False, leads_turn=None)
         self._last_chord_until = self._over_at()
-        self._lead.hush()
-        self._lead.drop_draft()
-        self._lead.fall_silent(now)
+        self._lead.give_way_to_the_ending(now)
 
     def _wind_up(self) -> None:
         self._set(awaits_the_player=False, leads_turn=None, recounts=self.transport.recounts + 1)

@@ -13,6 +13,7 @@ from .performance import LEAST_SPACING, Line, Performance
 from .playback import as_played
 
 _NOTHING_TO_PLAY = "nothing to play from: memory is empty; play a phrase with learn set to 1"
+_TOO_LATE = "the tune ended before it could begin; send it once more"
 _MOVED = Lean.of(energy=-0.15, register=2)  # the least turn of a knob that is worth a new line
 
 
@@ -30,6 +31,7 @@ class Lead:
         self._planned_for: object = None  # the harmony
         self._revision: Request | None = None
         self.theme: Phrase | None = None  # that the next answer is to be a variation of
+        self.asked_by: str | None = None  # the command that has yet to be heard
         shared.listener.on_call_end = self._call_ended
 
     @property
@@ -162,9 +164,16 @@ class Lead:
         """Stop playing, and drop an answer that was about to start."""
         if self.performance:
             self.performance.stop(now)
-        self.last_active = now
+        self.last_active, self.asked_by = now, None
         if self.draft and self.draft.is_due:
             self.draft = None
+
+    def give_way_to_the_ending(self, now: float) -> None:
+        if self.asked_by and self.is_busy:
+            self._shared.emit(Problem(self.asked_by, _TOO_LATE))
+        self.hush()
+        self.drop_draft()
+        self.fall_silent(now)
 
     def again(self, now: float, beat: int | None = None) -> None:
         """Play the last answer once more, on `beat` if it is in beats and that is given."""
@@ -228,6 +237,8 @@ class Lead:
         if performance := self.performance:
             had_begun, self.last_active = performance.played, now
             performance.advance(now)
+            if performance.played:
+                self.asked_by = None
             if performance.played and not had_begun and performance.answer.spares:
                 self._last_played, self._answers = performance, self._answers + 1
                 self._shared.listener.call.break_the_silence()
