@@ -33,7 +33,6 @@ _ENOUGH_SPANS = 3
 _RECENT_SPANS = 12
 
 _PEDAL_HOLDS = 2.0  # seconds after the last key, for which the pedal keeps a call open
-_PEDAL_CHANGE = 0.3  # seconds for which it may be up between two harmonies
 
 # Seconds that end a stretch of accompaniment, so that a power cut costs little of it.
 _SILENCE = 4.0
@@ -163,7 +162,7 @@ class Call(OpenPhrase):
         if not self.notes or self.held or gap == "manual":
             return math.inf
         seconds = self._automatic_gap() if isinstance(gap, str) else gap
-        pedalled = min(self._pedal_lifted() + _PEDAL_CHANGE, self.quiet_since + _PEDAL_HOLDS)
+        pedalled = min(self._pedal_lifted() + seconds, self.quiet_since + _PEDAL_HOLDS)
         return max(self.quiet_since + seconds, pedalled)
 
     def break_the_silence(self) -> None:
