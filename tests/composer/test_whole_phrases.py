@@ -12,8 +12,10 @@ import pytest
 from risposta.conversation.effects import Revised, Sound
 from risposta.errors import Refusal
 from risposta.music.notes import moves, tops
+from risposta.music.request import Backing
 from tests.composer.pianist import (
     BALLAD,
+    HANDS,
     MARCH,
     SINGING,
     WALTZ,
@@ -71,6 +73,24 @@ def test_the_tune_lies_on_its_harmonies_as_the_players_does():
         if abs(onset - start) < 0.1
     ]
     assert len(fits) > 20 and fmean(fits) > 0.9
+
+
+def test_the_tune_supplies_the_third_that_an_open_figure_leaves_out():
+    stage, thirds = Stage(), []
+    for number in range(6):
+        call = four_bars(BALLAD, number)
+        roots = [HANDS[name][0] for name in call.names for _ in BALLAD.figure]
+        open_fifths = zip(call.left, roots, itertools.cycle((0, 7, 12, 19, 12, 19, 12, 7)))
+        call.left[:] = [note._replace(pitch=root + up) for note, root, up in open_fifths]
+        stage.play(call.moves(stage.now))
+        stage.hear_out()
+        answer, chords = stage.answers[-1], Backing(changes=stage.answers[-1].harmonies)
+        for (start, end), pitch in zip(
+            itertools.pairwise(answer.onsets), answer.symbols, strict=True
+        ):
+            is_the_third = (pitch - chords.chord_at(start + 0.1).root) % 12 in (3, 4)
+            thirds.append((is_the_third, end - start))
+    assert fmean(*zip(*thirds, strict=True)) > 0.38, "of the time; it is 0.32 by chance"
 
 
 def test_a_bass_rings_for_its_bar_and_no_longer():

@@ -7,24 +7,26 @@ the next as a singer would. They are only wishes: the engine and the walk have t
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....music.key import MAJOR_SCALE
+from ...memory.analysis import unit
 from ...memory.chord_scale import OUTSIDE, STEP_OF, TONE, Floats, Ints
-from ...memory.parts import Stretch
 from ..outline_context import OutlineContext
 from ..traits import Traits
 from .bars import Span
 
 _RUNGS = np.arange(-5, 6)[:, None]  # steps of the scale
-_OF_THE_TRIAD = np.isin(range(7), (0, 2, 4))
+_ONE_STEP = np.eye(7)[STEP_OF]  # by semitones above the root
+# The triad and the seventh on every step of the scale, since a stretch may pass through any.
+_CHORDS = unit(
+    np.array([np.roll([1, 0, 1, 0, 1, 0, last], root) for root in range(7) for last in (0.0, 1.0)])
+)
+_NO_CHORD = 25.0  # for a second in which the two hands together sound like none
 _OFF_ITS_CHORD = 1.0  # the cost of a note that was in the chord and would not be, by its stress
 _ONTO_THE_CHORD = 0.5  # and of the reverse
 _ANOTHER_JOIN = 0.5  # for each step by which it is reached otherwise than it was
 _LEAP = 0.5  # and for each of a leap that is wider than it was
 _ASTRAY = 0.25  # times the square of the semitones beyond the compass
-_HOLLOW = 2.0  # for each note of the chord that neither hand would have, and the player's had
-_CROWDED = 1.5  # for each other note that the two hands would have more than the player's
 _ELSEWHERE = 0.2  # for each semitone from where the call's tune lay at that point
 _AN_ECHO = 6.0  # for a stretch of the call, at the call's own pitch
 _CHANCE = 0.3
@@ -55,7 +57,7 @@ def wished_for(
         cuts.append(cut := slice(first, first + count))
         own = _misfits(pitches[:, cut], cut, span, context, compass)
         own += _CHANCE * rng.gumbel(size=len(_RUNGS))
-        own += _against_the_figure(pitches[:, cut], span, context)
+        own += _NO_CHORD * _unlike_a_chord(pitches[:, cut], span, context)
         wanted = span.model.texture.tune_pitch + traits.moved
         own += _ELSEWHERE * np.abs(pitches[:, cut].mean(1) - wanted)
         if span.tune.parts is span.model.parts:
@@ -87,20 +89,18 @@ def _misfits(
     return found
 
 
-def _against_the_figure(pitches: Ints, span: Span, context: OutlineContext) -> Floats:
-    """A tune supplies the third that its figure leaves out, and shares the figure's colours."""
-    both = _steps_in(span.model, with_the_tune=True)
-    ours = np.tile(_steps_in(span.figure, with_the_tune=False), (len(pitches), 1))
+def _unlike_a_chord(pitches: Ints, span: Span, context: OutlineContext) -> Floats:
+    """A tune supplies the note that its figure leaves out just then, and adds none that jars."""
+    tune, figure = span.tune, span.figure
+    # Times are in shares of the span. A row is a note of the tune, and a column one of the figure.
+    struck = tune.parts.analysis.onsets[tune.parts.tune_strokes[tune.tune_notes]]
+    edges = np.append((struck - tune.start) / tune.length, 1)[:, None]
+    keys, rows, lengths = figure.parts.analysis.keys, figure.notes, np.diff(edges, axis=0)
+    starts = (keys.starts[rows] - figure.start) / figure.length
+    ends = starts + keys.rings[rows] / figure.length * (figure.parts.depths[rows] < 0)
+    together = np.maximum(np.minimum(edges[1:], ends) - np.maximum(edges[:-1], starts), 0)
+    under = together / lengths @ _ONE_STEP[(keys.pitches[rows] - figure.chord.root) % 12]
     root = context.changes.at(span.start).root
-    ours[np.arange(len(pitches))[:, None], STEP_OF[(pitches - root) % 12]] = True
-    hollow = both[_OF_THE_TRIAD].sum() - ours[:, _OF_THE_TRIAD].sum(1)
-    crowded = ours[:, ~_OF_THE_TRIAD].sum(1) - both[~_OF_THE_TRIAD].sum()
-    found: Floats = _HOLLOW * np.maximum(hollow, 0) + _CROWDED * np.maximum(crowded, 0)
+    both = np.minimum(under + _ONE_STEP[(pitches - root) % 12], 1)
+    found: Floats = (1 - (unit(both) @ _CHORDS.T).max(2)) @ lengths[:, 0] * span.model.length
     return found
-
-
-def _steps_in(stretch: Stretch, with_the_tune: bool) -> NDArray[np.bool_]:
-    """Which steps of the scale it has, counted from its chord's root."""
-    parts, rows = stretch.parts, stretch.notes
-    pitches = parts.analysis.keys.pitches[rows][(parts.depths[rows] < 0) | with_the_tune]
-    return np.bincount(STEP_OF[(pitches - stretch.chord.root) % 12], minlength=7) > 0
