@@ -21,11 +21,11 @@ from tests.stage import TUNE
 
 
 def many_phrases(count):
-    """Of six notes each, the last of them pedalled."""
+    """Of six notes each, the last of them pedalled for longer than a call waits for that."""
 
     def phrase(number):
         notes = b"".join(bytes([5, p, 80, 20, p, 0]) for p in TUNE[number % 7 :][:6])
-        return b"\x82\x00\xb0\x40\x00\x00\x90" + notes[1:] + b"\x00\xb0\x40\x7f"
+        return b"\x84\x00\xb0\x40\x00\x00\x90" + notes[1:] + b"\x00\xb0\x40\x7f"
 
     return smf(b"".join(map(phrase, range(count))) + END)
 
