@@ -183,6 +183,19 @@ def test_continuous_carries_the_bar_and_the_harmony_on():
     assert all(before[-1] != after[0] for before, after in itertools.pairwise(names))
 
 
+def test_a_line_that_goes_on_passes_through_the_players_earlier_ways_in_the_same_bar():
+    stage = Stage(mode="continuous")
+    earlier = [four_bars(MARCH._replace(bar=BALLAD.bar), number).phrase() for number in range(12)]
+    stage.conversation.learn(earlier)
+    stage.play(four_bars(BALLAD, 0).moves(0))
+    stage.wait(40)
+    notes = sorted(stage.notes)
+    assert np.diff([bass.start for bass in basses_of(notes)]) == pytest.approx(BALLAD.bar, rel=0.15)
+    left = [heard_chords([n for n in a.notes() if n.velocity < SINGING]) for a in stage.answers]
+    has_chords = [max(map(len, strokes)) > 1 for strokes in left]
+    assert not has_chords[0] and sum(has_chords) > len(has_chords) / 2
+
+
 def test_a_knob_ends_a_line_that_goes_on_at_a_bar():
     stage, _ = carrying_on(1.5)
     stage.send("register", 4)

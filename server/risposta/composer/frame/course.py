@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...music.request import Course, Lean, Request
-from ..memory.analysis import Analysis, Averages, Floats, averages_in
+from ..memory.analysis import Analysis, Averages, Floats, Passage, averages_in
 from ..memory.corpus import Corpus
 from .traits import Traits
 
@@ -26,6 +26,7 @@ class Bearing(NamedTuple):
     traits: Traits
     follow: float
     course: Course | None = None
+    passage: Passage | None = None  # that the course has come to
 
 
 def bearing(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Generator) -> Bearing:
@@ -46,7 +47,8 @@ def bearing(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Gen
     near, far, part = (theirs, called, 1 - share) if follow < 1 / 2 else (called, theirs, share)
     near.lean(between(near.averages, far.averages, part), is_asked=False)
     near.go_as(theirs, share)
-    return Bearing(near, max(follow, 1 - follow), Course(tuple(places[number].tolist()), strokes))
+    course = Course(tuple(places[number].tolist()), strokes)
+    return Bearing(near, max(follow, 1 - follow), course, (analysis, cut))
 
 
 def _places(averages: Averages[Floats] | Averages[float]) -> Floats:

@@ -24,7 +24,8 @@ def after_the_call(
     corpus: Corpus, call: Analysis, request: Request, taste: Taste, dice: Dice
 ) -> Frame:
     """A reply takes after the call, and after the course as far as `follow` lets it."""
-    traits, follow, course = bearing(corpus, call, request, np.random.default_rng(dice.steering))
+    steering = np.random.default_rng(dice.steering)
+    traits, follow, course, _ = bearing(corpus, call, request, steering)
     request = replace(request, style=replace(request.style, follow=follow))
     if course and not request.style.beats:
         taste = taste.but({like_the_call: taste[like_the_call] * _ON_A_COURSE})

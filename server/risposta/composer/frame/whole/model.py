@@ -1,11 +1,15 @@
 """Whether a call is a whole phrase, and which of its stretches the answer keeps the bars of."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from statistics import median_low
+from typing import NamedTuple
 
 import numpy as np
 
 from ....music.request import Course, Hearing, Lean, Request
+from ...memory.analysis import Passage
 from ...memory.corpus import Corpus
 from ...memory.parts import Parts, Stretch
 from ..course import bearing, between
@@ -16,7 +20,7 @@ _SHORTEST = 3.5  # seconds
 _FEWEST_IN_THE_TUNE = 4  # notes
 _FEW_STROKES = 24  # among so few, the changes of harmony that are heard may be only chance
 _RUBATO = 0.25  # in log₂, by which a stretch may miss being half a bar, one, or two
-_CARRIED_ON = 10.0  # seconds of one that carries on, since the course moves between answers
+_CARRIED_ON = 8.0  # seconds of one that carries on, since the course moves between answers
 _MOST_IN_THE_TUNE = 200  # notes
 _FLORID = 1.6  # times as many notes as the call had in a bar, beyond which there are more bars
 
@@ -38,30 +42,48 @@ def _is_even(parts: Parts) -> bool:
     return len(lengths) >= _FEWEST_STRETCHES and bool(misses.max() < _RUBATO)
 
 
-def model_for(
-    corpus: Corpus, call: Parts, request: Request, dice: Dice
-) -> tuple[list[Stretch], Lean, Course | None]:
-    """The stretches whose bars the answer keeps, and how it is to differ from them."""
+class Example(NamedTuple):
+    """What a whole phrase takes after."""
+
+    stretches: list[Stretch]  # whose bars it keeps
+    in_key: list[Stretch]  # whose key it has
+    lean: Lean  # how it is to differ from the first
+    course: Course | None = None
+
+
+def model_for(corpus: Corpus, call: Parts, request: Request, dice: Dice) -> Example | None:
+    """The call's last bars, or else the course's. None if that leads, and has no such bars."""
     seconds = _CARRIED_ON if request.joins else LONGEST_ANSWER
-    model = _last_stretches(call, seconds)
+    called = model = _last_stretches(call, seconds)
     if request.follow == 1 and not request.joins:
-        return model, request.lean, None
-    traits, _, course = bearing(
-        corpus, call.analysis, request, np.random.default_rng(dice.steering)
-    )
-    leading = corpus.parts(traits.call)
-    if leading is not call and is_whole(leading):  # the course says more than the call
-        stop = bisect_right([harmony.first for harmony in leading.harmonies], traits.cut.stop - 1)
-        theirs = _last_stretches(
-            leading, min(seconds, call.edges[-1]), max(stop, _FEWEST_STRETCHES)
-        )
-        model = theirs if _notes_in(theirs) >= _FEWEST_IN_THE_TUNE else model
+        return Example(model, called, request.lean)
+    rng, is_followed = np.random.default_rng(dice.steering), request.follow >= 1 / 2
+    traits, _, course, passage = bearing(corpus, call.analysis, request, rng)
+    if passage and (request.joins or not is_followed):
+        theirs = _leading_up_to(corpus, passage, min(seconds, call.edges[-1]))
+        if theirs and (not is_followed or _has_the_same_bar(theirs, called)):
+            model = theirs
+        elif not is_followed:
+            return None
     cut = slice(model[0].harmony.first, model[-1].harmony.stop)
-    return (
-        model,
-        between(model[0].parts.analysis.averages(cut), traits.averages) + request.lean,
-        course,
-    )
+    lean = between(model[0].parts.analysis.averages(cut), traits.averages) + request.lean
+    return Example(model, called if is_followed else model, lean, course)
+
+
+def _leading_up_to(corpus: Corpus, passage: Passage, seconds: float) -> list[Stretch]:
+    """The stretches that end with it, if they are a whole phrase."""
+    analysis, cut = passage
+    if not is_whole(parts := corpus.parts(analysis)):
+        return []
+    stop = bisect_right([harmony.first for harmony in parts.harmonies], cut.stop - 1)
+    found = _last_stretches(parts, seconds, max(stop, _FEWEST_STRETCHES))
+    return found if _notes_in(found) >= _FEWEST_IN_THE_TUNE else []
+
+
+def _has_the_same_bar(these: Sequence[Stretch], those: Sequence[Stretch]) -> bool:
+    ours, theirs = (median_low(each.length for each in side) for side in (these, those))
+    in_bars = math.log2(ours / theirs)
+    return abs(in_bars - round(in_bars)) < _RUBATO
 
 
 def for_so_many_notes(model: list[Stretch], count: int, is_exact: bool) -> list[Stretch]:

@@ -66,7 +66,9 @@ def phrase_frame(
     """None if the call is a single line, counterpoint or a fragment."""
     if not is_whole(heard := corpus.parts(call)):
         return None
-    model, lean, course = model_for(corpus, heard, request, dice)
+    if not (example := model_for(corpus, heard, request, dice)):
+        return None
+    model, in_key, lean, course = example
     called = corpus.parts(call).tune
     newest = (p for p in map(corpus.parts, reversed(corpus.analyses)) if p.is_accompanied)
     remembered = list(islice(newest, _MOST_REMEMBERED))[::-1]
@@ -74,7 +76,7 @@ def phrase_frame(
     rng = np.random.default_rng(dice.choosing)
     wanted = request.style.length or request.style.anchors.roomy_length(1)
     model = for_so_many_notes(model, wanted, is_exact=bool(request.style.length))
-    key = tonality_of(model, remembered[-_EARLIER_PHRASES - 1 : -1], request.style.rules)
+    key = tonality_of(in_key, remembered[-_EARLIER_PHRASES - 1 : -1], request.style.rules)
     chords = progression(model, remembered, key, _anchored(model, called, request), request, rng)
     repertory = Repertory(model, chords, remembered, lean)
     spans = laid_out(model, repertory.figures(rng), repertory.tunes(not request.joins, rng))
