@@ -37,7 +37,7 @@ def over(chord, seeds=8, **preset):
 @shows("long_context")
 def test_over_a_chord_the_policy_still_has_its_say():
     answers = over("C7", seeds=20, policy="longest")
-    assert fmean(order for answer in answers for order in answer.orders) > 1.62
+    assert fmean(order for answer in answers for order in answer.orders) > 1.8
 
 
 @shows("out_of_the_players_way")
