@@ -96,15 +96,18 @@ CONVERSATION = [
     "effects", "stepping", "setup", "memory", "time", "listening", "voices", "conductor", "input",
     "conversation", "router", "narration", "recorder", "virtual",
 ]  # fmt: skip
+COMPOSER = ["memory", "taste", "frame", "line", "voicing", "composer", "progressions"]
+LAYERS_INSIDE = {"conversation": CONVERSATION, "composer": COMPOSER}
 
 
-def test_imports_inside_the_conversation_run_one_way():
-    folder = ROOT / "server" / "risposta" / "conversation"
+@pytest.mark.parametrize("package", LAYERS_INSIDE)
+def test_imports_inside_a_package_run_one_way(package):
+    folder, order = ROOT / "server" / "risposta" / package, LAYERS_INSIDE[package]
     for path in set(folder.rglob("*.py")) - {folder / "__init__.py"}:
         parts = path.relative_to(folder).with_suffix("").parts
         for level, name in imports(path):
             if level == len(parts):
-                assert CONVERSATION.index(name) < CONVERSATION.index(parts[0]), (path, name)
+                assert order.index(name) < order.index(parts[0]), (path, name)
 
 
 @pytest.mark.parametrize("mode", SETTINGS["mode"].kind.words)
@@ -128,15 +131,3 @@ def test_a_key_press_reaches_few_objects(mode):
         reached.clear()
         stage.wait(0.2)
         stage.conversation.note(stage.now, pitch, 0)
-
-
-COMPOSER = ["memory", "taste", "frame", "line", "voicing", "composer", "progressions"]
-
-
-def test_imports_inside_the_composer_run_one_way():
-    folder = ROOT / "server" / "risposta" / "composer"
-    for path in set(folder.rglob("*.py")) - {folder / "__init__.py"}:
-        parts = path.relative_to(folder).with_suffix("").parts
-        for level, name in imports(path):
-            if level == len(parts):
-                assert COMPOSER.index(name) < COMPOSER.index(parts[0]), (path, name)

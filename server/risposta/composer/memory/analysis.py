@@ -30,7 +30,7 @@ _LONGEST_SENTENCE = 8.0  # seconds
 _NEXT_BAR = 4  # beats
 _START = attrgetter("start")
 _LONGEST_NOTE = 1.0  # seconds that count toward the harmony that it implies
-_TURNS = (np.arange(12) + np.arange(12)[:, None]) % 12
+TURNS = (np.arange(12) + np.arange(12)[:, None]) % 12  # a row for each pitch class to start from
 _SWELL = np.hanning(11)[1:-1]  # over so many strokes, loudness is a swell and no longer an accent
 
 
@@ -78,7 +78,7 @@ def averages_in(summaries: Floats) -> Averages[Floats]:
 
 def from_top(classes: Floats, tops: Ints) -> Floats:
     """Each row of pitch classes, turned so that it starts at that row's top note."""
-    return classes.take(_TURNS[tops % 12] + np.arange(0, classes.size, 12)[:, None])
+    return classes.take(TURNS[tops % 12] + np.arange(0, classes.size, 12)[:, None])
 
 
 def felt_step(semitones: Ints) -> Floats:

@@ -11,12 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...music.notes import PITCHES
+from ..line.preferences.pitches import ALL_CLASSES, ALL_PITCHES
 from ..memory.chord_scale import COLOUR, RUB, STEP_OF, TONE, ChordScale, Floats
 
-_ALL = np.array(PITCHES)
-_CLASSES = _ALL % 12
-_STEPS_ABOVE = STEP_OF[(_ALL - np.arange(12)[:, None]) % 12]  # by root and pitch
+_STEPS_ABOVE = STEP_OF[(ALL_PITCHES - np.arange(12)[:, None]) % 12]  # by root and pitch
 # By the kind that a note was, and the kind that it would be.
 _UNLIKE = np.array([[0, 7, 9, 12], [3, 0, 1.5, 9], [3, 0.3, 0.3, 8], [3, 0.6, 0.6, 1]])
 _SOUR = np.array([0, 6, 0, 6, 6, 0, 4, 0, 4, 1, 0, 4])  # by semitones above the root
@@ -77,9 +75,9 @@ def moved(
     degrees = ((theirs - old.root) % 12).tolist()
     roles = zip(kinds.tolist(), steps.tolist(), degrees, strict=True)
     costs = np.array([_as_a_part_of(new, *role) for role in roles]) + _barred(allowed)
-    costs += _ASTRAY * np.abs(_ALL - (theirs + move.shift)[:, None])
+    costs += _ASTRAY * np.abs(ALL_PITCHES - (theirs + move.shift)[:, None])
     new_steps = _STEPS_ABOVE[new.root]
-    is_a_tone = (kinds[0] == TONE) | (new.kinds[_CLASSES] < RUB)
+    is_a_tone = (kinds[0] == TONE) | (new.kinds[ALL_CLASSES] < RUB)
     costs[0] += _UNLIKE.max() * (new_steps != steps[0]) * is_a_tone
     is_a_bass = theirs[0] + move.shift <= reach.bass[1] + _A_LITTLE or move.is_final
     costs[0] += _beyond(reach.bass if is_a_bass else reach.rest)
@@ -95,9 +93,10 @@ def moved(
 @lru_cache(4096)
 def _as_a_part_of(new: ChordScale, kind: int, step: int, degree: int) -> Floats:
     """The cost of each pitch, for a note that was this to its own chord."""
-    kinds, degrees = new.kinds[_CLASSES], (_ALL - new.root) % 12
+    kinds, degrees = new.kinds[ALL_CLASSES], (ALL_PITCHES - new.root) % 12
     costs: Floats = _UNLIKE[kind, kinds]
-    costs += (_STEPS_ABOVE[new.root] != step) * (_ANOTHER_PART + _MUDDY * (_ALL < _MUD_BELOW))
+    is_another = _STEPS_ABOVE[new.root] != step
+    costs += is_another * (_ANOTHER_PART + _MUDDY * (ALL_PITCHES < _MUD_BELOW))
     # A colour that suits one chord may be sour on another, as a seventh or a ninth often is.
     costs += _SOUR[degrees] * (kinds != TONE) * (degrees != degree)
     return costs
@@ -105,7 +104,7 @@ def _as_a_part_of(new: ChordScale, kind: int, step: int, degree: int) -> Floats:
 
 @lru_cache(16)
 def _beyond(compass: tuple[int, int]) -> Floats:
-    found: Floats = _OUT_OF_REACH * np.abs(_ALL - np.clip(_ALL, *compass))
+    found: Floats = _OUT_OF_REACH * np.abs(ALL_PITCHES - np.clip(ALL_PITCHES, *compass))
     return found
 
 
@@ -129,4 +128,4 @@ def _cheapest(costs: Floats, intervals: list[int]) -> list[int]:
 
 @lru_cache(8)
 def _barred(allowed: frozenset[int]) -> Floats:
-    return np.where(np.isin(_ALL, list(allowed)), 0, _NEVER)
+    return np.where(np.isin(ALL_PITCHES, list(allowed)), 0, _NEVER)

@@ -10,11 +10,10 @@ from ....music.harmony import Chord
 from ....music.key import tonic_of
 from ....music.progressions import triad
 from ....music.rules import Rules
-from ...memory.analysis import unit
+from ...memory.analysis import TURNS, unit
 from ...memory.chord_scale import Floats
 from ...memory.parts import Parts, Stretch
 
-_TURNED = (np.arange(12) + np.arange(12)[:, None]) % 12  # a row for each shift
 _SAME_KEY = 0.12  # so much better must a phrase fit in another key, to be taken as being in one
 _EARLIER = 0.5  # what the phrases before it say about the key, beside the call itself
 _AT_AN_END = 0.15  # what it counts, in shares of the call's time, that it opens or ends on a chord
@@ -52,7 +51,7 @@ _triad = lru_cache(64)(triad)
 
 def _shift(classes: Floats, profile: Floats) -> int:
     # Square roots, so that which notes there are counts for more than how often each comes.
-    fits = np.sqrt(profile[_TURNED] / profile.sum()) @ np.sqrt(classes / classes.sum())
+    fits = np.sqrt(profile[TURNS] / profile.sum()) @ np.sqrt(classes / classes.sum())
     fits[0] += _SAME_KEY
     return (int(fits.argmax()) + 6) % 12 - 6
 

@@ -69,7 +69,7 @@ def phrase_frame(
     if not (example := model_for(corpus, heard, request, dice)):
         return None
     model, in_key, lean, course = example
-    called = corpus.parts(call).tune
+    called, tunes = heard.tune, corpus.tunes()
     newest = (p for p in map(corpus.parts, reversed(corpus.analyses)) if p.is_accompanied)
     remembered = list(islice(newest, _MOST_REMEMBERED))[::-1]
     remembered += [] if model[0].parts in remembered else [model[0].parts]
@@ -109,7 +109,7 @@ def phrase_frame(
     # The model's own tune comes last, since it shows the player's habits too.
     chosen = [passage for passage in passages if passage[1].stop > passage[1].start]
     chosen.append((traits.call, traits.cut))
-    places = Places(corpus.tunes(), Selection.of(chosen), traits, over_chords, None)
+    places = Places(tunes, Selection.of(chosen), traits, over_chords, None)
     shifts = [
         _into_the_register(key.shift_from(span.tune.harmony.around), span, traits.moved)
         for span in spans
@@ -125,7 +125,7 @@ def phrase_frame(
         request=over_chords,
         taste=_for_a_tune(taste, request),
         dice=dice,
-        memory=corpus.tunes(),
+        memory=tunes,
         call=called,
         traits=traits,
         places=places,

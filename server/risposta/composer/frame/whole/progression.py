@@ -11,13 +11,10 @@ from risposta_engine import Constraints, CountTable, Infeasible, prepare
 from ....music.harmony import Chord
 from ....music.progressions import common_loops
 from ....music.request import Request
-from ...memory.chord_scale import SCALES, Floats, classes_of
-from ...memory.hearing.harmonies import CHORDS, KINDS, NUMBERS
+from ...memory.chord_scale import SCALES, Floats
+from ...memory.hearing.harmonies import CHORDS, KINDS, NUMBERS, ROOTS, TONES
 from ...memory.parts import Parts, Stretch
 from .key import Tonality
-
-_TONES = classes_of(np.array([chord.mask for chord in CHORDS]))
-_ROOTS = np.array([chord.root for chord in CHORDS])
 
 _ORDER = 2
 _MOST_REMEMBERED = 160  # of the newest harmonies
@@ -56,16 +53,16 @@ def progression(
     heard = [theirs, before[-len(theirs) :]] if len(before) >= len(theirs) else [theirs]
     for position, stretches in enumerate(changes):
         for each in heard:
-            weights[position, _ROOTS[each[position]] == _ROOTS] *= _AS_BEFORE
+            weights[position, ROOTS[each[position]] == ROOTS] *= _AS_BEFORE
         for pitches in filter(None, map(anchors.get, stretches)):
             weights[position] *= np.where(_holding(pitches), 1, _AGAINST_AN_ANCHOR)
     if before:
-        weights[0, _ROOTS[before[-1]] == _ROOTS] *= _NO_CHANGE
+        weights[0, ROOTS[before[-1]] == ROOTS] *= _NO_CHANGE
     if not request.goes_on:
         last = _last_chord(key, usual, anchors.get(len(model) - 1))
         weights[-1] = np.arange(len(CHORDS)) == last
-        leads = [_LEADS_HOME.get(step, _LEADS_ELSEWHERE) for step in (_ROOTS - _ROOTS[last]) % 12]
-        weights[-2:-1] *= np.array(leads) * (_ROOTS[last] != _ROOTS)
+        leads = [_LEADS_HOME.get(step, _LEADS_ELSEWHERE) for step in (ROOTS - ROOTS[last]) % 12]
+        weights[-2:-1] *= np.array(leads) * (ROOTS[last] != ROOTS)
     drafts = _drawn(_habits(remembered, key), weights, before or theirs[-_ORDER:], rng)
     best = min(drafts, key=lambda draft: sum(_unlikeness(draft, each) for each in heard))
     return [CHORDS[symbol] for symbol, held in zip(best, changes, strict=True) for _ in held]
@@ -90,20 +87,20 @@ def _moved(symbol: int, semitones: int) -> int:
 
 def _holding(pitches: frozenset[int]) -> np.ndarray:
     """For each chord, whether it has any of them."""
-    return np.asarray(_TONES[:, sorted({pitch % 12 for pitch in pitches})].any(1))
+    return np.asarray(TONES[:, sorted({pitch % 12 for pitch in pitches})].any(1))
 
 
 def _weights(theirs: list[int], key: Tonality, request: Request) -> Floats:
-    is_known = SCALES[key.tonic] + _TONES[theirs].sum(0) > 0
+    is_known = SCALES[key.tonic] + TONES[theirs].sum(0) > 0
     is_allowed = np.isin(range(12), [pitch % 12 for pitch in request.style.rules.allowed])
-    found: Floats = _FOREIGN ** (_TONES @ ~is_known) * _BARRED ** (_TONES @ ~is_allowed)
+    found: Floats = _FOREIGN ** (TONES @ ~is_known) * _BARRED ** (TONES @ ~is_allowed)
     return found
 
 
 def _last_chord(key: Tonality, weights: Floats, anchored: frozenset[int] | None) -> int:
     """Home, unless the tune must end on a note that it lacks, or the rules bar its own."""
     is_a_triad = np.arange(len(CHORDS)) % KINDS < 2
-    restful = np.where(is_a_triad, 1 + _TONES @ _TONES[NUMBERS[key.home]], 0)
+    restful = np.where(is_a_triad, 1 + TONES @ TONES[NUMBERS[key.home]], 0)
     restful[NUMBERS[key.home]] /= _FOREIGN
     return int((weights * restful * (_holding(anchored) if anchored else 1)).argmax())
 
@@ -145,6 +142,6 @@ def _drawn(
 
 def _unlikeness(draft: Sequence[int], theirs: Sequence[int]) -> float:
     """It should visit as many chords as the call did, keep moving, and not be the call again."""
-    roots, their_roots = _ROOTS[list(draft)], _ROOTS[list(theirs)]
+    roots, their_roots = ROOTS[list(draft)], ROOTS[list(theirs)]
     variety = abs(len(set(roots.tolist())) - len(set(their_roots.tolist())))
     return float(variety + 2 * (roots[1:] == roots[:-1]).sum() + 2 * (roots == their_roots).mean())

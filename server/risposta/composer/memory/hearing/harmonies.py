@@ -26,9 +26,9 @@ CHORDS = [
 ]
 KINDS = len(CHORDS) // 12  # on each root
 NUMBERS = {chord: number for number, chord in enumerate(CHORDS)}
-_TONES = classes_of(np.array([chord.mask for chord in CHORDS]))
-_ROOTS = np.array([chord.root for chord in CHORDS])
-_TEMPLATES = unit(_TONES)
+TONES = classes_of(np.array([chord.mask for chord in CHORDS]))
+ROOTS = np.array([chord.root for chord in CHORDS])
+_TEMPLATES = unit(TONES)
 _RARITY = np.tile([0, 0, 0.03, 0.06], 12)
 
 _REACH = 8  # strokes on either side
@@ -76,9 +76,9 @@ def harmonies_of(analysis: Analysis, is_tune: NDArray[np.bool_]) -> list[HeardHa
     around = sums.take(numbers + _KEY_REACH + 1, 0, mode="clip")
     around -= sums.take(numbers - _KEY_REACH, 0, mode="clip")
     outside = 1 - SCALES[(around @ SCALES.T).argmax(1)]
-    fits = unit(np.sqrt(classes)) @ _TEMPLATES.T - _RARITY - _OUT_OF_KEY * outside @ _TONES.T
+    fits = unit(np.sqrt(classes)) @ _TEMPLATES.T - _RARITY - _OUT_OF_KEY * outside @ TONES.T
     bass_classes = np.array([-1 if bass is None else bass % 12 for bass in basses])
-    fits += _OVER_ITS_ROOT * (bass_classes[:, None] == _ROOTS)
+    fits += _OVER_ITS_ROOT * (bass_classes[:, None] == ROOTS)
     chords = [CHORDS[best] for best in fits.argmax(1).tolist()]
     return list(map(HeardHarmony, firsts, edges[1:].tolist(), chords, basses, around))
 
