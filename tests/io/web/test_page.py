@@ -437,7 +437,7 @@ def test_mapping_by_moving_tells_the_kind_of_control(jack, serve, visit):
 def test_a_large_file_shows_its_progress(serve, visit, tmp_path):
     page = visit(serve("--web", 0))
     page.evaluate(NOTE_PROGRESS)
-    (tmp_path / "a.mid").write_bytes(many_phrases(30_000))
+    (tmp_path / "a.mid").write_bytes(many_phrases(16_000))
     page.set_input_files("#file", tmp_path / "a.mid")
     expect(page.locator("#messages")).to_contain_text("Learned")
     shares = [int(text.split()[-1][:-1]) for text in page.evaluate("said") if "Reading" in text]

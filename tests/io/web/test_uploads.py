@@ -117,7 +117,7 @@ def test_stopping_does_not_wait_for_a_file_that_is_being_read(serve):
         return subprocess.run(command, capture_output=True, text=True).stdout.strip()
 
     with connect(station) as connection:
-        connection.request("POST", "/learn", many_phrases(30_000))
+        connection.request("POST", "/learn", many_phrases(16_000))
         subprocess.run(["kill", "-STOP", pid := eventually(reader)], check=True)  # it never ends
         station.process.terminate()
         assert station.process.wait(30) == 0 and not is_running(pid)
