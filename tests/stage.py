@@ -1,15 +1,18 @@
 """A conversation on the virtual clock, and a listener's own reading of what it plays."""
 
 import itertools
+from functools import partial
 
-from risposta.control.commands import read_message
-from risposta.control.preset import read_preset
-from risposta.conversation.effects import Answering, Heard, Problem, Sound
-from risposta.conversation.router import Router
-from risposta.conversation.virtual import VirtualStage
+from risposta.control.arguments import Message
+from risposta.conversation.effects import Sound
+from risposta.conversation.reports import Answering, Heard, Problem
 from risposta.music.notes import Note, moves
 from risposta.music.phrase import Phrase
 from risposta.music.roles import CLICK
+from risposta.offline.session import Session
+from risposta.session.commands.table import read_message
+from risposta.session.preset_reading import read_preset
+from risposta.session.start import Start
 from tests.bench import duet
 
 TUNE = [60, 62, 64, 65, 67, 64, 62, 67, 69, 65, 62, 60]
@@ -51,19 +54,14 @@ def assert_playable(notes):
     assert all(a.end <= b.start for a, b in itertools.pairwise(by_pitch) if a.pitch == b.pitch)
 
 
-class Stage(VirtualStage):
+class Stage(Session):
     def __init__(self, seed=0, drafts_ahead=True, **preset):
-        self.effects, self.notes, self.sounding, self.wire = [], [], {}, None
-        super().__init__(self._record, read_preset("test", preset), seed, drafts_ahead)
-        self.wire = Router(self.conversation, self._record, self._act)
-
-    def _act(self, message):
-        self.wire.command(self.now, message, "map")
+        self.effects, self.notes, self.sounding = [], [], {}
+        super().__init__(Start.of(read_preset("test", preset)), seed, drafts_ahead)
+        self.listeners.append(self._record)
 
     def _record(self, effect):
         self.effects.append(effect)
-        if self.wire:
-            self.wire.watch(effect, self.now)
         if isinstance(effect, Sound) and effect.part != CLICK:
             key = effect.channel, effect.pitch
             if effect.velocity:
@@ -89,11 +87,25 @@ class Stage(VirtualStage):
         return [effect.text for effect in self.of(Problem)]
 
     def send(self, name, *arguments):
-        self.wire.command(self.now, read_message(name, arguments), "osc")
+        self.take(read_message(name, arguments), "osc")
         self.wait(0)
 
+    def switch(self, preset):
+        self.carry_out(Message("preset", (preset,)), "osc")
+
+    def play_moves(self, played):
+        """Straight to the listener, past the router."""
+        note, pedal = self.conversation.note, self.conversation.listener.pedal
+        self.run_through(
+            (
+                time,
+                partial(pedal, time, value) if pitch is None else partial(note, time, pitch, value),
+            )
+            for time, pitch, value in played
+        )
+
     def midi(self, *message, source="keyboard"):
-        self.wire.midi(self.now, message, source)
+        self.router.midi(self.now, message, source)
         self.wait(0)
 
     def perform(self, *parts, source="keyboard"):
@@ -112,7 +124,7 @@ class Stage(VirtualStage):
 
     def call(self, pitches, **manner):
         """Play a line, and return as its last key comes up."""
-        self.play(moves(line(pitches, self.now, **manner)))
+        self.play_moves(moves(line(pitches, self.now, **manner)))
         return self.now
 
     def hear_out(self):

@@ -9,12 +9,12 @@ import pytest
 import risposta_engine
 from risposta.cli.arguments import parse
 from risposta.cli.main import main
-from risposta.cli.setup import phrases_to_learn, preset_from
-from risposta.control.commands import COMMANDS
+from risposta.cli.setup import phrases_to_learn, start_from
 from risposta.control.options import OPTIONS
 from risposta.control.settings import SETTINGS
 from risposta.daemon.options import read_options
 from risposta.io.mqtt import sharing
+from risposta.session.commands.table import COMMANDS
 from tests.io.files.midi_forms import CLEAN
 from tests.needs import ROOT
 
@@ -73,7 +73,7 @@ def test_the_command_lines_work():
     for words in commands:
         flags = parse(words)
         if flags.command in ("serve", "doctor"):  # these would take real ports and brokers
-            preset = preset_from(flags)
+            preset = start_from(flags)
             read_options(preset.options)
             assert bool(phrases_to_learn(preset)) == ("--learn" in words)
         elif flags.command != "ports":

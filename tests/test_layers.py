@@ -19,8 +19,9 @@ LAYERS = [
     ["music"],
     ["control", "composer", "sound"],
     ["conversation"],
+    ["session"],
     ["io"],
-    ["worker"],
+    ["worker", "offline"],
     ["daemon"],
     ["cli"],
 ]
@@ -43,7 +44,7 @@ def test_each_package_imports_only_from_below_and_the_lower_ones_are_pure():
         height = HEIGHT[parts[0]]
         for level, name in imports(path):
             assert level < len(parts) or HEIGHT[name] < height, (path, name)
-            assert level or height > HEIGHT["conversation"] or name not in IMPURE, (path, name)
+            assert level or height > HEIGHT["session"] or name not in IMPURE, (path, name)
 
 
 def test_the_engine_needs_only_numpy():
@@ -93,8 +94,8 @@ def test_only_the_conductor_changes_the_transport():
 
 # Inside the conversation, each of these imports only from those before it.
 CONVERSATION = [
-    "effects", "stepping", "setup", "memory", "time", "listening", "voices", "conductor", "input",
-    "conversation", "router", "narration", "recorder", "virtual",
+    "reports", "effects", "narration", "setup_reports", "setup", "memory", "time", "listening",
+    "voices", "conductor", "input", "conversation", "router", "recorder",
 ]  # fmt: skip
 COMPOSER = ["memory", "taste", "frame", "line", "voicing", "composer", "progressions"]
 LAYERS_INSIDE = {"conversation": CONVERSATION, "composer": COMPOSER}
@@ -122,7 +123,7 @@ def test_a_key_press_reaches_few_objects(mode):
             if not is_asked:
                 reached[id(whose)] = type(whose).__name__
 
-    stage.wire = None  # which is not part of the conversation
+    stage._watchers.clear()  # which are the session's
     for pitch in TUNE:
         sys.setprofile(watch)
         stage.conversation.note(stage.now, pitch, 80)

@@ -15,15 +15,15 @@ import pytest
 import risposta_engine
 from risposta.cli.arguments import parse
 from risposta.cli.main import main
-from risposta.cli.setup import preset_from
+from risposta.cli.setup import start_from
 from risposta.control.charts import read_chart
-from risposta.control.commands import COMMANDS
 from risposta.control.settings import SETTINGS
 from risposta.conversation.effects import Store
 from risposta.daemon.options import read_options
 from risposta.io.files.presets import load_file
 from risposta.music.notes import tops
 from risposta.music.phrase import Context, Phrase
+from risposta.session.commands.table import COMMANDS
 from tests import needs
 from tests.io.files.midi_forms import CLEAN
 from tests.io.store.test_store import stored, visit
@@ -97,7 +97,7 @@ def test_a_bank_of_the_second_release_opens_whole_with_its_harmony(serve, tmp_pa
 def test_its_presets_play_and_its_trade_still_waits_for_the_gap(release):
     for path in (release / "presets").glob("*.toml"):
         stage = Stage()
-        stage.conversation.switch(0, load_file(path))
+        stage.switch(load_file(path))
         released = stage.call(TUNE)
         stage.wait(6)
         assert stage.notes and not stage.problems
@@ -109,7 +109,7 @@ def test_its_presets_play_and_its_trade_still_waits_for_the_gap(release):
 def test_every_preset_of_each_release_plays(each_release):
     for path in (each_release / "presets").glob("*.toml"):
         stage = Stage()
-        stage.conversation.switch(0, load_file(path))
+        stage.switch(load_file(path))
         stage.call([(48, 52, pitch) for pitch in TUNE])
         if path.stem == "pedal":
             stage.midi(0xB0, 67, 127)
@@ -136,7 +136,7 @@ def test_each_manuals_examples_run(each_release, tmp_path, monkeypatch):
         ["demo", "--preset", "example.toml"],
     ]:
         if (flags := parse(words)).command in ("serve", "doctor"):
-            read_options(preset_from(flags).options)
+            read_options(start_from(flags).options)
         else:
             assert main(words) == 0, words
     names = re.findall(r"^\| `(\w+)` \|", (release / "docs" / "settings.md").read_text(), re.M)

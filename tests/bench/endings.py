@@ -6,8 +6,8 @@ python -m tests.bench.endings FOLDER [EVERY]      with EVERY, only one song in s
 import sys
 from pathlib import Path
 
+from risposta.control.arguments import Message
 from risposta.control.charts import choose_song
-from risposta.control.commands import Message
 from risposta.errors import Refusal
 from risposta.io.files.charts import chart_in
 from tests.conversation.band import Gig
@@ -30,7 +30,7 @@ def charts_in(folder):
 def last_root(chart):
     gig = Gig(arrangement="intro head fours head", drafts_ahead=False)
     gig.conversation.learn([phrase_of(TUNE)])
-    gig.conversation.command(0, Message("chart", (chart,)))
+    gig.take(Message("chart", (chart,)))
     gig.send("start")
     gig.end()
     assert not gig.conversation.timeline.transport.has_begun and gig.part("answer")

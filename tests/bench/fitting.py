@@ -15,6 +15,7 @@ import sys
 from multiprocessing import Pool
 from pathlib import Path
 
+from risposta.control.layers import Layers
 from tests.bench.common import KEPT_OUT, pieces_in, sized
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -24,7 +25,6 @@ import numpy as np
 from risposta.composer.composer import compose
 from risposta.composer.memory.corpus import Corpus
 from risposta.composer.taste import PREFERENCES, fitted
-from risposta.control.preset import Preset
 from risposta.conversation.setup import Setup
 from risposta.music.notes import Note
 from risposta.music.phrase import Phrase
@@ -32,7 +32,7 @@ from risposta.music.request import Request
 from tests.bench import duet
 
 NAMES = [name for name, preference in PREFERENCES.items() if preference.is_fitted]
-STYLE = Setup(lambda _: None, Preset()).style(120)
+STYLE = Setup(lambda _: None, Layers()).style(120)
 ROUNDS, AVERAGED, ANSWERS_A_CALL = sized(24, 1), 16, 3
 BATCH = 15  # pieces in a round
 TRUSTS = sized((0.5, 0.75, 1.0, 1.25), (1.0,))  # powers to which a half's weights are raised

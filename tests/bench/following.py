@@ -14,7 +14,7 @@ from contextlib import closing
 
 import numpy as np
 
-from risposta.control.preset import read_preset
+from risposta.control.layers import Layers
 from risposta.conversation.conversation import Conversation
 from risposta.music.notes import moves
 from tests.bench.common import seconds_used
@@ -58,7 +58,7 @@ def drifting(station, jack, seconds):
     for what, is_searching in (("following", False), ("searching for a pulse", True)):
         costs = []
         for _ in range(10):
-            tracker = Conversation(lambda _: None, read_preset("bench", {}), 0).tracker
+            tracker = Conversation(lambda _: None, Layers(), 0).tracker
             for at, _ in onsets:
                 began = time.perf_counter()
                 tracker.hear(at - onsets[0][0], is_searching)

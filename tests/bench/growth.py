@@ -11,13 +11,13 @@ import itertools
 import time
 
 from risposta.cli.arguments import parse
-from risposta.control.commands import read_message
-from risposta.control.mapping import read_mapping
 from risposta.errors import Refusal
 from risposta.io.addresses import read_address
-from risposta.io.files.access import lines_of
+from risposta.io.files.access import text_of
 from risposta.io.files.charts import load_chart
 from risposta.io.mqtt.broker import read_broker
+from risposta.session.commands.mapping import read_mapping
+from risposta.session.commands.table import read_message
 from tests.bench.common import sized
 
 PIECES = [
@@ -37,7 +37,7 @@ ENDS = ["", "@=stop", "|"]
 READERS = {
     "chart": (load_chart, 15_900),
     "map": (read_mapping, 60_000),
-    "lines": (lambda text: lines_of(text.encode()), 60_000),
+    "lines": (lambda text: text_of(text.encode()), 60_000),
     "address": (lambda text: read_address("osc", text), 60_000),
     "broker": (lambda text: read_broker(text, "", ""), 60_000),
     "flag": (lambda text: parse(["ports", text]), 60_000),

@@ -2,7 +2,7 @@
 
 python -m tests.bench.hall month [DAYS]    visitors, banks and accidents, on the virtual clock
 python -m tests.bench.hall kills [COUNT]   what is left after kills at random moments
-python -m tests.bench.hall rest            processor load at night, and while the clock is sent
+python -m tests.bench.hall rest            processor load at night, and that a call then wakes it
 python -m tests.bench.hall flood           the drums under 2,000 notes a second
 """
 
@@ -14,14 +14,13 @@ import sys
 import tempfile
 import time
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 
-from risposta.control.commands import read_line
-from risposta.conversation.effects import Answering, Changed
-from risposta.conversation.virtual import VirtualStage
+from risposta.conversation.reports import Answering, Changed
 from risposta.daemon.recall import Recall
 from risposta.daemon.resuming import Resuming
 from risposta.io.files.duet import read_duet
@@ -31,12 +30,15 @@ from risposta.io.store.store import MemoryStore
 from risposta.io.takes.folder import TakesFolder
 from risposta.io.takes.stretches import Stretches
 from risposta.music.notes import moves, tops
+from risposta.offline.session import Session
+from risposta.session.commands.table import read_line
+from risposta.session.start import Start
 from tests.bench.common import sized
 from tests.bench.corpora import generated
 from tests.bench.soak import megabytes
 from tests.bench.sound import load_during, running
 from tests.live import Jack, Station, patched
-from tests.stage import line
+from tests.stage import TUNE, line
 
 DAY = 86_400
 # It writes far more often than it would, so that kills fall in the middle of writes.
@@ -48,16 +50,18 @@ stretches.SILENCE = 0.1
 """)
 
 
-class Hall(VirtualStage):
+class Hall(Session):
     """With a real store, real takes and a real set-up file."""
 
     def __init__(self, folder):
-        preset, self.rng, self.invited = load_named("installation"), random.Random(0), 0
+        start, self.rng, self.invited = Start.of(load_named("installation")), random.Random(0), 0
+        self.answered = self.unanswered = 0
         self.store = MemoryStore(folder / "memory.db", 200e6, print)
         self.takes = TakesFolder(folder / "takes", 1e6)
         self.stretches = Stretches(lambda at: self.conversation.timeline.beat_of(at))
-        self.resuming = Resuming(folder / "setup.toml", preset)
-        super().__init__(self.tell, preset, 0, drafts_ahead=False)
+        self.resuming = Resuming(folder / "setup.toml", start)
+        super().__init__(start, 0)
+        self.listeners.append(self.tell)
         self.conversation.memory.is_stored = True
         self.recall = Recall(self.conversation, self.store, lambda: None, print)
         self.do("hours mon-sun 10:00-18:00", "keep 600")
@@ -65,14 +69,20 @@ class Hall(VirtualStage):
     def tell(self, effect):
         self.store.tell(effect)
         self.stretches.tell(effect, self.now)
-        self.invited += isinstance(effect, Answering) and effect.invitation
+        if isinstance(effect, Answering):
+            self.invited += effect.invitation
+            self.answered += not effect.invitation
         if isinstance(effect, Changed) and effect.name == "bank":
             self.recall.start()
 
     def do(self, *lines):
         for text in lines:
-            self.conversation.command(self.now, read_line(text))
+            self.take(read_line(text))
         self.conversation.advance(self.now)
+
+    def play_line(self, pitches, **manner):
+        played = moves(line(pitches, self.now, **manner))
+        self.run_through((move.time, partial(self.conversation.note, *move)) for move in played)
 
     def visit(self):
         """The seconds that each plain exchange took."""
@@ -84,11 +94,21 @@ class Hall(VirtualStage):
             for pitch in (48, 55, 64) * 2:
                 self.conversation.note(self.now, pitch, 80)
                 self.run_until(self.now + 0.05)
+        if accident == 2:  # has it play along with some chords
+            self.do("mode along")
+            answers = self.answered
+            self.play_line(
+                [(48, 52, 55), (45, 48, 52), (41, 45, 48), (43, 47, 50)] * 4, step=2, held=1
+            )
+            self.unanswered += self.answered == answers
+            self.do("mode answer")
         for _ in range(4):
-            self.play(moves(line(generated(14, rng.randrange(10**6)), self.now)))
-            began = time.process_time()
+            self.play_line(generated(14, rng.randrange(10**6)))
+            answers, began = self.answered, time.process_time()
             self.run_until(self.now + 12)
-            costs += [time.process_time() - began] * (accident > 1)
+            if accident > 1:
+                costs.append(time.process_time() - began)
+                self.unanswered += self.answered == answers
         self.run_until(self.now + 90)
         self.do("band off", "chart")
         self.conversation.listener.pedal(self.now, 0)
@@ -105,7 +125,7 @@ class Hall(VirtualStage):
                 await asyncio.sleep(0.01)
                 costs += self.visit()
                 self.takes.add(self.stretches.take(self.now))
-                self.resuming.write(self.conversation.setup.as_preset())
+                self.resuming.write(self.layers)
         return median(costs)
 
 
@@ -124,9 +144,11 @@ def month(days=30):
                     flush=True,
                 )
         await hall.store.close()
+        print(f"{hall.answered} answers; {hall.unanswered} calls got none")
+        return bool(hall.unanswered)
 
     with tempfile.TemporaryDirectory() as folder:
-        asyncio.run(live(folder))
+        return asyncio.run(live(folder))
 
 
 def kills(count=200):
@@ -170,8 +192,9 @@ def rest():
                 time.sleep(sized(6, 1))
                 jack.heard.clear()
                 load = load_during(station, lambda: time.sleep(sized(12, 1)))
-            print(f"{name}: {load:.1%} of a core")
-        ticks = [at for at, message in jack.heard if message == [0xF8]]
+                ticks = [at for at, message in jack.heard if message == [0xF8]]
+                answer = station.exchange(TUNE, jack.key)  # which must wake it
+            print(f"{name}: {load:.1%} of a core, and then an answer of {len(answer)} notes")
         errors = 1000 * abs(np.diff(ticks) - 1 / 48)
         print(f"99% of the gaps between ticks are within {np.quantile(errors, 0.99):.1f} ms")
 

@@ -18,12 +18,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
-from risposta.control.preset import Preset
-from risposta.conversation.effects import Answering
-from risposta.conversation.virtual import VirtualStage
 from risposta.music.notes import Note, moves
 from tests.bench import duet, lineup
 from tests.bench.songs import calls_in
+from tests.stage import Stage
 
 SEEDS = sized((1, 2, 3), (1,))
 TICK = 0.05  # seconds, at which it is noted what sounds
@@ -31,13 +29,12 @@ TEMPOS = np.geomspace(0.9, 1.1, 21)  # by which a reply's bar may differ from it
 
 
 def answers_to(calls, seed):
-    effects = []
-    stage = VirtualStage(effects.append, Preset(settings={"gap": 8.0}), seed)
+    stage = Stage(seed, drafts_ahead=False, gap=8)
     for call in calls:
         began = stage.now
-        stage.play([m._replace(time=began + m.time) for m in moves(call.notes, call.pedal)])
+        stage.play_moves([m._replace(time=began + m.time) for m in moves(call.notes, call.pedal)])
         stage.run_until(stage.now + 60)
-    return [effect.answer.notes() for effect in effects if isinstance(effect, Answering)]
+    return [answer.notes() for answer in stage.answers]
 
 
 def as_it_sounds(call):

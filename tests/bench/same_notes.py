@@ -37,9 +37,8 @@ COMMANDS = ["start", "stop", "answer", "again", "panic", "beat", "downbeat"]
 
 # This runs in each commit, so it uses only what the stage of every commit's tests has.
 PERFORMER = """
-import json, sys
+import json, sys, tomllib
 from risposta.conversation.effects import Sound
-from risposta.io.files.presets import load_named
 from tests.stage import Stage
 
 class Recording(Stage):
@@ -50,8 +49,8 @@ class Recording(Stage):
 
 for seed, (preset, cues) in enumerate(json.load(sys.stdin)):
     heard = []
-    stage = Recording(seed)
-    stage.conversation.switch(0, load_named(preset))
+    with open(f"presets/{preset}.toml", "rb") as file:
+        stage = Recording(seed, **tomllib.load(file))
     for time, kind, arguments in cues:
         stage.run_until(time)
         getattr(stage, kind)(*arguments)

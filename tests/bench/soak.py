@@ -1,11 +1,8 @@
-"""Long runs.
+"""A long run on the real parts, with a fault before or during every call.
 
-python -m tests.bench.soak virtual [CALLS]    memory use on the virtual clock
-python -m tests.bench.soak along [MINUTES]    the same while playing along
-python -m tests.bench.soak live [MINUTES]     a fault before or during every call, on the real parts
+python -m tests.bench.soak [MINUTES]
 """
 
-import gc
 import itertools
 import os
 import random
@@ -17,52 +14,15 @@ from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
-from risposta.control.preset import Preset
-from risposta.conversation.effects import Answering, Sound
-from risposta.conversation.virtual import VirtualStage
 from risposta.io.osc.packets import build
 from risposta.io.store.memory_file import MemoryFile, Shelf
-from risposta.music.notes import moves, tops
+from risposta.music.notes import tops
 from tests.bench.corpora import generated
 from tests.live import ON_JACK, Broker, Jack, Station, eventually
-from tests.stage import line
 
 
 def megabytes(pid="self"):
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
-
-
-def virtual(calls=10_000):
-    seen = Counter()
-    stage = VirtualStage(lambda effect: seen.update([type(effect)]), Preset(), 0, drafts_ahead=True)
-    print("  calls  answers  chords  resident MB  Python objects")
-    for turn in range(1, int(calls) + 1):
-        stage.play(moves(line(generated(8 + turn % 17, turn), stage.now)))
-        stage.run_until(stage.now + 30)
-        if turn % (calls // 10) == 0:
-            gc.collect()
-            chords, objects = stage.conversation.memory.chords, sys.getallocatedblocks()
-            print(
-                f"{turn:7}{seen[Answering]:9}{chords:8}{megabytes():13.1f}{objects:16}", flush=True
-            )
-    return seen[Answering] != calls
-
-
-def along(minutes=60):
-    seen, rng = Counter(), random.Random(0)
-    preset = Preset(settings={"mode": "along"})
-    stage = VirtualStage(lambda effect: seen.update([type(effect)]), preset, 0)
-    print("minutes  notes played  chords  resident MB  Python objects")
-    for bar in range(1, int(minutes * 30) + 1):
-        start, root = 2.0 * (bar - 1), rng.choice([41, 43, 45, 48, 50])
-        figure = [root + rng.choice([0, 7, 12, 14, 19]) for _ in range(8)]
-        stage.play(moves(line(figure, start, held=0.95)))
-        if bar % (minutes * 3) == 0:
-            gc.collect()
-            chords, objects = stage.conversation.memory.chords, sys.getallocatedblocks()
-            notes = seen[Sound] // 2
-            print(f"{bar / 30:7.0f}{notes:14}{chords:8}{megabytes():13.1f}{objects:16}", flush=True)
-    return not seen[Sound]
 
 
 class Faults:
@@ -205,8 +165,4 @@ def idle(station):
 
 
 if __name__ == "__main__":
-    match sys.argv[1:]:
-        case ["virtual" | "along" | "live" as kind, *amount] if len(amount) < 2:
-            sys.exit({"virtual": virtual, "along": along, "live": live}[kind](*map(float, amount)))
-        case _:
-            sys.exit(__doc__)
+    sys.exit(live(*map(float, sys.argv[1:])))

@@ -7,6 +7,7 @@ import pytest
 
 from risposta.cli.main import main
 from tests.control.test_chart_exports import SONGS, chord, measures, zipped
+from tests.control.test_charts import SAVED_AS
 from tests.io.files.midi_forms import END, smf
 
 SHEET = "{title: Été}\n{tempo: 90}\n[Bø7]la [E°7]la\n"
@@ -18,8 +19,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     Path("songs.html").write_text(f'<a href="{SONGS}">list</a>')
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(("encoding", "newline"), SAVED_AS)
 def test_it_prints_what_was_understood_and_warns_apart(capsys, encoding, newline):
     Path("sheet").write_bytes(SHEET.replace("\n", newline).encode(encoding))
     assert main(["chart", "sheet"]) == 0

@@ -11,8 +11,8 @@ import pytest
 
 from risposta.cli.main import main
 from risposta.cli.setup import phrases_to_learn
-from risposta.control.preset import Preset
 from risposta.music.notes import Note
+from risposta.session.start import Start
 from tests import needs
 from tests.io.files.midi_forms import CLEAN, FORMS, smf
 from tests.live import QUIET, end, eventually, risposta
@@ -79,15 +79,15 @@ def test_one_bad_file_in_a_folder_does_not_stop_the_rest(capsys):
     Path("songs/more").mkdir(parents=True)
     Path("songs/a.mid").write_text("not music")
     Path("songs/more/B.MID").write_bytes(smf(bytes.fromhex("00902850 50902950 50902a")))
-    (phrase,) = phrases_to_learn(Preset(learn=("songs",)))
+    (phrase,) = phrases_to_learn(Start(learn=("songs",)))
     assert heard_tops(phrase.notes()) == [40, 41]
     said = capsys.readouterr().err
     assert "skipped songs/a.mid" in said and "B.MID is truncated" in said
 
 
 def test_a_file_named_twice_is_learned_twice():
-    once = phrases_to_learn(Preset(learn=("in.mid",)))
-    assert len(phrases_to_learn(Preset(learn=("in.mid", "in.mid")))) == 2 * len(once) > 0
+    once = phrases_to_learn(Start(learn=("in.mid",)))
+    assert len(phrases_to_learn(Start(learn=("in.mid", "in.mid")))) == 2 * len(once) > 0
 
 
 def test_an_empty_folder_is_warned_of_once(capsys):

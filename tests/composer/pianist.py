@@ -84,7 +84,7 @@ def converse(stage, way, count=4):
     """The calls, each with the notes of its answer."""
     pairs = []
     for number in range(count):
-        stage.play((call := four_bars(way, number)).moves(stage.now))
+        stage.play_moves((call := four_bars(way, number)).moves(stage.now))
         pairs.append((call, stage.hear_out()))
     return pairs
 

@@ -58,7 +58,7 @@ class Fours:
         for start in range(first, first + 2 * TURN * turns, 2 * TURN):
             call = list(player(lambda beat, start=start: self.chord_at(start + beat), rng))
             times = [((start + beat) * BEAT, pitch) for beat, pitch in call]
-            self.stage.play(moves(Note(at, at + 0.2, pitch, 80) for at, pitch in times))
+            self.stage.play_moves(moves(Note(at, at + 0.2, pitch, 80) for at, pitch in times))
             self.calls.append(call)
         self.stage.run_until((first + 2 * TURN * turns) * BEAT)
         tops = [max(chord, key=lambda note: note.pitch) for chord in heard_chords(self.stage.notes)]

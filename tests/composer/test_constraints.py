@@ -41,7 +41,7 @@ def test_random_playing_under_random_settings(seed):
         keep=rng.choice([100, 5000]),
     )
     for turn in range(1, 6):
-        stage.play(random_playing(rng, stage.now))
+        stage.play_moves(random_playing(rng, stage.now))
         notes = stage.hear_out()
         heard, answer = heard_tops(notes), stage.answers[-1]
         assert len(stage.answers) == turn

@@ -10,7 +10,8 @@ import pytest
 
 from risposta.composer.composer import compose
 from risposta.composer.memory.corpus import Corpus
-from risposta.conversation.effects import Compose, Revised, Sound
+from risposta.conversation.effects import Compose, Sound
+from risposta.conversation.reports import Revised
 from risposta_engine import Constraints, CountTable, prepare
 from tests.stage import TUNE, Stage, heard_tops
 

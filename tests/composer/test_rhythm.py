@@ -43,7 +43,7 @@ def test_the_rhythm_is_made_of_the_players_own_durations(pattern):
     for pitch, ticks in zip(TUNE * 2, itertools.cycle(pattern)):
         notes += line([pitch], start, ticks * 0.05)
         start += ticks * 0.05
-    stage.play(moves(notes))
+    stage.play_moves(moves(notes))
     ticks = ticks_of(stage.hear_out(), 100)
     assert {b - a for a, b in itertools.pairwise(ticks)} == set(pattern)
 

@@ -239,7 +239,7 @@ def test_in_beats_a_chord_keeps_its_own_length_and_its_bass():
     stage, notes = Stage(beats=16), []
     for bar, four in enumerate(zip(*[iter(TUNE * 2)] * 4, strict=True)):
         notes += line([(48, four[0])], 1.5 * bar, 0.75) + line(four[1:], 1.5 * bar + 0.75)
-    stage.play(moves(notes))
+    stage.play_moves(moves(notes))
     chords = heard_chords(stage.hear_out())
     longs = [(len(a) == 2, b[0].start - a[0].start > 0.5) for a, b in itertools.pairwise(chords)]
     assert fmean(has_bass == is_long for has_bass, is_long in longs) > 0.9 and len(chords) > 14
@@ -247,7 +247,7 @@ def test_in_beats_a_chord_keeps_its_own_length_and_its_bass():
 
 def test_a_note_that_a_new_chord_would_put_outside_ends_there():
     stage = Stage(mode="trade", beats=8, chart="C | C | C | F#", maxorder=0)
-    stage.play(moves([Note(0, 0.4, 60, 80), Note(0.5, 0.9, 67, 80), Note(1, 3.5, 64, 80)]))
+    stage.play_moves(moves([Note(0, 0.4, 60, 80), Note(0.5, 0.9, 67, 80), Note(1, 3.5, 64, 80)]))
     stage.wait(4.4)
     assert len(heard_tops(stage.notes)) >= 3
     assert all(note.pitch % 12 in (6, 10, 1) for note in stage.notes if note.end > 6.01)

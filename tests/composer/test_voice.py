@@ -54,7 +54,7 @@ def test_each_chord_keeps_its_own_length_and_accent():
         under, span, velocity = gestures[top]
         notes += line([(*under, top)], start, span, 1, velocity)
         start += span
-    stage.play(moves(notes))
+    stage.play_moves(moves(notes))
     answer = stage.hear_out()
     by_size = {len(under) + 1: (span, velocity) for under, span, velocity in gestures.values()}
     for chord, span in zip(heard_chords(answer), spans(answer), strict=False):
@@ -80,7 +80,7 @@ def test_the_pedal_is_folded_into_lengths_as_deep_as_it_is():
 def test_a_pedal_left_down_rings_within_a_harmony_and_not_across():
     stage = Stage(length=40)
     notes = line([60, 64, 67, 72, 64, 67, 61, 65, 68, 73, 65, 60], held=0.3)
-    stage.play(moves(notes, [Pedal(0, 127)]))
+    stage.play_moves(moves(notes, [Pedal(0, 127)]))
     answer = stage.hear_out()
     assert max(note.end - note.start for note in answer) > 0.5
     for a, b in itertools.combinations(answer, 2):
@@ -110,7 +110,7 @@ def test_a_key_that_was_held_rings_on_to_its_own_end():
     """Each bass lasts 0.9 s, though the answer's last chord comes sooner than that."""
     for seed in range(6):
         stage = Stage(seed, length=7)
-        stage.play(moves(line(TUNE, step=0.15) + line([36, 43, 41, 38], step=0.45, held=2)))
+        stage.play_moves(moves(line(TUNE, step=0.15) + line([36, 43, 41, 38], step=0.45, held=2)))
         basses = [note for note in stage.hear_out() if note.pitch < 50]
         last = max(basses, key=lambda note: note.start)
         assert last.end - last.start > 0.8

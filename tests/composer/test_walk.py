@@ -25,7 +25,7 @@ def practised(seed=0, **preset):
 
 def first_answer(name, size, seed, **preset):
     stage = Stage(seed, **preset)
-    stage.play(moves(tune(name, size)))
+    stage.play_moves(moves(tune(name, size)))
     return heard_tops(stage.hear_out())
 
 
@@ -127,7 +127,7 @@ def test_it_ends_as_the_player_ends_phrases():
         for pitches in (TUNE, OTHER_TUNE, TUNE[3:] + OTHER_TUNE[:4]):
             close = (pitches[-1] - 12, pitches[-1] - 5, pitches[-1])
             ending = line([close], stage.now + 0.25 * len(pitches) - 0.25, step=1)
-            stage.play(moves(line(pitches[:-1], stage.now) + ending))
+            stage.play_moves(moves(line(pitches[:-1], stage.now) + ending))
             last = heard_chords(stage.hear_out())[-1]
         closed += len(last) == 3 and last[0].end - last[0].start > 0.5
     assert closed >= 8
@@ -140,7 +140,7 @@ def test_an_accompaniment_keeps_its_pulse_and_its_held_bass():
         waltz += line(pitches, bar * 0.9, 0.3)
     for seed in range(5):
         stage = Stage(seed)
-        stage.play(moves(waltz))
+        stage.play_moves(moves(waltz))
         chords = heard_chords(stage.hear_out())
         basses = [i for i, chord in enumerate(chords) if len(chord) == 2]
         assert fmean(b - a == 3 for a, b in itertools.pairwise(basses)) > 0.6

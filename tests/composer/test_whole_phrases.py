@@ -9,7 +9,8 @@ from statistics import fmean
 import numpy as np
 import pytest
 
-from risposta.conversation.effects import Revised, Sound
+from risposta.conversation.effects import Sound
+from risposta.conversation.reports import Revised
 from risposta.errors import Refusal
 from risposta.music.notes import moves, tops
 from risposta.music.request import Backing
@@ -82,7 +83,7 @@ def test_the_tune_supplies_the_third_that_an_open_figure_leaves_out():
         roots = [HANDS[name][0] for name in call.names for _ in BALLAD.figure]
         open_fifths = zip(call.left, roots, itertools.cycle((0, 7, 12, 19, 12, 19, 12, 7)))
         call.left[:] = [note._replace(pitch=root + up) for note, root, up in open_fifths]
-        stage.play(call.moves(stage.now))
+        stage.play_moves(call.moves(stage.now))
         stage.hear_out()
         answer, chords = stage.answers[-1], Backing(changes=stage.answers[-1].harmonies)
         for (start, end), pitch in zip(
@@ -162,13 +163,13 @@ def test_it_adds_no_accompaniment_of_its_own_with(preset):
 
 def test_a_fragment_gets_no_accompaniment_forced_on_it():
     stage, call = Stage(), four_bars(BALLAD, 0)
-    stage.play(moves(sorted(note for note in call.tune + call.left if note.start < 3.2)))
+    stage.play_moves(moves(sorted(note for note in call.tune + call.left if note.start < 3.2)))
     assert stage.hear_out() and not stage.answers[0].harmonies
 
 
 def carrying_on(seconds, **preset):
     stage, call = Stage(mode="continuous", **preset), four_bars(BALLAD, 0)
-    stage.play(call.moves(0))
+    stage.play_moves(call.moves(0))
     stage.wait(seconds)
     return stage, call
 
@@ -187,7 +188,7 @@ def test_a_line_that_goes_on_passes_through_the_players_earlier_ways_in_the_same
     stage = Stage(mode="continuous")
     earlier = [four_bars(MARCH._replace(bar=BALLAD.bar), number).phrase() for number in range(12)]
     stage.conversation.learn(earlier)
-    stage.play(four_bars(BALLAD, 0).moves(0))
+    stage.play_moves(four_bars(BALLAD, 0).moves(0))
     stage.wait(40)
     notes = sorted(stage.notes)
     assert np.diff([bass.start for bass in basses_of(notes)]) == pytest.approx(BALLAD.bar, rel=0.15)
@@ -209,7 +210,7 @@ def test_a_knob_ends_a_line_that_goes_on_at_a_bar():
 @pytest.mark.parametrize("seed", range(3))
 def test_a_chord_that_is_sent_meanwhile_takes_over_in_both_hands(seed):
     stage, call = Stage(seed, maxorder=3), four_bars(BALLAD, seed)
-    stage.play(call.moves(0))
+    stage.play_moves(call.moves(0))
     stage.wait(3.5)
     stage.send("chord", "Eb")
     sent = stage.now
@@ -248,7 +249,7 @@ def test_whatever_is_sent_before_or_during_a_whole_phrase_it_is_answered(seed):
         way = rng.choice([BALLAD, WALTZ, MARCH])._replace(bar=rng.uniform(0.9, 4))
         call, count = four_bars(way, number, spread=rng.choice([0, 0.07])), len(stage.answers)
         send_any()
-        stage.play(call.moves(stage.now))
+        stage.play_moves(call.moves(stage.now))
         stage.wait(2.1)
         assert len(stage.answers) > count or not stage.conversation.memory.phrases
         for _ in range(3):

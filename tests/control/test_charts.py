@@ -1,17 +1,18 @@
 """Chord names and charts, as people type and paste them."""
 
 import codecs
+import itertools
 import random
 
 import pytest
 
 from risposta.control.charts import read_chart
 from risposta.control.chords import read_chord, read_live_chord
-from risposta.control.commands import read_message
 from risposta.errors import Refusal
 from risposta.io.files.charts import load_chart
 from risposta.music.harmony import mask_of
 from risposta.music.names import read_name
+from risposta.session.commands.table import read_message
 
 SPELLINGS = {
     "C E G": "C c CM Cmaj Cmajor C:maj C/E C/G C:maj/3 C:maj/5 (C) C♮",
@@ -131,8 +132,22 @@ def test_any_text_is_read_or_refused():
     assert 100 < read < 4000
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+SAVED_AS = [
+    *itertools.product(["utf-8", "utf-8-sig", "utf-16"], ["\n", "\r\n", "\r"]),
+    ("cp1252", "\n"),
+    ("cp1252", "\r\n"),
+    ("mac-roman", "\r"),
+]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-be", "utf-16-le", "utf-32"])
+def test_an_encoding_that_no_editor_saves_is_refused_and_never_misread(tmp_path, encoding):
+    (tmp_path / "tune.txt").write_bytes("Été\rBø7 | E°7\rAm | %\r".encode(encoding))
+    with pytest.raises(Refusal, match="save it again as UTF-8"):
+        load_chart("tune.txt", tmp_path)
+
+
+@pytest.mark.parametrize(("encoding", "newline"), SAVED_AS)
 def test_a_file_in_any_usual_encoding(tmp_path, encoding, newline):
     text = newline.join(["Été indien", "", "Bø7\N{NO-BREAK SPACE}| E°7", "Am | %", ""])
     (tmp_path / "tune.txt").write_bytes(codecs.encode(text, encoding))

@@ -3,11 +3,12 @@
 import pytest
 
 from risposta.cli.arguments import parse
-from risposta.control.commands import Message, read_message
-from risposta.control.mapping import read_mapping
+from risposta.control.arguments import Message
 from risposta.control.settings import SETTINGS
 from risposta.errors import Refusal
-from risposta.io.files.access import lines_of
+from risposta.io.files.access import text_of
+from risposta.session.commands.mapping import read_mapping
+from risposta.session.commands.table import read_message
 
 
 @pytest.mark.parametrize(
@@ -99,6 +100,6 @@ def test_text_that_would_make_a_pattern_search_for_hours_is_read_as_any_other():
             read_message(name, ["C" + "\u0301\u0323" * many])
     with pytest.raises(Refusal, match="up to 128 pitches"):
         read_message("chord", ["1 " * many])
-    assert lines_of(b"\r" * many + b"C\r\r\nF")[-2:] == ["C", "F"]
+    assert text_of(b"\r" * many + b"C\r\r\nF").endswith("\nC\nF")
     with pytest.raises(Refusal, match="unrecognized"):
         parse(["ports", "://" * many])

@@ -3,8 +3,8 @@
 import pytest
 
 from risposta.control.charts import MOST_BYTES, read_chart
-from risposta.control.commands import read_message
 from risposta.errors import Refusal
+from risposta.session.commands.table import read_message
 from tests.control.test_chart_exports import book
 from tests.control.test_chart_forms import assert_read_or_refused
 from tests.control.test_charts import played

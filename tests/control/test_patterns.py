@@ -6,9 +6,9 @@ import random
 import pytest
 
 from risposta.composer.line.ruling import machine_of
-from risposta.control.commands import read_line
 from risposta.control.patterns import read_pattern
 from risposta.errors import Refusal
+from risposta.session.commands.table import read_line
 
 CALL, NOTES = (62, 64), (60, 61, 62, 64, 67, 72)
 MOVES = {

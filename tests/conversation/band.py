@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from risposta.control.chords import read_chord
-from risposta.conversation.effects import Changed, Sound
+from risposta.conversation.effects import Sound
+from risposta.conversation.reports import Changed
 from risposta.music.notes import Note
 from tests.conversation.test_echoes import Echoing
 
@@ -52,7 +53,7 @@ class Gig(Echoing):
         return [self.part("bass", at, at + 0.2)[0].pitch % 12 for at in range(first, last, bar)]
 
     def told(self, name):
-        return [effect.value for effect in self.of(Changed) if effect.name == name]
+        return [effect.values[0] for effect in self.of(Changed) if effect.name == name]
 
     def channels(self, name):
         return {sound.channel for sound in self.of(Sound) if sound.part == name}

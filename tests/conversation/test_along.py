@@ -8,9 +8,10 @@ from statistics import fmean, median
 
 import pytest
 
-from risposta.conversation.effects import Answering, Heard, Revised, Sound
+from risposta.conversation.effects import Sound
 from risposta.conversation.listening.cutting import cut_into_phrases
 from risposta.conversation.memory import phrase_id
+from risposta.conversation.reports import Answering, Heard, Revised
 from risposta.music.notes import Note, Pedal, moves, tops
 from risposta.music.phrase import Phrase
 from tests.composer.switching import shows
@@ -40,7 +41,7 @@ def heard_in(notes):
 
     cues = [(time, partial(stage.conversation.note, time, *key)) for time, *key in moves(notes)]
     cues += [(start + 0.025, listen) for start in {note.start for note in notes}]
-    stage.run(sorted(cues, key=lambda cue: cue[0]))
+    stage.run_through(sorted(cues, key=lambda cue: cue[0]))
     return names
 
 
@@ -96,7 +97,7 @@ def test_it_keeps_the_players_pulse(beat):
     stage, rng = along(), random.Random(0)
     figure = [p for low in (48, 45, 41, 43) * 6 for p in (low, low + 7, low + 12, low + 7)]
     notes = line(figure, 1, beat / 2)
-    stage.play(moves(n._replace(start=n.start + rng.gauss(0, 0.008)) for n in notes))
+    stage.play_moves(moves(n._replace(start=n.start + rng.gauss(0, 0.008)) for n in notes))
     off = [
         abs(((n.start - 1.03) / beat * 4 + 0.5) % 1 - 0.5) * beat / 4
         for n in stage.notes
@@ -130,7 +131,7 @@ def test_it_follows_the_players_loudness_and_register():
 def test_it_leaves_room_when_the_player_is_busy_on_top():
     def notes_over(melody):
         stage = along()
-        stage.play(moves(line([C, F, G, C] * 4, step=2, held=1) + melody))
+        stage.play_moves(moves(line([C, F, G, C] * 4, step=2, held=1) + melody))
         return len(stage.notes)
 
     assert 0 < notes_over(line([72, 74, 76, 79, 77, 76, 74, 71] * 16)) < 0.4 * notes_over([])
@@ -160,7 +161,7 @@ def test_stop_holds_until_the_player_has_paused():
 def test_the_left_hand_is_no_part_of_a_call_and_the_answer_follows_it():
     stage = Stage(split="C4", length=24)
     left = [(48, 52, 55)] * 3 + [(42, 46, 49)] * 3
-    stage.play(moves(line(left, step=2, held=1) + line(TUNE, 0.01)))
+    stage.play_moves(moves(line(left, step=2, held=1) + line(TUNE, 0.01)))
     stage.hear_out()
     assert stage.calls == [TUNE] and stage.notes[0].start == pytest.approx(3.56)
     assert {context.mask for context in stage.of(Heard)[0].phrase.contexts()} == {0b10010001}
@@ -173,7 +174,7 @@ def test_the_left_hand_is_no_part_of_a_call_and_the_answer_follows_it():
 
 def test_along_under_a_split_gives_way_to_the_right_hand():
     stage = along(split=60)
-    stage.play(moves(line([C, (41, 45, 48)] * 5, step=2, held=1) + line(TUNE, 8)))
+    stage.play_moves(moves(line([C, (41, 45, 48)] * 5, step=2, held=1) + line(TUNE, 8)))
     assert stage.calls == [TUNE] and not [n for n in stage.notes if n.end > 8.1 and n.start < 11.5]
     assert stage.notes[0].start < 2 and stage.notes[-1].start > 15
 
@@ -186,7 +187,7 @@ def test_random_playing_modes_and_unplugging_leave_no_note_on_and_break_no_rule(
         seed, mode="along", maxorder=4, forbid=[list(run) for run in forbidden], thru=seed % 2
     )
     stage.conversation.learn([phrase_of(TUNE + [p + 12 for p in TUNE])])
-    record, joined, memory = stage._emit, [], []
+    joined, memory = [], []
 
     def check(effect):
         """As each note sounds, against the memory that there was when its answer was asked for."""
@@ -199,9 +200,8 @@ def test_random_playing_modes_and_unplugging_leave_no_note_on_and_break_no_rule(
             joined.append(effect.pitch)
             assert not any(tuple(joined[-len(run) :]) == run for run in forbidden)
             assert not any(tuple(joined[-4:]) in runs(phrase, 4) for phrase in memory)
-        record(effect)
 
-    stage._emit = check
+    stage.listeners.append(check)
     commands = [
         *(("mode", mode) for mode in ("along", "along", "along", "trade", "continuous", "answer")),
         *(
@@ -231,7 +231,7 @@ def test_random_playing_modes_and_unplugging_leave_no_note_on_and_break_no_rule(
             stage.midi(0x90 + rng.randrange(2), pitch, rng.choice([10, 80]))
         stage.wait(rng.choice([0.03, 0.3, 0.7, 1.5]))
         if rng.random() < 0.1:
-            stage.wire.gone(stage.now, "keyboard")
+            stage.router.gone(stage.now, "keyboard")
         elif rng.random() < 0.8:
             stage.midi(0xB0, 123, 0)
             stage.midi(0xB1, 123, 0)
@@ -284,7 +284,7 @@ def test_after_playing_by_ear_the_click_keeps_the_set_tempo():
 def ballad(held, pedalled):
     stage = along()
     pedal = [Pedal(4.3 * bar + at, v) for bar in range(8) for at, v in ((0.02, 0), (0.2, 127))]
-    stage.play(moves(line([C, F, G, C] * 2, step=4.3, held=held), pedal * pedalled))
+    stage.play_moves(moves(line([C, F, G, C] * 2, step=4.3, held=held), pedal * pedalled))
     return stage
 
 
@@ -322,7 +322,7 @@ def song(beats, breath, step=0.25, phrases=8, start=0.0):
 def phrases_over_chords(stage, seconds=90):
     """The first and last beat of each."""
     first, stage.notes = stage.now, []
-    stage.play(moves(line([C, F, G, C] * (seconds // 8), first, step=2, held=1)))
+    stage.play_moves(moves(line([C, F, G, C] * (seconds // 8), first, step=2, held=1)))
     beats = sorted(round(note.start * 2, 2) for note in stage.notes)
     edges = [0, *(i for i in range(1, len(beats)) if beats[i] - beats[i - 1] > 1.2), len(beats)]
     return [(beats[a], beats[b - 1]) for a, b in itertools.pairwise(edges)][1:-1]
@@ -340,7 +340,7 @@ def test_its_phrases_and_breaths_are_as_long_as_those_in_a_learned_file(beats, b
 
 def test_it_begins_its_phrases_where_in_the_bar_the_player_does():
     stage = Stage(mode="trade", beats=16, click=1, mute=1)
-    stage.play(moves(song(4, 4, phrases=2, start=0.75)))
+    stage.play_moves(moves(song(4, 4, phrases=2, start=0.75)))
     stage.run_until(16)
     for name, value in (("mode", "along"), ("beats", 0), ("mute", 0), ("learn", 0)):
         stage.send(name, value)
@@ -352,7 +352,7 @@ def test_by_ear_the_bars_are_where_the_chords_change():
     stage = along(tunes=False, learn=0)
     stage.conversation.learn(cut_into_phrases(moves(song(2, 2)), 0.6))
     comping = [chord for chord in (C, F, G, F) * 6 for _ in range(4)]
-    stage.play(moves(line(comping[1:], 1, step=0.5)))
+    stage.play_moves(moves(line(comping[1:], 1, step=0.5)))
     # Its four quick notes are heard as leading up to the downbeat.
     lasts = [a.start for a, b in itertools.pairwise(stage.notes) if b.start - a.end > 0.5]
     assert len(lasts) > 15 and fmean(abs(at % 2 - 0.53) < 0.02 for at in lasts[4:]) > 0.9
@@ -364,7 +364,7 @@ def test_with_an_empty_memory_it_takes_the_players_rhythm_as_soon_as_there_is_on
         note for bar in range(24) for at in (0, 0.75, 1.5)
         for note in line([(C, F)[bar % 2]], 2 * bar + at, 0.4)
     ]  # fmt: skip
-    stage.play(moves(charleston))
+    stage.play_moves(moves(charleston))
     later = [note for note in stage.notes if note.start > 12]
     assert len(later) > 20 and fmean(note.start % 2 in (0, 0.75, 1.5) for note in later) > 0.9
     assert len({note.pitch for note in later}) > 4
@@ -411,6 +411,6 @@ def test_by_ear_phrases_with_no_breath_between_them_follow_without_a_gap():
     legato = [Note(2 * i + a, 2 * i + a + b, next(pitches), 80) for i in range(24) for a, b in bar]
     stage.conversation.learn([Phrase.of(legato)])
     comping = line([chord for chord in (C, F, G, F) * 8 for _ in range(4)], step=0.5)
-    stage.play(moves(n._replace(start=n.start + rng.uniform(0, 0.02)) for n in comping))
+    stage.play_moves(moves(n._replace(start=n.start + rng.uniform(0, 0.02)) for n in comping))
     gaps = [b.start - a.start for a, b in itertools.pairwise(stage.notes)]
     assert len(stage.answers) > 8 and sum(gap > 1 for gap in gaps) <= 3

@@ -13,15 +13,17 @@ from contextlib import closing, suppress
 
 import pytest
 
-from risposta.control.commands import BUTTONS, COMMANDS, read_message
 from risposta.control.preset import Preset
 from risposta.control.settings import SETTINGS
-from risposta.conversation.effects import Changed, Panic, Pass, Problem, Sound, Store
+from risposta.conversation.effects import Panic, Pass, Sound, Store
 from risposta.conversation.memory import phrase_id
+from risposta.conversation.reports import Changed, Problem
 from risposta.errors import Refusal
-from risposta.io.files.presets import load_named, preset_paths
+from risposta.io.files.presets import preset_paths
 from risposta.io.store.memory_file import Dated, MemoryFile, Shelf
 from risposta.music.roles import LEAD
+from risposta.session.commands import BUTTONS
+from risposta.session.commands.table import COMMANDS, read_message
 from tests.conversation.test_echoes import Echoing
 from tests.stage import TUNE, phrase_of
 
@@ -220,7 +222,7 @@ class Show(Echoing):
 
     def _send_from(self, source, message):
         if source in PATCHES:
-            self.wire.command(self.now, read_message(message[0], message[1:]), source)
+            self.take(read_message(message[0], message[1:]), source)
             self.wait(0)
         else:
             self.midi(*message, source=source)
@@ -234,7 +236,7 @@ class Show(Echoing):
     def unplug(self):
         source = self.rng.choice([*KEYBOARDS, "page 1"])
         self._down = {key: kind for key, kind in self._down.items() if key[0] != source}
-        self.wire.gone(self.now, source)
+        self.router.gone(self.now, source)
 
     def rest(self):
         self.lift("note")
@@ -257,10 +259,8 @@ class Show(Echoing):
         name = self.rng.choice([*ARGUMENTS, "map", "map", "map"])
         arguments, seen = self.rng.choice(ARGUMENTS[name]), len(self.effects)
         phrases = self.conversation.memory.phrases
-        if name == "preset":
-            return self.conversation.switch(self.now, load_named(*arguments))
         try:
-            self.wire.command(self.now, read_message(name, arguments), "osc")
+            self.take(read_message(name, arguments), "osc")
         except Refusal:
             assert name in (
                 "subscribe",
@@ -341,7 +341,7 @@ class Finale(Show):
     def __init__(self, seed):
         super().__init__(seed)
         rng, self.echo = self.rng, None
-        self.conversation.switch(0, Preset(is_whole=True))
+        self.switch(Preset(is_whole=True))
         self.conversation.learn([phrase_of(TUNE)])
         self.send("tempo", 240)
         self.send("band", rng.choice(["all", "all", "all", "off"]))

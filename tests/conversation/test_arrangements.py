@@ -5,11 +5,13 @@ from itertools import pairwise
 
 import pytest
 
-from risposta.control.commands import read_message
-from risposta.conversation.effects import Changed, Position, Sound
+from risposta.conversation.effects import Sound
+from risposta.conversation.reports import Changed
+from risposta.conversation.voices.metronome import Position
 from risposta.errors import Refusal
 from risposta.music.arrangement import STEPS
 from risposta.music.notes import Note
+from risposta.session.commands.table import read_message
 from tests.conversation.band import BAR, BEAT, Gig, noodle
 from tests.stage import OTHER_TUNE, TUNE, phrase_of
 
@@ -33,9 +35,7 @@ class Tune(Gig):
     def _record(self, effect):
         super()._record(effect)
         if isinstance(effect, Changed):
-            self.reports.append(
-                (round(self.now / BEAT, 2), effect.name, effect.value, *effect.more)
-            )
+            self.reports.append((round(self.now / BEAT, 2), effect.name, *effect.values))
 
     def at(self, beat, *command):
         self.run_until(beat * BEAT)
@@ -195,7 +195,7 @@ class Watched(Gig):
     def _record(self, effect):
         super()._record(effect)
         if isinstance(effect, Changed) and effect.name == "turn":
-            self.turn = effect.value
+            self.turn = effect.whose
         elif isinstance(effect, Sound) and effect.velocity and effect.part == "answer":
             self.out_of_turn = self.now
 

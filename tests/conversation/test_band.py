@@ -6,11 +6,12 @@ from statistics import fmean
 
 import pytest
 
-from risposta.control.commands import read_message
-from risposta.conversation.effects import Position, Store
+from risposta.conversation.effects import Store
 from risposta.conversation.voices.band.groove_book import KIT
+from risposta.conversation.voices.metronome import Position
 from risposta.errors import Refusal
 from risposta.music.notes import Note
+from risposta.session.commands.table import read_message
 from tests.conversation.band import BAR, BEAT, POP, Gig, chords_of, comping, noodle, tune
 
 FAR = "Eb | Cm7 | Ab | Bb7"

@@ -65,7 +65,7 @@ def test_it_begins_with_the_player_wherever_they_come_in(first, said):
 
 def test_it_follows_the_player_without_gaining_or_losing_a_tick():
     stage = DrumMachine(rubato=1)
-    stage.play(moves(playing(DRIFTING + 0.77)))
+    stage.play_moves(moves(playing(DRIFTING + 0.77)))
     beats = np.array(list(stage.beats().values()))
     assert len(beats) == 128 and np.abs(beats - DRIFTING[:128] - 0.77).max() < 0.05
     assert stage.said == ["start"] and np.diff([time for _, time in stage.played]).min() > 0.012

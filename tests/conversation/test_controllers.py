@@ -2,9 +2,11 @@
 
 import pytest
 
-from risposta.control.mapping import read_mapping, spelled
-from risposta.conversation.effects import Changed, Moved
+from risposta.control.mapping import spelled
+from risposta.conversation.effects import Moved
+from risposta.conversation.reports import Changed
 from risposta.errors import Refusal
+from risposta.session.commands.mapping import read_mapping
 from tests.stage import Stage
 
 

@@ -38,7 +38,7 @@ class Echoing(Stage):
                 return super().run_until(time)
             super().run_until(due if deadline is None else min(due, deadline))
             if self._coming and self._coming[0][0] <= self.now:
-                self.wire.midi(self.now, heapq.heappop(self._coming)[2], "keyboard")
+                self.router.midi(self.now, heapq.heappop(self._coming)[2], "keyboard")
 
 
 @pytest.mark.long(quick=9)
@@ -99,7 +99,7 @@ def test_an_echo_that_is_switched_off_is_forgotten():
     stage.perform((line(TUNE), 1))
     stage.wait(20)
     stage.echo = None
-    stage.play(moves(line(TUNE, stage.now)))
+    stage.play_moves(moves(line(TUNE, stage.now)))
     stage.wait(0.6 + 2.3)
     pitch = stage.answers[-1].symbols[8]
     stage.perform((line([pitch], stage.now), 1))

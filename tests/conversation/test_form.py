@@ -2,7 +2,8 @@
 
 import pytest
 
-from risposta.conversation.effects import Changed, Position
+from risposta.conversation.reports import Changed
+from risposta.conversation.voices.metronome import Position
 from risposta.music.meter import Bars
 from risposta.music.notes import moves
 from tests.conversation.test_trade import BEAT, on_beats, starts
@@ -48,12 +49,15 @@ def test_a_turn_is_whole_bars(preset):
     assert [note.start / BEAT for note in stage.notes] == list(range(10, 20))
 
 
-def test_a_charts_meter_sets_bar_until_it_is_set_again_or_the_chart_goes():
-    stage, seen = Stage(bar=5), []
-    for message in (("chart", "3/4 C | F"), ("chart", "C"), ("chart", "6/8 C"), ("bar", 4)):
-        stage.send(*message)
+def test_a_charts_meter_sets_bar_while_the_chart_lasts_unless_the_user_has():
+    stage, seen = Stage(), []
+    for name, value in (
+        ("chart", "3/4 C | F"), ("chart", "C"), ("chart", "6/8 C"), ("bar", 5), ("chart", "3/4 C"),
+    ):  # fmt: skip
+        stage.send(name, value)
         seen.append(stage.conversation.timeline.bar_at(0).beats)
-    assert seen == [3, 5, 2, 4] == [e.value for e in stage.of(Changed) if e.name == "bar"]
+    assert seen.pop() == 5
+    assert seen == [3, 4, 2, 5] == [e.values[0] for e in stage.of(Changed) if e.name == "bar"]
 
 
 @pytest.mark.parametrize("mode", ["trade", "along", "answer"])

@@ -27,7 +27,7 @@ def comping(voicings, spread):
 @pytest.mark.parametrize("voicings", [CLOSE, OPEN])
 def test_a_voicing_over_the_split_neither_delays_nor_stops_the_answer(voicings, spread, start):
     stage = Stage(split=60, length=24)
-    stage.play(moves(comping(voicings, spread) + line(HIGH, start)))
+    stage.play_moves(moves(comping(voicings, spread) + line(HIGH, start)))
     stage.hear_out()
     assert stage.calls == [HIGH] and len(heard_tops(stage.notes)) == 24
     assert min(note.start for note in stage.notes) == pytest.approx(start + 3.55, abs=0.07)
@@ -35,28 +35,28 @@ def test_a_voicing_over_the_split_neither_delays_nor_stops_the_answer(voicings, 
 
 def test_close_voicings_alone_are_no_call_and_all_their_keys_are_the_harmony():
     stage = Stage(split=60)
-    stage.play(moves(line([(53, 57, 60, 64), (55, 59, 62, 65)], step=2)))
+    stage.play_moves(moves(line([(53, 57, 60, 64), (55, 59, 62, 65)], step=2)))
     stage.wait(1)
     assert not stage.calls and stage.conversation.metronome.chord == "G7"
 
 
 def test_a_tune_note_that_is_struck_with_the_chord_is_known_by_coming_up_first():
     stage = Stage(split=60)
-    stage.play(moves(line([(53, 57)], step=4) + line(TUNE)))
+    stage.play_moves(moves(line([(53, 57)], step=4) + line(TUNE)))
     stage.hear_out()
     assert stage.calls == [TUNE]
 
 
 def test_or_by_staying_down():
     stage = Stage(split=60)
-    stage.play(moves(line([(53, 57)]) + line([60, 62, 64], step=1)))
+    stage.play_moves(moves(line([(53, 57)]) + line([60, 62, 64], step=1)))
     stage.hear_out()
     assert stage.calls == [[60, 62, 64]]
 
 
 def test_a_tune_that_comes_down_and_ends_with_the_chord_keeps_its_last_note():
     stage = Stage(split=60)
-    stage.play(moves(line([72, 71, 69, 67]) + line([(55, 59, 64)], start=1, step=2)))
+    stage.play_moves(moves(line([72, 71, 69, 67]) + line([(55, 59, 64)], start=1, step=2)))
     stage.hear_out()
     assert stage.calls == [[72, 71, 69, 67, 64]]
 
@@ -71,7 +71,7 @@ def left_hand(stage):
 def test_the_left_hand_is_stored_whole_with_its_chords_and_its_places_in_the_bar(mode):
     stage = Stage(split=60, mode=mode, click=1, bar=3)
     waltz = [n for bar in range(24) for n in line([41, (53, 57, 60), (53, 57, 60)], 1.5 * bar, 0.5)]
-    stage.play(moves(waltz + line(HIGH[:8], 0.25), [Pedal(0.1, 127), Pedal(1.4, 0)]))
+    stage.play_moves(moves(waltz + line(HIGH[:8], 0.25), [Pedal(0.1, 127), Pedal(1.4, 0)]))
     stage.wait(30)
     stretches = left_hand(stage)
     assert [n.pitch for p in stretches for n in p.notes()] == [note.pitch for note in waltz]
@@ -84,7 +84,7 @@ def test_the_left_hand_is_stored_whole_with_its_chords_and_its_places_in_the_bar
 
 def test_without_a_beat_it_has_no_place_and_a_tune_note_is_no_part_of_it():
     stage = Stage(split=60)
-    stage.play(moves(line([(53, 57)], step=4) + line(TUNE)))
+    stage.play_moves(moves(line([(53, 57)], step=4) + line(TUNE)))
     stage.wait(10)
     ((phrase,), (context,)) = left_hand(stage), left_hand(stage)[0].contexts()
     assert [note.pitch for note in phrase.notes()] == [53, 57] and math.isnan(context.in_bar)

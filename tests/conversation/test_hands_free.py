@@ -4,11 +4,12 @@ import pytest
 
 from risposta.composer.composer import compose
 from risposta.composer.memory.corpus import Corpus
-from risposta.control.mapping import read_mapping
-from risposta.control.preset import read_preset
-from risposta.conversation.effects import Changed, Compose, Heard, Pass
+from risposta.conversation.effects import Compose, Pass
+from risposta.conversation.reports import Changed, Heard
 from risposta.errors import Refusal
 from risposta.music.notes import moves
+from risposta.session.commands.mapping import read_mapping
+from risposta.session.preset_reading import read_preset
 from tests.stage import OTHER_TUNE, TUNE, Stage, heard_tops, line, runs
 
 
@@ -27,7 +28,7 @@ def test_the_pedal_hands_over_the_turn_and_a_rest_is_part_of_the_phrase():
 
 def test_the_answer_is_ready_though_the_last_key_is_still_down():
     stage = Stage(gap="manual", maxorder=3, anchor={"0": "last"})
-    stage.play(moves(line(TUNE))[:-1])
+    stage.play_moves(moves(line(TUNE))[:-1])
     stage.wait(0.1)
     stage.composing, asked = False, stage.now
     stage.send("answer")
@@ -90,7 +91,7 @@ def test_a_key_or_a_program_steps_through_the_choices_once_though_it_is_layered(
         stage.wait(1)
     stage.midi(0x99, 21, 80)  # a drum, and not the player's key
     stage.midi(0x99, 36, 80)
-    changes = [e.value for e in stage.of(Changed) if e.name != "state"]
+    changes = [e.values[0] for e in stage.of(Changed) if e.name != "state"]
     assert changes == [1, "longest", 0, "blend", 7]
 
 
@@ -115,7 +116,7 @@ def test_a_bad_mapping_is_refused_with_the_accepted_forms(text, says):
 
 def test_mappings_outlast_a_preset_and_can_be_freed():
     stage = Stage(map='program1="preset a"')
-    stage.conversation.switch(0, read_preset("b", {"map": ["cc67=answer"]}))
+    stage.switch(read_preset("b", {"map": ["cc67=answer"]}))
     stage.send("map", "cc2=order")
     stage.send("map", "cc67=")
     assert list(map(str, stage.conversation.setup.mappings)) == ["program1", "cc2"]

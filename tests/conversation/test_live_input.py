@@ -5,15 +5,15 @@ import random
 import numpy as np
 import pytest
 
-from risposta.control.commands import Message
-from risposta.conversation.effects import Heard, Sound
+from risposta.conversation.effects import Sound
+from risposta.conversation.reports import Heard
 from tests.stage import TUNE, Stage, assert_playable, heard_chords, heard_tops
 
 
 def wired(clock_port=False, **preset):
     stage = Stage(**preset)
-    stage.wire._clock_port = clock_port
-    return stage, stage.wire
+    stage.router._clock_port = clock_port
+    return stage, stage.router
 
 
 @pytest.mark.parametrize(("delay", "velocity"), [(0.002, None), (0.12, None), (0.01, 100)])
@@ -60,9 +60,9 @@ def test_what_is_not_playing_does_not_count_as_playing():
 def test_an_unplugged_keyboard_releases_only_its_own_keys():
     stage, live = wired()
     live.midi(0, [0x90, 60, 80], "keyboard")
-    live.command(0, Message("note", (64, 80)), "page")
+    live.note(0, 64, 80, "page")
     live.gone(1, "keyboard")
-    live.command(2, Message("note", (64, 0)), "page")
+    live.note(2, 64, 0, "page")
     stage.wait(3)
     assert [note.end for note in stage.of(Heard)[0].phrase.notes()] == [1, 2]
 

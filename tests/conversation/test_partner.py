@@ -26,7 +26,9 @@ def timed(pitches, spans, start=0.0):
 
 
 def answer_to(stage, notes):
-    stage.play(moves(n._replace(start=n.start + stage.now, end=n.end + stage.now) for n in notes))
+    stage.play_moves(
+        moves(n._replace(start=n.start + stage.now, end=n.end + stage.now) for n in notes)
+    )
     return stage.hear_out()
 
 

@@ -8,7 +8,7 @@ from statistics import fmean, pstdev
 import pytest
 
 from risposta.control.settings import SETTINGS
-from risposta.conversation.effects import Changed
+from risposta.conversation.reports import Changed
 from risposta.conversation.voices.band.groove_book import GROOVES, KIT
 from risposta.music.notes import Note
 from risposta.music.styles import feel_of
@@ -32,7 +32,7 @@ def voicings(gig, first, last):
 
 
 def resting(gig):
-    return [(e.value, *e.more) for e in gig.of(Changed) if e.name == "resting"]
+    return [e.values for e in gig.of(Changed) if e.name == "resting"]
 
 
 def test_the_setting_names_every_groove():

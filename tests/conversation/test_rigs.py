@@ -2,9 +2,10 @@
 
 import pytest
 
-from risposta.control.commands import read_message
-from risposta.conversation.effects import Heard, Key, Pass
+from risposta.conversation.effects import Key, Pass
+from risposta.conversation.reports import Heard
 from risposta.music.notes import Note, moves
+from risposta.session.commands.table import read_message
 from tests.stage import TUNE, Stage, heard_tops, line
 
 DRUMS = line([36, 42, 38, 42] * 10, held=0.2)
@@ -70,7 +71,7 @@ def test_thru_passes_everything_on_and_leaves_nothing_held(end):
         stage.midi(*message)
     assert passed(stage) == PLAYING
     if end == "unplugged":
-        stage.wire.gone(0, "keyboard")
+        stage.router.gone(0, "keyboard")
     else:
         stage.send(*(("thru", 0) if end == "off" else ("panic",)))
     assert passed(stage)[6:] == [(0x82, 60, 0), (0xB2, 64, 0), (0xE2, 0, 64), (0xB2, 1, 0)]
@@ -114,7 +115,7 @@ def test_and_that_note_ends_whatever_becomes_of_the_key(end):
     stage.send("mute", 1)
     assert stage.sounding
     {
-        "unplugged": lambda: stage.wire.gone(stage.now, "keyboard"),
+        "unplugged": lambda: stage.router.gone(stage.now, "keyboard"),
         "stuck": lambda: stage.wait(13),
         "panic": lambda: stage.send("panic"),
         "hang up": lambda: stage.conversation.hang_up(stage.now),

@@ -7,7 +7,9 @@ import random
 import numpy as np
 import pytest
 
-from risposta.conversation.effects import Changed, Position
+from risposta.conversation.reports import Changed
+from risposta.conversation.time.tracker import PulseChanged
+from risposta.conversation.voices.metronome import Position
 from risposta.music.notes import Note, moves
 from tests.conversation.test_echoes import Echoing
 from tests.conversation.test_live_input import tick_times
@@ -29,7 +31,7 @@ def playing(beats, rhythm=BAR, jitter=0.008, rests=(), seed=0):
 
 def following(notes, **preset):
     stage = Stage(**{"rubato": 1, "click": 1, "mute": 1} | preset)
-    stage.play(moves(notes))
+    stage.play_moves(moves(notes))
     return stage
 
 
@@ -72,7 +74,7 @@ def test_through_a_rest_it_holds_the_tempo_that_it_had_come_to():
 
 def test_in_its_own_turn_it_follows_neither_itself_nor_its_echo():
     stage = Echoing(0.12, mode="trade", rubato=1, click=1, tempo=110)
-    stage.play(moves(playing(beats_at([120] * 8), (0, 0.5, 1, 2, 2.5, 3), jitter=0)))
+    stage.play_moves(moves(playing(beats_at([120] * 8), (0, 0.5, 1, 2, 2.5, 3), jitter=0)))
     stage.run_until(20)
     assert len(stage.notes) > 20 and len(stage.calls) == 1
     assert np.ptp(np.diff(clicks(stage))[9:]) < 1e-9
@@ -87,7 +89,7 @@ def test_after_a_long_rest_with_the_click_the_player_may_come_in_off_the_beat(en
     timeline = stage.conversation.timeline
     beats = np.array([timeline.time_of(timeline.next_beat(entry) + i / 2) for i in range(33)])
     stage.effects.clear()
-    stage.play(moves(Note(at, at + 0.1, 60, 80) for at in beats[1:]))
+    stage.play_moves(moves(Note(at, at + 0.1, 60, 80) for at in beats[1:]))
     assert errors(stage, beats[::2]).max() < 0.01
 
 
@@ -102,7 +104,7 @@ def test_whatever_is_played_it_bends_smoothly_never_runs_away_and_says_that_it_i
     assert 0.5 / 2 < spans.min() < spans.max() < 0.5 * 2
     assert np.abs(np.log(spans[1:] / spans[:-1])).max() < math.log(1.4)
     assert all(b.beat == a.beat % 4 + 1 for a, b in itertools.pairwise(stage.of(Position)[1:]))
-    assert Changed("pulse", "unsure") in stage.effects
+    assert PulseChanged("unsure") in stage.effects
 
 
 def test_it_is_sure_again_once_the_player_is_and_downbeat_puts_it_right_at_once():
@@ -114,9 +116,9 @@ def test_it_is_sure_again_once_the_player_is_and_downbeat_puts_it_right_at_once(
     beats = beats_at([stage.conversation.timeline.tempo] * 32, stage.now)
     stage.effects.clear()
     stage.send("downbeat")
-    stage.play(moves(note for note in playing(beats, jitter=0)))
+    stage.play_moves(moves(note for note in playing(beats, jitter=0)))
     assert errors(stage, beats).max() < 0.02 and stage.of(Position)[0].bar == 1
-    assert [e.value for e in stage.of(Changed) if e.name == "pulse"] == ["sure"]
+    assert [e.values[0] for e in stage.of(Changed) if e.name == "pulse"] == ["sure"]
 
 
 def test_with_no_click_the_first_note_is_the_downbeat():
@@ -135,7 +137,7 @@ def test_taps_give_the_tempo_to_start_from():
         stage.send("beat")
     stage.wait(0.2)
     stage.effects.clear()
-    stage.play(moves(playing(beats[4:])))
+    stage.play_moves(moves(playing(beats[4:])))
     assert errors(stage, beats[4:]).max() < 0.05 and not stage.problems
 
 

@@ -8,13 +8,14 @@ from itertools import pairwise
 import pytest
 
 from risposta.composer.line import melody
-from risposta.control.commands import read_line
-from risposta.control.preset import read_preset
+from risposta.control.layers import as_preset
 from risposta.control.preset_text import preset_text
-from risposta.conversation.effects import Composed, Heard, Sound
+from risposta.conversation.effects import Sound
+from risposta.conversation.reports import Composed, Foreseen, Heard
 from risposta.errors import Refusal
 from risposta.music.notes import moves
-from risposta.music.request import Odds
+from risposta.session.commands.table import read_line
+from risposta.session.preset_reading import read_preset
 from risposta_engine import TooLarge
 from tests.bench.corpora import cut, generated
 from tests.composer.switching import shows
@@ -38,7 +39,7 @@ def ruled(*rules, seed=0, memory=MEMORY, **settings):
     stage = Stage(seed, **settings)
     stage.conversation.learn(map(phrase_of, memory))
     for rule in rules:
-        stage.conversation.command(0, read_line(rule))
+        stage.take(read_line(rule))
     return stage
 
 
@@ -64,7 +65,7 @@ def test_they_hold_together_in_every_mode(mode, chart, taste):
         "anchor -1 C",
     )
     stage = ruled(*rules, "maxorder 4", mode=mode, chart=chart, taste=taste)
-    stage.play(moves(line(TRIADS * (3 if mode == "along" else 1))))
+    stage.play_moves(moves(line(TRIADS * (3 if mode == "along" else 1))))
     stage.wait(8)
     assert stage.answers and stage.notes
     for answer in stage.answers:
@@ -193,7 +194,10 @@ def test_a_download_and_a_pedal_keep_them():
     stage.midi(0xB0, 67, 127)
     setup = stage.conversation.setup
     assert [pattern.text for pattern in setup.rules.patterns] == [". [up same]+"]
-    assert read_preset("saved", tomllib.loads(preset_text(setup.as_preset()))).rules == setup.rules
+    assert (
+        read_preset("saved", tomllib.loads(preset_text(as_preset(setup.layers)))).values["rules"]
+        == setup.rules
+    )
 
 
 def send_a_call(stage):
@@ -223,7 +227,7 @@ def test_with_no_taste_answers_come_with_the_odds(policy):
     stage = ruled("pattern . up .*", "scale C major", memory=[], length=3, taste=0, policy=policy)
     send_a_call(stage)
     stage.send("odds")
-    ((rows,),) = stage.of(Odds)
+    (rows,) = (odds.chances for odds in stage.of(Foreseen))
     for _ in range(150):
         stage.send("compose")
     for position, row in enumerate(rows):
@@ -239,4 +243,4 @@ def test_data_does_not_disturb_the_answer_that_is_coming():
         stage.wait(0.3)
     asked.send("odds")
     asked.send("compose")
-    assert asked.hear_out() == plain.hear_out() and len(asked.of(Odds)[0].chances) == len(TUNE)
+    assert asked.hear_out() == plain.hear_out() and len(asked.of(Foreseen)[0].chances) == len(TUNE)

@@ -2,10 +2,12 @@
 
 import pytest
 
-from risposta.control.preset import read_preset
+from risposta.control.layers import as_preset
 from risposta.control.preset_text import preset_text
+from risposta.control.songs import titles_of
 from risposta.errors import Refusal
 from risposta.io.files.presets import load_file, load_named
+from risposta.session.preset_reading import read_preset
 from tests.control.test_chart_exports import SONGS
 from tests.conversation.band import BAR, Gig, comping, noodle
 
@@ -18,7 +20,7 @@ SET = [
 
 def music_of(gig):
     setup = gig.conversation.setup
-    return setup.title, setup.settings, setup.rules, setup.arrangement, setup.chart
+    return setup.layers.title, setup.settings, setup.rules, setup.arrangement, setup.chart
 
 
 def test_each_song_is_the_same_however_it_is_reached():
@@ -54,7 +56,7 @@ def test_a_skip_ends_the_song_that_is_playing():
 
 def test_a_playlist_steps_the_same_way_and_passes_over_a_broken_song():
     gig = Gig(chart=SONGS)
-    titles = gig.conversation.setup.song_titles
+    titles = titles_of(gig.layers)
     for _ in titles[2:]:
         gig.send("skip")
     assert "Broken" in titles and "Broken" not in gig.told("song")
@@ -70,11 +72,11 @@ def test_every_song_that_cannot_be_read_is_named_when_the_list_is_opened():
 def test_a_download_keeps_the_list_and_the_place_in_it(tmp_path):
     gig, other = Gig(songs=SET), Gig()
     gig.send("skip")
-    (tmp_path / "mine.toml").write_text(preset_text(gig.conversation.setup.as_preset()))
-    other.conversation.switch(0, load_file(tmp_path / "mine.toml"))
+    (tmp_path / "mine.toml").write_text(preset_text(as_preset(gig.layers)))
+    other.switch(load_file(tmp_path / "mine.toml"))
     for _ in range(2):
         assert music_of(other) == music_of(gig)
-        if gig.conversation.setup.title != "Fast":
+        if gig.layers.title != "Fast":
             gig.send("skip", -1), other.send("skip", -1)
 
 
@@ -85,7 +87,7 @@ def test_a_download_keeps_the_list_and_the_place_in_it(tmp_path):
 )
 def test_the_shipped_tunes_end_by_themselves(name, song, home):
     gig = Gig()
-    gig.conversation.switch(0, load_named(name))
+    gig.switch(load_named(name))
     if song:
         gig.send("skip", song)
     gig.send(

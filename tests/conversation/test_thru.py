@@ -2,9 +2,10 @@
 
 import pytest
 
-from risposta.control.commands import read_message
-from risposta.control.preset import read_preset
-from risposta.conversation.effects import Heard, Pass, Sound
+from risposta.conversation.effects import Pass, Sound
+from risposta.conversation.reports import Heard
+from risposta.session.commands.table import read_message
+from risposta.session.preset_reading import read_preset
 from tests.conversation.test_echoes import Echoing
 from tests.conversation.test_rigs import passed
 from tests.stage import TUNE, Stage, line
@@ -24,7 +25,7 @@ def test_a_pedal_that_is_mapped_while_it_is_down_comes_up(number, by_preset):
     stage = Stage(thru=1)
     stage.midi(0xB0, number, 127)
     if by_preset:
-        stage.conversation.switch(0, read_preset("a", {"map": f"cc{number}=stop"}))
+        stage.switch(read_preset("a", {"map": f"cc{number}=stop"}))
     else:
         stage.send("map", f"cc{number}=stop")
     assert passed(stage) == [(0xB0, number, 127), (0xB0, number, 0)] and not is_pedalling(stage)
@@ -35,10 +36,10 @@ def test_a_mapped_sustain_comes_up_whatever_becomes_of_its_control(end):
     stage = Stage(thru=1, map="cc11=pedal")
     stage.midi(0xB0, 11, 127)
     stage.send("map", "cc64=stop")
-    stage.wire.gone(0, "keyboard 2")
+    stage.router.gone(0, "keyboard 2")
     assert passed(stage) == [DOWN]
     if end == "unplugged":
-        stage.wire.gone(0, "keyboard")
+        stage.router.gone(0, "keyboard")
     elif end == "channel":
         stage.send("channel", 5)
         stage.midi(0xB0, 11, 0)
@@ -54,7 +55,7 @@ def test_a_key_and_a_pedal_come_up_on_the_channel_that_they_went_down_on(source)
         *(("note", 60, 80), ("pedal", 127), ("channel", 2), ("note", 62, 80)),
         *(("note", 60, 0), ("pedal", 0), ("note", 60, 70)),
     ]:
-        stage.wire.command(stage.now, read_message(name, values), source)
+        stage.take(read_message(name, values), source)
         stage.wait(0.3)
     assert passed(stage) == [
         *((0x90, 60, 80), DOWN, (0x91, 62, 80), (0x90, 60, 0), UP, (0x91, 60, 70))
@@ -181,7 +182,7 @@ def test_the_answer_has_breath_and_is_in_tune_and_the_player_gets_their_own_back
 def test_nor_is_it_left_without_breath_when_the_player_goes(end):
     stage = Stage(thru=1)
     blow_a_phrase(stage)
-    stage.wire.gone(stage.now, "keyboard") if end == "unplugged" else stage.send("thru", 0)
+    stage.router.gone(stage.now, "keyboard") if end == "unplugged" else stage.send("thru", 0)
     stage.wait(5)
     assert set(at_each_note(stage, Sound)[0]) == {(64, 96, 96)}
 

@@ -9,7 +9,9 @@ from risposta.composer.composer import compose
 from risposta.composer.line import melody
 from risposta.composer.memory.corpus import Corpus
 from risposta.control.charts import read_chart
-from risposta.conversation.effects import Changed, Compose, Heard, Position, Revised, Sound
+from risposta.conversation.effects import Compose, Sound
+from risposta.conversation.reports import Changed, Heard, Revised
+from risposta.conversation.voices.metronome import Position
 from risposta.errors import Refusal
 from risposta.music.notes import Note, moves
 from risposta.music.roles import CLICK
@@ -35,7 +37,7 @@ def trading(seed=0, **preset):
 
 def on_beats(stage, beats, pitches=TUNE * 3, held=0.2):
     notes = [Note(b * BEAT, b * BEAT + held, p, 80) for b, p in zip(beats, pitches, strict=False)]
-    stage.play(moves(notes))
+    stage.play_moves(moves(notes))
 
 
 def starts(stage):
@@ -133,29 +135,28 @@ def test_start_and_song_position_place_the_bars(sixteenths):
     for message in [[0xFA]] if sixteenths is None else [[0xF2, sixteenths, 0], [0xFB]]:
         stage.midi(*message)
     downbeat = -6 * (sixteenths or 0) % 96 + 96
-    run_clock(stage, stage.wire, ticks[:downbeat], jitter=0)
+    run_clock(stage, stage.router, ticks[:downbeat], jitter=0)
     stage.run_until(ticks[downbeat] - 0.01)
     stage.midi(0x90, 60, 80)
-    run_clock(stage, stage.wire, ticks[downbeat:], jitter=0)
+    run_clock(stage, stage.router, ticks[downbeat:], jitter=0)
     assert min(stage.notes).start == pytest.approx(ticks[downbeat + 96]) and not stage.problems
 
 
 def test_a_clock_that_was_running_is_reported_once_and_downbeat_cures_it():
     stage, ticks = Stage(mode="trade", beats=4, tempo="clock"), tick_times([100] * 400, 1)
-    run_clock(stage, stage.wire, ticks[:108], jitter=0)
+    run_clock(stage, stage.router, ticks[:108], jitter=0)
     assert len(stage.problems) == 1 and "Start" in stage.problems[0]
     stage.send("downbeat")
     stage.midi(0x90, 60, 80)
-    run_clock(stage, stage.wire, ticks[108:], jitter=0)
+    run_clock(stage, stage.router, ticks[108:], jitter=0)
     assert min(stage.notes).start == pytest.approx(ticks[107 + 96]) and len(stage.problems) == 1
 
 
 @pytest.mark.parametrize("ahead", [0, 0.2, 0.7])
 def test_the_click_and_the_answer_are_sent_ahead(ahead):
     stage, clicks = trading(click=1, bar=3, beats=6, ahead=ahead), []
-    stage._emit = lambda e: (
-        (isinstance(e, Sound) and e.part == CLICK and clicks.append((stage.now, e)))
-        or stage._record(e)
+    stage.listeners.append(
+        lambda e: isinstance(e, Sound) and e.part == CLICK and clicks.append((stage.now, e))
     )
     on_beats(stage, range(3, 9))
     stage.run_until(8)
@@ -250,7 +251,7 @@ def test_bars_and_chords_are_told_as_they_pass_and_a_bad_chart_leaves_the_old():
     stage.run_until(2.1)
     told = [(p.bar, p.beat, p.chord) for p in stage.of(Position)]
     assert told == [(1, 2, "G7"), (2, 1, "CΔ"), (2, 2, "CΔ"), (1, 1, "Dm7")]
-    assert [e.value for e in stage.of(Changed)] == ["G7", "CΔ", "Dm7"]
+    assert [e.values[0] for e in stage.of(Changed)] == ["G7", "CΔ", "Dm7"]
     assert stage.conversation.setup.chart == read_chart("Dm7 G7 | Cmaj7")
     stage.send("chart")
     assert stage.conversation.deadline() is None

@@ -2,8 +2,8 @@
 
 import pytest
 
-from risposta.control.preset import read_preset
 from risposta.errors import Refusal
+from risposta.session.preset_reading import read_preset
 from tests.control.test_chart_exports import SONGS
 from tests.conversation.band import Gig, noodle
 from tests.stage import TUNE, Stage
@@ -21,7 +21,7 @@ def test_a_charts_tempo_and_style_apply_and_its_style_leaves_with_it():
     gig.send("tempo", 140)  # as a patch sends back what it is told
     gig.send("chart", "Tempo: 90\nStyle: swing\nC")
     assert feel_of(gig) == (90, "swing")
-    gig.conversation.switch(0, read_preset("other", {}))
+    gig.switch(read_preset("other", {}))
     assert feel_of(gig) == (90, "swing")
     gig.send("chart", "D")
     assert feel_of(gig) == (90, "auto")

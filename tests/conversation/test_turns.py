@@ -6,24 +6,16 @@ import pytest
 
 from risposta.composer.composer import compose
 from risposta.composer.memory.corpus import Corpus
-from risposta.control.preset import read_preset
-from risposta.conversation.effects import (
-    Answering,
-    Archive,
-    Changed,
-    Compose,
-    Erase,
-    Heard,
-    Panic,
-    Store,
-)
+from risposta.conversation.effects import Archive, Compose, Erase, Panic, Store
 from risposta.conversation.listening.cutting import cut_into_phrases
+from risposta.conversation.reports import Answering, Changed, Heard
 from risposta.music.notes import Pedal, moves, tops
+from risposta.session.preset_reading import read_preset
 from tests.stage import OTHER_TUNE, TUNE, Stage, assert_playable, heard_tops, line, phrase_of, runs
 
 
 def told(stage, name):
-    return [effect.value for effect in stage.of(Changed) if effect.name == name]
+    return [effect.values[0] for effect in stage.of(Changed) if effect.name == name]
 
 
 def test_the_answer_is_composed_in_the_gap_and_starts_as_it_ends():
@@ -164,7 +156,7 @@ def test_the_call_goes_on_while_the_pedal_is_down(gap, pedal, waits):
     stage, notes = Stage(gap=gap), line(TUNE)
     released = notes[-1].end
     pedal = [Pedal(released + time, depth) for time, depth in pedal]
-    stage.play(moves(notes, pedal))
+    stage.play_moves(moves(notes, pedal))
     stage.hear_out()
     assert min(stage.notes).start == pytest.approx(released + waits)
     for after, count in ((-0.01, 1), (0.01, 2)):
@@ -292,13 +284,13 @@ def test_after_a_stall_the_answer_goes_on_without_bunching():
 def test_a_preset_replaces_the_style_and_leaves_the_show_alone():
     stage = Stage(channel=3, keep=9000, order=2)
     conversation = stage.conversation
-    conversation.switch(0, read_preset("a", {"maxorder": 3, "anchor": {"-1": "C"}}))
-    conversation.switch(0, read_preset("b", {}))
+    stage.switch(read_preset("a", {"maxorder": 3, "anchor": {"-1": "C"}}))
+    stage.switch(read_preset("b", {}))
     settings = conversation.settings
     assert (settings.channel, settings.keep, settings.order, settings.maxorder) == (3, 9000, 4, 6)
     assert not conversation.setup.anchors.placed
     stage.send("anchor", 0, "D")
-    conversation.switch(0, read_preset("c", {}))
+    stage.switch(read_preset("c", {}))
     assert conversation.setup.anchors.placed == ((0, ("D",)),)
 
 
@@ -320,7 +312,7 @@ def test_any_mix_of_playing_and_commands_ends_in_silence(seed):
             stage.send(*rng.choice(commands))
         else:
             notes = line(rng.choices(TUNE, k=3), stage.now, 0.05, 1.5, rng.choice([10, 80]))
-            stage.play(moves(notes[: rng.randint(1, 3)])[: rng.randint(1, 8)])
+            stage.play_moves(moves(notes[: rng.randint(1, 3)])[: rng.randint(1, 8)])
         stage.wait(rng.choice([0, 0.05, 0.3, 1, 7]))
     stage.composing = True
     stage.finish()

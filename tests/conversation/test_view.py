@@ -20,7 +20,7 @@ def watched(stage, beats, plays=True):
     for _ in range(beats):
         began = stage.now
         if plays and view(stage).turn == "player":
-            stage.play(moves(line([next(pitches)], began + 0.01)))
+            stage.play_moves(moves(line([next(pitches)], began + 0.01)))
         stage.run_until(began + 0.25)
         views.append(view(stage))
         stage.run_until(began + 0.5)

@@ -6,16 +6,17 @@ import logging
 import pytest
 
 from risposta.cli.arguments import parse
-from risposta.cli.setup import preset_from
+from risposta.cli.setup import start_from
 from risposta.conversation.conductor.modes.accompany import AccompanyMode
 from risposta.conversation.conductor.modes.trade import TradeMode
 from risposta.conversation.conversation import Conversation
-from risposta.conversation.effects import Compose, Problem, Sound, Store
-from risposta.conversation.setup import Setup
+from risposta.conversation.effects import Compose, Sound, Store
+from risposta.conversation.reports import Problem
 from risposta.conversation.voices.band.band import Band
 from risposta.daemon import standstill
 from risposta.daemon.daemon import Daemon
 from risposta.daemon.options import read_options
+from risposta.session.core import SessionCore
 from tests.stage import TUNE, phrase_of
 
 
@@ -24,15 +25,12 @@ class Stopped(Daemon):
 
     def __init__(self, *flags):
         self.time, self.effects, self.turns = 0.0, [], 0
-        preset = preset_from(parse(["--memory", "none", "--midi-api", "none", *flags]))
-        super().__init__(read_options(preset.options), preset, 0)
+        start = start_from(parse(["--memory", "none", "--midi-api", "none", *flags]))
+        super().__init__(read_options(start.options), start, 0)
+        self.session.listeners.insert(0, self.effects.append)
 
     def now(self):
         return self.time
-
-    def _emit(self, effect):
-        self.effects.append(effect)
-        super()._emit(effect)
 
     def of(self, kind):
         return [effect for effect in self.effects if isinstance(effect, kind)]
@@ -144,7 +142,7 @@ def test_an_error_that_nothing_cures_is_tried_once_a_second(monkeypatch, caplog,
 
 
 def test_a_command_that_fails_is_dropped_and_the_music_goes_on(monkeypatch, caplog):
-    plant(monkeypatch, Setup, "report_all", lambda _: True)
+    plant(monkeypatch, SessionCore, "_tell_all", lambda _: True)
 
     @in_a_loop
     def _():

@@ -15,7 +15,8 @@ from zoneinfo import ZoneInfo
 
 import aiohttp
 
-from risposta.conversation.effects import Answering, Compose, Heard
+from risposta.conversation.effects import Compose
+from risposta.conversation.reports import Answering, Heard
 from risposta.daemon.service import wall_clock
 from risposta.io.log import daemon_log
 from tests.daemon.test_faults import Stopped, in_a_loop

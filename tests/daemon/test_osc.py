@@ -264,10 +264,13 @@ LONG_CHART = "C7 | F7 | Dm7 G7 | Cmaj7 |" * 32
 # A chart's process then never answers, so the test need not be quicker than it.
 CHARTS_NEVER_OPEN = patched("""
 import functools, time
-from risposta.daemon import command_queue as queue
-real = queue.run_apart
-queue.run_apart = lambda job, failure: real(functools.partial(time.sleep, 50), failure)
+from risposta.daemon.command_queue import CommandQueue
+real, hang = CommandQueue._begin, functools.partial(time.sleep, 50)
+CommandQueue._begin = lambda self, order: real(
+    self, order._replace(message=hang) if order.name == "chart" else order
+)
 """)
+NO_PATIENCE = patched("from risposta.daemon import command_queue; command_queue._PATIENCE = 0")
 
 
 def send_at_once(station, *commands):
@@ -277,8 +280,9 @@ def send_at_once(station, *commands):
 
 @pytest.mark.parametrize("stop", ["stop", "panic"])
 def test_stopping_cancels_what_waits_for_a_long_chart(serve, stop):
-    station = serve("--preset", "band")
-    send_at_once(station, ("chart", LONG_CHART), ("start",), (stop,), ("maxorder", 3))
+    station = serve("--preset", "band", program=NO_PATIENCE)
+    send_at_once(station, ("chart", LONG_CHART), ("start",), ("order", 2), (stop,), ("maxorder", 3))
+    assert station.ask("order") == 2  # which makes no sound
     assert station.ask("maxorder") == 3 and station.reports("chart")[-1][0].startswith("C7 | F7")
     assert station.reports("error") == [
         ["chart", f"{stop} cancelled what was waiting for a long chart: start"]

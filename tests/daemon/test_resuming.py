@@ -1,5 +1,6 @@
 """`--resume`: what comes back, what wins over it, and how often it is written."""
 
+import shlex
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -7,15 +8,16 @@ from pathlib import Path
 import pytest
 
 from risposta.cli.arguments import parse
-from risposta.cli.setup import preset_from
-from risposta.control.commands import read_line
-from risposta.conversation.conversation import Conversation
+from risposta.cli.setup import start_from
+from risposta.control.layers import as_preset, by_hand
 from risposta.daemon.resuming import Resuming
-from risposta.io.files.presets import load_file, load_named
+from risposta.io.files.presets import load_file
+from risposta.offline.session import Session
+from risposta.session.commands.table import read_line
 from tests.live import eventually
 from tests.stage import TUNE
 
-FIXTURE = Path(__file__).parents[1] / "fixtures" / "setup-v1.toml"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 CHANGES = (
     "volume 0.25", "bank Anna", "maxorder 3", "tempo 96", "chart Dm | G7", "anchor -1 C",
     "scale D dorian", "arrangement head solo x2", "map cc64=answer", "hours tue-sun 10-18",
@@ -27,16 +29,13 @@ def run(tmp_path):
     """Starts with these flags, makes these changes, and gives the set-up that it ends with."""
 
     def run(flags="", *changes):
-        resuming = Resuming(tmp_path / "setup.toml", preset_from(parse(["serve", *flags.split()])))
-        conversation = Conversation(lambda _: None, resuming.preset, 0)
+        start = start_from(parse(["serve", *shlex.split(flags)]))
+        resuming = Resuming(tmp_path / "setup.toml", start)
+        session = Session(replace(start, layers=resuming.layers), 0)
         for message in map(read_line, changes):
-            if message.name == "preset":
-                conversation.switch(0, load_named(*message.values))
-            else:
-                conversation.command(0, message)
-        setup = conversation.setup
-        resuming.write(replace(setup.as_preset(), name=setup.preset.name))
-        return setup
+            session.take(message)
+        resuming.write(session.layers)
+        return session.conversation.setup
 
     return run
 
@@ -46,7 +45,7 @@ def test_the_same_flags_undo_nothing_however_often_it_starts(run, caplog):
     left = run(flags := "--preset installation --set volume=0.7 --chart C", *CHANGES)
     for _ in range(2):
         back = run(flags)
-        assert back.settings == left.settings and back.as_preset() == left.as_preset()
+        assert back.settings == left.settings and as_preset(back.layers) == as_preset(left.layers)
     assert all(words in caplog.text for words in ("resumed", "volume 0.25", "bank Anna", "chart"))
 
 
@@ -74,30 +73,30 @@ def test_another_preset_keeps_only_what_belongs_to_the_hall(run):
 def test_a_preset_that_was_chosen_and_a_song_of_a_set_list_come_back(run):
     left = run("--preset installation", "preset trio")
     back = run("--preset installation")
-    assert (back.preset.name, back.settings) == ("trio", left.settings)
+    assert (back.layers.preset.name, back.settings) == ("trio", left.settings)
     left = run("--preset setlist", "skip", "volume 0.3")
     back = run("--preset setlist")
-    assert (back.title, back.settings) == (left.title, left.settings)
-    assert run("--preset setlist", "skip -1").title != left.title
+    assert (back.layers.title, back.settings) == (left.layers.title, left.settings)
+    assert run("--preset setlist", "skip -1").layers.title != left.layers.title
 
 
-def test_a_command_at_the_start_is_not_done_again_over_what_was_chosen(tmp_path):
-    given = preset_from(parse(["--do", "preset trio", "--do", "start"]))
-    Resuming(path := tmp_path / "setup.toml", given).write(replace(given, is_whole=True))
-    assert [message.name for message in Resuming(path, given).preset.commands] == ["start"]
+def test_a_command_at_the_start_is_not_done_again_over_what_was_chosen(run):
+    assert run(flags := "--do 'preset trio' --do start", "bars 1").settings.mode == "trade"
+    assert (run(flags, "preset along").settings.bars, run(flags).settings.mode) == (2, "along")
 
 
 def test_it_holds_no_secret_and_is_a_preset_too(run, tmp_path):
     run("--mqtt mqtt://hall:hunter2@localhost", *CHANGES)
     assert "hunter2" not in (tmp_path / "setup.toml").read_text()
-    assert load_file(tmp_path / "setup.toml").settings["bank"] == "Anna"
+    assert load_file(tmp_path / "setup.toml").values["bank"] == "Anna"
 
 
-def test_format_1_opens_whole(run, tmp_path):
-    shutil.copy(FIXTURE, tmp_path / "setup.toml")
-    back = run("--preset installation").as_preset()
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_format_opens_whole(run, tmp_path, version):
+    shutil.copy(FIXTURES / f"setup-v{version}.toml", tmp_path / "setup.toml")
+    back = as_preset(run("--preset installation").layers)
     (tmp_path / "setup.toml").unlink()
-    assert back == run("--preset installation", *CHANGES).as_preset()
+    assert back == as_preset(run("--preset installation", *CHANGES).layers)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +106,7 @@ def test_format_1_opens_whole(run, tmp_path):
         lambda data: bytes(len(data)),
         lambda data: data[:40],
         lambda data: data.partition(b"\n")[0],
-        lambda data: data.replace(b'"format": 1', b'"format": 2'),
+        lambda data: data.replace(b'"format": 2', b'"format": 3'),
         lambda data: data.replace(b"volume = 0.25", b"volume = 11"),
         lambda _: b"[1]\n\xff",
     ],
@@ -121,10 +120,10 @@ def test_one_that_cannot_be_read_is_set_aside_and_every_one_is_kept(run, tmp_pat
 
 
 def test_a_slider_that_never_rests_is_seldom_written_and_holds_up_nothing(tmp_path):
-    resuming, writes = Resuming(tmp_path / "setup.toml", given := preset_from(parse([]))), []
+    resuming, writes = Resuming(tmp_path / "setup.toml", given := start_from(parse([]))), []
     for look in range(7200):  # an hour
         settings = {"follow": min(look, 7000) / 7200, "volume": 0.3 if look >= 3000 else 0.8}
-        if resuming.is_due(set_up := replace(given, settings=settings), look / 2):
+        if resuming.is_due(set_up := by_hand(given.layers, settings), look / 2):
             resuming.write(set_up)
             writes.append(look)
     assert len(writes) < 70 and {3000, 3001} & set(writes) and writes[-1] in (7000, 7001)

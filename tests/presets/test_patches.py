@@ -7,8 +7,8 @@ import time
 
 import pytest
 
-from risposta.control.commands import COMMANDS, read_message
 from risposta.control.settings import SETTINGS
+from risposta.session.commands.table import COMMANDS, read_message
 from tests import needs
 from tests.live import Station, end, eventually
 from tests.stage import TUNE, runs

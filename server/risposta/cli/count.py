@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from itertools import accumulate, cycle, pairwise
 
-from ..control.preset import Preset
+from ..control.layers import Layers
 from ..control.settings import Settings
 from ..io.files.midi_reading import Recording
 from ..music.harmony import Chart
@@ -18,16 +18,16 @@ Signs = list[tuple[float, Meter]]  # each with where it takes effect, in quarter
 class Count:
     """The bars and the tempos to play to, and those to write to the duet."""
 
-    def __init__(self, player: Recording, preset: Preset) -> None:
+    def __init__(self, player: Recording, layers: Layers) -> None:
         own = list(dict([(0.0, float(Settings.tempo)), *player.tempos]).items())
-        chart = preset.chart
+        chart, named = layers.part("chart"), layers.named
         # A style only guesses at a tempo, and the file was played at its own.
-        given = preset.settings.get("tempo", (chart and chart.tempo) or "the file's")
+        given = named.get("tempo", (chart and chart.tempo) or "the file's")
         quarters = _TempoMap(own)
         signs = [(quarters.at(at), Meter(*sign)) for at, *sign in [(0.0, 4, 4), *player.meters]]
         meters = _bars_under([sign for sign in dict(signs).items() if sign[1].beats])
-        if "bar" in preset.settings:
-            meters = [Meter(int(preset.settings["bar"]), 4)]
+        if "bar" in named:
+            meters = [Meter(int(named["bar"]), 4)]
         elif chart and chart.meters:
             # Without a pick-up of its own, the chart begins after the file's.
             pick_up = [chart.pick_up[1]] if chart.pick_up else meters[: _has_a_pick_up(meters)]
@@ -38,7 +38,7 @@ class Count:
         self.is_compound = form[0].quarters % 0.75 == 0
         lengths = tuple(min(meter.beats, MOST_BEATS) for meter in form)
         self.bars = Bars(lengths[-1:], lengths[:-1])
-        if chart and chart.lengths and "bar" not in preset.settings:
+        if chart and chart.lengths and "bar" not in named:
             self.bars = chart.lengths
 
         starts = [0.0, *accumulate(meter.length for meter in meters)]

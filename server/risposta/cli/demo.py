@@ -10,11 +10,11 @@ from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 
-from ..control.preset import Preset
+from ..control.layers import by_hand
 from ..control.settings import Settings
-from ..conversation.effects import Answering, Effect, Heard
 from ..conversation.narration import narrate
 from ..conversation.recorder import Played
+from ..conversation.reports import Answering, Effect, Heard
 from ..daemon.options import read_buffer, read_sound
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output
@@ -28,47 +28,48 @@ from ..io.midi.windows import millisecond_timers
 from ..music.midi import NOTE_OFF, kind_of
 from ..music.notes import Note
 from ..music.roles import BASS, CHORDS, LEAD, PLAYER
+from ..session.start import Start
 from .demo_player import for_the_mode, through_the_arrangement
 from .listening import Playback
 from .ports import midi_system
 from .respond import inputs_of, write_duet
-from .setup import preset_from, with_progress
+from .setup import start_from, with_progress
 
 _MARKS = {CHORDS: "-", BASS: "=", PLAYER: "o", LEAD: "#"}
 _ROLL_COLUMNS = 100
 
 
 def run(flags: argparse.Namespace) -> None:
-    preset = preset_from(flags)
-    settings = preset.starting_settings()
-    player, buffer_ms = for_the_mode(preset), read_buffer(preset.options)
-    if preset.arrangement:  # nobody is there to give a cue
-        steps = tuple(step._replace(choruses=step.choruses or 2) for step in preset.arrangement)
-        preset = _at_its_tempo(replace(preset, arrangement=steps))
-        player = through_the_arrangement(preset)
+    start = start_from(flags)
+    settings = start.settings
+    player, buffer_ms = for_the_mode(start), read_buffer(start.options)
+    if steps := start.layers.part("arrangement"):  # nobody is there to give a cue
+        steps = tuple(step._replace(choruses=step.choruses or 2) for step in steps)
+        start = _at_its_tempo(replace(start, layers=by_hand(start.layers, {"arrangement": steps})))
+        player = through_the_arrangement(start)
     output = flags.output or _unused_name()
-    check_output(output, inputs_of(flags, preset))
+    check_output(output, inputs_of(flags, start))
 
     def show(effect: Effect) -> None:
         if isinstance(effect, Heard | Answering):
             print(narrate(effect))
 
-    parts = write_duet(Recording(player), preset, output, show)
+    parts = write_duet(Recording(player), start, output, show)
     print(f"\n{_roll(player, parts)}\n\nwrote {shown(output)}")
-    if (device := read_sound(preset.options)) is not None:
+    if (device := read_sound(start.options)) is not None:
         sound = Rendering(Recording(player), parts, settings.volume)
         Playback(b"".join(with_progress(sound, "making the sound")), device, buffer_ms).run()
     if flags.out:
         you = Played(PLAYER, player, parts[0].channel, None)
-        with midi_system(read_api(preset.options.get("midi-api"))) as system, millisecond_timers():
+        with midi_system(read_api(start.options.get("midi-api"))) as system, millisecond_timers():
             _play([you, *parts], system, flags.out)
 
 
-def _at_its_tempo(preset: Preset) -> Preset:
+def _at_its_tempo(start: Start) -> Start:
     """A file would otherwise be taken at its own, and not at the style's."""
-    tempo = preset.starting_settings().tempo
+    tempo = start.settings.tempo
     tempo = Settings.tempo if isinstance(tempo, str) else tempo
-    return replace(preset, settings={**preset.settings, "tempo": tempo})
+    return start.with_setting("tempo", tempo)
 
 
 def _unused_name() -> Path:

@@ -1,22 +1,22 @@
 """What the demo's own player plays."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import cycle, groupby
 
 from ..control.chords import shifted
-from ..control.preset import Preset
 from ..control.settings import Settings
 from ..control.values import read_pitch
 from ..conversation.conductor.conductor import bars_in_a_turn
 from ..conversation.conductor.modes import mode_for
 from ..conversation.conductor.modes.answer import AnswerMode
-from ..conversation.effects import Effect, Position
-from ..conversation.virtual import VirtualStage
+from ..conversation.reports import Effect
+from ..conversation.voices.metronome import Position
 from ..music.arrangement import Turn
 from ..music.harmony import Chart, Chord
 from ..music.home import home_of
 from ..music.notes import Note
+from ..offline.session import Session
+from ..session.start import Start
 
 # Two bars each. Chords are joined by +, and each has its length in eighths.
 _CALLS = (
@@ -58,15 +58,15 @@ _KEY = 2  # the calls are in D minor
 _CALL_BEATS = 8
 
 
-def for_the_mode(preset: Preset) -> list[Note]:
-    settings = preset.starting_settings()
-    if preset.chart and mode_for(settings).counts_turns and not settings.split:
-        return _over(shifted(preset.chart, settings.shift), _player(settings), settings)
-    return _both_hands() if _gets_whole_phrases(preset, settings) else _player(settings)
+def for_the_mode(start: Start) -> list[Note]:
+    settings, chart = start.settings, start.layers.part("chart")
+    if chart and mode_for(settings).counts_turns and not settings.split:
+        return _over(shifted(chart, settings.shift), _player(settings), settings)
+    return _both_hands() if _gets_whole_phrases(chart, settings) else _player(settings)
 
 
-def _gets_whole_phrases(preset: Preset, settings: Settings) -> bool:
-    is_free = not (settings.beats or settings.split or preset.chart or settings.length)
+def _gets_whole_phrases(chart: Chart | None, settings: Settings) -> bool:
+    is_free = not (settings.beats or settings.split or chart or settings.length)
     return is_free and mode_for(settings) is AnswerMode and settings.band == "off"
 
 
@@ -86,23 +86,24 @@ def _both_hands() -> list[Note]:
     return sorted(notes)
 
 
-def through_the_arrangement(preset: Preset) -> list[Note]:
+def through_the_arrangement(start: Start) -> list[Note]:
     """The calls' top line, in each of the player's turns. A silent run finds those."""
     beats: list[tuple[bool, float, float, Chord | None, Chord | None]] = []
 
     def listen(effect: Effect) -> None:
         if isinstance(effect, Position):
-            beat, chart = timeline.beat_at(stage.now), conversation.setup.chart
+            beat, chart = timeline.beat_at(session.now), conversation.setup.chart
             turn = timeline.transport.itinerary.turn_at(timeline.bar_at(beat).number)
             chord, home = conversation.listener.harmony.at(beat), home_of(chart) if chart else None
             beats.append(
-                (turn in (Turn.PLAYER, Turn.BOTH), stage.now, timeline.period, chord, home)
+                (turn in (Turn.PLAYER, Turn.BOTH), session.now, timeline.period, chord, home)
             )
 
-    stage = VirtualStage(listen, replace(preset, settings={**preset.settings, "band": "off"}), 0)
-    conversation, timeline = stage.conversation, stage.conversation.timeline
+    session = Session(start.with_setting("band", "off"), 0)
+    session.listeners.append(listen)
+    conversation, timeline = session.conversation, session.conversation.timeline
     conversation.conductor.start_a_file()
-    stage.finish()
+    session.finish()
     calls, notes = cycle(_CALLS), []
     turns = [list(turn) for is_theirs, turn in groupby(beats, lambda beat: beat[0]) if is_theirs]
     for turn in turns or [beats[:_CALL_BEATS]]:  # it needs something to learn from
@@ -112,8 +113,8 @@ def through_the_arrangement(preset: Preset) -> list[Note]:
                     _, time, period, chord, home = turn[int(note.start)]
                     length = min(note.end, len(turn), first + _CALL_BEATS - 1 / 2) - note.start
                     pitch = _fitted(note.pitch + _move_to(home), chord, length)
-                    start = time + note.start % 1 * period
-                    notes.append(Note(start, start + length * period, pitch, note.velocity))
+                    onset = time + note.start % 1 * period
+                    notes.append(Note(onset, onset + length * period, pitch, note.velocity))
     return notes
 
 

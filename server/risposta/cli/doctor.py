@@ -12,8 +12,6 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from ..control.preset import Preset
-from ..control.settings import Settings
 from ..control.values import is_none
 from ..conversation.setup import Setup
 from ..daemon.loop import new_loop
@@ -41,9 +39,10 @@ from ..io.store.memory_file import (
 from ..music.notes import Note
 from ..music.phrase import Phrase
 from ..music.request import Answer, Request
+from ..session.start import Start
 from ..worker.process import WorkerFault, WorkerProcess
 from .ports import midi_system
-from .setup import phrases_to_learn, preset_from
+from .setup import phrases_to_learn, start_from
 
 _LEAST_FREE_BYTES = 20e6
 _DEVICE_PATIENCE = 3  # seconds
@@ -64,10 +63,10 @@ def run(flags: argparse.Namespace) -> int:
 def check(flags: argparse.Namespace) -> int:
     trial = os.environ.get(systemd.TRIAL_VARIABLE)
     running = trial == systemd.RUNNING
-    preset = preset_from(flags)
-    options = read_options(preset.options)
+    start = start_from(flags)
+    options = read_options(start.options)
     checks: dict[str, Callable[[], str]] = {
-        "composer": partial(_composer, preset),
+        "composer": partial(_composer, start),
         "MIDI": partial(_midi, options),
     }
     if options.sound is not None and not running:  # which holds its device
@@ -81,7 +80,7 @@ def check(flags: argparse.Namespace) -> int:
     if not trial and systemd.service_is("enabled"):
         checks["service"] = _other_service
     if options.memory:
-        bank = str(preset.settings.get("bank", Settings.bank))
+        bank = start.settings.bank
         checks["memory"] = partial(_memory, bank_path(options.memory.resolve(), bank), running)
     if options.takes:
         checks["takes"] = partial(_folder, options.takes, "--takes")
@@ -89,8 +88,8 @@ def check(flags: argparse.Namespace) -> int:
         checks["set-up"] = partial(_folder, options.resume.parent, "--memory")
     if options.broker:
         checks["MQTT"] = partial(_broker, options.broker)
-    if preset.learn:
-        checks["learn"] = lambda: f"{len(phrases_to_learn(preset))} phrases"
+    if start.learn:
+        checks["learn"] = lambda: f"{len(phrases_to_learn(start))} phrases"
     faults: list[str] = []
     for name, look in checks.items():
         if name == "takes" and "memory" in faults and _takes_lie_with_the_memory(options):
@@ -109,9 +108,9 @@ def _takes_lie_with_the_memory(options: Options) -> bool:
     return bool(takes and memory and takes.parent == memory.parent)
 
 
-def _composer(preset: Preset) -> str:
+def _composer(start: Start) -> str:
     call = Phrase.of([Note(i / 4, i / 4 + 0.2, p, 80) for i, p in enumerate((60, 62, 64, 62, 67))])
-    request = Request((call,), call, Setup(lambda _: None, preset).style(120.0), (0,))
+    request = Request((call,), call, Setup(lambda _: None, start.layers).style(120.0), (0,))
 
     async def ask() -> int:
         worker = WorkerProcess()

@@ -1,8 +1,9 @@
 """`respond --explain`: for each note of an answer, where it came from and why it was chosen."""
 
 from ..composer.taste import PREFERENCES
-from ..conversation.effects import Answering, Effect, Heard, Revised, Sound
+from ..conversation.effects import Sound
 from ..conversation.narration import narrate, over
+from ..conversation.reports import Answering, Effect, Heard, Revised
 from ..music.names import pitch_name, spell
 from ..music.request import Answer
 

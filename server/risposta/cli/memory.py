@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from ..control.preset import Preset
 from ..control.settings import SETTINGS, Settings
+from ..conversation.memory import check_room
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output, write_whole
 from ..io.files.exports import export_bytes
 from ..io.files.midi_reading import EXPORT_TRACK
 from ..io.store.bank_files import copy_bank, delete_bank, locked, opened, rename_bank, restore_bank
-from ..io.store.banks import bank_names, bank_path, check_room
+from ..io.store.banks import bank_names, bank_path
 from ..io.store.memory_file import (
     COMPANIONS,
     MemoryFile,
@@ -24,6 +24,7 @@ from ..io.store.memory_file import (
 )
 from ..io.store.merging import merge
 from ..music.phrase import Phrase
+from ..session.start import Start
 from .setup import phrases_to_import, say, with_progress
 
 _TRACKS = {
@@ -121,7 +122,7 @@ def _say_what_it_holds(path: Path, name: str) -> None:
 
 
 def _import(path: Path, files: list[str], name: str) -> None:
-    if not (phrases := phrases_to_import(Preset(learn=tuple(files)))):
+    if not (phrases := phrases_to_import(Start(learn=tuple(files)))):
         raise Refusal("nothing was imported; name MIDI files, or a folder that holds some")
     with locked(path), opened(path, writable=True) as file:
         if known := len(phrases) - file.add(phrases).new:

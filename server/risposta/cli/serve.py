@@ -6,7 +6,7 @@ import os
 from ..daemon.options import read_options
 from ..daemon.service import serve
 from ..io.systemd import TRIAL_VARIABLE
-from .setup import phrases_to_learn, preset_from, seed_from
+from .setup import phrases_to_learn, seed_from, start_from
 
 
 def run(flags: argparse.Namespace) -> int:
@@ -14,6 +14,6 @@ def run(flags: argparse.Namespace) -> int:
         from .doctor import check
 
         return check(flags)
-    preset = preset_from(flags)
-    serve(read_options(preset.options), preset, seed_from(preset), phrases_to_learn(preset))
+    start = start_from(flags)
+    serve(read_options(start.options), start, seed_from(start), phrases_to_learn(start))
     return 0

@@ -49,6 +49,7 @@ def _with_word(step: ArrangedStep, word: str) -> ArrangedStep:
         raise Refusal(f"a step cannot change {name}; set it before the tune")
     kind = SETTINGS[name].kind
     if not sign:
+        value = value.replace("+", ",") if kind.is_hours else value  # as a step is written out
         settings = dict(step.settings) | {name: kind.read(name, value)}
         return step._replace(settings=tuple(settings.items()))
     if kind.low is None:

@@ -1,62 +1,62 @@
 """A preset as a file that `read_preset` reads back."""
 
-import json
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
+
+import tomli_w
 
 from ..errors import Refusal
 from ..music.arrangement import spelled_out
 from ..music.harmony import Chord
 from .chords import read_live_chord
 from .mapping import spelled
-from .preset import Preset
+from .preset import PARTS, PORTS, Layer, Preset, only
+from .settings import SETTINGS
 
 PLAYLIST_BEGINS = "\nplaylist = "  # in a saved preset, only this and what follows it can be long
 
 
 def preset_text(preset: Preset) -> str:
-    lines = _lines({**_entries(preset), "song": preset.song + 1 if preset.songs else ""})
-    if preset.playlist or preset.songs:
-        lines += f"{PLAYLIST_BEGINS[1:]}{_toml([list(song) for song in preset.playlist])}\n"
-    if preset.of_the_list:
-        lines += f"\n[list]\n{_lines(_entries(preset.of_the_list))}"
-    for song in preset.songs:
-        lines += f"\n[[songs]]\n{_lines({'title': song.name, **_entries(song), 'description': ''})}"
-    return lines
+    return tomli_w.dumps(preset_table(preset))
 
 
-def _entries(preset: Preset) -> dict[str, object]:
-    anchors = preset.anchors
-    return {
-        "description": preset.description,
-        "whole": preset.is_whole or "",
-        **preset.settings,
+def preset_table(preset: Preset) -> dict[str, Any]:
+    table = {"description": preset.description, "whole": preset.is_whole}
+    table = _given(table | entries_of(preset.values) | dict(preset.options))
+    if preset.songs:
+        table["song"] = preset.song + 1
+    playlist = preset.values.get("playlist", ())
+    if playlist or preset.songs:
+        table["playlist"] = [list(song) for song in playlist]
+    if preset.of_the_list is not None:
+        table["list"] = entries_of(preset.of_the_list)
+    if preset.songs:
+        table["songs"] = [{"title": title, **entries_of(values)} for title, values in preset.songs]
+    return table
+
+
+def entries_of(layer: Layer) -> dict[str, Any]:
+    """Its values under the keys of a preset, but for any playlist."""
+    parts = {**PARTS, **layer}
+    anchors, chart, chord = parts["anchors"], parts["chart"], parts["chord"]
+    entries = {
         "anchors": [value for (value,) in anchors.plan],
         "anchor": [f"{t}={','.join(map(str, choice))}" for t, choice in anchors.placed],
         "forbid": [list(run) for run in anchors.forbidden],
-        **preset.rules.spelled(),
-        "arrangement": spelled_out(preset.arrangement),
+        **parts["rules"].spelled(),
+        "arrangement": spelled_out(parts["arrangement"]),
         # As typed: with its repeats written out it may be too long. No file's name ends a line.
-        "chart": f"{preset.chart.text}\n" if preset.chart else "",
-        "chord": _chord_text(preset.chord) if preset.chord else "",
-        "map": [f"{control}={action}" for control, action in spelled(preset.mappings).items()],
-        **preset.options,
+        "chart": f"{chart.text}\n" if chart else "",
+        "chord": _chord_text(chord) if chord else "",
+        "map": [f"{control}={action}" for control, action in spelled(parts["map"]).items()],
+        **only(layer, PORTS),
     }
+    return only(layer, SETTINGS) | _given(entries)
 
 
-def _lines(entries: dict[str, object]) -> str:
-    return "".join(f"{key} = {_toml(v)}\n" for key, v in entries.items() if v not in ("", []))
-
-
-def _toml(value: object) -> str:
-    """JSON's strings, numbers and lists are TOML's too."""
-    text = json.dumps(value, ensure_ascii=False)
-    return text if text.isascii() and text.isprintable() else "".join(map(_escaped, text))
-
-
-def _escaped(character: str) -> str:
-    if character.isprintable() and character != "\ufffd":  # which marks a wrong encoding
-        return character
-    return "?" if "\ud800" <= character <= "\udfff" else f"\\U{ord(character):08x}"
+def _given(entries: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value or key in SETTINGS}
 
 
 def _chord_text(chord: Chord) -> str:

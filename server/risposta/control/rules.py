@@ -1,19 +1,14 @@
-"""Reads the arguments of `scale`, `range` and `land`, and applies a rule's message."""
+"""Reads the arguments of `scale`, `range` and `land`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from ..errors import Refusal, quoted, unknown
 from ..music.anchors import Choice
 from ..music.key import MAJOR_SCALE
 from ..music.names import CLASS_NAMES, read_name
-from ..music.rules import Rules
 from .values import Kind, number, read_anchor_value, read_pitch, word
 
-RULES = ("scale", "range", "pattern", "land")
-MOST_PATTERNS = 4
-_MOST_LANDINGS = 64
 _BEAT = Kind(1, 256)
 _MODES = ("ionian", "dorian", "phrygian", "lydian", "mixolydian", "aeolian", "locrian")
 SCALES = {
@@ -71,26 +66,6 @@ def read_landing(arguments: Sequence[object]) -> tuple[Any, ...]:
         return ()
     notes = (read_anchor_value(raw, "a note to land on") for raw in given[1:])
     return _BEAT.read("the beat to land on", given[0]), tuple(dict.fromkeys(notes))
-
-
-def changed_rules(rules: Rules, name: str, values: tuple[Any, ...]) -> Rules:
-    """After a message with one of the names in `RULES`. Raises `Refusal`."""
-    if name == "scale":
-        return replace(rules, scale=values)
-    if name == "range":
-        return replace(rules, range=values)
-    if name == "pattern":
-        patterns = tuple(dict.fromkeys(rules.patterns + values)) if values else ()
-        if len(patterns) > MOST_PATTERNS:
-            raise Refusal(
-                f"{MOST_PATTERNS} patterns hold already; pattern with no text clears them"
-            )
-        return replace(rules, patterns=patterns)
-    beats = dict(rules.landings) | {values[0]: values[1]} if values else {}
-    landings = tuple(landing for landing in sorted(beats.items()) if landing[1])
-    if len(landings) > _MOST_LANDINGS:
-        raise Refusal(f"{_MOST_LANDINGS} landings hold already; land with no beat clears them")
-    return replace(rules, landings=landings)
 
 
 def _split(arguments: Sequence[object]) -> list[object]:

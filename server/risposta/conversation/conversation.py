@@ -1,6 +1,6 @@
 """One exchange: keys come in, a call forms, an answer is prepared and played.
 
-This wires the listener, the conductor and the voices together, and carries out commands.
+This wires the listener, the conductor and the voices together.
 """
 
 import contextlib
@@ -9,29 +9,27 @@ from collections.abc import Iterable
 
 from ..control.charts.editing import with_section
 from ..control.chords import shifted
-from ..control.commands import Message
 from ..control.hours import is_open
-from ..control.preset import Preset
-from ..control.set_lists import opened
-from ..control.settings import SETTINGS, Settings
-from ..errors import Refusal
+from ..control.layers import Layers, with_chart
+from ..control.settings import Settings
 from ..music.harmony import NO_CHORD, Chart
 from ..music.meter import Meter
 from ..music.phrase import Phrase
 from ..music.progressions import Forecast, Outlook
 from ..music.queue import Question, Reply
-from ..music.request import Answer, Odds, Purpose, Request
+from ..music.request import Answer, Odds, Request
 from .conductor.conductor import Conductor
 from .conductor.floor import Floor
 from .conductor.modes.mode import Mode
 from .conductor.timekeeper import Timekeeper
 from .conductor.view import View, Viewer
-from .effects import Changed, Emit, Panic, Problem, Sound
+from .effects import Emit, Panic, Sound
 from .input.thru import Thru
 from .listening.capture import comped_bars
 from .listening.listener import Listener
 from .listening.note import Holder
 from .memory import Memory, same_bank
+from .reports import Foreseen, Problem
 from .setup import Setup
 from .time.clock import MidiClock
 from .time.clock_out import ClockOut
@@ -44,7 +42,11 @@ from .voices.metronome import Metronome
 from .voices.scheduler import Scheduler
 from .voices.shared import Shared
 
-_TOO_MANY_ODDS = "they would take too long; lower keep, order or length, or use simpler patterns"
+_TOO_MANY_ODDS = Problem(
+    "odds",
+    "they would take too long; lower keep, order or length, or use simpler patterns",
+    is_a_refusal=True,
+)
 _MOST_IN_VAIN = 200  # times in a row that `advance` may leave something overdue
 
 
@@ -56,9 +58,9 @@ class Conversation:
     """The host calls `advance` after any event, and again at `deadline`."""
 
     def __init__(
-        self, emit: Emit, preset: Preset, seed: int, first_key: int = 0, drafts_ahead: bool = True
+        self, emit: Emit, layers: Layers, seed: int, first_key: int = 0, drafts_ahead: bool = True
     ) -> None:
-        self._emit, self.setup, self.memory = emit, Setup(emit, preset), Memory(emit, first_key)
+        self._emit, self.setup, self.memory = emit, Setup(emit, layers), Memory(emit, first_key)
         self.timeline = timeline = Timeline(self.setup)
         self.tracker = Tracker(self.setup, timeline, emit)
         self.clock = MidiClock(self.setup, timeline, emit)
@@ -140,7 +142,7 @@ class Conversation:
         self.listener.has_finished = True
         self.thru.let_go()
         self.listener.release_keys(now)
-        self._stop(now, at_once=True)
+        self.stop(now, at_once=True)
         self.listener.finish_call(now)
         self.listener.finish_accompaniment(now)
         self.clock_out.switch(False)
@@ -158,77 +160,60 @@ class Conversation:
         self.clock_out.switch(is_clock_sent)
         self._emit(Panic())
 
-    def switch(self, now: float, preset: Preset) -> None:
-        preset = opened(preset)
-        self._leave_bank(now, str(preset.value_after("bank", self.settings)))
-        self.setup.switch(preset)
-        self._settle(now)
+    def set_up(self, now: float, layers: Layers, is_a_choice: bool = False) -> None:
+        """With `is_a_choice` its preset counts as chosen anew, even if it is the same."""
+        self._leave_bank(now, layers.settings.bank)
+        self.setup.use(layers, is_a_choice)
+        self.settle(now)
 
-    def command(self, now: float, message: Message) -> None:
-        """Raises `Refusal`, with nothing changed."""
-        match message:
-            case Message(name, ()) if name in SETTINGS:
-                return self.setup.report(name)
-            case Message("status"):
-                self.setup.report_all()
-                self.memory.report()
-                self._emit(Changed("chord", self.metronome.chord))
-                if self.setup.band:
-                    self._emit(Changed("next", self.band.next_chord))
-                    for part, why in self.band.resting.items():
-                        self._emit(Changed("resting", part, (why,)))
-                self._emit(Changed("pulse", self.tracker.pulse))
-                self.floor.report(now, everything=True)
-                return self._emit(Changed("state", self.state))
-            case Message("beat"):
-                self.timekeeper.tap(now)
-            case Message("downbeat"):
-                self.timekeeper.downbeat(now)
-            case Message("start"):
-                self.conductor.start(now)
-                self.floor.hand_over(now)
-                self.mode.begin(now)
-            case Message("cue", (name,)):
-                self.conductor.cue(now, name)
-            case Message("capture", (name,)):
-                self._capture(now, name)
-            case Message(name) if name == "skip" or (name == "song" and self.setup.set_list):
-                self._take_up(now, self.setup.song_after(message))
-            case Message("answer"):
-                self.conductor.resume()
-                self.mode.answer_now(now)
-                self.lead.asked_by = "answer"
-            case Message("again"):
-                self.mode.again(now)
-                self.lead.asked_by = "again"
-            case Message("call", (phrase,)):
-                self.mode.close_call(now)
-                self.listener.take_call(now, phrase)
-            case Message("mark", (name,)):
-                self.memory.mark(self._last_call(now), name)
-            case Message("recall", (name,)):
-                self.lead.recall(self.memory.theme(name))
-            case Message("compose" | "odds" as name):
-                self.lead.ask_for_data(now, Purpose.DATA if name == "compose" else Purpose.ODDS)
-            case Message("stop"):
-                self._stop(now)
-            case Message("panic"):
-                self.listener.release_keys(now)
-                self.listener.pedal(now, 0)
-                self._stop(now, at_once=True)
-                self._emit(Panic())
-            case Message("forget", (what,)):
-                self._forget(now, what)
-            case Message("undo"):
-                self.memory.undo(self.settings.keep)
-            case Message("subscribe"):
-                raise Refusal("subscribe is for OSC; MQTT and the page get every report as it is")
-            case Message("bank", (name,)):
-                self._leave_bank(now, name)
-                self.setup.change(message)
-            case _:
-                self.setup.change(message)
-        self._settle(now)
+    def stop(self, now: float, at_once: bool = False) -> None:
+        self.conductor.stop(now, at_once)
+        self.mode.stop(now)
+        if at_once:
+            self.band.advance(now)
+
+    def panic(self, now: float) -> None:
+        self.listener.release_keys(now)
+        self.listener.pedal(now, 0)
+        self.stop(now, at_once=True)
+        self._emit(Panic())
+
+    def end_the_song(self, now: float) -> None:
+        """The next note begins another."""
+        self.stop(now, at_once=True)
+        self.listener.finish_call(now)
+        self.conductor.await_the_next_song()
+
+    def capture(self, now: float, name: str) -> None:
+        """The chart then begins where the bars that were comped ended. Raises `Refusal`."""
+        since, chart = (
+            int(max(self.timeline.origin, self._captured_until)),
+            self.setup.written_chart,
+        )
+        comped = comped_bars(self.listener.history, self.timeline, since, now)
+        written = shifted(Chart(tuple(bar for _, bar in comped)), -self.settings.shift)
+        usual = chart.usual_meter if chart and chart.usual_meter else Meter()
+        meters = [usual if usual.beats == bar.beats else Meter(bar.beats) for bar, _ in comped]
+        self._chart = with_section(chart, name, list(written.bars), meters)  # so it is no new tune
+        self.setup.use(with_chart(self.setup.layers, self._chart))
+        last = comped[-1][0]
+        self._captured_until = last.start + last.beats
+        if self.timeline.transport.has_begun:
+            self.conductor.move_the_bars(last.start + last.beats)
+
+    def forget(self, now: float, is_everything: bool) -> None:
+        """Or else only the last call."""
+        if is_everything:
+            self.listener.finish_accompaniment(now)
+            self.memory.forget_all()
+            self.lead.recall(None)
+        elif self.listener.call.notes:  # the last call is the one still open
+            self.listener.drop_call(now)
+        else:
+            self.memory.forget_last(self.settings.keep)
+        self._let_go_of_the_forgotten(now)
+        if self.lead.draft and self.lead.draft.heard is None:
+            self.lead.drop_draft()  # it would answer what has been forgotten
 
     def play_back(self, now: float, phrase_id: str) -> None:
         """Raises `Refusal`."""
@@ -248,7 +233,7 @@ class Conversation:
             case Request() as request, Answer() as answer:
                 self.lead.composed(request, answer)
             case Request(), Odds() as odds:
-                self._emit(odds if odds.chances else Problem("odds", _TOO_MANY_ODDS))
+                self._emit(Foreseen(odds.chances) if odds.chances else _TOO_MANY_ODDS)
             case Outlook() as outlook, Forecast() as forecast:
                 self.band.chooser.receive(outlook, forecast)
 
@@ -285,7 +270,7 @@ class Conversation:
         self._scheduler.advance(now)
         self.conductor.advance(now, self.clock.is_stopped)
         if self.settings is not self._settled:  # a step has changed them
-            self._settle(now)
+            self.settle(now)
         self.floor.hand_over(now)
         self.band.advance(now)  # before the lead, which follows the chords that it chooses
         if self._invitation_time() <= now:
@@ -304,48 +289,6 @@ class Conversation:
     def _is_lead_engaged(self) -> bool:
         return self.lead.is_busy or self.conductor.transport.counts_turns
 
-    def _stop(self, now: float, at_once: bool = False) -> None:
-        self.conductor.stop(now, at_once)
-        self.mode.stop(now)
-        if at_once:
-            self.band.advance(now)
-
-    def _take_up(self, now: float, song: Preset) -> None:
-        self._stop(now, at_once=True)
-        self.listener.finish_call(now)
-        self.conductor.await_the_next_song()
-        self._leave_bank(now, str(song.value_after("bank", self.settings)))
-        self.setup.take_up(song)
-
-    def _capture(self, now: float, name: str) -> None:
-        """The chart then begins where those bars ended. Raises `Refusal`."""
-        if not name:
-            raise Refusal("capture takes the section's name, such as verse")
-        since, chart = (
-            int(max(self.timeline.origin, self._captured_until)),
-            self.setup.written_chart,
-        )
-        comped = comped_bars(self.listener.history, self.timeline, since, now)
-        written = shifted(Chart(tuple(bar for _, bar in comped)), -self.settings.shift)
-        usual = chart.usual_meter if chart and chart.usual_meter else Meter()
-        meters = [usual if usual.beats == bar.beats else Meter(bar.beats) for bar, _ in comped]
-        self.setup.change(
-            Message("chart", (with_section(chart, name, list(written.bars), meters),))
-        )
-        self._chart, last = self.setup.written_chart, comped[-1][0]
-        self._captured_until = last.start + last.beats
-        if self.timeline.transport.has_begun:
-            self.conductor.move_the_bars(last.start + last.beats)
-
-    def _last_call(self, now: float) -> Phrase:
-        """The one that is still open, if there is one. Raises `Refusal`."""
-        listener, phrases = self.listener, self.memory.phrases
-        if listener.call.notes:
-            return listener.call.phrase(None, now)
-        if not (call := listener.last_call or next(reversed(phrases), None)):
-            raise Refusal("there is no call to keep; play a phrase, and then mark it")
-        return call
-
     def _sound(self, sound: Sound) -> None:
         self.thru.make_room(sound)
         self._emit(sound)
@@ -361,19 +304,6 @@ class Conversation:
         active = listener.last_active, listener.last_move, self.lead.last_active
         return max(*active, self._idle_set_at) + settings.idle
 
-    def _forget(self, now: float, what: str) -> None:
-        if what == "all":
-            self.listener.finish_accompaniment(now)
-            self.memory.forget_all()
-            self.lead.recall(None)
-        elif self.listener.call.notes:  # the last call is the one still open
-            self.listener.drop_call(now)
-        else:
-            self.memory.forget_last(self.settings.keep)
-        self._let_go_of_the_forgotten(now)
-        if self.lead.draft and self.lead.draft.heard is None:
-            self.lead.drop_draft()  # it would answer what has been forgotten
-
     def _let_go_of_the_forgotten(self, now: float) -> None:
         self.listener.last_call, playing = None, self.lead.performance
         is_unasked = playing and playing.draft.plan.is_invitation  # as one that is heard back is
@@ -388,7 +318,7 @@ class Conversation:
             self.listener.last_call = None
             self.lead.recall(None)
 
-    def _settle(self, now: float) -> None:
+    def settle(self, now: float) -> None:
         """Make a change of settings, anchors or memory take effect."""
         self.conductor.navigate(now)
         before, settings, chart = self._settled, self.settings, self.setup.written_chart

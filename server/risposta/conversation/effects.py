@@ -1,17 +1,19 @@
-"""What the conversation asks its host to do or to tell."""
+"""What the conversation asks its host to play, to compose and to store."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
 
-from ..music.anchors import Anchors
 from ..music.midi import BANK_SELECT, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
 from ..music.phrase import Phrase
 from ..music.queue import Question
-from ..music.request import Answer, Odds
+from ..music.roles import BAND, CLICK, LEAD
+from .reports import Effect, Json, OscMessage, Report
+
+Emit = Callable[[Effect], None]
 
 
 @dataclass(frozen=True)
-class Sound:
+class Sound(Report):
     """Play a note of this part now; velocity 0 releases it. `due` is when it was planned."""
 
     part: str
@@ -27,9 +29,22 @@ class Sound:
         kind = NOTE_ON if self.velocity else NOTE_OFF
         return bytes([kind + self.channel - 1, self.pitch, self.velocity])
 
+    def for_osc(self) -> Iterable[OscMessage]:
+        if self.part in BAND:
+            return [("band", [self.part, self.pitch, self.velocity])]
+        return [("note", [self.pitch, self.velocity])] if self.part == LEAD else ()
+
+    def for_the_page(self) -> Json | None:
+        note = {"pitch": self.pitch, "velocity": self.velocity}
+        if self.part == CLICK:
+            return {"type": "click", **note} if self.velocity else None
+        if self.part in BAND:
+            return {"type": "band", "part": self.part, **note}
+        return {"type": "sound", **note, "chord": self.position}
+
 
 @dataclass(frozen=True)
-class Program:
+class Program(Effect):
     """Choose this General MIDI sound for a part of the band, now and on any synthesizer to come."""
 
     channel: int
@@ -45,44 +60,32 @@ class Program:
 
 
 @dataclass(frozen=True)
-class Pass:
+class Pass(Effect):
     """Send the player's own MIDI message on to the synthesizer."""
 
     message: bytes
 
 
 @dataclass(frozen=True)
-class Sync:
+class Sync(Effect):
     """Send this clock, Start, Stop, Continue or song position to the device that follows us."""
 
     message: bytes
 
 
 @dataclass(frozen=True)
-class Moved:
+class Moved(Report):
     """A control that could be mapped has moved."""
 
     control: str
     value: int
 
-
-@dataclass(frozen=True)
-class Remapped:
-    """The mappings have changed."""
+    def for_the_page(self) -> Json:
+        return {"type": "moved"} | asdict(self)
 
 
 @dataclass(frozen=True)
-class Position:
-    """A beat falls now. Both count from 1, and with a chart the bar is the chart's."""
-
-    bar: int  # 0 for a count-in or a pick-up
-    beat: int
-    chord: str
-    is_a_count: bool = False  # the form has not begun
-
-
-@dataclass(frozen=True)
-class Key:
+class Key(Report):
     """The player pressed a key; velocity 0 is its release."""
 
     time: float
@@ -90,22 +93,33 @@ class Key:
     velocity: int
     source: str
 
+    def for_the_page(self) -> Json:
+        return {
+            "type": "key",
+            "pitch": self.pitch,
+            "velocity": self.velocity,
+            "source": self.source,
+        }
+
 
 @dataclass(frozen=True)
-class Pedalled:
+class Pedalled(Report):
     """The player's sustain pedal has moved."""
 
     time: float
     depth: int
 
+    def for_the_page(self) -> Json:
+        return {"type": "pedal", "depth": self.depth}
+
 
 @dataclass(frozen=True)
-class Panic:
+class Panic(Effect):
     """Silence every channel."""
 
 
 @dataclass(frozen=True)
-class Compose:
+class Compose(Effect):
     """Put this in the `RequestQueue`, and give the result to `Conversation.composed`."""
 
     request: Question
@@ -113,14 +127,14 @@ class Compose:
 
 
 @dataclass(frozen=True)
-class Store:
+class Store(Effect):
     """Write this phrase, over any earlier draft with its key."""
 
     phrase: Phrase
 
 
 @dataclass(frozen=True)
-class Erase:
+class Erase(Effect):
     """Delete the stored phrase with this key."""
 
     key: int
@@ -128,97 +142,17 @@ class Erase:
 
 
 @dataclass(frozen=True)
-class Unerase:
+class Unerase(Effect):
     """Put this phrase back in the place from which it was erased."""
 
     phrase: Phrase
 
 
 @dataclass(frozen=True)
-class Archive:
+class Archive(Effect):
     """Every stored phrase leaves memory for the archive."""
 
 
 @dataclass(frozen=True)
-class Unarchive:
+class Unarchive(Effect):
     """The last `Archive` that has not been undone yet is."""
-
-
-@dataclass(frozen=True)
-class Heard:
-    """A call has ended."""
-
-    phrase: Phrase
-    learned: bool
-
-
-@dataclass(frozen=True)
-class Answering:
-    """An answer starts, `late` seconds after the moment that it was wanted."""
-
-    answer: Answer
-    late: float
-    invitation: bool
-
-
-@dataclass(frozen=True)
-class Composed:
-    """An answer that was asked for as data, and is not played."""
-
-    answer: Answer
-
-
-@dataclass(frozen=True)
-class Revised:
-    """The answer that is being played goes on as this one does."""
-
-    answer: Answer
-
-
-@dataclass(frozen=True)
-class Changed:
-    """A setting, `state`, `preset`, `chart`, `rules` or another report has this value."""
-
-    name: str
-    value: int | float | str
-    more: tuple[int | str, ...] = ()  # for a report that has several
-
-
-@dataclass(frozen=True)
-class AnchorsChanged:
-    """These anchors are in force now."""
-
-    anchors: Anchors
-
-
-@dataclass(frozen=True)
-class Remembering:
-    """Working memory now holds this much."""
-
-    phrases: int
-    chords: int
-
-
-@dataclass(frozen=True)
-class Learning:
-    """This share of a file has been read."""
-
-    name: str
-    share: float
-
-
-@dataclass(frozen=True)
-class Problem:
-    """`subject` is the address or the part that it concerns."""
-
-    subject: str
-    text: str
-    is_a_remark: bool = False  # what was asked for has been done, and this only says how
-
-
-Effect = (
-    Sound | Pass | Sync | Key | Moved | Remapped | Panic | Compose | Store | Erase | Archive
-    | Heard | Answering | Revised | Position | Changed | AnchorsChanged | Remembering
-    | Learning | Problem | Program | Pedalled | Composed | Odds | Unarchive | Unerase
-)  # fmt: skip
-Emit = Callable[[Effect], None]

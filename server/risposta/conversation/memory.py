@@ -2,19 +2,49 @@
 
 from collections import deque
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 from ..control.settings import Settings
 from ..control.values import folded
 from ..errors import Refusal, unknown
 from ..music.phrase import Phrase
-from .effects import Archive, Changed, Emit, Erase, Problem, Remembering, Store, Unarchive, Unerase
+from .effects import Archive, Emit, Erase, Store, Unarchive, Unerase
+from .reports import Changed, Json, OscMessage, Problem, Report
 
 MOST_BANKS = 256
 MOST_THEMES = 64
 UNNAMED_THEME = "theme"
 ACCOMPANIMENT_KEPT = 1500  # chords
 MOST_UNDONE = 32  # forgettings in a row
+
+
+@dataclass(frozen=True)
+class Remembering(Changed):
+    """Working memory now holds this much."""
+
+    name = "memory"
+    phrases: int
+    chords: int
+
+    def put_into(self, state: Json) -> None:
+        state["memory"] = asdict(self)
+
+    def for_osc(self) -> Iterable[OscMessage]:
+        return ()
+
+    def for_the_page(self) -> Json:
+        return {"type": "memory"}
+
+
+@dataclass(frozen=True)
+class Marked(Report):
+    """A theme has been kept under this name."""
+
+    theme: str
+
+    def for_osc(self) -> Iterable[OscMessage]:
+        return [("marked", [self.theme])]
 
 
 class _Forgotten(NamedTuple):
@@ -43,6 +73,7 @@ class Memory:
         self.clearings = 0  # how often all of them have
         self.openings = 0  # how often the store may have come to hold more that belongs here
         self._drafted: Phrase | None = None
+        self._hold(())
 
     @property
     def chords(self) -> int:
@@ -108,7 +139,7 @@ class Memory:
         self._emit(Store(self.themes[name]))
         if replaced and replaced.key is not None:
             self._emit(Erase(replaced.key))
-        self._emit(Changed("marked", name))
+        self._emit(Marked(name))
 
     def theme(self, name: str) -> Phrase:
         """With no name, the newest. Raises `Refusal`."""
@@ -160,7 +191,8 @@ class Memory:
 
     def forget_last(self, keep: int) -> None:
         if not self.phrases:
-            return self._emit(Problem("forget", "memory is empty, so there is nothing to forget"))
+            text = "memory is empty, so there is nothing to forget"
+            return self._emit(Problem("forget", text, is_a_refusal=True))
         self.forget(len(self.phrases) - 1, keep)
 
     def forget(self, index: int, keep: int) -> None:
@@ -208,9 +240,6 @@ class Memory:
         self.accompaniment, self.themes, self._pushed_out = (), {}, ()
         self._hold(())
 
-    def report(self) -> None:
-        self._emit(Remembering(len(self.phrases), self.chords))
-
     def _unstored(self, phrases: Iterable[Phrase]) -> tuple[Phrase, ...]:
         return tuple([phrase for phrase in phrases if phrase.key is None or not self.is_stored])
 
@@ -222,7 +251,7 @@ class Memory:
 
     def _hold(self, phrases: tuple[Phrase, ...]) -> None:
         self.phrases = phrases
-        self.report()
+        self._emit(Remembering(len(self.phrases), self.chords))
 
 
 def _in_the_order_of(stored: Sequence[Phrase], phrases: Sequence[Phrase]) -> tuple[Phrase, ...]:
@@ -236,6 +265,13 @@ def _in_the_order_of(stored: Sequence[Phrase], phrases: Sequence[Phrase]) -> tup
 def same_bank(name: str) -> str:
     """Names that give the same text here are one bank, as they would be one file on macOS."""
     return folded(name)
+
+
+def check_room(banks: Iterable[str], name: str) -> None:
+    """Raises `Refusal` if this would be one bank too many."""
+    known = set(map(same_bank, banks))
+    if len(known) >= MOST_BANKS and same_bank(name) not in known:
+        raise Refusal(f"there are {MOST_BANKS} banks; delete one with risposta memory delete")
 
 
 def phrase_id(phrase: Phrase) -> str:

@@ -8,7 +8,7 @@ from ..music.harmony import Chord
 from ..music.names import spell
 from ..music.notes import tops
 from ..music.request import Answer
-from .effects import Answering, Composed, Effect, Heard, Problem
+from .reports import Answering, Composed, Effect, Heard, Problem
 
 
 def narrate(effect: Effect) -> str | None:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from ..music.meter import Beat
 from ..music.notes import Note, Pedal
 from ..music.roles import PLAYER
-from .effects import Changed, Effect, Key, Pedalled, Program, Sound
+from .conductor.standing import SectionChanged, StepChanged
+from .effects import Key, Pedalled, Program, Sound
+from .reports import Effect
 
 
 class Played(NamedTuple):
@@ -22,9 +24,9 @@ class Played(NamedTuple):
 def mark_of(effect: Effect) -> str:
     """The words for a marker, if this begins a section or a chorus."""
     match effect:
-        case Changed("section", str(name)) if name != "none":
+        case SectionChanged(name) if name != "none":
             return name
-        case Changed("step", str(name), (chorus, choruses)) if name != "none":
+        case StepChanged(name, chorus, choruses) if name != "none":
             return name if choruses == 1 else f"{name} {chorus}"
     return ""
 

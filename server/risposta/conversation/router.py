@@ -1,8 +1,8 @@
-"""MIDI messages, and notes and commands from any other source, into the conversation."""
+"""MIDI messages, and notes from any other source, into the conversation."""
 
 from collections.abc import Callable, Sequence
 
-from ..control.commands import Message
+from ..control.arguments import Message
 from ..control.mapping import Control
 from ..music.midi import (
     CONTROL,
@@ -21,9 +21,11 @@ from ..music.midi import (
 )
 from ..music.roles import BAND, CLICK, LEAD
 from .conversation import Conversation
-from .effects import Changed, Effect, Emit, Panic, Pass, Remapped, Sound
+from .effects import Emit, Panic, Pass, Sound
 from .input.echo import Echoes
 from .input.mapped import MappedControls
+from .reports import Effect
+from .setup_reports import Remapped, SettingChanged
 
 _ECHOING = ("keyboard", "virtual", "osc")  # the sources that an answer could come back through
 
@@ -56,7 +58,7 @@ class Router:
             case Sound() | Pass():
                 part = effect.part if isinstance(effect, Sound) else None
                 self._echoes.sent(now, effect.message, part == LEAD, part in (*BAND, CLICK))
-            case Changed("thru", 0):
+            case SettingChanged("thru", 0):
                 self._thru.let_go()
             case Remapped():
                 self._lift_what_is_mapped(now)
@@ -64,19 +66,17 @@ class Router:
                 self._thru.let_go()
                 self._pedals.clear()
 
-    def command(self, time: float, message: Message, source: str) -> None:
-        """Raises `Refusal`."""
-        match message:
-            case Message("note", (pitch, level)):
-                velocity = self._velocity(level, source)
-                if not self._is_echo(time, pitch, velocity, source, 0):
-                    self._key(time, self._as_midi(NOTE_ON, pitch, velocity, source), source, 0)
-            case Message("pedal", (level,)):
-                depth = self._velocity(level, source)
-                self._pass(self._as_midi(CONTROL, SUSTAIN, depth, source), source)
-                self._pedal(time, depth, source, 0)
-            case _:
-                self._conversation.command(time, message)
+    def note(self, time: float, pitch: int, level: float, source: str) -> None:
+        """From a source that has no MIDI."""
+        velocity = self._velocity(level, source)
+        if not self._is_echo(time, pitch, velocity, source, 0):
+            self._key(time, self._as_midi(NOTE_ON, pitch, velocity, source), source, 0)
+
+    def pedal(self, time: float, level: float, source: str) -> None:
+        """From a source that has no MIDI."""
+        depth = self._velocity(level, source)
+        self._pass(self._as_midi(CONTROL, SUSTAIN, depth, source), source)
+        self._pedal(time, depth, source, 0)
 
     def gone(self, time: float, source: str) -> None:
         self._conversation.listener.release_keys(time, source)

@@ -1,155 +1,131 @@
-"""Keeps commands in the order sent, while a long chart or a pattern is read away from the music."""
+"""Keeps commands in the order sent, while one of them is read away from the music."""
 
 import asyncio
+import concurrent.futures
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
-from ..control.charts import choose_song, find_song, read_chart
-from ..control.commands import Message, read_message
-from ..control.mapping import read_mapping
-from ..control.set_lists import tune_after
+from ..control.arguments import Message
 from ..control.settings import SETTINGS
-from ..conversation.setup import Setup
 from ..errors import Refusal
-from ..io.child_job import run_apart
-from ..io.files import presets as preset_files
-from ..io.files.charts import chart_in, length_of, load_chart
-from ..music.harmony import Chart, Song
+from ..io.files.charts import chart_in
+from ..io.files.presets import load_named
+from ..session.commands import COMMANDS, Urgency, changes_the_set_up, looked_up
+from ..session.core import SessionCore
+from .reader import Reader
 
-QUICK = 600  # characters of a chart, which take a millisecond or two to read
-_QUICK_PRESET = 8000  # bytes, likewise
-_PLAYING = ("note", "pedal", "beat", "downbeat")  # which mean nothing unless they act on time
-_STOPPING = ("stop", "panic")
+# Most reading takes a millisecond or two. To wait for it keeps even notes in their order.
+_PATIENCE = 0.02  # seconds, if no note is due sooner
 _MOST_WAITING = 1024
 _MOST_CHARTS = 8  # of those, since each may be megabytes long
-_UNREAD = "it could not be read; risposta chart FILE may say why"
 
 
 class Order(NamedTuple):
-    """A command, and where it came from. A `chart` may still be text, or a file's bytes."""
+    """A command, and where it came from."""
 
-    message: Message
+    name: str
+    message: Message | Callable[[], Message | None]  # or the slow work that gives it
     source: str
     subject: str  # under which a refusal is reported
     outcome: asyncio.Future[None] | None = None  # for a sender who waits to hear
 
 
-class _Reading(NamedTuple):
-    """The slow work that gives a command its value."""
-
-    name: str
-    job: Callable[[], object]
-    is_brief: bool = False  # so a thread does it, sooner than a process could start
-
-
-class _TooLong(Exception):
-    """A preset's chart is not to be read on the event loop."""
-
-
 class CommandQueue:
-    """Commands wait behind a chart that is being read. `stop` and `panic` cancel those."""
+    """Commands wait behind one that is being read, unless their `Urgency` says otherwise."""
 
     def __init__(
         self,
-        setup: Setup,
+        session: SessionCore,
         carry_out: Callable[[Message, str], None],
         report: Callable[[str, str], None],
         advance: Callable[[], None],
+        seconds_to_spare: Callable[[], float],
     ) -> None:
-        """`carry_out` is given a chart or a preset that has been read, and the source."""
-        self._setup, self._carry_out, self._report = setup, carry_out, report
-        self._advance = advance
+        self._session, self._carry_out, self._report = session, carry_out, report
+        self._advance, self._seconds_to_spare = advance, seconds_to_spare
+        self._reader = Reader()
         self._waiting: deque[Order] = deque()
         self._work: asyncio.Task[None] | None = None
 
+    async def get_ready(self) -> None:
+        """Start the reader, and have it load what it needs."""
+        with suppress(Refusal):  # the first real job will say so
+            await asyncio.wrap_future(self._reader.read(partial(_chart_message, b"C")))
+
     def take(self, order: Order) -> None:
         """Raises `Refusal` if it can tell at once."""
-        name = order.message.name
-        if name in _STOPPING:
-            self._cancel_waiting(name)
-        if name in _STOPPING or name in _PLAYING:
-            self._carry_out(order.message, order.source)
-        elif self._work:
-            if self._waiting and _replaces(order.message, self._waiting[-1].message):
-                self._waiting.pop()
-            self._check_room(order)
-            self._waiting.append(order)
-        elif isinstance(task := self._prepared(order.message), Message):
-            self._carry_out(task, order.source)
-        else:
-            self._work = asyncio.create_task(self._work_through(order))
+        urgency = COMMANDS[order.name].urgency if order.name in COMMANDS else Urgency.WAITS
+        if urgency is Urgency.CANCELS:
+            self._cancel(order.name, [each for each in self._waiting if not _is_set_up(each)])
+        if self._work and urgency is Urgency.WAITS:
+            return self._put_in_line(order)
+        if isinstance(found := self._begin(order), Message):
+            return self._carry_out(found, order.source)
+        concurrent.futures.wait([found], min(_PATIENCE, self._seconds_to_spare()))
+        if not found.done() or order.outcome:
+            self._work = asyncio.create_task(self._work_through(order, found))
+        elif message := found.result():
+            self._carry_out(message, order.source)
 
     async def take_file(self, data: bytes) -> None:
         """Returns once the chart is in use. Raises `Refusal`."""
         outcome = asyncio.get_running_loop().create_future()
-        self.take(Order(Message("chart", (data,)), "page", "chart", outcome))
+        self.take(Order("chart", partial(_chart_message, data), "page", "chart", outcome))
         await outcome
 
     def close(self) -> None:
-        self._cancel_waiting("quitting")
+        self._cancel("quitting", list(self._waiting))
         if self._work:
             self._work.cancel()
+        self._reader.close()
 
-    def _check_room(self, order: Order) -> None:
-        charts = sum(other.message.name == "chart" for other in self._waiting)
-        has_no_room = order.message.name == "chart" and charts >= _MOST_CHARTS
+    def _put_in_line(self, order: Order) -> None:
+        last = self._waiting[-1] if self._waiting else None
+        if last and last.name == order.name and order.name in SETTINGS and _is_set_up(order):
+            self._waiting.pop()  # so that a slider leaves room for what follows
+        charts = sum(other.name == "chart" for other in self._waiting)
+        has_no_room = order.name == "chart" and charts >= _MOST_CHARTS
         if has_no_room or len(self._waiting) >= _MOST_WAITING:
             raise Refusal("a chart is still being read; send it again in a moment")
+        self._waiting.append(order)
 
-    def _cancel_waiting(self, cause: str) -> None:
-        if names := ", ".join(dict.fromkeys(order.message.name for order in self._waiting)):
+    def _cancel(self, cause: str, orders: list[Order]) -> None:
+        if names := ", ".join(dict.fromkeys(order.name for order in orders)):
             self._report("chart", f"{cause} cancelled what was waiting for a long chart: {names}")
-        while self._waiting:
-            _conclude(self._waiting.popleft(), Refusal(f"{cause} cancelled it; send it again"))
+        for order in orders:
+            self._waiting.remove(order)
+            _conclude(order, Refusal(f"{cause} cancelled it; send it again"))
 
-    def _prepared(self, message: Message) -> Message | _Reading:
-        songs = self._setup.songs_to_choose_from
-        match message:
-            case Message("chart", (str(text),)):
-                return _Reading("chart", partial(read_chart, text))
-            case Message("chart", (bytes(data),)):
-                return _Reading("chart", partial(chart_in, data))
-            case Message("song" | "skip") if self._setup.set_list:
-                return message
-            case Message("skip", (int(count),)) if self._setup.songs:
-                if count not in (-1, 1) or _has_a_long_song_near(songs, self._setup.title):
-                    return _Reading("skip", partial(tune_after, songs, self._setup.title, count))
-            case Message("song", (title,)) if songs and len(find_song(songs, title).text) > QUICK:
-                return _Reading("chart", partial(choose_song, songs, title))
-            case Message("pattern", (str(text),)):
-                return _Reading("pattern", partial(read_message, "pattern", [text]), is_brief=True)
-            case Message("map", (text,)) if "pattern" in text.lower():
-                return _Reading("map", partial(_checked_mapping, text), is_brief=True)
-            case Message("preset", (name,)):
-                if _is_quick(path := preset_files.path_of(name)):
-                    with suppress(_TooLong):
-                        return Message("preset", (preset_files.load_file(path, _short_chart),))
-                return _Reading("preset", partial(preset_files.load_file, path))
-        return message
+    def _begin(self, order: Order) -> Message | concurrent.futures.Future[Message | None]:
+        work = order.message
+        if isinstance(work, Message):
+            work = looked_up(work, self._session.layers, load_named)
+        return work if isinstance(work, Message) else self._reader.read(work)
 
-    async def _work_through(self, first: Order) -> None:
+    async def _work_through(
+        self, first: Order, reading: concurrent.futures.Future[Message | None]
+    ) -> None:
         try:
-            await self._follow(first)
+            await self._follow(first, reading)
             while self._waiting:
                 await self._follow(self._waiting.popleft())
                 await asyncio.sleep(0)  # a note may be due
         finally:
             self._work = None
-            self._cancel_waiting("an error")
+            self._cancel("an error", list(self._waiting))
 
-    async def _follow(self, order: Order) -> None:
+    async def _follow(
+        self, order: Order, reading: concurrent.futures.Future[Message | None] | None = None
+    ) -> None:
         refusal: Refusal | None = Refusal("Risposta is stopping; send it again later")
         try:
-            if isinstance(task := self._prepared(order.message), _Reading):
-                value = await (
-                    asyncio.to_thread(task.job) if task.is_brief else run_apart(task.job, _UNREAD)
-                )
-                task = value if isinstance(value, Message) else Message(task.name, (value,))
-            self._carry_out(task, order.source)
+            found = reading or self._begin(order)
+            message = found if isinstance(found, Message) else await asyncio.wrap_future(found)
+            if message:
+                self._carry_out(message, order.source)
             self._advance()
             refusal = None
         except Refusal as error:
@@ -159,9 +135,13 @@ class CommandQueue:
             _conclude(order, refusal)
 
 
-def _replaces(message: Message, earlier: Message) -> bool:
-    """A slider's next value, so that a flood of them leaves room for what follows."""
-    return message.name == earlier.name and message.name in SETTINGS and bool(message.values)
+def _is_set_up(order: Order) -> bool:
+    """All that is slow to read is."""
+    return not isinstance(order.message, Message) or changes_the_set_up(order.message)
+
+
+def _chart_message(data: bytes) -> Message:
+    return Message("chart", (chart_in(data),))
 
 
 def _conclude(order: Order, refusal: Refusal | None) -> None:
@@ -170,29 +150,3 @@ def _conclude(order: Order, refusal: Refusal | None) -> None:
             order.outcome.set_exception(refusal)
         else:
             order.outcome.set_result(None)
-
-
-def _checked_mapping(text: str) -> str:
-    """Its pattern is then at hand when the mapping is made."""
-    read_mapping(text)
-    return text
-
-
-def _has_a_long_song_near(songs: tuple[Song, ...], title: str) -> bool:
-    at = next((at for at, song in enumerate(songs) if song.title == title), 0)
-    return any(len(song.text) > QUICK for song in songs[max(0, at - 1) : at + 2])
-
-
-def _is_quick(preset: Path) -> bool:
-    with suppress(OSError):  # which loading it will report
-        return (
-            length_of(str(preset), Path()) <= _QUICK_PRESET
-            and b"pattern" not in preset.read_bytes()
-        )
-    return True
-
-
-def _short_chart(text: str, folder: Path, song: str) -> Chart | None:
-    if length_of(text, folder) > QUICK:
-        raise _TooLong
-    return load_chart(text, folder, song)

@@ -1,32 +1,24 @@
-"""The conversation on the real clock: events in from the edges, effects out to them."""
+"""The session on the real clock: events in from the edges, effects out to them."""
 
 import asyncio
 import logging
+import math
 import secrets
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 
-from ..control.commands import Message, as_text, read_message
+from ..control.arguments import Message
 from ..control.hours import minute_of_the_week
-from ..control.mapping import spelled
-from ..control.preset import Preset
-from ..conversation.conversation import Conversation, Standstill
-from ..conversation.effects import (
-    Answering,
-    Changed,
-    Compose,
-    Effect,
-    Erase,
-    Problem,
-    Remembering,
-    Unarchive,
-    Unerase,
-)
-from ..conversation.recorder import Recorder
-from ..conversation.router import Router
+from ..control.layers import Layers, as_preset
+from ..control.preset import PORTS, only
+from ..control.songs import titles_of
+from ..conversation.conversation import Standstill
+from ..conversation.effects import Erase, Unarchive, Unerase
+from ..conversation.reports import Answering, Effect, Problem
+from ..conversation.setup_reports import SettingChanged
 from ..errors import Refusal, shown
 from ..io.audio.edge import AudioEdge
 from ..io.files import presets as preset_files
@@ -34,18 +26,19 @@ from ..io.files.duet import recorded_duet
 from ..io.inbox import Inbox, Job
 from ..io.midi.edge import InputHooks, MidiEdge
 from ..io.rate import Allowance
-from ..io.reports import anchors_report
-from ..io.store.banks import check_room
 from ..io.store.store import MemoryStore
 from ..io.takes.edge import TakesEdge
 from ..music.phrase import Phrase
 from ..music.queue import Question, Reply
 from ..music.request import Purpose, Request
+from ..session.commands.table import COMMANDS, read_message
+from ..session.core import SessionCore, Venue
+from ..session.start import Start
 from ..worker.supervisor import Supervisor
-from .command_queue import QUICK, CommandQueue, Order
+from .command_queue import CommandQueue, Order
 from .faults import Faults, Recovery
 from .health import Health
-from .journal import PARTS
+from .journal import MACHINE_PARTS
 from .librarian import Librarian
 from .options import Options
 from .recall import Recall
@@ -56,6 +49,7 @@ log = logging.getLogger(__name__)
 _RECORDED_NOTES = 10_000
 _DISK_PATIENCE = 0.25  # an answer waits this long at most for its call to be stored
 _LONGEST_SUBJECT = 80
+_SAVED_OPTIONS = ("clock-in", "clock-out", "sound", "sound-buffer")  # in a preset, with the ports
 _LEAD = 0.003  # a sleeping core can wake milliseconds late, so wake early and stay awake
 _TICK_LEAD = 0.0003  # the clock ticks too often for that, and its follower evens them out
 
@@ -63,20 +57,23 @@ _TICK_LEAD = 0.0003  # the clock ticks too often for that, and its follower even
 class Daemon:
     """The `Host` of every edge."""
 
-    def __init__(self, options: Options, preset: Preset, seed: int) -> None:
-        self.plain = preset  # that `reset` goes back to
+    def __init__(
+        self, options: Options, start: Start, seed: int, resumed: Layers | None = None
+    ) -> None:
         self._loop, self._origin = asyncio.get_running_loop(), time.perf_counter()
-        # Keys need only differ from those of earlier runs, and a clock may be wrong at boot.
-        self.conversation = Conversation(self._emit, preset, seed, secrets.randbits(62))
+        venue = Venue(
+            self.now, self._compose, self._act_for_a_control,
+            stored_banks=lambda: self.store.banks if self.store else None,
+            has_ports=True, has_a_clock_port=bool(options.wiring.clock),
+            # Keys need only differ from those of earlier runs, and a clock may be wrong at boot.
+            first_key=secrets.randbits(62), most_recorded=_RECORDED_NOTES,
+        )  # fmt: skip
+        self.session, self._start = SessionCore(start, seed, venue, resumed), start
+        self.conversation = self.session.conversation
         self.faults = Faults(self.now, partial(self.problem, "internal"))
         self._recovery = Recovery(self.conversation, self.faults)
         self._steps = StepWatch()
-        self._input = Router(
-            self.conversation,
-            self._emit,
-            self._act_for_a_control,
-            bool(options.wiring.clock),
-        )
+        options.wiring.keyboard, options.wiring.synth = map(self.session.layers.part, PORTS)
         hooks = InputHooks(
             self.now, self._hear, self.advance, self._is_deadline_near, self._is_resting,
             self._send_clock, lambda: self.conversation.is_open,
@@ -84,8 +81,8 @@ class Daemon:
         channel = self.conversation.settings.channel
         self.midi = MidiEdge(self, hooks, options.midi_api, options.wiring, channel)
         self.midi.band_channels |= self.conversation.band.channels.held_on
-        self._commands = CommandQueue(
-            self.conversation.setup, self._carry_out, self.problem, self.advance
+        self.commands = CommandQueue(
+            self.session, self._carry_out, self.problem, self.advance, self._seconds_to_spare
         )
         self.worker = Supervisor(self.phrases, self._deliver, partial(self.problem, "worker"))
         # Odds can take a second, so they have a worker of their own once they are asked for.
@@ -100,7 +97,7 @@ class Daemon:
             self.conversation.memory.is_stored = True
             self._recall = Recall(self.conversation, self.store, self._memory_has_changed, report)
         self.librarian = Librarian(
-            self.conversation, self.store, self._emit, self.now, self._memory_has_changed
+            self.conversation, self.store, self.session.emit, self.now, self._memory_has_changed
         )
         self.listeners: list[Callable[[Effect], None]] = [self.midi.tell]
         self.audio: AudioEdge | None = None
@@ -127,16 +124,14 @@ class Daemon:
             self.takes = TakesEdge(options.takes, options.takes_bytes, self.now, beat_of)
             self.listeners.append(self.takes.tell)
             self.health.parts.append(self.takes.faults)
-        self._sound_options = {n: v for n, v in preset.options.items() if n.startswith("sound")}
         self._inbox = Inbox(lambda: self.problem("input", "too many messages; some were dropped"))
         self._errors = Allowance(burst=200, per_second=20)
-        self._recorder = Recorder(_RECORDED_NOTES, self.conversation.timeline.beat_of)
         self._exporting = asyncio.Lock()
         self._timer: asyncio.Handle | None = None
         self._deadline: float | None = None
-        self._remembering = Remembering(0, 0)
         self._latency: float | None = None
         self._closed = False
+        self.session.listeners.append(self._tell)
 
     def now(self) -> float:
         return time.perf_counter() - self._origin
@@ -169,9 +164,10 @@ class Daemon:
         self.health.check(self.now())
 
     def carry_out_at_the_start(self) -> None:
-        for message in self.conversation.setup.preset.commands:
+        self.session.say_what_is_amiss()
+        for message in self._start.actions:
             try:
-                self._commands.take(Order(message, "flag", message.name))
+                self.commands.take(Order(message.name, message, "flag", message.name))
             except Refusal as refusal:
                 self.problem(message.name, str(refusal))
         self.advance()
@@ -180,7 +176,7 @@ class Daemon:
         with self._surviving():
             self.conversation.hang_up(self.now())
         self._closed = self.librarian.is_closed = True
-        self._commands.close()
+        self.commands.close()
         self._steps.close()
 
     def enqueue(self, name: str, key: Hashable, job: Job) -> None:
@@ -189,11 +185,9 @@ class Daemon:
     def command(self, source: str, subject: str, name: str, arguments: Sequence[object]) -> None:
         try:
             arguments = [_encodable(raw) for raw in arguments]
-            key, (text,) = name.strip().lower(), as_text(arguments)
-            if (key == "chart" and len(text) > QUICK) or key == "pattern":
-                self._commands.take(Order(Message(key, (text,)), source, subject))
-            elif message := read_message(name, arguments):
-                self._commands.take(Order(message, source, subject))
+            key, read = name.strip().lower(), partial(read_message, name, arguments)
+            if message := read if key in COMMANDS and COMMANDS[key].is_slow_to_read else read():
+                self.commands.take(Order(key, message, source, subject))
         except Refusal as refusal:
             return self.problem(subject, str(refusal))
         except Exception as error:
@@ -204,11 +198,11 @@ class Daemon:
         self.advance()
 
     def problem(self, subject: str, text: str) -> None:
-        self._emit(Problem(shown(subject[:_LONGEST_SUBJECT]), shown(text)))
+        self.session.emit(Problem(shown(subject[:_LONGEST_SUBJECT]), shown(text)))
 
     def source_gone(self, source: str) -> None:
         with self._surviving():
-            self._input.gone(self.now(), source)
+            self.session.router.gone(self.now(), source)
         self.advance()
 
     def learn_shared(self, phrase: Phrase) -> None:
@@ -218,33 +212,10 @@ class Daemon:
             self.advance()
 
     def snapshot(self) -> dict[str, object]:
-        setup, standing = self.conversation.setup, self.conversation.floor.standing._asdict()
         return {
-            "state": self.conversation.state,
-            "preset": setup.preset.name,
-            "is_changed": setup.is_changed,
-            "settings": dict(vars(setup.settings)),
-            **anchors_report(setup.anchors),
-            "rules": setup.rules.spelled(),
-            "chart": setup.chart.spelled if setup.chart else [],
-            "chart_text": setup.chart.text if setup.chart else "",
-            "song": setup.title,
-            "arrangement": list(map(str, setup.arrangement)),
-            "step_number": self.conversation.floor.step_number,
-            "sections": self.conversation.timeline.transport.itinerary.form.sections,
-            **{name: values if values[1:] else values[0] for name, values in standing.items()},
-            "chart_notices": setup.chart.notices if setup.chart else (),
-            "songs": len(setup.set_list or setup.songs),
-            "chord": self.conversation.metronome.chord,
-            "next": self.conversation.band.next_chord,
-            "resting": self.conversation.band.resting,
-            "pulse": self.conversation.tracker.pulse,
-            "map": spelled(setup.mappings),
+            **self.session.state(),
             "ports": self.midi.ports(),
             "sound": self.audio and self.audio.device,
-            "memory": asdict(self._remembering),
-            "can_undo": self.conversation.memory.can_undo,
-            "themes": list(self.conversation.memory.themes),
             "banks": self.store.banks if self.store else [],
             "takes": self.takes and self.takes.changes,
             "latency_ms": self._latency,
@@ -255,12 +226,6 @@ class Daemon:
         self.health.check(self.now())
         return self.health.report, self.health.can_play
 
-    def set_up(self) -> Preset:
-        """As it stands, under the name of the preset that it came from."""
-        setup, wiring = self.conversation.setup, self.midi.wiring
-        ports = {"in": wiring.keyboard, "out": wiring.synth}
-        return replace(setup.as_preset(), name=setup.preset.name, options=ports)
-
     async def duet(self) -> bytes:
         async with self._exporting:
             now = self.now()
@@ -268,20 +233,19 @@ class Daemon:
                 self.conversation.timeline.beat_of(now),
                 self.conversation.settings.channel,
             )
-            return await asyncio.to_thread(recorded_duet(self._recorder, beat, now, channel))
+            return await asyncio.to_thread(recorded_duet(self.session.recorder, beat, now, channel))
 
     async def preset_text(self) -> str:
-        preset, wiring = self.set_up(), self.midi.wiring
-        clocks = {"clock-in": wiring.clock, "clock-out": wiring.clock_out}
-        options = {**preset.options, **clocks, **self._sound_options}
+        preset = as_preset(self.session.layers)
+        options = {**preset.options, **only(self._start.options, _SAVED_OPTIONS)}
         preset = replace(preset, description="Saved from the page.", options=options)
         return await asyncio.to_thread(preset_files.checked_text, preset)  # a playlist may be long
 
     def song_titles(self) -> list[str]:
-        return self.conversation.setup.song_titles
+        return titles_of(self.session.layers)
 
     async def open_chart(self, data: bytes) -> None:
-        await self._commands.take_file(data)
+        await self.commands.take_file(data)
 
     def phrases(self) -> tuple[Phrase, ...]:
         return self.conversation.memory.phrases
@@ -290,7 +254,7 @@ class Daemon:
         return self.conversation.view(self.now())._asdict()
 
     def await_a_control(self, source: str, is_awaited: bool) -> None:
-        self._input.await_a_control(source, is_awaited)
+        self.session.router.await_a_control(source, is_awaited)
 
     @contextmanager
     def _surviving(self) -> Iterator[None]:
@@ -306,34 +270,14 @@ class Daemon:
 
     def _hear(self, time: float, message: list[int], source: str) -> None:
         with self._surviving():
-            self._input.midi(time, message, source)
+            self.session.router.midi(time, message, source)
 
     def _act_for_a_control(self, message: Message) -> None:
-        self._commands.take(Order(message, "map", message.name))
+        self.commands.take(Order(message.name, message, "map", message.name))
 
     def _carry_out(self, message: Message, source: str) -> None:
         with self._steps.watching():
-            self._dispatch(message, source)
-
-    def _dispatch(self, message: Message, source: str) -> None:
-        match message:
-            case Message("preset", (preset,)):
-                self._check_room_for(preset.settings.get("bank"))
-                self.conversation.switch(self.now(), preset)
-                if preset.is_whole:
-                    self.midi.wiring.keyboard = preset.options.get("in", "")
-                    self.midi.wiring.synth = preset.options.get("out", "")
-            case Message("reset"):
-                self._carry_out(Message("preset", (replace(self.plain, is_whole=True),)), source)
-            case Message("bank", (name,)):
-                self._check_room_for(name)
-                self.conversation.command(self.now(), message)
-            case Message("in", (text,)):
-                self.midi.wiring.keyboard = text
-            case Message("out", (text,)):
-                self.midi.wiring.synth = text
-            case _:
-                self._input.command(self.now(), message, source)
+            self.session.carry_out(message, source)
 
     def _memory_has_changed(self) -> None:
         if self._recall:
@@ -341,9 +285,8 @@ class Daemon:
         self.advance()
         self.worker.refill()
 
-    def _check_room_for(self, bank: object) -> None:
-        if self.store and bank:
-            check_room(self.store.banks, str(bank))
+    def _seconds_to_spare(self) -> float:
+        return math.inf if self._deadline is None else self._deadline - self.now() - _LEAD
 
     def _is_deadline_near(self) -> bool:
         return self._deadline is not None and self._deadline - self.now() < 2 * _LEAD
@@ -372,25 +315,23 @@ class Daemon:
             self.conversation.composed(request, answer)
         self.advance()
 
-    def _emit(self, effect: Effect) -> None:
-        now = self.now()
+    def _compose(self, request: Question, due: float) -> None:
+        is_for_odds = isinstance(request, Request) and request.purpose is Purpose.ODDS
+        (self.odds_worker if is_for_odds else self.worker).ask(request, due)
+
+    def _tell(self, effect: Effect) -> None:
         match effect:
-            case Compose(Request(purpose=Purpose.ODDS) as request, due):
-                return self.odds_worker.ask(request, due)
-            case Compose(request, due):
-                return self.worker.ask(request, due)
-            case Problem(subject) if subject not in PARTS and not self._errors.take(now):
+            case Problem(subject) if subject not in MACHINE_PARTS and not self._errors.take(
+                self.now()
+            ):
                 return
             case Answering():
                 self._latency = round(effect.late * 1000, 1)
-            case Remembering():
-                self._remembering = effect
-            case Changed("keep" | "bank") | Erase() | Unerase() | Unarchive() if self._recall:
-                self._recall.start()
+            case SettingChanged("keep" | "bank") | Erase() | Unerase() | Unarchive():
+                if self._recall:
+                    self._recall.start()
         for listener in self.listeners:
             listener(effect)
-        self._input.watch(effect, now)
-        self._recorder.record(effect, now)
 
 
 def _encodable(raw: object) -> object:

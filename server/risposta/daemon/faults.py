@@ -5,9 +5,10 @@ import math
 import traceback
 from collections.abc import Callable, Iterator
 
-from ..control.commands import Message
-from ..control.preset import Preset
+from ..control.layers import by_hand, switched, with_setting
+from ..control.preset import PARTS, Preset, only
 from ..conversation.conversation import Conversation
+from ..conversation.voices.band.band import BandFailure
 from ..errors import Fault
 from ..io.rate import Allowance
 
@@ -33,6 +34,8 @@ class Faults:
 
     def count(self, error: BaseException) -> int:
         """How many times it has come in this spell, with this one."""
+        if isinstance(error, BandFailure):
+            error = error.__cause__ or error
         now, frames = self._now(), traceback.extract_tb(error.__traceback__)
         place = f"{type(error).__name__} in {frames[-1].name if frames else 'the event loop'}"
         if place not in self._seen and self._tracebacks.take(now):
@@ -68,8 +71,8 @@ class Recovery:
             conversation.start_afresh(now)
             if times == 2:
                 conversation.memory.put_aside_the_newest()
-            elif times == 3 and _is_the_bands(error):
-                conversation.command(now, Message("band", ("off",)))
+            elif times == 3 and isinstance(error, BandFailure):
+                conversation.set_up(now, with_setting(conversation.setup.layers, "band", "off"))
             elif times in (3, _LAST_RESORT):
                 self._go_back_to_plain_answers(now, keeps_the_band=times == 3)
         except Exception as another:
@@ -79,16 +82,5 @@ class Recovery:
     def _go_back_to_plain_answers(self, now: float, keeps_the_band: bool) -> None:
         conversation = self._conversation
         kept = {"band": conversation.settings.band} if keeps_the_band else {}
-        conversation.switch(now, Preset(settings=kept))
-        for name, values in (
-            ("anchors", ()),
-            ("forbid", ()),
-            ("chart", (None,)),
-            ("chord", (None,)),
-        ):
-            conversation.command(now, Message(name, values))
-
-
-def _is_the_bands(error: Exception) -> bool:
-    modules = (frame.f_globals["__name__"] for frame, _ in traceback.walk_tb(error.__traceback__))
-    return any(".band." in module for module in modules)
+        layers = switched(conversation.setup.layers, Preset(values=kept))
+        conversation.set_up(now, by_hand(layers, only(PARTS, ["anchors", "chart", "chord"])))

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 
 from ..conversation.conversation import Conversation
-from ..conversation.effects import Effect, Key
+from ..conversation.effects import Key
+from ..conversation.reports import Effect
 from ..errors import Fault
 from ..music.names import pitch_name
 

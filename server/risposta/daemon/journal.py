@@ -3,34 +3,26 @@
 import asyncio
 import logging
 import time
-from dataclasses import asdict
+from collections.abc import Iterable
 
-from ..conversation.effects import AnchorsChanged, Changed, Effect, Problem
-from ..conversation.narration import describe_anchors, narrate
-from ..conversation.setup import Setup
+from ..conversation.narration import narrate
+from ..conversation.reports import Changed, Effect, Problem
 from ..io.rate import Allowance
-from ..music.anchors import Anchors
-from ..music.arrangement import spelled_out
 
 log = logging.getLogger(__name__)
 
 _SETTLING = 1.0
 # The machine's own troubles have their own allowance, so that bad input cannot drown them.
-PARTS = ("midi", "mqtt", "memory", "worker", "sound", "tempo", "answer", "internal")
+MACHINE_PARTS = ("midi", "mqtt", "memory", "worker", "sound", "tempo", "answer", "internal")
 
 
 class Journal:
     """Turns effects into lines of the log."""
 
-    def __init__(self, setup: Setup) -> None:
-        self._changes: dict[str, object] = {}
-        self._logged = asdict(setup.settings)
-        self._logged |= {"preset": setup.preset.name, "anchors": setup.anchors}
-        self._logged["chart"] = str(setup.chart or "none")
-        self._logged["rules"] = str(setup.rules)
-        self._logged["arrangement"] = spelled_out(setup.arrangement) or "none"
-        self._logged |= {"step": "none 0 0", "cue": "none 0"}
-        self._allowances = {part: Allowance(10, 0.2) for part in PARTS}
+    def __init__(self, standing: Iterable[Changed]) -> None:
+        self._changes: dict[str, Changed] = {}
+        self._logged = {report.name: str(report) for report in standing if report.is_logged}
+        self._allowances = {part: Allowance(10, 0.2) for part in MACHINE_PARTS}
         self._others = Allowance(30, 1)
         self._skipped = 0
 
@@ -44,14 +36,8 @@ class Journal:
 
     def tell(self, effect: Effect) -> None:
         if isinstance(effect, Changed):
-            if effect.name not in ("state", "chord", "next", "pulse", "turn", "section", "resting"):
-                self._changes[effect.name] = (
-                    " ".join(map(str, (effect.value, *effect.more)))
-                    if effect.more
-                    else effect.value
-                )
-        elif isinstance(effect, AnchorsChanged):
-            self._changes["anchors"] = effect.anchors
+            if effect.is_logged:
+                self._changes[effect.name] = effect
         elif isinstance(effect, Problem):
             if self._allowances.get(effect.subject, self._others).take(time.monotonic()):
                 log.warning("%s", narrate(effect))
@@ -62,12 +48,11 @@ class Journal:
             log.info("%s", line)
 
     def _catch_up(self) -> None:
+        texts = {name: str(report) for name, report in self._changes.items()}
         news = [
-            f"{name} {describe_anchors(value) if isinstance(value, Anchors) else value}"
-            for name, value in self._changes.items()
-            if self._logged.get(name) != value
+            f"{name} {text}" for name, text in texts.items() if text and self._logged[name] != text
         ]
-        self._logged |= self._changes
+        self._logged |= texts
         self._changes.clear()
         if news:
             log.info("set      %s", ", ".join(news))

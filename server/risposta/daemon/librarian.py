@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import asdict, dataclass
 
-from ..control.commands import Message
+from ..control.layers import with_setting
 from ..control.settings import SETTINGS, Settings
 from ..conversation.conversation import Conversation
-from ..conversation.effects import Emit, Learning, Problem
+from ..conversation.effects import Emit
 from ..conversation.memory import same_bank
+from ..conversation.reports import Json, Problem, Report
 from ..errors import DiskRefusal, Refusal, quoted, unknown
 from ..io.files.learning import phrases_in
 from ..io.store.bank_files import taken
@@ -15,6 +17,17 @@ from ..io.store.store import MemoryStore
 from ..music.phrase import Phrase
 
 log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Learning(Report):
+    """This share of a file has been read."""
+
+    name: str
+    share: float
+
+    def for_the_page(self) -> Json:
+        return {"type": "learning"} | asdict(self)
 
 
 class Librarian:
@@ -113,7 +126,8 @@ class Librarian:
         return same_bank(bank) == same_bank(self._conversation.settings.bank)
 
     def _enter(self, bank: str) -> None:
-        self._conversation.command(self._now(), Message("bank", (bank,)))
+        layers = with_setting(self._conversation.setup.layers, "bank", bank)
+        self._conversation.set_up(self._now(), layers)
         self._has_changed()
 
     def _store_with(self, bank: str) -> MemoryStore:

@@ -11,9 +11,6 @@ from collections.abc import Callable, Coroutine, Sequence
 from functools import partial
 from typing import Any
 
-from ..control.preset import Preset
-from ..control.set_lists import is_of_the_show
-from ..control.settings import SETTINGS
 from ..errors import Refusal, shown
 from ..io import systemd
 from ..io.log import daemon_log, native_stderr_hushed
@@ -22,6 +19,7 @@ from ..io.mqtt.edge import MqttEdge
 from ..io.osc.edge import OscEdge
 from ..io.web.edge import WebEdge
 from ..music.phrase import Phrase
+from ..session.start import Start
 from .daemon import Daemon
 from .faults import Faults
 from .journal import Journal
@@ -40,7 +38,7 @@ _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 Duty = Callable[[], Coroutine[None, None, None]]
 
 
-def serve(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]) -> None:
+def serve(options: Options, start: Start, seed: int, learned: Sequence[Phrase]) -> None:
     sys.setswitchinterval(_THREAD_TURN)
     with (
         native_stderr_hushed(),
@@ -48,21 +46,17 @@ def serve(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]
         millisecond_timers(),
         asyncio.Runner(loop_factory=new_loop) as runner,
     ):
-        runner.run(_live(options, preset, seed, learned))
+        runner.run(_live(options, start, seed, learned))
 
 
-async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[Phrase]) -> None:
+async def _live(options: Options, start: Start, seed: int, learned: Sequence[Phrase]) -> None:
     stopping = _stop_on_signals()
-    resuming = Resuming(options.resume, preset) if options.resume else None
-    if resuming:
-        wiring, ports = options.wiring, resuming.preset.options
-        wiring.keyboard, wiring.synth = ports.get("in", ""), ports.get("out", "")
-    daemon = Daemon(options, resuming.preset if resuming else preset, seed)
-    daemon.plain = preset
-    if resuming and not all(key in SETTINGS and is_of_the_show(key) for key in resuming.keys):
+    resuming = Resuming(options.resume, start) if options.resume else None
+    daemon = Daemon(options, start, seed, resuming.layers if resuming else None)
+    if resuming and resuming.has_changed_the_music:
         daemon.conversation.setup.count_as_changed()
     asyncio.get_running_loop().set_exception_handler(partial(_count_stray_error, daemon.faults))
-    journal = Journal(daemon.conversation.setup)
+    journal = Journal(daemon.session.standing.values())
     daemon.listeners.append(journal.tell)
     async with contextlib.AsyncExitStack() as undo:
 
@@ -96,7 +90,7 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
             keep_doing(daemon.takes.run)
         if resuming:
             daemon.health.parts.append(resuming.faults)
-            keep_doing(partial(resuming.run, daemon.set_up, daemon.now))
+            keep_doing(partial(resuming.run, lambda: daemon.session.layers, daemon.now))
         for duty in (
             daemon.worker.run,
             daemon.odds_worker.run_once_asked,
@@ -123,8 +117,6 @@ async def _live(options: Options, preset: Preset, seed: int, learned: Sequence[P
             gc.collect()
             gc.freeze()  # so that no collection pauses an answer to walk the imported modules
             osc.start()
-            daemon.conversation.setup.report_misfits()
-            daemon.conversation.setup.report_doubts()
             daemon.carry_out_at_the_start()
             with contextlib.suppress(OSError):
                 print(f"ready: {'; '.join(places)}", flush=True)
@@ -150,6 +142,7 @@ def wall_clock() -> time.struct_time:
 
 async def _until_ready(daemon: Daemon) -> bool:
     """An audio device that is slow to open holds up nothing else for long."""
+    await daemon.commands.get_ready()
     await daemon.worker.ready.wait()
     with contextlib.suppress(TimeoutError):
         if daemon.audio:

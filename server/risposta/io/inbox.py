@@ -6,8 +6,8 @@ from collections import OrderedDict, deque
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
-from ..control.commands import COMMANDS
 from ..control.settings import SETTINGS
+from ..session.commands.table import COMMANDS
 
 Job = Callable[[], None]
 
@@ -16,7 +16,10 @@ _MOST_IN_ORDER = 2048
 _MOST_VALUES = 1024
 _SLICE_SECONDS = 0.0004
 # What these do depends on all that came before them, and is not to be done to the wrong bank.
-_ACTS_ON_MEMORY = ("forget", "undo", "mark", "call", "phrase")
+_ACTS_ON_MEMORY = (
+    "phrase",
+    *(name for name, command in COMMANDS.items() if command.needs_its_bank),
+)
 _ORDERED = {*COMMANDS, *_ACTS_ON_MEMORY}
 
 

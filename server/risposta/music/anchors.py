@@ -10,6 +10,7 @@ from .notes import PITCHES
 Choice = tuple[int | str, ...]
 
 FARTHEST = 256
+LONGEST_RUN = 16  # pitches, in one that is forbidden or that `maxorder` counts
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,13 @@ from operator import add
 from statistics import fmean
 from typing import NamedTuple
 
-from .anchors import Anchors
+from .anchors import LONGEST_RUN, Anchors
 from .harmony import Change, Chord
 from .notes import Note, tops
 from .phrase import Phrase
 from .roles import REPLY, Role
 from .rules import Rules
 
-_CARRIED = 16  # as many as the longest run that a rule can name
 _BRIEF = 0.02  # the least that a note lasts
 
 # What full `energy` does to an answer.
@@ -245,7 +244,7 @@ class Answer:
         if not self.harmonies:
             return Carried()
         chords = (*before.chords, *(chord for _, chord in self.harmonies))
-        return Carried((*before.tops, *self.tops)[-_CARRIED:], chords[-_CARRIED:])
+        return Carried((*before.tops, *self.tops)[-LONGEST_RUN:], chords[-LONGEST_RUN:])
 
     def spare_order(self, position: int) -> int:
         """The context that any of the spares there is sure to have."""

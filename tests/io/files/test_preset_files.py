@@ -4,13 +4,16 @@ import random
 
 import pytest
 
-from risposta.control.preset import read_preset
+from risposta.control.layers import as_preset, opened
+from risposta.control.preset import only
 from risposta.control.preset_text import preset_text
 from risposta.control.settings import SETTINGS
+from risposta.control.songs import titles_of
 from risposta.conversation.setup import Setup
 from risposta.errors import Refusal
 from risposta.io.files.presets import checked_text, load, load_named, preset_paths, user_folder
 from risposta.music.anchors import Anchors
+from risposta.session.preset_reading import read_preset
 from tests.conversation.test_anything import ARGUMENTS, any_value
 from tests.stage import OTHER_TUNE, TUNE, Stage
 
@@ -27,8 +30,7 @@ forbid = [[60, "C4"]]
 @pytest.mark.parametrize(
     "data",
     [
-        *(TEXT.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252")),
-        *(TEXT.encode(code) for code in ("utf-16-le", "utf-16-be")),
+        *(TEXT.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16", "cp1252")),
         b"\xfe\xff" + TEXT.encode("utf-16-be"),
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
@@ -40,9 +42,9 @@ forbid = [[60, "C4"]]
 def test_every_form_loads_alike(tmp_path, data):
     (tmp_path / "mine.toml").write_bytes(data)
     preset = load(str(tmp_path / "mine.toml"))
-    assert preset.settings == {"maxorder": 4, "policy": "blend"}
+    assert only(preset.values, SETTINGS) == {"maxorder": 4, "policy": "blend"}
     assert preset.options["midi-api"].lower() == "jack"
-    assert preset.anchors == Anchors(placed=((-1, ("C", 67)),), forbidden=((60, 60),))
+    assert preset.values["anchors"] == Anchors(placed=((-1, ("C", 67)),), forbidden=((60, 60),))
 
 
 @pytest.mark.parametrize(
@@ -56,7 +58,7 @@ def test_every_form_loads_alike(tmp_path, data):
         (b"anchor = 5", "positions with values"),
         (b"forbid = [60, 60]", "list of runs"),
         (b"osc = [1]", "one piece of text"),
-        (b'in = "fl\xfcgel"', "line 1 .*save the file as UTF-8"),
+        ("order = 2".encode("utf-16")[:-1], "cut short.*as UTF-8"),
         (b"a = " + b"[" * 5000, "not TOML"),
         (b"#" * 300_000, "over the limit"),
     ],
@@ -68,18 +70,23 @@ def test_a_bad_preset_names_the_file_the_cause_and_the_cure(tmp_path, data, says
         load(str(tmp_path / "bad.toml"))
 
 
+def test_a_ports_name_is_read_from_a_western_code_page(tmp_path):
+    (tmp_path / "mine.toml").write_bytes('in = "Flügel"'.encode("cp1252"))
+    assert load(str(tmp_path / "mine.toml")).options == {"in": "Flügel"}
+
+
 def test_paths_in_a_preset_count_from_its_folder(tmp_path):
     (tmp_path / "show.toml").write_text('memory = "show.db"\nlearn = "songs"')
     preset = load(str(tmp_path / "show.toml"))
     assert preset.options["memory"] == str(tmp_path / "show.db")
-    assert (preset.learn, preset.settings) == ((str(tmp_path / "songs"),), {})
+    assert (preset.learn, only(preset.values, SETTINGS)) == ((str(tmp_path / "songs"),), {})
 
 
 def test_a_name_finds_the_users_presets_but_never_a_path(tmp_path):
     user_folder().mkdir(parents=True)
     for folder in (user_folder(), user_folder().parent):
         (folder / "Mine.toml").write_text("order = 2")
-    assert load_named("MINE").settings == {"order": 2}
+    assert load_named("MINE").values == {"order": 2}
     for name in ("../Mine", str(user_folder() / "Mine.toml")):
         with pytest.raises(Refusal, match="unknown preset"):
             load_named(name)
@@ -90,10 +97,10 @@ def test_each_shipped_preset_says_what_it_is_for_and_plays_differently():
     duets = set()
     for name in preset_paths():
         stage = Stage()
-        stage.conversation.switch(0, preset := load_named(name))
+        stage.switch(preset := load_named(name))
         for tune in (TUNE, OTHER_TUNE):
             stage.call([(48, pitch) for pitch in tune])
-            stage.wire.midi(stage.now, [0xB0, 67, 127 * (tune is TUNE)], "keyboard")
+            stage.router.midi(stage.now, [0xB0, 67, 127 * (tune is TUNE)], "keyboard")
             stage.wait(12)
         assert preset.description and stage.notes and not stage.problems
         duets.add(tuple(stage.notes))
@@ -118,7 +125,7 @@ def saved_and_loaded(tmp_path, preset):
 def test_a_saved_chart_loads_as_the_same_chart(tmp_path, chart):
     (tmp_path / "C").write_text("F#")
     preset = read_preset("a", {"chart": chart})
-    assert saved_and_loaded(tmp_path, preset).chart == preset.chart
+    assert saved_and_loaded(tmp_path, preset).values["chart"] == preset.values["chart"]
 
 
 @pytest.mark.parametrize(
@@ -128,8 +135,8 @@ def test_a_saved_chart_loads_as_the_same_chart(tmp_path, chart):
 def test_a_banks_name_stays_as_it_is_in_a_mapping_and_in_a_saved_preset(tmp_path, name, form):
     preset = read_preset("a", {"bank": name, "map": "program1=" + form.format(name)})
     for each in (preset, saved_and_loaded(tmp_path, preset)):
-        assert [action.message for action in each.mappings.values()] == [("bank", (name,))]
-        assert each.settings == {"bank": name}
+        assert [action.message for action in each.values["map"].values()] == [("bank", (name,))]
+        assert only(each.values, SETTINGS) == {"bank": name}
 
 
 def change_anything(stage, rng, share):
@@ -142,8 +149,12 @@ def change_anything(stage, rng, share):
 
 
 def set_up_of(setup):
-    parts = ("settings", "anchors", "mappings", "chart", "chord", "songs", "bars")
-    return {part: getattr(setup, part) for part in parts}, setup.chart and setup.chart.title
+    parts = ("settings", "anchors", "mappings", "chart", "chord", "bars")
+    return (
+        {part: getattr(setup, part) for part in parts},
+        titles_of(setup.layers),
+        setup.layers.title,
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -151,10 +162,10 @@ def test_a_saved_set_up_comes_back_whole_at_a_new_start_and_later_in_the_same_ru
     rng, stage = random.Random(seed), Stage()
     change_anything(stage, rng, share=rng.choice([0, 0.4, 1]))
     was = set_up_of(setup := stage.conversation.setup)
-    saved = saved_and_loaded(tmp_path, setup.as_preset())
-    assert set_up_of(Setup(lambda _: None, saved)) == was
+    saved = saved_and_loaded(tmp_path, as_preset(setup.layers))
+    assert set_up_of(Setup(lambda _: None, opened(saved))) == was
     change_anything(stage, rng, share=1)
-    stage.conversation.switch(stage.now, saved)
+    stage.switch(saved)
     assert set_up_of(setup) == was and stage.conversation.timeline.follows_a_clock == (
         setup.settings.tempo == "clock"
     )
@@ -164,14 +175,18 @@ def test_a_saved_set_up_comes_back_whole_at_a_new_start_and_later_in_the_same_ru
 def test_a_held_chord_is_saved(tmp_path, chord):
     (stage := Stage()).send("chord", *chord)
     setup = stage.conversation.setup
-    assert saved_and_loaded(tmp_path, setup.as_preset()).chord == setup.chord is not None
+    assert (
+        saved_and_loaded(tmp_path, as_preset(setup.layers)).values["chord"]
+        == setup.chord
+        is not None
+    )
 
 
 def test_a_saved_playlist_may_be_long_and_its_songs_still_set_the_tempo(tmp_path):
     songs = (f"{{t: Tune {n}}}\n{{tempo: {60 + n}}}\n{'[C]la la ' * 250}" for n in range(200))
     (stage := Stage()).send("chart", "\n{ns}\n".join(songs))
     later = Stage()
-    later.conversation.switch(0, saved_and_loaded(tmp_path, stage.conversation.setup.as_preset()))
+    later.switch(saved_and_loaded(tmp_path, as_preset(stage.layers)))
     later.send("song", "tune 117")
     assert (
         later.conversation.settings.tempo == 177 and (tmp_path / "mine.toml").stat().st_size > 2**18
@@ -181,7 +196,7 @@ def test_a_saved_playlist_may_be_long_and_its_songs_still_set_the_tempo(tmp_path
 def test_a_preset_that_is_not_whole_leaves_what_belongs_to_the_show():
     stage = Stage(tempo=90, shift=2, map="cc67=answer")
     stage.send("chart", "C | F")
-    stage.conversation.switch(0, read_preset("a", {"description": "Saved from the page."}))
+    stage.switch(read_preset("a", {"description": "Saved from the page."}))
     setup = stage.conversation.setup
     assert (setup.settings.tempo, str(setup.chart), len(setup.mappings)) == (90, "D | G", 1)
 

@@ -7,7 +7,6 @@ import mido
 import pytest
 
 from risposta.conversation.memory import phrase_id
-from risposta.conversation.recorder import Recorder
 from risposta.io.files.duet import recorded_duet
 from risposta.music.notes import moves
 from tests.conversation.test_rubato import BAR, DRIFTING, playing
@@ -15,14 +14,6 @@ from tests.stage import TUNE, Stage, phrase_of
 
 
 class Recording(Stage):
-    def __init__(self, **preset):
-        self.recorder = Recorder(1000, lambda time: self.conversation.timeline.beat_of(time))
-        super().__init__(**preset)
-
-    def _record(self, effect):
-        super()._record(effect)
-        self.recorder.record(effect, self.now)
-
     def download(self):
         beat = self.conversation.timeline.beat_of(self.now)
         data = recorded_duet(self.recorder, beat, self.now, 1)()
@@ -83,7 +74,7 @@ def test_each_tune_begins_on_a_bar_line_and_keeps_its_own_tempo_and_meter():
 
 def test_with_rubato_the_bar_lines_follow_the_player():
     stage = Recording(rubato=1, mute=1)
-    stage.play(moves(playing(DRIFTING + 0.77)))
+    stage.play_moves(moves(playing(DRIFTING + 0.77)))
     found = places(stage.download(), "player")
     errors = [(place - meant + 2) % 4 - 2 for place, meant in zip(found, itertools.cycle(BAR))]
     assert len(found) > 100 and max(map(abs, errors)) < 0.15

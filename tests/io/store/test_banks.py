@@ -10,12 +10,12 @@ import mido
 import pytest
 
 from risposta.cli.main import main
-from risposta.control.commands import read_message
-from risposta.control.preset import read_preset
 from risposta.io.files.presets import user_folder
 from risposta.io.store.banks import bank_names, bank_path
 from risposta.io.store.memory_file import MemoryFile
 from risposta.music.notes import tops
+from risposta.session.commands.table import read_message
+from risposta.session.preset_reading import read_preset
 from tests import needs
 from tests.io.files.midi_forms import CLEAN
 from tests.io.store.test_store import stored
@@ -35,8 +35,8 @@ def test_each_bank_has_its_own_phrases_by_any_route():
     stage.midi(0xC0, 1)
     assert stage.conversation.memory.phrases == ()
     assert not set(heard_tops(stage.exchange(HIGH))) & set(TUNE)
-    stage.conversation.switch(stage.now, read_preset("a", {"bank": "DEFAULT"}))
-    stage.conversation.switch(stage.now, read_preset("b", {}))
+    stage.switch(read_preset("a", {"bank": "DEFAULT"}))
+    stage.switch(read_preset("b", {}))
     assert stage.conversation.memory.chords == 12
     stage.send("bank", "anna", "lee")
     assert stage.conversation.memory.chords == 10

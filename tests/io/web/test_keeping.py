@@ -128,7 +128,7 @@ def test_a_preset_is_saved_by_name_and_one_in_the_folder_appears(serve, visit):
         expect(page.locator("#messages")).to_contain_text(says)
     page.get_by_text("Replace it").click()
     expect(page.locator("#news")).to_contain_text("Saved as")
-    assert load_named("friday").settings["order"] == 7
+    assert load_named("friday").values["order"] == 7
     (user_folder() / "by hand.toml").write_text("order = 2")
     page.select_option("#preset", "by hand")
     expect(page.locator("#set-order")).to_have_value("2")

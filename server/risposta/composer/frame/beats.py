@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...music.meter import HAIR
-from ..memory.analysis import Floats, Ints
+from ..memory.chord_scale import Floats, Ints
 from .places import Places
 
 _LONG_AGO = 3.0  # beats since the last note

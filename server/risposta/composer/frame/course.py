@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...music.request import Course, Lean, Request
-from ..memory.analysis import Analysis, Averages, Floats, Passage, averages_in
+from ..memory.analysis import Analysis, Averages, Passage, averages_in
+from ..memory.chord_scale import Floats
 from ..memory.corpus import Corpus
 from .traits import Traits
 

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from ...music.request import Request
-from ..memory.analysis import Analysis, Ints
+from ..memory.analysis import Analysis
+from ..memory.chord_scale import Ints
 from ..memory.corpus import Corpus
 from ..taste import Taste
 from .course import bearing

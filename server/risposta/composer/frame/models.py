@@ -6,7 +6,8 @@ import numpy as np
 
 from ...music.notes import Note
 from ...music.phrase import Phrase
-from ..memory.analysis import Analysis, Ints, averages_in
+from ..memory.analysis import Analysis, averages_in
+from ..memory.chord_scale import Ints
 from ..memory.corpus import Corpus
 
 _FEWEST_STROKES = 4

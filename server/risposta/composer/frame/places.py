@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...music.request import Request
-from ..memory.analysis import SPAN, TOUCH, Analysis, Floats, Ints, from_top, unit
+from ..memory.analysis import SPAN, TOUCH, Analysis, from_top, unit
+from ..memory.chord_scale import Floats, Ints
 from ..memory.corpus import Corpus
 from ..memory.played_over import PlayedOver, comes_early
 from ..memory.pulse import pulses_of

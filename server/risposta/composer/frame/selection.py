@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...music.request import Request, Timing
-from ..memory.analysis import Averages, Floats, Ints, Passage, averages_in, unit
+from ..memory.analysis import Averages, Passage, averages_in, unit
+from ..memory.chord_scale import Floats, Ints
 from ..memory.corpus import Corpus
 from ..memory.pulse import VERSE
 from .traits import Traits

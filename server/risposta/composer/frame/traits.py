@@ -10,7 +10,8 @@ from ...music.key import MAJOR_SCALE, scale_of, tonic_of
 from ...music.notes import HIGHEST_KEY, LOWEST_KEY
 from ...music.request import Lean
 from ...music.rules import Rules
-from ..memory.analysis import SPAN, Analysis, Floats, Ints, from_top, unit
+from ..memory.analysis import SPAN, Analysis, from_top, unit
+from ..memory.chord_scale import Floats, Ints
 
 TRILL = np.log2(0.13)  # seconds a note
 HOVERING = 5  # notes

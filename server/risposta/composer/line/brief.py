@@ -6,7 +6,7 @@ import numpy as np
 
 from ...music.request import Outline
 from ..frame.frame import Frame
-from ..memory.analysis import Floats
+from ..memory.chord_scale import Floats
 from .mix import Mix
 from .ruling import Ruling
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...music.notes import PITCHES
-from ..memory.analysis import Floats, Ints
+from ..memory.chord_scale import Floats, Ints
 from ..taste import Taste
 from .brief import Brief
 from .preferences import harmony, joins, pitches

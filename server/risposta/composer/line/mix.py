@@ -6,7 +6,8 @@ import numpy as np
 
 from ..frame.places import Places
 from ..frame.traits import Traits
-from ..memory.analysis import LEGATO, SIZE, SPAN, Floats
+from ..memory.analysis import LEGATO, SIZE, SPAN
+from ..memory.chord_scale import Floats
 
 # The middle of each kind, in log₂. A stroke that lies between two is partly of each.
 _SIZES = np.log2([1, 2, 3, 4, 6])

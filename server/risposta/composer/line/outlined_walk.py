@@ -6,7 +6,7 @@ import numpy as np
 
 from ...music.notes import PITCHES
 from ..frame.preferences.notes import NOTE, SHAPE
-from ..memory.analysis import Floats
+from ..memory.chord_scale import Floats
 from ..taste import Taste
 from .brief import Brief
 from .preferences import joins, pitches

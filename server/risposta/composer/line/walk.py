@@ -13,7 +13,7 @@ from risposta_engine import Cursor
 
 from ...music.notes import PITCHES
 from ...music.request import Reasons, Step
-from ..memory.analysis import Floats, Ints
+from ..memory.chord_scale import Floats, Ints
 from ..taste import Taste
 from ..taste.preference import strongest
 from .brief import Brief

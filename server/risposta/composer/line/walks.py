@@ -11,7 +11,8 @@ from ...music.notes import PITCHES
 from ...music.request import Step
 from ..frame.places import Places
 from ..frame.traits import LOOPS
-from ..memory.analysis import Floats, Ints, from_top
+from ..memory.analysis import from_top
+from ..memory.chord_scale import Floats, Ints
 from .brief import Brief
 
 LOOP_FADING = 0.93  # what a note that came round counts for, one note later

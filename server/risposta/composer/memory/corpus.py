@@ -10,7 +10,8 @@ from risposta_engine import CountTable, OrderStack
 
 from ...music.notes import PITCHES
 from ...music.phrase import Phrase
-from .analysis import Analysis, Floats, Passage
+from .analysis import Analysis, Passage
+from .chord_scale import Floats
 from .parts import Parts
 
 _TWELVE_KEYS = range(-6, 6)

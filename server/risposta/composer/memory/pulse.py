@@ -9,7 +9,8 @@ import numpy as np
 
 from ...music.grid import PLACES, TICKS
 from ...music.request import Request
-from .analysis import Floats, Passage
+from .analysis import Passage
+from .chord_scale import Floats
 
 VERSE = 8  # passages in a row that are counted together, at the most
 _GRID = np.array([*PLACES, TICKS])

@@ -8,12 +8,13 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import replace
+from functools import lru_cache
 
 from ...errors import Refusal, listed, quoted
 from ...music.harmony import Chart, Song
 from . import chordpro, ireal, musicxml
 from .printing import plain_text
-from .score import check_songs
+from .score import MOST_SONGS, check_songs
 from .sheet import read_sheet
 from .unfolding import unfolded
 
@@ -33,6 +34,7 @@ def read_chart(text: str, song: str = "") -> Chart | None:
     return choose_song(songs_in(text), song)
 
 
+@lru_cache(maxsize=1)  # each song of a set list may name the same playlist
 def songs_in(text: str) -> tuple[Song, ...]:
     """One, unless this is a playlist. Their chords have not been read yet."""
     if len(text) > MOST_BYTES:
@@ -126,6 +128,7 @@ def _one_line(title: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in title[:200]).split())
 
 
+@lru_cache(maxsize=2 * MOST_SONGS)
 def _searchable(title: str) -> str:
     """Without accents or capitals, and with one kind of apostrophe."""
     if not title.isascii():

@@ -1,25 +1,16 @@
 """Which mode has the floor, and what the performance then looks like from outside."""
 
 import math
-from typing import NamedTuple
 
 from ...music.arrangement import Turn
 from ...music.meter import HAIR, ROUNDING
-from ..effects import Changed
+from ..reports import Changed
 from ..time.transport import Phase
 from ..voices.lead.lead import Lead
 from ..voices.shared import Shared
 from .conductor import Conductor, bars_in_a_turn
 from .modes import mode_at
-
-
-class Standing(NamedTuple):
-    """Each field is a report, with its values."""
-
-    turn: tuple[str] = (Turn.NOBODY.value,)
-    step: tuple[str, int, int] = ("none", 0, 0)  # its name, its chorus, and how many it has
-    section: tuple[str] = ("none",)
-    cue: tuple[str, int] = ("none", 0)  # and the chart's bar after which it acts
+from .standing import CueChanged, SectionChanged, StateChanged, StepChanged, TurnChanged
 
 
 class Floor:
@@ -29,14 +20,16 @@ class Floor:
         self._shared, self._lead, self._conductor = shared, lead, conductor
         self._setup, self._timeline = shared.setup, shared.timeline
         self.mode = mode_at(self._setup, self._timeline, 0)(shared, lead, conductor, now)
-        self.standing = Standing()
+        self.turn = Turn.NOBODY
+        self._told: dict[str, Changed] = {}  # by name
         self._changes_on = math.inf  # the downbeat for which another mode is waiting
         self._cued: tuple[object, int] = None, 0
+        self.report(now)
 
     @property
     def step_number(self) -> int | None:
         """Among the arrangement's, from 0."""
-        return self._setup.stepped.chorus[0] if self._setup.stepped.chorus else None
+        return chorus[0] if (chorus := self._setup.layers.stepped.chorus) else None
 
     def deadline(self) -> float:
         return min(self.mode.deadline(), self._timeline.time_to_send(self._changes_on - HAIR))
@@ -58,15 +51,17 @@ class Floor:
             self.mode.take_over(now, self._timeline.downbeat_from(beat - HAIR))
         return True
 
-    def report(self, now: float, everything: bool = False) -> None:
+    def report(self, now: float) -> None:
         """What has changed."""
         if (state := self.mode.state()) is not self._conductor.transport.state:
             self._conductor.set_state(state)
-            self._shared.emit(Changed("state", state.value))
-        was, self.standing = self.standing, self._standing(self._timeline.beat_to_send(now))
-        for name, before, values in zip(Standing._fields, was, self.standing, strict=True):
-            if everything or values != before:
-                self._shared.emit(Changed(name, values[0], values[1:]))
+        beat = self._timeline.beat_to_send(now)
+        number = self._timeline.bar_at(beat).number
+        self.turn = self._turn(beat, number)
+        for report in StateChanged(state.value), TurnChanged(self.turn.value), *self._place(number):
+            if report != self._told.get(report.name):
+                self._told[report.name] = report
+                self._shared.emit(report)
 
     @property
     def _is_in_mid_form(self) -> bool:
@@ -96,19 +91,19 @@ class Floor:
                 return timeline.downbeat_of(later)
         return timeline.downbeat_of(number)  # a vamp may go round without ever coming to one
 
-    def _standing(self, beat: float) -> Standing:
-        transport, number = self._timeline.transport, self._timeline.bar_at(beat).number
-        plan, standing = transport.itinerary, Standing((self._turn(beat, number).value,))
+    def _place(self, number: int) -> tuple[StepChanged, SectionChanged, CueChanged]:
+        transport, in_a_step, cue = self._timeline.transport, StepChanged(), CueChanged()
         if not transport.has_begun:
-            return standing
+            return in_a_step, SectionChanged(), cue
+        plan = transport.itinerary
         place = plan.at(max(number, 0))
         if step := plan.step_of(place):
-            standing = standing._replace(step=(step.name, place.chorus + 1, step.choruses))
+            in_a_step = StepChanged(step.name, place.chorus + 1, step.choruses)
         if place.cue and transport.ends_on is None:
             if self._cued[0] != (plan, place):
                 self._cued = (plan, place), plan.last_before_the_cue(place).bar + 1
-            standing = standing._replace(cue=(place.cue, self._cued[1]))
-        return standing._replace(section=(plan.form.section_of(place.bar).name or "none",))
+            cue = CueChanged(place.cue, self._cued[1])
+        return in_a_step, SectionChanged(plan.form.section_of(place.bar).name or "none"), cue
 
     def _turn(self, beat: float, number: int) -> Turn:
         transport, playing = self._timeline.transport, self._lead.performance

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from ...control.layers import Layers
 from ...errors import Refusal, listed, quoted
-from ...music.arrangement import INTRO
+from ...music.arrangement import INTRO, ArrangedStep
 from ...music.form import Form
 from ...music.harmony import Chart
 from ...music.itinerary import NEXT, NO_STEP, OUT, VAMP, Itinerary, Place
@@ -92,13 +93,19 @@ class Navigator:
         if not (step := plan.step_of(place)):
             setup.undo_the_steps()
             return 0
-        if setup.stepped.chorus != (chorus := (place.step, place.chorus)):
-            setup.begin_a_chorus(step, chorus, self._is_first(place))
+        if setup.layers.stepped.chorus != (chorus := (place.step, place.chorus)):
+            setup.use(self._in_the_chorus_of(place, step))
         later = next((p for p in plan.places if (p.step, p.chorus) > chorus), None)
         if not (later and (step := plan.step_of(later))):
             return 0
-        values = setup.stepped.values_for(step, later.chorus, setup.settings, self._is_first(later))
-        return int(values.get("shift", setup.settings.shift)) - setup.settings.shift
+        return self._in_the_chorus_of(later, step).settings.shift - setup.settings.shift
+
+    def _in_the_chorus_of(self, place: Place, step: ArrangedStep) -> Layers:
+        layers, chorus = self._setup.layers, (place.step, place.chorus)
+        stepped = layers.stepped.entering(
+            step, chorus, layers.lasting_settings, self._is_first(place)
+        )
+        return replace(layers, stepped=stepped)
 
     def _is_first(self, place: Place) -> bool:
         return not place.chorus and all(s.name == INTRO for s in self._plan.steps[: place.step])

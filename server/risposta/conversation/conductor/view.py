@@ -45,7 +45,7 @@ class Viewer:
         timeline, transport = self._timeline, self._timeline.transport
         beat = timeline.beat_to_send(now) + ROUNDING
         phase, bar = self._phase(beat), timeline.bar_at(beat)
-        turn = Turn.NOBODY if phase == STOPPED else Turn(self._floor.standing.turn[0])
+        turn = Turn.NOBODY if phase == STOPPED else self._floor.turn
         is_in_the_form = transport.has_begun and phase != STOPPED
         number = max(bar.number, 0) if is_in_the_form else 0
         chord, following = self._chords(beat if is_in_the_form else timeline.origin)
@@ -73,7 +73,7 @@ class Viewer:
 
     def _phase(self, beat: float) -> str:
         transport = self._timeline.transport
-        is_heard = self._lead.is_busy or self._floor.standing.turn[0] != Turn.NOBODY.value
+        is_heard = self._lead.is_busy or self._floor.turn is not Turn.NOBODY
         if transport.counts_in_at(beat):
             return Phase.COUNTING_IN.value
         if transport.phase is Phase.ENDING:

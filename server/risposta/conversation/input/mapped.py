@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 
-from ...control.commands import Message
+from ...control.arguments import Message
 from ...control.mapping import LATCHING, RELATIVE, Action, Control
 from ...errors import Refusal
 from ...music.midi import PEDAL_DOWN, RELEASING_KEYS
 from ...music.notes import STROKE_WINDOW
-from ..effects import Emit, Moved, Problem
+from ..effects import Emit, Moved
+from ..reports import Problem
 from ..setup import Setup
 
 _LIFTED = 40  # a half pedal wavers about 64, so only under this is it surely up

@@ -142,7 +142,7 @@ class Harmony:
         return chord, bar.start + (end - bar.number) * bar.beats
 
     def _is_in_a_later_chorus(self, place: Place) -> bool:
-        present = self._setup.stepped.chorus
+        present = self._setup.layers.stepped.chorus
         return present is not None and (place.step, place.chorus) > present
 
     def _home_of(self, chart: Chart) -> Chord | None:

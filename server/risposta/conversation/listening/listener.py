@@ -10,8 +10,9 @@ from ...music.midi import PEDAL_DOWN
 from ...music.notes import Pedal, is_in_the_stroke
 from ...music.phrase import Context, Phrase
 from ...music.roles import CHORDS
-from ..effects import Emit, Heard, Key, Pedalled
+from ..effects import Emit, Key, Pedalled
 from ..memory import Memory
+from ..reports import Heard
 from ..setup import Setup
 from ..time.timeline import Timeline
 from .chord_finder import PEDAL_RINGS

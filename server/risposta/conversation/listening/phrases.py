@@ -128,6 +128,7 @@ class Call(OpenPhrase):
         super().__init__(pedalling)
         self._earlier: deque[float] = deque(maxlen=_ENOUGH_SPANS)  # the onsets of tiny calls
         self.is_of_the_right_hand = False
+        self.has_more_to_come = False  # as a program knows that gives it a whole call
 
     @property
     def said(self) -> list[HeardNote]:
@@ -159,7 +160,7 @@ class Call(OpenPhrase):
 
     def gap_end(self, gap: float | str) -> float:
         """When it ends, unless the player goes on; never while a key is down."""
-        if not self.notes or self.held or gap == "manual":
+        if not self.notes or self.held or gap == "manual" or self.has_more_to_come:
             return math.inf
         seconds = self._automatic_gap() if isinstance(gap, str) else gap
         pedalled = min(self._pedal_lifted() + seconds, self.quiet_since + _PEDAL_HOLDS)

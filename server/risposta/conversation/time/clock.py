@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ...music.meter import HAIR, ROUNDING
 from ...music.midi import CLOCK, CONTINUE, SONG_POSITION, START, STOP
-from ..effects import Emit, Problem
+from ..effects import Emit
+from ..reports import Problem
 from ..setup import Setup
 from .timeline import FASTEST, SLOWEST, BeatSource, Timeline
 

@@ -2,10 +2,12 @@
 
 import math
 from collections import deque
+from dataclasses import dataclass
 
 from ...music.harmony import Chord
 from ...music.notes import is_in_the_stroke
-from ..effects import Changed, Emit
+from ..effects import Emit
+from ..reports import Changed
 from ..setup import Setup
 from .follower import Estimate, Follower
 from .timeline import BeatSource, Timeline
@@ -17,6 +19,14 @@ _LATELY = 0.12  # how much the newest note counts toward whether it is sure
 _SURE = (0.25, 0.8)  # the fit and the agreement over which it becomes sure
 _UNSURE = (0.0, 0.55)  # and under either of which it becomes unsure
 _LOYALTY = 1.3  # to the bars as they stand
+
+
+@dataclass(frozen=True)
+class PulseChanged(Changed):
+    """With `rubato` it is sure or unsure of the player's beat, and otherwise this is off."""
+
+    name = "pulse"
+    pulse: str
 
 
 class Tracker(BeatSource):
@@ -32,6 +42,7 @@ class Tracker(BeatSource):
         self.pulse = "off"  # or, with `rubato`, sure or unsure
         self._chord: Chord | None = None
         self._changes: deque[float] = deque(maxlen=8)
+        emit(PulseChanged(self.pulse))
 
     @property
     def is_searching(self) -> bool:
@@ -99,7 +110,7 @@ class Tracker(BeatSource):
             pulse = "sure" if is_sure or timeline.source is not self else "unsure"
         if pulse != self.pulse:
             self.pulse = pulse
-            self._emit(Changed("pulse", pulse))
+            self._emit(PulseChanged(pulse))
 
     def _begin(self, time: float, is_searching: bool) -> Follower:
         timeline = self._timeline

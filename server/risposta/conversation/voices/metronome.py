@@ -1,12 +1,46 @@
 """Tells the bars and the chords as they pass, and sounds the click."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
 
 from ...music.harmony import NO_CHORD
 from ...music.meter import ROUNDING
-from ..effects import Changed, Position
+from ..reports import Changed, Json, MqttMessage, OscMessage, Report
 from .click import Click
 from .shared import Shared
+
+
+@dataclass(frozen=True)
+class Position(Report):
+    """A beat falls now. Both count from 1, and with a chart the bar is the chart's."""
+
+    bar: int  # 0 for a count-in or a pick-up
+    beat: int
+    chord: str
+    is_a_count: bool = False  # the form has not begun
+
+    def for_osc(self) -> Iterable[OscMessage]:
+        return [("position", [self.bar, self.beat])]
+
+    def for_mqtt(self) -> Iterable[MqttMessage]:
+        if self.beat == 1:
+            yield "position", {"bar": self.bar, "beat": 1, "chord": self.chord}
+
+    def for_the_page(self) -> Json:
+        return {"type": "position"} | asdict(self)
+
+
+@dataclass(frozen=True)
+class ChordChanged(Changed):
+    """This is the name of the chord in force."""
+
+    name = "chord"
+    has_a_topic = True
+    chord: str
+
+    def for_the_page(self) -> Json:
+        return {"type": "chord", "name": self.chord}
 
 
 class Metronome:
@@ -19,6 +53,7 @@ class Metronome:
         self._told: int | None = None  # beats; None while it rests
         self._next_share = math.inf
         self._form = self._where()
+        self._emit(ChordChanged(self.chord))
 
     def deadline(self) -> float:
         beat = math.inf if self._told is None else min(self._told + 1, self._next_share)
@@ -34,7 +69,7 @@ class Metronome:
         chord = self._harmony.at(beat)
         if (name := chord.name if chord else NO_CHORD) != self.chord:
             self.chord = name
-            self._emit(Changed("chord", name))
+            self._emit(ChordChanged(name))
         self._next_share = self._harmony.next_share(beat)
         is_counting = transport.counts_turns or transport.counts_in_at(beat + ROUNDING)
         is_band_in = transport.has_begun and (self._setup.band or self._setup.arrangement)

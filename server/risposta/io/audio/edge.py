@@ -9,7 +9,9 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ...conversation.effects import Changed, Effect, Key, Panic, Pedalled, Sound
+from ...conversation.effects import Key, Panic, Pedalled, Sound
+from ...conversation.reports import Effect
+from ...conversation.setup_reports import SettingChanged
 from ...errors import Fault
 from ...music.roles import PLAYER
 from ...sound.voices import PARTS
@@ -114,7 +116,7 @@ class AudioEdge:
             case Pedalled(_, depth):
                 self._pedal = depth
                 self._send(PEDAL, value=depth)
-            case Changed("volume", float(volume) | int(volume)):
+            case SettingChanged("volume", float(volume) | int(volume)):
                 self._volume = volume
                 self._send(VOLUME, value=volume)
             case Panic():

@@ -1,38 +1,33 @@
 """Reading and writing users' files, with a plain refusal for whatever goes wrong."""
 
-import codecs
 import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
 
+import ftfy
+
 from ...errors import Refusal, shown
 from .keeping import write_for_good
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
-
-def lines_of(data: bytes, legacy: str = "utf-8") -> list[str]:
-    """Text as any editor saved it. What is not Unicode is read by the `legacy` code page."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    if "\ufffd" in (text := data.decode(encoding, "replace")) and encoding == "utf-8":
-        text = data.decode(legacy, "replace")
+def text_of(data: bytes) -> str:
+    """As any editor saved it, with plain spaces and line ends. Raises `Refusal`."""
+    try:
+        text, _ = ftfy.guess_bytes(data)
+    except UnicodeError:
+        raise Refusal("its text is cut short or damaged; save it again as UTF-8") from None
+    if "\0" in text:
+        raise Refusal("it is damaged, or is no text that editors save; save it again as UTF-8")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page, and invisible
-    return re.split(r"\r{1,4}\n|\r|\n", text)  # each wrong conversion adds a \r
+    return re.sub(r"\r{1,4}\n|\r", "\n", text)  # each wrong conversion adds a \r
 
 
 def as_typed(text: str) -> str:
     """Words from a command line. A script that is not in UTF-8 is read as a file of it would be."""
     if any("\udc80" <= letter <= "\udcff" for letter in text):  # which Python makes of its bytes
-        return "\n".join(lines_of(os.fsencode(text), "cp1252"))
+        return text_of(os.fsencode(text))
     return text
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from ...control.charts import MOST_BYTES, read_chart
 from ...errors import Refusal, shown
 from ...music.harmony import Chart
-from .access import as_typed, lines_of, read_bounded
+from .access import as_typed, read_bounded, text_of
 
 _FILE_NAME = re.compile(r"[^|\n]*\w\.(?!C\b|S\b)[A-Za-z]{2,8}")
 _MOST_MEMBERS = 1000
@@ -45,12 +45,6 @@ def chart_in(data: bytes) -> Chart | None:
     return read_chart(text_in(data))
 
 
-def length_of(text: str, folder: Path) -> int:
-    """Of the file that it names, or else its own."""
-    path = _file_named(text, folder)
-    return os.path.getsize(path) if path and os.path.isfile(path) else len(text)
-
-
 @contextmanager
 def naming_the_file(text: str, folder: Path = Path()) -> Iterator[None]:
     try:
@@ -67,8 +61,7 @@ def text_in(data: bytes) -> str:
             raise Refusal(f"it is {kind}, which is no chart; {_FORMS}")
     if data.startswith(b"PK\3\4"):
         data = _score_in(data)
-    # Windows' Western code page has the signs for diminished and half-diminished.
-    if not (text := "\n".join(lines_of(data, "cp1252"))).strip():
+    if not (text := text_of(data)).strip():
         raise Refusal("it is empty; write bars such as Dm7 G7 | Cmaj7 | %")
     return text
 

@@ -3,18 +3,17 @@
 import os
 import re
 import tomllib
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from platformdirs import user_config_path
 
-from ...control.preset import Preset, read_preset
+from ...control.preset import Preset
 from ...control.preset_text import PLAYLIST_BEGINS, preset_text
 from ...control.values import is_none
 from ...errors import Refusal, quoted, shown, unknown
-from ...music.harmony import Chart
-from .access import lines_of, read_bounded, write_whole
+from ...session.preset_reading import read_preset
+from .access import read_bounded, text_of, write_whole
 from .charts import load_chart
 from .keeping import make_folder
 
@@ -22,8 +21,6 @@ _MOST_BYTES = 2**18
 MOST_WITH_A_PLAYLIST = 2**24
 _PATH_OPTIONS = ("memory", "mqtt-ca", "takes")
 _FILE_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)\w[\w '-]{0,47}")  # on Windows too
-
-ChartLoader = Callable[[str, Path, str], Chart | None]  # as `load_chart` is
 
 
 def shipped_folder() -> Path:
@@ -66,12 +63,14 @@ def load(name_or_path: str) -> Preset:
     return load_file(path) if is_path else load_named(name_or_path)
 
 
-def load_file(path: Path, read: ChartLoader = load_chart) -> Preset:
+def load_file(path: Path) -> Preset:
     try:
-        if _is_too_large(text := _decode(read_bounded(path, MOST_WITH_A_PLAYLIST))):
+        if _is_too_large(text := text_of(read_bounded(path, MOST_WITH_A_PLAYLIST))):
             raise Refusal(f"it is over the limit of {_MOST_BYTES // 2**10} KiB; use a smaller file")
         table = tomllib.loads(text)
-        preset = read_preset(path.stem, table, lambda text, song: read(text, path.parent, song))
+        preset = read_preset(
+            path.stem, table, lambda text, song: load_chart(text, path.parent, song)
+        )
     except Refusal as refusal:
         raise Refusal(f"preset {shown(path)}: {refusal}") from None
     except (ValueError, RecursionError) as error:
@@ -122,12 +121,3 @@ def save_as(name: str, text: str, may_replace: bool) -> Path | None:
 
 def _is_too_large(text: str) -> bool:
     return len(text.partition(PLAYLIST_BEGINS)[0].encode()) > _MOST_BYTES
-
-
-def _decode(data: bytes) -> str:
-    lines = lines_of(data)
-    for number, line in enumerate(lines, 1):
-        # A legacy code page does no harm in prose, but a path or a port's name would be wrong.
-        if "\ufffd" in line.partition("#")[0] and not line.lower().startswith("description"):
-            raise Refusal(f"line {number} is not in UTF-8 or UTF-16; save the file as UTF-8")
-    return "\n".join(lines)

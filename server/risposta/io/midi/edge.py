@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ...control.values import is_none
-from ...conversation.effects import Changed, Effect, Key, Panic, Pass, Program, Sound, Sync
+from ...conversation.effects import Key, Panic, Pass, Program, Sound, Sync
+from ...conversation.reports import Effect
+from ...conversation.setup_reports import PortsWanted, SettingChanged
 from ...errors import Fault, quoted
 from ...music.midi import NOTE_ON, channel_of, kind_of
 from ...music.roles import PITCHED_BAND
@@ -145,7 +147,9 @@ class MidiEdge:
             case Key(_, _, velocity, source) if velocity and self._patchbay:
                 self._patchbay.note_playing(source)
                 self._is_patched_by_hand |= source == "virtual"
-            case Changed("channel", int(channel)):
+            case PortsWanted(keyboard, synth):
+                self.wiring.keyboard, self.wiring.synth = keyboard, synth
+            case SettingChanged("channel", int(channel)):
                 self._channel = channel
             case Panic():
                 self._sweep_all_channels = True

@@ -12,16 +12,20 @@ from functools import partial
 
 import aiomqtt
 
-from ...control.commands import COMMANDS
-from ...control.preset import words
+from ...control.arguments import words
 from ...control.settings import SETTINGS
-from ...conversation.effects import Answering, Changed, Composed, Effect, Heard, Position, Problem
+from ...conversation.reports import (
+    Effect,
+    Heard,
+    Json,
+    MqttMessage,
+    Problem,
+    Report,
+)
 from ...errors import Fault, Refusal, unknown
-from ...music.notes import Note
-from ...music.request import Odds
+from ...session.commands.table import COMMANDS
 from ..host import Host
 from ..rate import Allowance
-from ..reports import answer_report, note_rows, problem_report
 from . import sharing
 from .broker import Broker
 from .client import FAULTS, client_for, explain, is_turned_away, subscribe
@@ -29,15 +33,6 @@ from .client import FAULTS, client_for, explain, is_turned_away, subscribe
 log = logging.getLogger(__name__)
 
 _NAMES: dict[str, Collection[str]] = {"set": SETTINGS, "do": COMMANDS}
-_OWN_TOPICS = (
-    "chord",
-    "next",
-    "turn",
-    "step",
-    "section",
-    "cue",
-    "resting",
-)  # others are in `state`
 _WHOLE_TEXTS = ("chart", "song", "bank", "pattern")  # keep their lines, and may begin with [
 _MOST_PAYLOAD = 4096
 _MOST_WAITING = 128
@@ -55,7 +50,7 @@ class MqttEdge:
         self._host, self._broker, self._retained = host, broker, retained
         self._station = f"risposta-{secrets.token_hex(6)}"  # equal IDs would throw each other out
         # A long payload is written only as it goes, so that no note waits for that.
-        self._outbox: deque[tuple[str, str | Callable[[], str]]] = deque(maxlen=_MOST_WAITING)
+        self._outbox: deque[MqttMessage] = deque(maxlen=_MOST_WAITING)
         self._news = asyncio.Event()
         self._heard_live: deque[tuple[str, str]] = deque(maxlen=_MOST_WAITING)  # names and values
         self._may_be_retained = False  # a value has come live since the broker was last asked
@@ -89,33 +84,20 @@ class MqttEdge:
             yield Fault("The MQTT broker cannot be reached. Check the network.")
 
     def tell(self, effect: Effect) -> None:
-        prefix, share_topic = self._broker.prefix, self._broker.share_topic
-        match effect:
-            case Answering():
-                self._outbox.append((f"{prefix}/answer", json.dumps(answer_report(effect))))
-                self._post_notes("phrase", effect.answer.notes)
-            case Composed(answer):
-                self._post_notes("phrase", answer.notes)
-            case Odds(chances):
-                self._outbox.append((f"{prefix}/odds", partial(json.dumps, chances)))
-            case Position(bar, 1, chord):
-                position = {"bar": bar, "beat": 1, "chord": chord}
-                self._outbox.append((f"{prefix}/position", json.dumps(position)))
-            case Changed(topic, value, more) if topic in _OWN_TOPICS:
-                self._outbox.append((f"{prefix}/{topic}", " ".join(map(str, (value, *more)))))
-            case Problem() if effect.subject != "mqtt":
-                self._outbox.append((f"{prefix}/error", json.dumps(problem_report(effect))))
-            case Heard(phrase, is_learned):
-                self._post_notes("heard", phrase.notes)
-                if is_learned and share_topic:  # only what was played here, so no echo
-                    self._outbox.append((share_topic, sharing.encode(self._station, phrase)))
-            case _:
-                return
-        self._news.set()
+        if isinstance(effect, Report) and not (
+            isinstance(effect, Problem) and effect.subject == "mqtt"
+        ):
+            self._post(effect)
+        # Only what was played here is shared, so that nothing echoes between stations.
+        if isinstance(effect, Heard) and effect.learned and self._broker.share_topic:
+            self._outbox.append(
+                (self._broker.share_topic, sharing.encode(self._station, effect.phrase))
+            )
 
-    def _post_notes(self, topic: str, get_notes: Callable[[], list[Note]]) -> None:
-        topic = f"{self._broker.prefix}/{topic}"
-        self._outbox.append((topic, lambda: json.dumps(note_rows(get_notes()))))
+    def _post(self, report: Report) -> None:
+        for topic, payload in report.for_mqtt():
+            self._outbox.append((f"{self._broker.prefix}/{topic}", payload))
+            self._news.set()
 
     async def _converse(self) -> None:
         broker, status, receive = self._broker, f"{self._broker.prefix}/status", self._receive
@@ -150,12 +132,7 @@ class MqttEdge:
         """Reports still go out while a subscription is refused, and it is asked for again."""
         if refusal:
             self._host.problem("mqtt", refusal)
-            self._outbox.append(
-                (
-                    f"{self._broker.prefix}/error",
-                    json.dumps(problem_report(Problem("mqtt", refusal))),
-                )
-            )
+            self._post(Problem("mqtt", refusal))
         while refusal:
             await asyncio.sleep(_LONGEST_RETRY)
             refusal = await subscribe(client, self._broker)
@@ -166,10 +143,8 @@ class MqttEdge:
         while True:
             self._news.clear()
             while self._outbox:
-                topic, text = self._outbox.popleft()
-                await client.publish(
-                    topic, text if isinstance(text, str) else await asyncio.to_thread(text)
-                )
+                topic, payload = self._outbox.popleft()
+                await client.publish(topic, await _text_of(payload))
             if self._may_be_retained:
                 # A live message does not say whether it is retained. Subscribing again does.
                 self._may_be_retained = False
@@ -237,6 +212,12 @@ class MqttEdge:
             return self._host.problem(topic, str(refusal))
         if station != self._station:
             self._host.learn_shared(phrase)
+
+
+async def _text_of(payload: str | Json | Callable[[], object]) -> str:
+    if callable(payload):
+        return await asyncio.to_thread(lambda: json.dumps(payload()))
+    return payload if isinstance(payload, str) else json.dumps(payload)
 
 
 def _arguments(payload: bytes, name: str) -> list[object]:

@@ -7,30 +7,20 @@ import logging
 import socket
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain, islice
 from typing import Any
 
-from ...control.commands import COMMANDS, read_message
 from ...control.settings import SETTINGS
-from ...conversation.effects import (
-    Answering,
-    Changed,
-    Composed,
+from ...conversation.reports import (
     Effect,
-    Heard,
-    Position,
-    Problem,
-    Sound,
+    OscMessage,
+    Report,
 )
 from ...errors import Refusal
-from ...music.notes import Note
-from ...music.request import Odds
-from ...music.roles import BAND, LEAD
+from ...session.commands.table import COMMANDS, read_message
 from ..addresses import Address
 from ..host import Host
-from ..reports import note_rows
 from .packets import address_of, arguments_of, build, messages_in
 
 log = logging.getLogger(__name__)
@@ -40,16 +30,12 @@ _OUT = "/risposta/out/"
 _RECEIVE_BUFFER = 4 * 2**20
 _READING_SECONDS = 0.0004
 MOST_SUBSCRIBERS = 8
-_MOST_VALUES = 255  # in a message; Max's prepend builds at most 256 items
-_NOTES_IN_A_MESSAGE = (_MOST_VALUES - 2) // 4
-_PITCHES_IN_A_MESSAGE = (_MOST_VALUES - 1) // 2
 _LONGEST_TEXT = 999  # bytes, at which Pd cuts one
 _PACE = 0.001  # seconds between the messages of a long report
 _MOST_WAITING = 64  # such reports
-_LEAST_CHANCE = 1e-37  # that a 32-bit float holds
 
 Place = tuple[Any, ...]  # a socket's address
-_Values = list[int | float]
+_Values = Sequence[int | float | str]
 
 
 class OscEdge:
@@ -61,7 +47,7 @@ class OscEdge:
         self._sender: Place = ()
         self._subscribers: list[Place] = []
         self._resuming = False
-        self._outbox: deque[tuple[str, Iterator[_Values]]] = deque(maxlen=_MOST_WAITING)
+        self._outbox: deque[Iterator[OscMessage]] = deque(maxlen=_MOST_WAITING)
         with contextlib.ExitStack() as undo:
             self._out, self._reply = _open("osc-reply", reply)
             undo.callback(self._out.close)
@@ -89,32 +75,13 @@ class OscEdge:
         self._out.close()
 
     def tell(self, effect: Effect) -> None:
-        match effect:
-            case Sound() if effect.part == LEAD:
-                self._send("note", effect.pitch, effect.velocity)
-            case Sound() if effect.part in BAND:
-                self._send("band", effect.part, effect.pitch, effect.velocity)
-            case Changed(name, str(text), ()) if len(pieces := _pieces_of(text)) > 1:
-                for number, piece in enumerate(pieces):
-                    self._send(name, piece, number, len(pieces))
-            case Changed():
-                self._send(effect.name, effect.value, *effect.more)
-            case Answering(answer) | Composed(answer):
-                for step in answer.relaxed:
-                    self._send("relaxed", step)
-                if isinstance(effect, Answering):
-                    self._send("answer", *answer.symbols)
-                    self._send("orders", *answer.orders)
-                self._send_soon("phrase", _in_pieces(answer.notes))
-            case Heard(phrase):
-                self._send_soon("heard", _in_pieces(phrase.notes))
-            case Odds(chances):
-                self._send_soon("odds", _odds_in_pieces(chances))
-            case Position():
-                self._send("position", effect.bar, effect.beat)
-            case Problem():
-                for piece in _pieces_of(effect.text):
-                    self._send("error", effect.subject, piece)
+        if not isinstance(effect, Report):
+            return
+        for name, values in effect.for_osc():
+            for piece in _cut_for_pd(name, values):
+                self._send(name, *piece)
+        if later := effect.for_osc_later():
+            self._send_soon(iter(later))
 
     def _send(self, name: str, *values: int | float | str) -> None:
         packet = build(_OUT + name, values)
@@ -126,20 +93,19 @@ class OscEdge:
                 if error.errno == errno.EMSGSIZE:
                     log.warning("the OSC report %s is too large to send", name)
 
-    def _send_soon(self, name: str, messages: Iterator[_Values]) -> None:
+    def _send_soon(self, messages: Iterator[OscMessage]) -> None:
         """One at a time, so that no note waits for them and a patch's socket keeps up."""
         if not self._outbox:
             asyncio.get_running_loop().call_soon(self._send_next)
-        self._outbox.append((name, messages))
+        self._outbox.append(messages)
 
     def _send_next(self) -> None:
-        name, messages = self._outbox[0]
-        if values := next(messages, None):
-            self._send(name, *values)
+        if message := next(self._outbox[0], None):
+            self._send(message[0], *message[1])
         else:
             self._outbox.popleft()
         if self._outbox:
-            asyncio.get_running_loop().call_later(_PACE if values else 0, self._send_next)
+            asyncio.get_running_loop().call_later(_PACE if message else 0, self._send_next)
 
     def _subscribe(self, sender: Place, port: int | None = None) -> None:
         """Only ever to the sender's own host. The oldest gives way, as tablets come back anew."""
@@ -190,18 +156,14 @@ class OscEdge:
         self._host.command("osc", address, address[len(_PREFIX) :], arguments)
 
 
-def _in_pieces(get_notes: Callable[[], list[Note]]) -> Iterator[_Values]:
-    notes = get_notes()
-    for first in range(0, len(notes), _NOTES_IN_A_MESSAGE):
-        rows = note_rows(notes[first : first + _NOTES_IN_A_MESSAGE])
-        yield [first, len(notes), *chain.from_iterable(rows)]
-
-
-def _odds_in_pieces(odds: Sequence[dict[int, float]]) -> Iterator[_Values]:
-    for position, chances in enumerate(odds):
-        pairs = ((pitch, max(chance, _LEAST_CHANCE)) for pitch, chance in chances.items())
-        while some := list(islice(pairs, _PITCHES_IN_A_MESSAGE)):
-            yield [position, *chain.from_iterable(some)]
+def _cut_for_pd(name: str, values: _Values) -> list[_Values]:
+    """A long error comes as several, and any other long text as numbered pieces."""
+    match values:
+        case [subject, str(text)] if name == "error":
+            return [[subject, piece] for piece in _pieces_of(text)]
+        case [str(text)] if len(pieces := _pieces_of(text)) > 1:
+            return [[piece, number, len(pieces)] for number, piece in enumerate(pieces)]
+    return [values]
 
 
 def _pieces_of(text: str) -> list[str]:

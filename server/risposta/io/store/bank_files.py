@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from ...conversation.memory import check_room
 from ...errors import Refusal, quoted, shown
 from ..files.keeping import copy_the_access, lock_of, make_folder, sync_folder
-from .banks import bank_names, bank_path, check_room, path_as_spelled
+from .banks import bank_names, bank_path, path_as_spelled
 from .memory_file import (
     MemoryFile,
     Shelf,

@@ -2,13 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import unquote
 
 from ...control.settings import Settings
-from ...conversation.memory import MOST_BANKS, same_bank
-from ...errors import Refusal
+from ...conversation.memory import same_bank
 
 _PREFIX = "bank-"  # which keeps clear of Windows' CON and NUL
 _SUFFIX = ".db"
@@ -23,13 +21,6 @@ def bank_names(memory: Path) -> list[str]:
     ours = (name for name in files if name.startswith(_PREFIX) and name.endswith(_SUFFIX))
     names = (unquote(name.removeprefix(_PREFIX).removesuffix(_SUFFIX)) for name in ours)
     return [Settings.bank, *sorted(names, key=same_bank)]
-
-
-def check_room(banks: Iterable[str], name: str) -> None:
-    """Raises `Refusal` if this would be one bank too many."""
-    known = set(map(same_bank, banks))
-    if len(known) >= MOST_BANKS and same_bank(name) not in known:
-        raise Refusal(f"there are {MOST_BANKS} banks; delete one with risposta memory delete")
 
 
 def bank_path(memory: Path, name: str) -> Path:

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...control.settings import Settings
-from ...conversation.effects import Changed, Effect
 from ...conversation.memory import same_bank
+from ...conversation.reports import Effect
+from ...conversation.setup_reports import SettingChanged
 from ...errors import Fault, Refusal, shown
 from ...music.phrase import Phrase
 from .bank_files import delete_bank, rename_bank, restore_bank
@@ -107,7 +108,7 @@ class MemoryStore:
         match effect:
             case _ if isinstance(effect, Change):
                 self._current.add(effect)
-            case Changed("bank", str(name)):
+            case SettingChanged("bank", str(name)):
                 self._current = self._writer_for(name)
             case _:
                 return

@@ -13,12 +13,12 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from ...conversation.effects import Archive, Store, Unarchive
-from ...conversation.memory import ACCOMPANIMENT_KEPT
+from ...conversation.memory import ACCOMPANIMENT_KEPT, check_room
 from ...errors import Refusal, quoted, shown
 from ...music.phrase import Phrase
 from ..files.keeping import make_folder, set_aside
 from ..rate import Allowance
-from .banks import bank_names, bank_path, check_room
+from .banks import bank_names, bank_path
 from .changes import Change, Editor
 from .memory_file import (
     COMPANIONS,

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from ...conversation.effects import Effect
+from ...conversation.reports import Effect
 from ...errors import Fault, shown
 from ...music.meter import Beat
 from .folder import TakesFolder

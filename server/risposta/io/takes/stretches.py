@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ...conversation.effects import Answering, Changed, Effect, Key, Pedalled, Program, Sound
+from ...conversation.effects import Key, Pedalled, Program, Sound
 from ...conversation.recorder import Recorder, mark_of
+from ...conversation.reports import Answering, Changed, Effect
 from ...music.meter import Beat
 from ...music.roles import CLICK, LEAD
 from ..files.duet import recorded_duet

@@ -15,16 +15,17 @@ from urllib.parse import quote
 
 from aiohttp import WSMsgType, web
 
-from ...control.commands import BUTTONS
 from ...control.settings import SETTINGS
-from ...conversation.effects import Effect, Moved
+from ...conversation.effects import Moved
+from ...conversation.reports import Effect, Json, Report
 from ...errors import Refusal
+from ...session.commands import BUTTONS
 from ..addresses import Address
 from ..host import Host
 from ..rate import Allowance
 from ..takes.edge import TakesEdge
 from .guard import Guard
-from .history import History, Report, report_of
+from .history import History
 from .library import Library
 from .takes import TakeRoutes
 
@@ -43,11 +44,11 @@ class _Page:
     def __init__(self, request: web.Request, socket: web.WebSocketResponse) -> None:
         self._socket = socket
         self.has_answered = asyncio.Event()  # the last ping
-        self.waiting: list[Report] = []
+        self.waiting: list[Json] = []
         self.news = asyncio.Event()
         self._transport = request.transport
 
-    def post(self, report: Report) -> None:
+    def post(self, report: Json) -> None:
         if len(self.waiting) >= _MOST_WAITING:
             return self.drop()  # too slow; it will reconnect and start from the present
         self.waiting.append(report)
@@ -112,7 +113,7 @@ class WebEdge:
         await self._runner.cleanup()
 
     def tell(self, effect: Effect) -> None:
-        if not (report := report_of(effect)):
+        if not (isinstance(effect, Report) and (report := effect.for_the_page())):
             return
         self._history.add(report)
         if isinstance(effect, Moved) and not self._moves[effect.control].take(time.monotonic()):
@@ -171,7 +172,7 @@ class WebEdge:
         }
         hello = {"you": source, "run": self._run, "settings": table, "buttons": BUTTONS}
         page.waiting.insert(0, {"type": "hello", **hello})
-        shown: dict[str, Report] = {}
+        shown: dict[str, Json] = {}
         with contextlib.suppress(ConnectionError):
             while True:
                 for kind, report in ("view", self._host.view()), ("state", self._host.snapshot()):

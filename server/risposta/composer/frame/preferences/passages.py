@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...memory.analysis import Averages, Floats
+from ...memory.analysis import Averages
+from ...memory.chord_scale import Floats
 from ...taste.preference import Stage, declare
 
 PASSAGE = Stage[[Averages[Floats]]]()  # each is given how far the passages lie from the call

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...memory.analysis import Floats, Ints, from_top, unit
-from ...memory.chord_scale import classes_of
+from ...memory.analysis import from_top, unit
+from ...memory.chord_scale import Floats, Ints, classes_of
 from ...taste.preference import Stage
 from ..brief import Brief
 from ..walks import Candidates

@@ -6,7 +6,8 @@ Every score here has a column for each place. Its rows are what the stage says.
 import numpy as np
 
 from ....music.notes import PITCHES
-from ...memory.analysis import LEGATO, SIZE, SPACING, SPAN, STEP, TOUCH, Floats, Ints, felt_step
+from ...memory.analysis import LEGATO, SIZE, SPACING, SPAN, STEP, TOUCH, felt_step
+from ...memory.chord_scale import Floats, Ints
 from ...taste.preference import Stage, declare
 from ..brief import Brief
 from ..walks import Walks

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....music.notes import PITCHES
 from ...frame.traits import HOVERING, LOOPS, hovers
-from ...memory.analysis import Floats
+from ...memory.chord_scale import Floats
 from ...taste.preference import Stage
 from ..brief import Brief
 from ..walks import LOOP_FADING, Offers

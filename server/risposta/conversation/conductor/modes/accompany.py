@@ -2,7 +2,7 @@
 
 import math
 
-from ...effects import Problem
+from ...reports import Problem
 from .answer import AnswerMode
 
 _LONGEST_CALL = 96  # notes; a tune that never pauses is stored as it goes

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from ....control.commands import LONGEST_RUN
+from ....music.anchors import LONGEST_RUN
 from ....music.arrangement import Turn
 from ...time.transport import State
 from ...voices.lead.draft import Plan

@@ -7,7 +7,7 @@ from ....music.meter import HAIR
 from ....music.notes import tops
 from ....music.phrase import Phrase
 from ....music.request import Backing, Lean, Timing
-from ...effects import Problem
+from ...reports import Problem
 from ...voices.lead.draft import Plan
 from .accompany import AccompanyMode
 from .along import AlongMode
@@ -51,10 +51,10 @@ class LeadsStep(TradeMode):
         return math.inf if self._start is None else super().deadline()
 
     def answer_now(self, now: float) -> None:
-        self._shared.emit(Problem("answer", _NOT_NOW))
+        self._shared.emit(Problem("answer", _NOT_NOW, is_a_refusal=True))
 
     def again(self, now: float) -> None:
-        self._shared.emit(Problem("again", _NOT_NOW))
+        self._shared.emit(Problem("again", _NOT_NOW, is_a_refusal=True))
 
     def _find_its_turn(self, now: float) -> None:
         """A cue may take away a turn that it is preparing or playing."""

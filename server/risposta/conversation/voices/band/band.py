@@ -1,14 +1,15 @@
 """What the band does from one beat to the next, while the conductor has it in."""
 
 import math
+from dataclasses import dataclass
 from importlib import import_module
 
 from ....music.grid import STRAIGHT, swung
 from ....music.harmony import NO_CHORD, Chord
 from ....music.meter import HAIR, ROUNDING
 from ....music.roles import BAND, BASS, CHORDS, PITCHED_BAND
-from ...effects import Changed
 from ...listening.doubling import plays_a_bass_line, plays_chords
+from ...reports import Changed, Json
 from ..lead.lead import Lead
 from ..shared import Shared
 from .arranger import Arranger
@@ -34,6 +35,36 @@ _LOWEST_CEILING = 59
 _HIGHEST_CEILING = 76
 
 
+@dataclass(frozen=True)
+class NextChord(Changed):
+    """The band expects this chord next."""
+
+    name = "next"
+    has_a_topic = True
+    chord: str
+
+
+@dataclass(frozen=True)
+class Resting(Changed):
+    """This part lays out, for the player or the drummer; or it is back."""
+
+    name = "resting"
+    has_a_topic = True
+    part: str
+    why: str
+
+    @property
+    def key(self) -> str:
+        return f"resting {self.part}"
+
+    def put_into(self, state: Json) -> None:
+        state.setdefault("resting", {})[self.part] = self.why
+
+
+class BandFailure(Exception):
+    """An error of Risposta's own has come from the band, so the rest could play on without it."""
+
+
 class Band:
     """Works a cell at a time. A note's pitch is found only as it is played, from the chord then."""
 
@@ -55,6 +86,9 @@ class Band:
         self._chord: Chord | None = None
         self._ceiling = _HIGHEST_CEILING
         self._next_share = math.inf  # the beat on which the chart may next change
+        shared.emit(NextChord(self.next_chord))
+        for part, why in self.resting.items():
+            shared.emit(Resting(part, why))
 
     @property
     def is_playing(self) -> bool:
@@ -74,6 +108,12 @@ class Band:
         return min(due, time_of(min(cell.end, self._next_share)), review)
 
     def advance(self, now: float) -> None:
+        try:
+            self._advance(now)
+        except Exception as error:
+            raise BandFailure from error
+
+    def _advance(self, now: float) -> None:
         transport, beat = self._timeline.transport, self._timeline.beat_to_send(now)
         self.channels.check()
         began_at = transport.began_at if self.is_playing else None
@@ -199,12 +239,12 @@ class Band:
     def _tell_next(self, chord: Chord | None) -> None:
         if (name := chord.name if chord else NO_CHORD) != self.next_chord:
             self.next_chord = name
-            self._shared.emit(Changed("next", name))
+            self._shared.emit(NextChord(name))
 
     def _tell_resting(self, part: str, why: str) -> None:
         if why != self.resting[part]:
             self.resting = self.resting | {part: why}
-            self._shared.emit(Changed("resting", part, (why,)))
+            self._shared.emit(Resting(part, why))
 
     def _is_in(self, part: str, beat: float) -> bool:
         if part in self.resting:

@@ -6,13 +6,18 @@ from dataclasses import replace
 from ....music.meter import HAIR, ROUNDING
 from ....music.phrase import Phrase
 from ....music.request import Answer, Backing, Lean, Outline, Purpose, Request, Revision
-from ...effects import Compose, Composed, Problem, Revised
+from ...effects import Compose
+from ...reports import Composed, Problem, Revised
 from ..shared import Shared
 from .draft import Draft, Plan
 from .performance import LEAST_SPACING, Line, Performance
 from .playback import as_played
 
-_NOTHING_TO_PLAY = "nothing to play from: memory is empty; play a phrase with learn set to 1"
+_NOTHING_TO_PLAY = Problem(
+    "answer",
+    "nothing to play from: memory is empty; play a phrase with learn set to 1",
+    is_a_refusal=True,
+)
 _TOO_LATE = "the tune ended before it could begin; send it once more"
 _MOVED = Lean.of(energy=-0.15, register=2)  # the least turn of a knob that is worth a new line
 
@@ -81,7 +86,7 @@ class Lead:
             self.draft = Draft(call, (player.calls_heard, self._answers), plan, is_due)
             self.redraft()
         else:
-            self._shared.emit(Problem("answer", _NOTHING_TO_PLAY))
+            self._shared.emit(_NOTHING_TO_PLAY)
 
     def replan(self, plan: Plan, is_news: bool = True) -> None:
         """What only moves its time a little is no news for the composer."""
@@ -107,7 +112,7 @@ class Lead:
             draft.ask(None)
             if draft.is_due:
                 self.draft = None
-                shared.emit(Problem("answer", _NOTHING_TO_PLAY))
+                shared.emit(_NOTHING_TO_PLAY)
             return
         if draft.ask(request := self._request_for(draft, phrases)):
             shared.emit(Compose(request, plan.time))
@@ -124,7 +129,7 @@ class Lead:
             )
             self._answers += purpose is Purpose.DATA  # so that the next is another
         else:
-            return shared.emit(Problem("answer", _NOTHING_TO_PLAY))
+            return shared.emit(_NOTHING_TO_PLAY)
         shared.emit(Compose(replace(request, purpose=purpose), due=math.inf))
 
     def recall(self, theme: Phrase | None) -> None:
@@ -179,7 +184,7 @@ class Lead:
         """Play the last answer once more, on `beat` if it is in beats and that is given."""
         if not (last := self._last_played):
             text = "nothing has been answered yet; play a phrase first"
-            return self._shared.emit(Problem("again", text))
+            return self._shared.emit(Problem("again", text, is_a_refusal=True))
         # What a stall cut off was never checked against the note that had been changed.
         answer = last.answer.cut(last.played) if last.is_stalled else last.answer
         self.fall_silent(now)

@@ -5,12 +5,13 @@ from collections import deque
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ....control.commands import LONGEST_RUN
+from ....music.anchors import LONGEST_RUN
 from ....music.harmony import Chord
 from ....music.meter import HAIR
 from ....music.request import Answer, Lean
 from ....music.roles import LEAD
-from ...effects import Answering, Problem, Sound
+from ...effects import Sound
+from ...reports import Answering, Problem
 from ..shared import Shared
 from ..voice import Voice
 from .draft import Draft
