@@ -20,6 +20,8 @@ OFFLINE = {
     "band loop SONGS": "tuned on: on_chord #/#",
     "changes chart SONGS": "tuned on: in_chord #/#",
     "changes along SONGS": "tuned on: in_chord #/#",
+    "costs exchange": "250 # # #",
+    "costs band": "band # # #",
     "drummers judge SONGS/drums": "swing strokes #",
     "endings SONGS": "1 songs ended; 1 of 1",
     "engine": "leap # arch #",
