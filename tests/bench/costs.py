@@ -61,7 +61,9 @@ def compare(folder, baseline, short, long, flags):
 
     def start(tree):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        return subprocess.Popen([sys.executable, "-c", RESPONDER], env=environment_for(tree), **pipes)
+        return subprocess.Popen(
+            [sys.executable, "-c", RESPONDER], env=environment_for(tree), **pipes
+        )
 
     with start(old) as theirs, start(ROOT) as ours:
         for process in theirs, ours:

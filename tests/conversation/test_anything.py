@@ -138,9 +138,9 @@ class Show(Echoing):
         self.synthesizer.hear(effect)
         super()._record(effect)
 
-    def _step(self):
+    def _step(self, is_woken=False):
         self._count_work()
-        super()._step()
+        super()._step(is_woken)
 
     def _count_work(self):
         self._instant = self.now, self._instant[1] + 1 if self._instant[0] == self.now else 0

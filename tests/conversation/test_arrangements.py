@@ -199,8 +199,8 @@ class Watched(Gig):
         elif isinstance(effect, Sound) and effect.velocity and effect.part == "answer":
             self.out_of_turn = self.now
 
-    def _step(self):
-        super()._step()
+    def _step(self, is_woken=False):
+        super()._step(is_woken)
         assert self.out_of_turn != self.now or self.turn in ("risposta", "both")
         self.out_of_turn = None
         transport = self.conversation.timeline.transport

@@ -8,7 +8,7 @@ import pytest
 from risposta.cli.arguments import parse
 from risposta.cli.setup import start_from
 from risposta.conversation.conductor.modes.accompany import AccompanyMode
-from risposta.conversation.conductor.modes.trade import TradeMode
+from risposta.conversation.conductor.modes.turn_player import TurnPlayer
 from risposta.conversation.conversation import Conversation
 from risposta.conversation.effects import Compose, Sound, Store
 from risposta.conversation.reports import Problem
@@ -155,7 +155,7 @@ def test_a_command_that_fails_is_dropped_and_the_music_goes_on(monkeypatch, capl
 
 
 def test_a_deadline_that_does_not_move_on_is_survived_and_reported(monkeypatch):
-    monkeypatch.setattr(TradeMode, "deadline", lambda self: 0.0)
+    monkeypatch.setattr(TurnPlayer, "deadline", lambda self: 0.0)
 
     @in_a_loop
     def _():

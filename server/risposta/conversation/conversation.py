@@ -55,7 +55,7 @@ class Standstill(Exception):
 
 
 class Conversation:
-    """The host calls `advance` after any event, and again at `deadline`."""
+    """The host calls `advance` after any event, and `wake` at each `deadline`."""
 
     def __init__(
         self, emit: Emit, layers: Layers, seed: int, first_key: int = 0, drafts_ahead: bool = True
@@ -67,7 +67,8 @@ class Conversation:
         self.clock_out = ClockOut(emit, self.setup, timeline)
         self.thru, self._seed, self._drafts_ahead = Thru(emit), seed, drafts_ahead
         self._assemble(0.0)
-        self._due = math.inf
+        self._due = self._decisions_due = math.inf
+        self._has_only_played = False  # since the last deadline, so no decision has moved
         self._advanced_at: float | None = None  # until the next deadline has been looked at
         self._in_vain = 0
         self._idle_set_at, self._chart = 0.0, self.setup.written_chart
@@ -105,7 +106,7 @@ class Conversation:
 
     @property
     def state(self) -> str:
-        return self.timeline.transport.state.value
+        return self.floor.state.value
 
     @property
     def is_open(self) -> bool:
@@ -242,15 +243,22 @@ class Conversation:
 
         Raises `Standstill` if that stays in the past, however often it is called.
         """
+        if not self._has_only_played:
+            self._decisions_due = min(
+                self.timekeeper.deadline(),
+                self.listener.deadline(),
+                self.conductor.deadline(),
+                self.floor.deadline(),
+                self.band.deadline(),
+                self.lead.deadline(),
+                self.metronome.deadline(),
+                self._invitation_time(),
+            )
+        self._has_only_played = False
         self.notes_due = min(
-            self.timekeeper.deadline(),
-            self.conductor.deadline(),
-            self.band.deadline(),
-            self.metronome.deadline(),
-            self._invitation_time(),
-            self.listener.deadline(),
-            self.floor.deadline(),
-            self.lead.deadline(),
+            self._decisions_due,
+            self.band.next_note(),
+            self.lead.next_note(),
             self._scheduler.deadline(),
             self.thru.deadline(),
         )
@@ -263,27 +271,50 @@ class Conversation:
             raise Standstill(f"the deadline {time} does not move on in {type(self.mode).__name__}")
         return None if time == math.inf else time
 
+    def wake(self, now: float) -> None:
+        """Nothing has happened since `deadline` was asked. Mostly, only a planned note is due."""
+        if self._decisions_due <= now:
+            return self.advance(now)
+        self._due, self._advanced_at, self._has_only_played = math.inf, now, True
+        self.clock_out.advance(now)
+        if self.band.next_note() <= now:
+            self.band.advance(now)
+        self.lead.play(now)
+        self._scheduler.advance(now)
+        self.thru.advance(now)
+
     def advance(self, now: float) -> None:
-        lead, self._due, self._advanced_at = self.lead, math.inf, now
+        """Hear, decide, play and tell, in that order. To call it more often changes no note."""
+        self._due, self._advanced_at, self._has_only_played = math.inf, now, False
         self.timekeeper.advance(now, self.mode)
         self.listener.advance(now)
         self._scheduler.advance(now)
+
         self.conductor.advance(now, self.clock.is_stopped)
         if self.settings is not self._settled:  # a step has changed them
             self.settle(now)
         self.floor.hand_over(now)
+
         self.band.advance(now)  # before the lead, which follows the chords that it chooses
-        if self._invitation_time() <= now:
-            lead.prepare(Plan(now, is_invitation=True), self.memory.phrases[-1])
-        for _ in range(2):  # the end of one answer may bring the next at once
-            self.mode.advance(now)
-            lead.advance(now)
+        self._lead_on(now)
         self._scheduler.advance(now)
         self.thru.advance(now)
-        is_going_on = self._is_lead_engaged or self.conductor.is_bound_for_an_end
-        is_going_on = is_going_on or not self.listener.has_finished
+
+        is_going_on = (
+            not self.listener.has_finished
+            or self._is_lead_engaged
+            or self.conductor.is_bound_for_an_end
+        )
         self.metronome.advance(now, is_going_on and not self.clock.is_stopped)
         self.floor.report(now)
+
+    def _lead_on(self, now: float) -> None:
+        """The mode hears of all that the lead does, since the end of one answer may bring more."""
+        if self._invitation_time() <= now:
+            self.lead.prepare(Plan(now, is_invitation=True), self.memory.phrases[-1])
+        self.mode.advance(now)
+        while self.lead.advance(now):
+            self.mode.advance(now)
 
     @property
     def _is_lead_engaged(self) -> bool:
@@ -295,10 +326,10 @@ class Conversation:
 
     def _invitation_time(self) -> float:
         listener, settings = self.listener, self.settings
+        if not settings.idle:
+            return math.inf
         busy = listener.down or listener.call.notes or self._is_lead_engaged
-        is_wanted = (
-            settings.idle and self.mode.answers and not (settings.mute or listener.has_finished)
-        )
+        is_wanted = self.mode.answers and not (settings.mute or listener.has_finished)
         if busy or self.band.is_playing or not (is_wanted and self.is_open and self.memory.phrases):
             return math.inf
         active = listener.last_active, listener.last_move, self.lead.last_active

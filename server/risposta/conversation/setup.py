@@ -35,6 +35,7 @@ class Setup:
 
     def __init__(self, emit: Emit, layers: Layers) -> None:
         self._emit = emit
+        self.changes = 0  # how often it has changed
         self.written_chart: Chart | None = None
         self.chart: Chart | None = None  # as it is played
         self._moved: tuple[Chart | None, int, Chart | None] = None, 0, None
@@ -99,7 +100,7 @@ class Setup:
 
     def _work_out(self, layers: Layers, must_shift: bool) -> None:
         """These are read at every note, so each is kept."""
-        self.layers = layers
+        self.layers, self.changes = layers, self.changes + 1
         self.settings: Settings = layers.settings
         self.anchors: Anchors = layers.part("anchors")
         self.rules: Rules = layers.part("rules")

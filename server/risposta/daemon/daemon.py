@@ -131,19 +131,23 @@ class Daemon:
         self._deadline: float | None = None
         self._latency: float | None = None
         self._closed = False
+        self._has_failed = False  # since it last advanced, so nothing that it planned holds
         self.session.listeners.append(self._tell)
 
     def now(self) -> float:
         return time.perf_counter() - self._origin
 
-    def advance(self) -> None:
+    def advance(self, is_woken: bool = False) -> None:
+        """After any event; or with `is_woken`, because the deadline has come."""
         if self._timer:
             self._timer.cancel()
         if self._closed:
             return
         deadline: float | None = self.now()  # after an error, what is left goes on at once
+        self._has_failed = False
         with self._surviving():
-            self.conversation.advance(self.now())
+            step = self.conversation.wake if is_woken else self.conversation.advance
+            step(self.now())
             deadline = self.conversation.deadline()
         if deadline is not None:
             deadline = max(deadline, self._recovery.paused_until)
@@ -265,6 +269,7 @@ class Daemon:
             self._survive(error)
 
     def _survive(self, error: Exception) -> None:
+        self._has_failed = True
         with self._steps.watching():
             self._recovery.survive(self.now(), error)
 
@@ -305,8 +310,8 @@ class Daemon:
         if self.now() < deadline:
             self._timer = self._loop.call_soon(self._wake, deadline)
             return
-        self.midi.poll()  # a key pressed just before the deadline comes first
-        self.advance()
+        has_heard = self.midi.poll()  # a key pressed just before the deadline comes first
+        self.advance(is_woken=not (has_heard or self._has_failed))
 
     async def _deliver(self, request: Question, answer: Reply) -> None:
         if self.store and isinstance(request, Request) and not request.revising:

@@ -37,7 +37,7 @@ class Session(SessionCore):
         self._step()
         while (deadline := self.conversation.deadline()) is not None and deadline <= time:
             self.now = max(self.now, deadline)
-            self._step()
+            self._step(is_woken=True)
         self.now = max(self.now, time)
 
     def run_through(self, jobs: Iterable[tuple[float, Callable[[], None]]]) -> None:
@@ -58,8 +58,11 @@ class Session(SessionCore):
             self.take(Message("answer"))
             self.finish()
 
-    def _step(self) -> None:
-        self.conversation.advance(self.now)
+    def _step(self, is_woken: bool = False) -> None:
+        if is_woken:
+            self.conversation.wake(self.now)
+        else:
+            self.conversation.advance(self.now)
         while self.composing and (request := self._requests.most_urgent()):
             self._requests.done(request)
             if isinstance(request, Outlook):

@@ -36,7 +36,7 @@ class Venue(NamedTuple):
 class SessionCore:
     """Owns the conversation, the commands, the reports and the recorder.
 
-    Its host calls `conversation.advance` after any event, and again at `conversation.deadline`.
+    Its host calls `conversation.advance` after any event, and `wake` at each `deadline`.
     """
 
     def __init__(

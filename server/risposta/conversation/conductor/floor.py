@@ -10,7 +10,7 @@ from ..voices.lead.lead import Lead
 from ..voices.shared import Shared
 from .conductor import Conductor, bars_in_a_turn
 from .modes import mode_at
-from .standing import CueChanged, SectionChanged, StateChanged, StepChanged, TurnChanged
+from .standing import CueChanged, SectionChanged, State, StateChanged, StepChanged, TurnChanged
 
 
 class Floor:
@@ -20,8 +20,9 @@ class Floor:
         self._shared, self._lead, self._conductor = shared, lead, conductor
         self._setup, self._timeline = shared.setup, shared.timeline
         self.mode = mode_at(self._setup, self._timeline, 0)(shared, lead, conductor, now)
-        self.turn = Turn.NOBODY
+        self.state, self.turn = State.IDLE, Turn.NOBODY
         self._told: dict[str, Changed] = {}  # by name
+        self._stood: object = None  # all that those reports follow from
         self._changes_on = math.inf  # the downbeat for which another mode is waiting
         self._cued: tuple[object, int] = None, 0
         self.report(now)
@@ -53,12 +54,19 @@ class Floor:
 
     def report(self, now: float) -> None:
         """What has changed."""
-        if (state := self.mode.state()) is not self._conductor.transport.state:
-            self._conductor.set_state(state)
-        beat = self._timeline.beat_to_send(now)
+        transport, beat = self._timeline.transport, self._timeline.beat_to_send(now)
         number = self._timeline.bar_at(beat).number
-        self.turn = self._turn(beat, number)
-        for report in StateChanged(state.value), TurnChanged(self.turn.value), *self._place(number):
+        self.state, self.turn = self.mode.state(), self._turn(beat, number)
+        stood, self._stood = self._stood, (
+            self.state, self.turn, number, transport.phase, transport.ends_on, transport.itinerary,
+        )  # fmt: skip
+        if stood == self._stood:
+            return
+        for report in (
+            StateChanged(self.state.value),
+            TurnChanged(self.turn.value),
+            *self._place(number),
+        ):
             if report != self._told.get(report.name):
                 self._told[report.name] = report
                 self._shared.emit(report)

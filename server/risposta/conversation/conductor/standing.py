@@ -1,8 +1,17 @@
 """The reports that say where a performance stands."""
 
 from dataclasses import dataclass
+from enum import Enum
 
 from ..reports import Changed
+
+
+class State(Enum):
+    """What the lead is doing."""
+
+    IDLE = "idle"
+    LISTENING = "listening"
+    ANSWERING = "answering"
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 from ...music.arrangement import Turn
 from ...music.harmony import Chord
 from ...music.meter import ROUNDING
-from ..time.transport import Phase, State
+from ..time.transport import Phase
 from ..voices.lead.lead import Lead
 from ..voices.shared import Shared
 from .conductor import bars_in_a_turn
 from .floor import Floor
+from .standing import State
 
 STOPPED = "stopped"
 
@@ -80,7 +81,7 @@ class Viewer:
             return Phase.ENDING.value
         if transport.is_stopped and not is_heard:
             return STOPPED
-        is_playing = transport.has_begun or transport.state is not State.IDLE
+        is_playing = transport.has_begun or self._floor.state is not State.IDLE
         return Phase.PLAYING.value if is_playing else Phase.WAITING.value
 
     def _chords(self, beat: float) -> tuple[str, str]:

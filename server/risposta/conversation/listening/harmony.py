@@ -41,10 +41,10 @@ class Harmony:
         before, split = self.heard.chord, self._setup.settings.split
         if news or self.heard.deadline <= now:
             is_wanted = self.is_in_every_key and not split
-            self.heard.listen(now, [n for n in notes if is_wanted or (n.split and n.is_left)])
-        if (chord := None if self.is_charted else self.at(0)) != self._last:
-            self.has_leapt = bool(chord and self._last and chord.is_far_from(self._last))
-            self._last = chord
+            self.heard.listen(
+                now, notes if is_wanted else [n for n in notes if n.split and n.is_left]
+            )
+        self._notice_a_leap()
         return self.heard.chord if self.is_by_ear and self.heard.chord != before else None
 
     def listen_to_every_key(self, is_wanted: bool) -> None:
@@ -52,6 +52,7 @@ class Harmony:
 
     def choose(self, chord: Chord | None) -> None:
         self.chosen = chord
+        self._notice_a_leap()
 
     @property
     def is_in_every_key(self) -> bool:
@@ -127,6 +128,11 @@ class Harmony:
                 found.append((round((beat - start) * unit, 4), chord))
             beat = end
         return tuple(found)
+
+    def _notice_a_leap(self) -> None:
+        if (chord := None if self.is_charted else self.at(0)) != self._last:
+            self.has_leapt = bool(chord and self._last and chord.is_far_from(self._last))
+            self._last = chord
 
     def _share(self, beat: float) -> tuple[Chord | None, float]:
         """The chart's chord, and the beat on which its share of the bar ends."""

@@ -45,6 +45,12 @@ class Listener:
         self.has_finished = False  # the input has ended: answer what is open, and start no more
         self._news: list[HeardNote] = []  # that have gone down or come up since `advance`
         self._pedalling = [Pedal(-math.inf, 0)]
+        self.changes = 0  # how often it has heard something, or changed its mind about a note
+        self._set_up_seen = 0
+        self._oldest_unfiled: HeardNote | None = None
+        self._rings = False  # some notes sound on under the pedal
+        self._stuck_for: object = None  # the keys and the split for which this is next:
+        self._stuck_next = math.inf, 0
         self._pedal_until = -math.inf  # when the pedal lets go of what it has caught
 
         self.call = Call(self._pedalling)
@@ -149,6 +155,7 @@ class Listener:
                     self.release(time, note.pitch, holder)
 
     def pedal(self, time: float, depth: int) -> None:
+        self.changes += 1
         if depth < PEDAL_DOWN:
             self._pedal_until = min(self._pedal_until, time)
             self._damp(self.notes, time)
@@ -162,16 +169,25 @@ class Listener:
         self._emit(Pedalled(time, depth))
 
     def deadline(self) -> float:
-        timed = self.hands.deadline(), self.harmony.heard.deadline, self.accompaniment.deadline()
-        return min(self._next_stuck()[0], *timed)
+        return min(
+            self._next_stuck()[0],
+            self.hands.deadline(),
+            self.harmony.heard.deadline,
+            self.accompaniment.deadline(),
+            self._dying_time(),
+            self._filing_time(),
+        )
 
     def advance(self, now: float) -> None:
+        if not (self._news or self._setup.changes != self._set_up_seen or self.deadline() <= now):
+            return
+        self.changes, self._set_up_seen = self.changes + 1, self._setup.changes
         while (stuck := self._next_stuck())[0] <= now:
             as_held = replace(note := self.down[stuck[1]], holders=set(note.holders))
             for holder in as_held.holders:
                 self.release(*stuck, holder)
             self.stuck[note.pitch] = as_held
-        if self.is_pedalling and self.sounding_until <= now:
+        if self._dying_time() <= now:
             self._damp(self.notes, now)
         news, self._news = self._news, []
         self.hands.sort_by_the_split(now, news, self._call_from)
@@ -180,8 +196,9 @@ class Listener:
         if self._tells_the_hands_apart:
             for bar in sorted({note.bar for note in news}):
                 self.hands.judge(bar)
-        if self.notes and not self.notes[-1].is_filed:
+        if self._filing_time() <= now:
             self.hands.file(self._timeline.bar_at(self._timeline.beat_at(now) - _FILED_AFTER).start)
+            self._oldest_unfiled = None
         if chord := self.harmony.listen(now, self.notes, news):
             for note in self.notes:
                 if note.start >= now - _HANDS_APART:
@@ -216,20 +233,40 @@ class Listener:
         note.end_beat = self._timeline.beat_at(note.end)
         self.last_move = max(self.last_move, time)
         self._news.append(note)
-        if not self.is_pedalling:
+        if self.is_pedalling:
+            self._rings = True
+        else:
             self._damp([note], note.end)
         for phrase in (self.call, self.accompaniment):
             if note in phrase.held:
                 phrase.let_go(note)
 
     def _damp(self, notes: list[HeardNote], time: float) -> None:
+        self._rings &= notes is not self.notes
         for note in notes:
             if note.end < note.damped == math.inf:
                 note.damped, note.damped_beat = time, self._timeline.beat_at(time)
 
     def _next_stuck(self) -> tuple[float, int]:
-        time, pitch = next_stuck(self.down.values(), self.notes, self._setup.settings.split)
-        return max(time, self.last_move), pitch
+        split = self._setup.settings.split
+        if (keys := (self.count, len(self.down), split)) != self._stuck_for:
+            time, pitch = next_stuck(self.down.values(), self.notes, split)
+            self._stuck_for, self._stuck_next = keys, (max(time, self.last_move), pitch)
+        return self._stuck_next
+
+    def _dying_time(self) -> float:
+        """When the notes that the pedal holds have died away."""
+        return self.sounding_until if self._rings else math.inf
+
+    def _filing_time(self) -> float:
+        """When it is known how the notes of the oldest bar that has not been filed were held."""
+        if not self.notes or self.notes[-1].is_filed:
+            return math.inf
+        if self._oldest_unfiled is None or self._oldest_unfiled.is_filed:
+            self._oldest_unfiled = next(note for note in self.notes if not note.is_filed)
+        return self._timeline.time_of(
+            self._timeline.bars_after(self._oldest_unfiled.bar, 1) + _FILED_AFTER
+        )
 
     def _context_of(self, note: HeardNote, knows_the_beat: bool) -> Context | None:
         timeline, setup, context = self._timeline, self._setup, Context()

@@ -1,4 +1,4 @@
-"""Where the performance stands, as one plain value. Only the conductor changes it."""
+"""Where the performance stands, as one plain value. Only `machine.after` makes another."""
 
 import math
 from enum import Enum
@@ -18,14 +18,6 @@ class Phase(Enum):
     ENDING = "ending"  # on the way to the last chord, or holding it
 
 
-class State(Enum):
-    """What the lead is doing."""
-
-    IDLE = "idle"
-    LISTENING = "listening"
-    ANSWERING = "answering"
-
-
 class Transport(NamedTuple):
     """Places are beats of the timeline."""
 
@@ -37,7 +29,6 @@ class Transport(NamedTuple):
     awaits_the_player: bool = False  # it was started by a command, and nobody has played yet
     is_stopped: bool = False  # by `stop`, until the player too has stopped and begun again
     ends_on: int | None = None  # the last chord, once that is settled
-    state: State = State.IDLE
     leads_turn: int | None = None  # the downbeat of its present or next one, while they are counted
     recounts: int = 0  # how often turns have had to be counted afresh
     itinerary: Itinerary = Itinerary()

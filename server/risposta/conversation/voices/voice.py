@@ -35,8 +35,10 @@ class Voice(ABC, Generic[P]):
 
     def next_due(self) -> float:
         """When its next note starts or ends."""
-        starts = self.coming[0].at if self.coming else math.inf
-        return self.time_of(min([starts, *(note.end for note in self.held.values())]))
+        position = self.coming[0].at if self.coming else math.inf
+        for note in self.held.values():
+            position = min(position, note.end)
+        return self.time_of(position)
 
     @abstractmethod
     def time_of(self, position: float) -> float: ...

@@ -13,12 +13,12 @@ from .along import AlongMode
 from .answer import AnswerMode, ContinuousMode
 from .arranged import AlongStep, LeadsStep, PlayersStep
 from .mode import Mode
-from .trade import TradeMode
+from .turn_player import TurnPlayer
 
 MODES: dict[str, type[Mode]] = {
     "answer": AnswerMode,
     "continuous": ContinuousMode,
-    "trade": TradeMode,
+    "trade": TurnPlayer,
     "along": AlongMode,
     "accompany": AccompanyMode,
 }

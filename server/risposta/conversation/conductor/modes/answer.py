@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ....music.anchors import LONGEST_RUN
 from ....music.arrangement import Turn
-from ...time.transport import State
 from ...voices.lead.draft import Plan
+from ..standing import State
 from .mode import SETTLING, Mode
 
 # Composing starts this far into the gap, so that the breaths of staccato playing cost no work.
@@ -115,9 +115,11 @@ class ContinuousMode(AnswerMode):
         return replace(super()._plan(time, is_hurried), goes_on=not self._listener.has_finished)
 
     def state(self) -> State:
-        is_joining = self._lead.plan and self._lead.plan.joins
-        was_leads = self._conductor.transport.state is State.ANSWERING
-        return State.ANSWERING if is_joining and was_leads else super().state()
+        """Between one answer and the next that joins it, the lead still has the floor."""
+        is_joining = (
+            self._lead.plan and self._lead.plan.joins and not self._lead.plan.role.plays_along
+        )
+        return State.ANSWERING if is_joining else super().state()
 
     def turn_at(self, beat: float) -> Turn:
         return Turn.RISPOSTA if self.state() is State.ANSWERING else super().turn_at(beat)

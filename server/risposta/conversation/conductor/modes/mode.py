@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from ....control.settings import Settings
 from ....music.arrangement import Turn
 from ....music.notes import STROKE_WINDOW
-from ...time.transport import State
 from ...voices.lead.lead import Lead
 from ...voices.shared import Shared
 from ..conductor import Conductor
+from ..standing import State
 
 # A draft waits this long after a key moves, for the rest of its chord.
 SETTLING = STROKE_WINDOW + 0.005

@@ -81,6 +81,7 @@ class Band:
         self.resting = dict.fromkeys(PITCHED_BAND, _NOT_AT_ALL)
         self._began_at: float | None = None  # the transport's, while it is in
         self._cell: Cell | None = None
+        self._facts: object = None  # all that it heeds, as it was when it last looked
         self._decides_at = self._reviews_at = math.inf  # beats, until that is done for the cell
         self._ended_on: int | None = None
         self._chord: Chord | None = None
@@ -96,16 +97,24 @@ class Band:
         return self._timeline.transport.has_begun and bool(self._shared.setup.band)
 
     def deadline(self) -> float:
+        """When it next has something to decide."""
         time_of, cell = self._timeline.time_to_send, self._cell
         if not (self.is_playing and cell):
             return time_of(self._timeline.origin) if self.is_playing else math.inf
         if self._decides_at < math.inf:
-            return min(self._drummer.next_due(), self._decision_time())
-        due = min(sideman.next_due() for sideman in self._sidemen)
+            return self._decision_time()
         if self._ended_on is not None:
-            return due
+            return math.inf
         review = time_of(self._reviews_at) - _REVIEWS_AHEAD
-        return min(due, time_of(min(cell.end, self._next_share)), review)
+        return min(time_of(min(cell.end, self._next_share)), review)
+
+    def next_note(self) -> float:
+        """When one that has been decided on next starts or ends."""
+        if not (self._cell and self.is_playing):
+            return math.inf
+        if self._decides_at < math.inf:
+            return self._drummer.next_due()
+        return min([sideman.next_due() for sideman in self._sidemen])
 
     def advance(self, now: float) -> None:
         try:
@@ -114,8 +123,19 @@ class Band:
             raise BandFailure from error
 
     def _advance(self, now: float) -> None:
-        transport, beat = self._timeline.transport, self._timeline.beat_to_send(now)
-        self.channels.check()
+        """It looks up only when there is news, or something of its own is due."""
+        shared, transport = self._shared, self._timeline.transport
+        facts = (
+            shared.listener.changes, shared.setup.changes, shared.memory.accompaniment,
+            transport.phase, transport.began_at, transport.origin, transport.ends_on,
+            transport.itinerary, self.chooser.forecasts, self._timeline.since,
+        )  # fmt: skip
+        if facts != self._facts:
+            self._facts = facts
+            self.channels.check()
+        elif min(self.deadline(), self.next_note()) > now:
+            return
+        beat = self._timeline.beat_to_send(now)
         began_at = transport.began_at if self.is_playing else None
         if began_at != self._began_at:
             self._lay_out(now)

@@ -61,6 +61,7 @@ class Chooser:
         self._count = 0  # of cells so far, the present one among them
         self._chances: dict[int, dict[Chord, float]] = {}  # by a cell's number
         self._key, self._has_comped = shared.harmony.key, False
+        self.forecasts = 0  # that have come
         self._knew_the_key = False  # when the last forecast was asked for
         self._echoes: list[tuple[float, _Past]] = []  # what followed when the tune was like this
 
@@ -120,6 +121,7 @@ class Chooser:
         self._shared.emit(Compose(self._outlook(cell), due))
 
     def receive(self, outlook: Outlook, forecast: Forecast) -> None:
+        self.forecasts += 1
         self._chances = dict(enumerate(forecast.chances, outlook.first)) or self._chances
         # With hindsight, the oldest cell of the run may have had another chord than was played.
         age = self._count - outlook.first

@@ -227,10 +227,23 @@ class Lead:
                 self._ask_revision(self.performance, request)
 
     def deadline(self) -> float:
-        return self.performance.deadline() if self.performance else math.inf
+        """When its next stroke begins, or its answer ends."""
+        return performance.deadline() if (performance := self.performance) else math.inf
 
-    def advance(self, now: float) -> None:
-        """Cue the answer that is due, turn it to the harmony, and play what has come."""
+    def next_note(self) -> float:
+        """When a note of a stroke that has begun next starts or ends."""
+        return performance.next_due() if (performance := self.performance) else math.inf
+
+    def play(self, now: float) -> None:
+        """Only those notes."""
+        if performance := self.performance:
+            performance.advance(now)
+
+    def advance(self, now: float) -> bool:
+        """Cue the answer that is due, turn it to the harmony, and play what has come.
+
+        Returns whether it has got any further.
+        """
         draft, is_cued = self.draft, False
         if draft and draft.is_due and not self.performance and (answer := draft.settle()):
             self._cue(draft, answer, now)
@@ -239,16 +252,20 @@ class Lead:
             self._planned_for = harmony
             self._revise(now)
             self.redraft()
-        if performance := self.performance:
-            had_begun, self.last_active = performance.played, now
-            performance.advance(now)
-            if performance.played:
-                self.asked_by = None
-            if performance.played and not had_begun and performance.answer.spares:
-                self._last_played, self._answers = performance, self._answers + 1
-                self._shared.listener.call.break_the_silence()
-                if (request := performance.draft.request) and request.theme is self.theme:
-                    self.theme = None
+        if not (performance := self._performance):
+            return False
+        played, self.last_active = performance.played, now
+        performance.advance(now)
+        if performance.is_over:  # by itself, or because a mode has wound it up
+            self._performance = None
+        if performance.played:
+            self.asked_by = None
+        if performance.played and not played and performance.answer.spares:
+            self._last_played, self._answers = performance, self._answers + 1
+            self._shared.listener.call.break_the_silence()
+            if (request := performance.draft.request) and request.theme is self.theme:
+                self.theme = None
+        return is_cued or performance.is_over or performance.played != played
 
     def _request_for(self, draft: Draft, phrases: tuple[Phrase, ...]) -> Request:
         shared, plan = self._shared, draft.plan

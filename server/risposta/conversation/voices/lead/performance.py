@@ -85,15 +85,19 @@ class Performance(Voice[_Placed]):
         return Sound(LEAD, due, note.pitch, note.velocity, channel, top_of, is_audition), note
 
     def deadline(self) -> float:
-        time = min(self.next_due(), self._stroke_time())
+        """When its next stroke begins, or else when it ends."""
+        time = self._stroke_time()
         return time if time < math.inf else self.time_of(self._last_end)
 
     def advance(self, now: float) -> None:
-        while not self.is_over and self.deadline() <= now:
+        while not self.is_over:
             due, stroke_time = self.next_due(), self._stroke_time()
             if due == stroke_time == math.inf:
-                self.is_over = True
-            elif due <= stroke_time:
+                self.is_over = self.time_of(self._last_end) <= now
+                return
+            if min(due, stroke_time) > now:
+                return
+            if due <= stroke_time:
                 self._shared.scheduler.play(self, due)
             elif self.is_stalled:
                 self.stop(now)

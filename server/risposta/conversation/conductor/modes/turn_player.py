@@ -1,4 +1,4 @@
-"""`trade`: turns are counted in bars, from the downbeat on which the player comes in."""
+"""The one player of counted turns, for `trade`, for an arrangement's fours and for its solos."""
 
 import math
 from collections.abc import Callable
@@ -11,32 +11,38 @@ from ....music.meter import HAIR
 from ....music.notes import strokes
 from ....music.request import Backing, Timing
 from ...listening.note import HeardNote
+from ...reports import Problem
 from ...voices.lead.draft import Plan
 from ...voices.lead.lead import Lead
 from ...voices.shared import Shared
-from ..conductor import AFRESH, Conductor, bars_in_a_turn
+from ..conductor import AFRESH, Conductor
 from .mode import SETTLING, Mode
+from .solo import solo_turn
+from .turns import TradedTurns, Turns
 
 _DRAFTING_SECONDS = 1.5  # before its turn, from when each stroke gets a new draft
 # The player has finished their turn after so many beats, and so many of their usual spans.
 _LULL = 0.9
 _LULL_SPANS = 1.2
 _REMEMBERED = 3  # turns
-_CUES = 4
-LEAD_IN, _COMMIT, _CLOSE_CALL, _HAND_BACK = range(_CUES)
+_NOT_NOW = "the arrangement says whose turn it is; cue next moves it on"
+_MOMENTS = 4
+_LEAD_IN, _COMMIT, _CLOSE_CALL, _HAND_BACK = range(_MOMENTS)
 
 
-class TradeMode(Mode):
-    """Each turn has four cues: try a pick-up, commit to an answer, close the call, hand back."""
+class TurnPlayer(Mode):
+    """Each turn has four moments: try a pick-up, commit to an answer, close the call, hand back."""
 
     keeps_time = counts_turns = hears_the_right_hand = True
+    source: type[Turns] = TradedTurns
 
     def __init__(self, shared: Shared, lead: Lead, conductor: Conductor, now: float) -> None:
         super().__init__(shared, lead, conductor, now)
-        self._cue = LEAD_IN  # the next one
+        self._turns = self.source(shared, conductor)
+        self._moment = _LEAD_IN  # the next one
         self._is_asked = False  # for the coming turn, so it is played even under `mute`
         self._since, self._recounts = now, conductor.transport.recounts
-        self._turns: tuple[tuple[float, float], ...] = ()  # the player's, as `Backing` has them
+        self._entries: tuple[tuple[float, float], ...] = ()  # the player's, as `Backing` has them
         self._ends_on = -math.inf  # the beat on which its own last turn does
 
     @property
@@ -44,26 +50,26 @@ class TradeMode(Mode):
         return self._conductor.transport.leads_turn
 
     def deadline(self) -> float:
-        if self._start is None and self._timeline.transport.is_stopped:
-            return self._call.gap_end(AFRESH)
+        if self._recounts != self._timeline.transport.recounts:
+            return self._since  # which is past
         if self._start is None:
-            return self._call.deliberate_at()
-        return min(self._cues(self._start)[self._cue][0], self._draft_time(self._start))
+            return self._entry_time()
+        return min(self._moments(self._start)[self._moment][0], self._draft_time(self._start))
 
     def advance(self, now: float) -> None:
         if self._recounts != self._timeline.transport.recounts:
             self.stop(now)
         self._find_its_turn(now)
-        for _ in range(_CUES):  # at most one turn's worth, and then the host has the floor again
+        for _ in range(_MOMENTS):  # at most one turn's worth, and then the host has the floor again
             if self._start is None:
                 break
-            time, act = self._cues(self._start)[self._cue]
+            time, act = self._moments(self._start)[self._moment]
             if time > now:
                 break
-            self._cue += 1
+            self._moment += 1
             act(time, self._start)
         if self._start is not None and self._draft_time(self._start) <= now:
-            pick_up = self._pick_up(self._start) if self._cue == LEAD_IN else 0
+            pick_up = self._pick_up(self._start) if self._moment == _LEAD_IN else 0
             self._draft(now, self._start, pick_up)
 
     def turn_at(self, beat: float) -> Turn:
@@ -81,17 +87,21 @@ class TradeMode(Mode):
         self._take_turns_from(self._timeline.origin)
 
     def answer_now(self, now: float) -> None:
+        if self.is_a_step:
+            return self._shared.emit(Problem("answer", _NOT_NOW, is_a_refusal=True))
         self._lead.fall_silent(now)
         self._conductor.give_the_lead_now(now)
         self._ends_on = -math.inf
-        self._cue, self._is_asked = LEAD_IN, True
+        self._moment, self._is_asked = _LEAD_IN, True
         self._recounts = self._conductor.transport.recounts
 
     def again(self, now: float) -> None:
+        if self.is_a_step:
+            return self._shared.emit(Problem("again", _NOT_NOW, is_a_refusal=True))
         self._listener.finish_call(now)
         self.answer_now(now)
         self._lead.again(now, self._start)
-        self._cue, self._is_asked = _CLOSE_CALL, False
+        self._moment, self._is_asked = _CLOSE_CALL, False
 
     def stop(self, now: float) -> None:
         self._fall_silent(now)
@@ -105,27 +115,37 @@ class TradeMode(Mode):
         super().leave(now, successor)
         self._conductor.stop_counting_turns(now)
 
+    def _entry_time(self) -> float:
+        """While no turn is counted: when the player's notes begin them, or turn out to be none."""
+        if self.is_a_step:
+            return math.inf
+        is_stopped = self._timeline.transport.is_stopped
+        return self._call.gap_end(AFRESH) if is_stopped else self._call.deliberate_at()
+
     def _find_its_turn(self, now: float) -> None:
-        timeline = self._timeline
-        if self._start is not None and self._cue == LEAD_IN:  # the form may have jumped
-            self._conductor.give_the_lead(timeline.entry_at(timeline.time_of(self._start)))
-        elif self._start is None and self.deadline() <= now:
+        timeline, start, beat = self._timeline, self._start, self._timeline.beat_to_send(now)
+        if start is None and self._entry_time() <= now:
             if timeline.transport.is_stopped:  # these were only the player's own last notes
                 return self._listener.finish_call(now)
             time = max(self._since, self._call.notes[0].start)
             self._take_turns_from(timeline.entry_at(time))
-            self._lead.fall_silent(time)  # an invitation has done its work
-
-    def _turn_after(self, start: float, turns: int = 1) -> int:
-        return self._timeline.bars_after(start, turns * bars_in_a_turn(self._settings))
+            return self._lead.fall_silent(time)  # an invitation has done its work
+        if start is not None and self._moment != _LEAD_IN:
+            if self._turns.still_has(max(beat, start)):
+                return
+            self._fall_silent(now)
+        self._moment = _LEAD_IN
+        self._conductor.give_the_lead(self._turns.coming(start, beat, self._ends_on))
+        if self.is_a_step and start not in (None, self._start):  # it was for other bars
+            self._lead.drop_draft()
 
     def _take_turns_from(self, downbeat: float) -> None:
-        self._conductor.give_the_lead(self._turn_after(downbeat))
-        self._cue, self._is_asked = LEAD_IN, False
+        self._conductor.give_the_lead(self._turns.leads_from(downbeat))
+        self._moment, self._is_asked = _LEAD_IN, False
 
-    def _cues(self, start: int) -> list[tuple[float, Callable[[float, int], None]]]:
+    def _moments(self, start: int) -> list[tuple[float, Callable[[float, int], None]]]:
         time_of, settings = self._timeline.time_of, self._settings
-        end = self._turn_after(start)
+        end = self._turns.beside(start)
         pick_up = end - self._timeline.bar_at(end - 1).beats / 2 + HAIR
         commit = min(time_of(start - HAIR), time_of(start) - settings.ahead)
         return [
@@ -137,38 +157,45 @@ class TradeMode(Mode):
 
     def _pick_up(self, start: int) -> float:
         """Beats by which the player came in early. The answer may do the same."""
-        if self._is_asked or self._settings.mute or not self._call.notes:
+        if (
+            self._is_asked
+            or self._settings.mute
+            or not self._call.notes
+            or self._turns.is_a_solo(start)
+        ):
             return 0.0
         early = -self._place(self._call.said[0], start)
         return early if HAIR < early <= self._settings.bar / 2 + HAIR else 0.0
 
     def _place(self, note: HeardNote, start: int) -> float:
         """In the player's turn before this one of ours, by the beat as it was then."""
-        return round((note.beat - self._turn_after(start, -1)) * 24) / 24
+        return round((note.beat - self._turns.beside(start, -1)) * 24) / 24
 
     def _with_this_turn(self, start: int) -> tuple[tuple[float, float], ...]:
         """The player's last turns, with the open call if it is one."""
         if self._is_asked or not self._call.notes:
-            return self._turns
+            return self._entries
         places = (self._place(note, start) for note in self._call.said)
         entry = next((place for place in places if place >= -HAIR), 0.0)
-        return ((entry, self._place(self._call.said[-1], start)), *self._turns)[:_REMEMBERED]
+        return ((entry, self._place(self._call.said[-1], start)), *self._entries)[:_REMEMBERED]
 
     def _draft_time(self, start: int) -> float:
         lead, call = self._lead, self._call
-        if self._cue > _COMMIT or not self._shared.drafts_ahead or lead.has_drafted_the_call:
+        if self._moment > _COMMIT or not self._shared.drafts_ahead or lead.has_drafted_the_call:
             return math.inf
-        if not call.notes and (
-            lead.draft or self._has_left(start) or not self._shared.memory.phrases
-        ):
+        has_no_call = not call.notes or self._turns.is_a_solo(start)
+        if has_no_call and (lead.draft or self._has_left(start) or not self._shared.memory.phrases):
             return math.inf
         moved = max(call.notes[-1].start, call.quiet_since) if call.notes else 0
-        return max(self._cues(start)[0][0] - _DRAFTING_SECONDS, moved + SETTLING)
+        return max(self._moments(start)[0][0] - _DRAFTING_SECONDS, moved + SETTLING)
 
     def _has_left(self, start: int) -> bool:
         return not self._call.notes and self._conductor.has_left(start)
 
     def _draft(self, now: float, start: int, pick_up: float) -> None:
+        if self._turns.is_a_solo(start):
+            plan, model = solo_turn(self._shared, start, self._turns.beside(start) - start)
+            return self._lead.prepare(plan, model, is_due=False)
         time = self._timeline.time_of(start - pick_up) - self._settings.ahead
         backing = Backing(
             self._above_the_comping(),
@@ -176,7 +203,9 @@ class TradeMode(Mode):
             pick_up=pick_up,
             turns=self._with_this_turn(start),
         )
-        plan = Plan(time, start, self._turn_after(start) - start, is_hurried=True, backing=backing)
+        plan = Plan(
+            time, start, self._turns.beside(start) - start, is_hurried=True, backing=backing
+        )
         if self._call.notes:
             self._lead.draft_answer(now, plan)
         else:
@@ -199,7 +228,7 @@ class TradeMode(Mode):
         self._draft(time, start, pick_up)
         self._lead.commit()
         self._close_call(time, start)
-        self._cue = _HAND_BACK
+        self._moment = _HAND_BACK
 
     def _commit(self, time: float, start: int) -> None:
         lead = self._lead
@@ -211,16 +240,17 @@ class TradeMode(Mode):
         if self._call.notes or not lead.draft or lead.draft.heard is not None:
             self._draft(time, start, 0)
         if lead.draft:
-            lead.replan(replace(lead.draft.plan, beats=self._turn_after(start) - start))
+            lead.replan(replace(lead.draft.plan, beats=self._turns.beside(start) - start))
         lead.commit()
 
     def _close_call(self, time: float, start: int) -> None:
-        self._turns, self._is_asked = self._with_this_turn(start), False
-        self._listener.finish_call(time)
+        if not self._turns.is_a_solo(start):
+            self._entries, self._is_asked = self._with_this_turn(start), False
+            self._listener.finish_call(time)
 
     def _hand_back(self, time: float, start: int) -> None:
         """What was played over our turn is no call; what comes from here on is a pick-up."""
         if self._call.notes:
             self._listener.drop_call(time)
-        self._ends_on = self._turn_after(start)
+        self._ends_on = self._turns.beside(start)
         self._take_turns_from(self._ends_on)
