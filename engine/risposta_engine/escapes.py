@@ -98,6 +98,8 @@ class Escapes:
         for level in reversed(graph.escaping):
             escaping[level] *= graph.escape[level]
             escaping += sums(forest.link[level], escaping[level], graph.states)
+        if not len(wide):  # nothing is subtracted, as in any small table
+            return sums(self._edges, escaping.take(self._states), graph.edges)
         terms = sums(self._states, weights[self._edges], graph.states)
         shaky = wide[self._subtracted(terms, sums(graph.origins, weights, graph.states))[1]]
         owners, edges = forest.missing(shaky)

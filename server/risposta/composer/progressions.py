@@ -1,6 +1,7 @@
 """Which chords are likely to come: the engine, on progressions, weighted by the tune."""
 
 import math
+from functools import lru_cache
 from itertools import cycle, islice, zip_longest
 
 from risposta_engine import Constraints, CountTable, Infeasible, prepare
@@ -20,15 +21,15 @@ _MISHEARD = 1e-3  # the chance that a comped chord was another
 _PLAYED = 3.0
 _SOLOED = 1.6  # once the player has given the chords: a solo may stray
 
+_Heard = tuple[tuple[ChordStep, ...], ...]
+
 
 def forecast(outlook: Outlook) -> Forecast:
     """Exact marginals of the blended source, given how well each chord suited each played cell."""
-    loops, order = _loops(outlook), _ORDER if outlook.heard else _COMMON_ORDER
-    steps = list(dict.fromkeys([*(step for loop, _ in loops for step in loop), *outlook.before]))
+    table, known = _counted(outlook.heard, outlook.tonic, _one_bar(outlook.begin_bars))
+    order = _ORDER if outlook.heard else _COMMON_ORDER
+    steps = list(dict.fromkeys([*known, *outlook.before]))
     symbols = {step: symbol for symbol, step in enumerate(steps)}
-    table = CountTable(start=True)
-    for loop, weight in loops:
-        table.add(islice(cycle([symbols[step] for step in loop]), len(loop) + _ORDER), weight)
     strictness, weights = _PLAYED if outlook.place is None else _SOLOED, {}
     for t, (begins_a_bar, clue) in enumerate(zip_longest(outlook.begin_bars, outlook.clues)):
         rivals = _rivals(outlook, t)
@@ -55,16 +56,30 @@ def _fit(chord: Chord, clue: Clue | None, strictness: float) -> float:
     return math.exp(-strictness * misfit(chord, clue.tune))
 
 
-def _loops(outlook: Outlook) -> list[tuple[list[ChordStep], float]]:
+@lru_cache(maxsize=4)  # the same few serve one cell after another
+def _counted(
+    heard: _Heard, tonic: int, bar: tuple[bool, ...]
+) -> tuple[CountTable, list[ChordStep]]:
+    """The counts, and the step that each of their symbols stands for."""
+    loops = _loops(heard, tonic, bar)
+    steps = list(dict.fromkeys(step for loop, _ in loops for step in loop))
+    symbols = {step: symbol for symbol, step in enumerate(steps)}
+    table = CountTable(start=True)
+    for loop, weight in loops:
+        table.add(islice(cycle([symbols[step] for step in loop]), len(loop) + _ORDER), weight)
+    return table, steps
+
+
+def _loops(heard: _Heard, tonic: int, bar: tuple[bool, ...]) -> list[tuple[list[ChordStep], float]]:
     """What it learns from, each with its weight."""
-    loops, bar = [], _one_bar(outlook.begin_bars)
-    for loop in common_loops(outlook.tonic):
+    loops = []
+    for loop in common_loops(tonic):
         loops.append(([ChordStep(chord, begins) for chord in loop for begins in bar], 1.0))
         if len(bar) > 1:  # and twice as fast
             loops.append((list(map(ChordStep, loop, cycle((True, False)))), 1.0))
-    for age, steps in enumerate(reversed(outlook.heard)):
+    for age, steps in enumerate(reversed(heard)):
         loops.append((list(steps), _HEARD * _OLDER**age))
-        if shift := outlook.tonic - _tonic_of(steps):
+        if shift := tonic - _tonic_of(steps):
             moved = [step._replace(chord=step.chord.moved(shift)) for step in steps]
             loops.append((moved, _ELSEWHERE * _OLDER**age))
     return loops

@@ -47,16 +47,18 @@ class Recorder:
         self._programs: dict[int, int | None] = {}  # by channel
 
     def record(self, effect: Effect, now: float) -> None:
-        if isinstance(effect, Program):
+        if isinstance(effect, (Sound, Key)):
+            self._record_a_note(effect, now)
+        elif isinstance(effect, Program):
             self._programs[effect.channel] = effect.number
-        if isinstance(effect, Pedalled):
+        elif isinstance(effect, Pedalled):
             self.pedal.append(Pedal(effect.time, effect.depth))
-        if mark := mark_of(effect):
+        elif mark := mark_of(effect):
             self.marks.append((now, mark))
+
+    def _record_a_note(self, effect: Sound | Key, now: float) -> None:
         if isinstance(effect, Sound) and effect.velocity:
             self._channels[effect.part] = effect.channel
-        if not isinstance(effect, Key | Sound):
-            return
         part, time = (PLAYER, effect.time) if isinstance(effect, Key) else (effect.part, now)
         if struck := self._open.pop((part, effect.pitch), None):
             start, velocity = struck

@@ -127,7 +127,8 @@ class Router:
         if not (mapped and velocity):
             self._pass(message, source)
         if not velocity or not (is_drum or mapped):
-            doubt = bool(velocity) and self._echoes.may_be_echo(time, pitch)
+            can_echo = bool(velocity) and source.startswith(_ECHOING)
+            doubt = can_echo and self._echoes.may_be_echo(time, pitch)
             self._conversation.note(time, pitch, velocity, (source, channel), doubt)
 
     def _control(self, time: float, message: bytes, source: str, channel: int) -> None:

@@ -45,7 +45,7 @@ class Chord:
         """Its mask, as if the root were C."""
         return (self.mask | self.mask << 12) >> self.root & 0xFFF
 
-    @property
+    @cached_property
     def plain(self) -> "Chord":
         """Without its colours: a major or minor triad, or a dominant seventh.
 

@@ -17,6 +17,7 @@ _SAME_PITCH = 0.03  # seconds; so soon after our note, the same pitch is no play
 _SAME_NOTE = 0.15  # nor this soon, if it has the same velocity too
 _STEADY = 0.025  # how far the delay may vary before it is known
 _RECORD = 4  # notes
+_KEPT = 256  # of the notes that were sent
 _PAUSE = 0.3  # seconds round a few notes that stopped an answer, in which nothing else came
 
 
@@ -54,7 +55,8 @@ class Echoes:
     """What was sent lately, and what has come back from each source."""
 
     def __init__(self) -> None:
-        self._sent: deque[_Sent] = deque(maxlen=256)
+        self._sent: deque[_Sent] = deque(maxlen=_KEPT)
+        self._held: dict[tuple[int, int], deque[_Sent]] = {}  # of those, by channel and pitch
         self._controls = ControlEchoes()
         self._arrived: defaultdict[str, deque[tuple[float, int]]] = defaultdict(
             lambda: deque(maxlen=128)
@@ -66,11 +68,12 @@ class Echoes:
     def sent(self, time: float, message: bytes, is_ours: bool, is_band: bool = False) -> None:
         kind, channel = kind_of(message), channel_of(message)
         if kind == NOTE_ON and message[2]:
-            self._sent.append(_Sent(time, message[1], message[2], channel, is_ours, is_band))
+            sent = _Sent(time, message[1], message[2], channel, is_ours, is_band)
+            self._sent.append(sent)
+            self._held.setdefault((channel, sent.pitch), deque(maxlen=_KEPT)).append(sent)
         elif kind in (NOTE_OFF, NOTE_ON):
-            for sent in self._sent:
-                if sent.pitch == message[1] and sent.channel == channel and sent.is_held:
-                    sent.released = time
+            for sent in self._held.pop((channel, message[1]), ()):
+                sent.released = time
         else:
             self._controls.sent(time, message)
 

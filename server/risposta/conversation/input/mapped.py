@@ -85,7 +85,7 @@ class MappedControls:
     def move(self, time: float, moved: Control, value: int, source: str, is_drum: bool) -> bool:
         """Whether the control is mapped. A drum is only if its channel was named."""
         mappings = self._setup.mappings
-        control = moved if moved in mappings or is_drum else moved._replace(channel=0)
+        control = moved if moved in mappings or is_drum else Control(moved.kind, moved.number)
         action, is_cc = mappings.get(control), control.kind == "cc"
         switch = self._switches.get(control) or self._switches.setdefault(control, Switch(is_cc))
         if not switch.move(time, value, source, moved.channel):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import itemgetter
 
 from ...music.harmony import SHAPES, Chord, mask_of
 from ...music.key import scale_of
@@ -38,11 +39,24 @@ _RARITY = {"": 0, "m": 0, "sus4": 0.15, "7": 0.1, "maj7": 0.15, "m7": 0.1}
 _RARE = 0.25  # any other kind
 
 _CANDIDATES = [
-    (Chord.of(classes), classes, _RARITY.get(suffix, _RARE) + _FOURTH_NOTE * (len(shape) - 3))
+    (
+        Chord.of(classes),
+        itemgetter(*classes),
+        _RARITY.get(suffix, _RARE) + _FOURTH_NOTE * (len(shape) - 3),
+    )
     for root in range(12)
     for suffix, shape in SHAPES.items()
     for classes in [[(root + step) % 12 for step in shape]]
 ]
+# Which of them have each root, and which are each chord, since two shapes may give one.
+_WITH_THE_ROOT = [
+    [index for index, (chord, _, _) in enumerate(_CANDIDATES) if chord.root == root]
+    for root in range(12)
+]
+_SPELLING: dict[Chord | None, list[int]] = {
+    chord: [index for index in _WITH_THE_ROOT[chord.root] if _CANDIDATES[index][0] == chord]
+    for chord, _, _ in _CANDIDATES
+}
 
 
 class ChordFinder:
@@ -123,12 +137,12 @@ def likeliest_chord(
         for c, weight in enumerate(weights)
     ]
 
-    def merit(candidate: tuple[Chord, list[int], float]) -> float:
-        chord, classes, rarity = candidate
-        score = sum([worth[c] for c in classes]) - rarity
-        return score + _ROOT_IN_BASS * (chord.root == bass) + loyalty * (chord == before)
-
-    return max(_CANDIDATES, key=merit)[0]
+    merits = [sum(of_its_notes(worth)) - rarity for _, of_its_notes, rarity in _CANDIDATES]
+    for index in _WITH_THE_ROOT[bass]:
+        merits[index] += _ROOT_IN_BASS
+    for index in _SPELLING.get(before, ()):
+        merits[index] += loyalty
+    return _CANDIDATES[merits.index(max(merits))][0]
 
 
 def _depth(note: HeardNote, weight: float) -> tuple[float, int]:

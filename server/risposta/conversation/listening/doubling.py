@@ -18,7 +18,7 @@ _LEGATO = 0.3  # beats by which they may overlap
 
 def plays_chords(notes: Sequence[HeardNote], beat: float, bar: int) -> bool:
     """Within the last bar, of so many beats. One note is no chord."""
-    return sum(note.part == CHORDS and _is_recent(note, beat, bar) for note in notes) >= 2
+    return len([n for n in notes if n.part == CHORDS and _is_recent(n, beat, bar)]) >= 2
 
 
 def plays_a_bass_line(notes: Sequence[HeardNote], beat: float, bar: int) -> bool:

@@ -19,9 +19,15 @@ class HeardKey:
     """Weighs each pitch class by how long and how lately it has sounded."""
 
     def __init__(self) -> None:
-        self.tonic = 0
+        self._tonic: int | None = 0  # None until it is next asked for
         self._weights = [0.0] * 12
         self._time, self._count = 0.0, 0
+
+    @property
+    def tonic(self) -> int:
+        if self._tonic is None:
+            self._tonic = tonic_of(self._weights)
+        return self._tonic
 
     @property
     def is_known(self) -> bool:
@@ -37,6 +43,6 @@ class HeardKey:
         self._weights = [weight * fading for weight in self._weights]
         rest = min(max(note.end - note.start, _SHORTEST), _LONGEST) - _STRUCK
         self._weights[note.pitch % 12] += _STRUCK if is_new else rest
-        self.tonic = tonic_of(self._weights)
+        self._tonic = None
         if is_new:
             note.tonic = self.tonic

@@ -87,7 +87,7 @@ class Listener:
 
     def tune(self, first: float, last: float = math.inf) -> list[HeardNote]:
         """The notes of the tune that are held between these beats."""
-        return [n for n in self.notes if not n.is_left and n.end_beat > first and n.beat < last]
+        return [n for n in self.notes if n.end_beat > first and n.beat < last and not n.is_left]
 
     def press(self, time: float, pitch: int, velocity: int, holder: Holder) -> HeardNote | None:
         """The new note, which is then to be given to `label`; None if it only doubles one."""

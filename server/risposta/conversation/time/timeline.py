@@ -41,6 +41,9 @@ class Timeline:
         self.tempo, self.period = 120.0, 0.5  # the first is steadier, where they differ
         self.since = self._beat = 0.0  # when it was last put right, and the beat then
         self.transport = Transport()
+        # Nearly every question is about the present bar. This is the last, and its origin and bars.
+        self._last_bar = Measure(0, 0, 0)
+        self._last_bar_is_of: tuple[int, Bars | None] = 0, None
         self.set_tempo(0.0, setup.settings.tempo)
 
     @property
@@ -83,8 +86,16 @@ class Timeline:
         return math.ceil(self.beat_at(time) - ROUNDING)
 
     def bar_at(self, beat: float) -> Measure:
-        number, start, beats = self.bars.at(beat - self.origin)
-        return Measure(number, self.origin + start, beats)
+        origin, bars = self.transport.origin, self.transport.bars or self._setup.bars
+        bar, (known_origin, known_bars) = self._last_bar, self._last_bar_is_of
+        is_the_same = origin == known_origin and bars is known_bars
+        if not (is_the_same and 0 <= beat + ROUNDING - bar.start < bar.beats):
+            number, start, beats = bars.at(beat - origin)
+            self._last_bar, self._last_bar_is_of = (
+                Measure(number, origin + start, beats),
+                (origin, bars),
+            )
+        return self._last_bar
 
     def beat_of(self, time: float) -> Beat:
         """The one that a note at this time belongs to."""

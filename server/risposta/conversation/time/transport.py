@@ -18,6 +18,9 @@ class Phase(Enum):
     ENDING = "ending"  # on the way to the last chord, or holding it
 
 
+_BEFORE_THE_MUSIC = Phase.IDLE, Phase.WAITING
+
+
 class Transport(NamedTuple):
     """Places are beats of the timeline."""
 
@@ -45,7 +48,7 @@ class Transport(NamedTuple):
 
     @property
     def has_begun(self) -> bool:
-        return self.phase not in (Phase.IDLE, Phase.WAITING)
+        return self.phase not in _BEFORE_THE_MUSIC
 
     @property
     def counts_turns(self) -> bool:

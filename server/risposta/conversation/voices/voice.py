@@ -40,6 +40,9 @@ class Voice(ABC, Generic[P]):
             position = min(position, note.end)
         return self.time_of(position)
 
+    def next_start(self) -> float:
+        return self.time_of(self.coming[0].at) if self.coming else math.inf
+
     @abstractmethod
     def time_of(self, position: float) -> float: ...
 

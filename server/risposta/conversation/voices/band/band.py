@@ -7,7 +7,7 @@ from importlib import import_module
 from ....music.grid import STRAIGHT, swung
 from ....music.harmony import NO_CHORD, Chord
 from ....music.meter import HAIR, ROUNDING
-from ....music.roles import BAND, BASS, CHORDS, PITCHED_BAND
+from ....music.roles import BAND, BASS, CHORDS, PITCHED_BAND, TUNE
 from ...listening.doubling import plays_a_bass_line, plays_chords
 from ...reports import Changed, Json
 from ..lead.lead import Lead
@@ -132,9 +132,10 @@ class Band:
         )  # fmt: skip
         if facts != self._facts:
             self._facts = facts
-            self.channels.check()
-        elif min(self.deadline(), self.next_note()) > now:
-            return
+            if shared.setup.band or self._began_at is not None:
+                self.channels.check()
+        elif self.deadline() > now and not self._is_a_pitch_due(now):
+            return self._play_on(now)
         beat = self._timeline.beat_to_send(now)
         began_at = transport.began_at if self.is_playing else None
         if began_at != self._began_at:
@@ -149,6 +150,18 @@ class Band:
             self._keep_up(now, beat, transport.ends_on if transport.has_ended_by(beat) else None)
             self._play(now, beat)
         self._repertoire.catch_up()
+
+    def _is_a_pitch_due(self, now: float) -> bool:
+        if self._decides_at < math.inf:
+            return False
+        return any(sideman.next_start() <= now for sideman in self._pitched)
+
+    def _play_on(self, now: float) -> None:
+        """Drum strokes and releases, which need no look at the player or the chord."""
+        if self._cell and self.is_playing:
+            for sideman in (self._drummer,) if self._decides_at < math.inf else self._sidemen:
+                if sideman.next_due() <= now:
+                    sideman.play_on(now)
 
     def _lay_out(self, now: float) -> None:
         for sideman in self._sidemen:
@@ -286,7 +299,5 @@ class Band:
     def _is_comped(self, cell: Cell) -> bool:
         """Whether the player has comped in this bar so far, or a chord has rung into it."""
         since = cell.bar.start
-        return any(
-            note.is_left and (note.bar >= since or note.damped_beat > since + 1 / 2)
-            for note in self._shared.listener.notes
-        )
+        comping = [note for note in self._shared.listener.notes if note.part != TUNE]
+        return any(note.bar >= since or note.damped_beat > since + 1 / 2 for note in comping)

@@ -2,7 +2,7 @@
 
 from ....control.settings import Settings
 from ....music.midi import DRUM_CHANNEL
-from ....music.roles import DRUMS, PITCHED_BAND
+from ....music.roles import BAND, DRUMS, PITCHED_BAND
 from ...effects import Emit, Program
 from ...setup import Setup
 
@@ -16,6 +16,8 @@ class BandChannels:
         self._emit, self._setup = emit, setup
         self._players = players  # channels that the player has been heard on
         self._programs: dict[int, str] = {}  # the part whose program was sent, by channel
+        self._seats: dict[str, int] = {}  # each part's channel
+        self._seated_for: object = None  # the set-up and the player's channels then
 
     @property
     def held_on(self) -> set[int]:
@@ -48,6 +50,11 @@ class BandChannels:
         return bool(is_free) and part != DRUMS and channel == self._channel(part)
 
     def _channel(self, part: str) -> int:
+        if (facts := (self._setup.changes, len(self._players))) != self._seated_for:
+            self._seated_for, self._seats = facts, {each: self._seat(each) for each in BAND}
+        return self._seats[part]
+
+    def _seat(self, part: str) -> int:
         settings = self._setup.settings
         if part == DRUMS or not settings.band_channel:
             return DRUM_CHANNEL if part == DRUMS else settings.channel

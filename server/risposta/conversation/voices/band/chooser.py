@@ -4,7 +4,8 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from operator import eq
+from functools import lru_cache
+from operator import eq, mul
 
 from ....music.harmony import Chord, mask_of
 from ....music.meter import HAIR
@@ -60,6 +61,7 @@ class Chooser:
         self._past: deque[_Past] = deque(maxlen=_REMEMBERED)
         self._count = 0  # of cells so far, the present one among them
         self._chances: dict[int, dict[Chord, float]] = {}  # by a cell's number
+        self._likeliest: dict[int, Chord] = {}  # of those
         self._key, self._has_comped = shared.harmony.key, False
         self.forecasts = 0  # that have come
         self._knew_the_key = False  # when the last forecast was asked for
@@ -75,7 +77,7 @@ class Chooser:
     def begin_afresh(self) -> None:
         self._past.clear()
         self._has_comped = self._knew_the_key = False
-        self._chances, self._echoes = {}, []
+        self._chances, self._likeliest, self._echoes = {}, {}, []
         self._count += _LOOKS_BACK + _LOOKS_AHEAD  # so that a forecast on its way is too old
 
     def choose(self, cell: Cell) -> Chord | None:
@@ -100,10 +102,8 @@ class Chooser:
     def coming(self, present: Chord | None) -> Chord | None:
         """The next chord that it foresees, other than this one."""
         for number in range(self._count, self._count + _LOOKS_AHEAD):
-            if chances := self._chances.get(number):
-                chord = max(chances, key=chances.__getitem__)
-                if not present or chord != present.plain:
-                    return self._spelled(chord)
+            if (chord := self._likeliest.get(number)) and not (present and chord == present.plain):
+                return self._spelled(chord)
         return None
 
     def review(self, cell: Cell, chord: Chord, is_heard: bool, due: float) -> None:
@@ -123,6 +123,7 @@ class Chooser:
     def receive(self, outlook: Outlook, forecast: Forecast) -> None:
         self.forecasts += 1
         self._chances = dict(enumerate(forecast.chances, outlook.first)) or self._chances
+        self._likeliest = {n: max(of, key=of.__getitem__) for n, of in self._chances.items() if of}
         # With hindsight, the oldest cell of the run may have had another chord than was played.
         age = self._count - outlook.first
         if (
@@ -194,12 +195,21 @@ class Chooser:
             (like**4 * (1 if p.opening == opening else 0.05), p.tune) for like, p in self._echoes
         ]
         total = sum(vote for vote, _ in votes) + 0.2
-        return [sum(vote * tune[c] for vote, tune in votes) / total for c in range(12)]
+        if not votes:
+            return [0.0] * 12
+        weights, tunes = zip(*votes, strict=True)
+        return [sum(map(mul, weights, beats)) / total for beats in zip(*tunes, strict=True)]
 
     def _spelled(self, chord: Chord) -> Chord:
         """With the colours that the player gives it."""
         own = self._repertoire.spellings.get(chord, chord)
-        return replace(own, name=own.moved(0).name)
+        return _plainly_named(own, own.name)
+
+
+@lru_cache(maxsize=256)
+def _plainly_named(chord: Chord, _name: str) -> Chord:
+    """Chords that are equal may differ in name, so that is part of the key."""
+    return replace(chord, name=chord.moved(0).name)
 
 
 def _coloured(chord: Chord, tune: Sequence[float]) -> Chord:
@@ -219,4 +229,5 @@ def _clashes(chord: Chord, pitch: int) -> bool:
 
 def _likeness(one: Sequence[float], other: Sequence[float]) -> float:
     """From 0 to 1."""
-    return sum(map(min, one, other)) / (sum(map(max, one, other)) or 1)
+    shared = sum([min(a, b) for a, b in zip(one, other, strict=True) if a and b])
+    return shared and shared / (sum(one) + sum(other) - shared)

@@ -69,6 +69,10 @@ class Sideman(Voice[Hit]):
         self._moment, self._struck = moment, set()
         self._shared.scheduler.play(self, moment.now)
 
+    def play_on(self, now: float) -> None:
+        """Over the chord that it last had."""
+        self.play(Moment(now, self._shared.timeline.beat_to_send(now), *self._moment[2:]))
+
     def end_on(self, now: float, cell: Cell) -> None:
         """One last note or chord, on the cell's first beat."""
         self.lay_out(now)
