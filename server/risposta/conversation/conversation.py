@@ -75,7 +75,6 @@ class Conversation:
         self._settled = self.settings  # as they were when they last took effect
         self._captured_until = -math.inf  # a beat
         self.minute_of_the_week: int | None = None  # by the wall clock, if the host has one
-        self.notes_due = math.inf  # the last deadline, but for the ticks of the clock that is sent
 
     def _assemble(self, now: float) -> None:
         """All that listens and plays. The set-up, the memory and the beat outlast it."""
@@ -255,14 +254,14 @@ class Conversation:
                 self._invitation_time(),
             )
         self._has_only_played = False
-        self.notes_due = min(
+        self._due = time = min(
             self._decisions_due,
             self.band.next_note(),
             self.lead.next_note(),
             self._scheduler.deadline(),
             self.thru.deadline(),
+            self.clock_out.deadline(),
         )
-        self._due = time = min(self.notes_due, self.clock_out.deadline())
         if self._advanced_at is not None:
             self._in_vain = self._in_vain + 1 if time <= self._advanced_at else 0
             self._advanced_at = None
@@ -270,6 +269,10 @@ class Conversation:
             self._in_vain = 0
             raise Standstill(f"the deadline {time} does not move on in {type(self.mode).__name__}")
         return None if time == math.inf else time
+
+    def next_onset(self) -> float:
+        """The soonest that a note may start, as of the last `deadline`. That must not be late."""
+        return min(self._decisions_due, self.band.next_start())
 
     def wake(self, now: float) -> None:
         """Nothing has happened since `deadline` was asked. Mostly, only a planned note is due."""

@@ -51,7 +51,7 @@ _DISK_PATIENCE = 0.25  # an answer waits this long at most for its call to be st
 _LONGEST_SUBJECT = 80
 _SAVED_OPTIONS = ("clock-in", "clock-out", "sound", "sound-buffer")  # in a preset, with the ports
 _LEAD = 0.003  # a sleeping core can wake milliseconds late, so wake early and stay awake
-_TICK_LEAD = 0.0003  # the clock ticks too often for that, and its follower evens them out
+_SHORT_LEAD = 0.0003  # for a release, and for a tick of the clock, which its follower evens out
 
 
 class Daemon:
@@ -76,7 +76,7 @@ class Daemon:
         options.wiring.keyboard, options.wiring.synth = map(self.session.layers.part, PORTS)
         hooks = InputHooks(
             self.now, self._hear, self.advance, self._is_deadline_near, self._is_resting,
-            self._send_clock, lambda: self.conversation.is_open,
+            self._send_clock, lambda: self.conversation.is_open, self._is_in_a_hurry,
         )  # fmt: skip
         channel = self.conversation.settings.channel
         self.midi = MidiEdge(self, hooks, options.midi_api, options.wiring, channel)
@@ -153,8 +153,8 @@ class Daemon:
             deadline = max(deadline, self._recovery.paused_until)
         self._deadline = deadline
         if deadline is not None:
-            is_a_tick = self.conversation.notes_due > deadline + _LEAD
-            early = deadline - (_TICK_LEAD if is_a_tick else _LEAD)
+            is_an_onset = self.conversation.next_onset() <= deadline + _LEAD
+            early = deadline - (_LEAD if is_an_onset else _SHORT_LEAD)
             self._timer = self._loop.call_later(early - self.now(), self._wake, deadline)
 
     def look_around(self, wall: time.struct_time) -> None:
@@ -295,6 +295,12 @@ class Daemon:
 
     def _is_deadline_near(self) -> bool:
         return self._deadline is not None and self._deadline - self.now() < 2 * _LEAD
+
+    def _is_in_a_hurry(self) -> bool:
+        settings, setup = self.conversation.settings, self.conversation.setup
+        is_by_ear = setup.has_pitched_band and not setup.chart
+        follows = settings.rubato or settings.tempo == "clock" or self.conversation.mode.plays_along
+        return bool(settings.thru or self.audio or setup.mappings or is_by_ear or follows)
 
     def _is_resting(self) -> bool:
         conversation = self.conversation

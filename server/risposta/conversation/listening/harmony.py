@@ -4,6 +4,7 @@ Where only a tune is heard, the band chooses.
 """
 
 import math
+from collections import deque
 from collections.abc import Sequence
 
 from ...music.harmony import Change, Chart, Chord
@@ -18,6 +19,7 @@ from .note import HeardNote
 
 _FREE_BARS = 64  # of the chart, for an answer whose length is not known in beats
 _SHARES_AHEAD = 32
+_NEARLY = 0.001  # beats before a change, where rounding decides
 
 
 class Harmony:
@@ -31,6 +33,9 @@ class Harmony:
         self.has_leapt = False  # the last change that nobody could foresee was to a far chord
         self._last: Chord | None = None
         self._homes: list[tuple[Chart, Chord | None]] = []
+        # The band asks about the same few at every note. Each has a beat in it, and its end.
+        self._shares: deque[tuple[float, Chord | None, float]] = deque(maxlen=8)
+        self._shares_are_for: object = None
 
     def listen(
         self, now: float, notes: Sequence[HeardNote], news: Sequence[HeardNote]
@@ -136,6 +141,22 @@ class Harmony:
 
     def _share(self, beat: float) -> tuple[Chord | None, float]:
         """The chart's chord, and the beat on which its share of the bar ends."""
+        transport = self._timeline.transport
+        way = (
+            self._setup.changes, transport.origin, transport.itinerary, transport.ends_on,
+            transport.coming_shift,
+        )  # fmt: skip
+        if way != self._shares_are_for:
+            self._shares_are_for = way
+            self._shares.clear()
+        for known, chord, end in self._shares:
+            if known <= beat < end - _NEARLY:
+                return chord, end
+        chord, end = self._find_the_share(beat)
+        self._shares.appendleft((beat, chord, end))
+        return chord, end
+
+    def _find_the_share(self, beat: float) -> tuple[Chord | None, float]:
         transport, bar = self._timeline.transport, self._timeline.bar_at(beat)
         place = transport.itinerary.at(bar.number)
         is_coming = transport.coming_shift and self._is_in_a_later_chorus(place)

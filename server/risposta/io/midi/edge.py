@@ -23,8 +23,8 @@ from .systems import open_system, signs_of_systems
 log = logging.getLogger(__name__)
 
 # Messages wait in RtMidi's queue with their times, so a slow poll loses none.
-_BUSY_POLL = 0.001  # seconds, while the player plays
-_QUIET_POLL = 0.004  # after they have stopped
+_BUSY_POLL = 0.001  # seconds, while the player plays and a sound hangs on each key
+_QUIET_POLL = 0.004  # otherwise
 _RESTING_POLL = 0.05  # when nothing else is going on either
 _QUIET_AFTER = 5.0  # seconds
 _POLL_TO_SOUND = 0.014  # at rest, when the first key must be heard at once
@@ -50,6 +50,7 @@ class InputHooks:
     # Told when a device comes or goes, with the MIDI system's `grain`.
     clock_is_followed: Callable[[bool, float], None] = lambda *_: None
     is_open: Callable[[], bool] = lambda: True  # it is within the opening hours
+    is_in_a_hurry: Callable[[], bool] = lambda: True  # a key or a pedal may start a note at once
 
 
 class MidiEdge:
@@ -199,7 +200,8 @@ class MidiEdge:
             self._sweep_if_due()
             is_awaited = self.wiring.has_own_sound and hooks.is_open()
             rest = _POLL_TO_SOUND if is_awaited else _RESTING_POLL
-            await asyncio.sleep(rest if resting else _QUIET_POLL if quiet else _BUSY_POLL)
+            is_busy = not quiet and hooks.is_in_a_hurry()
+            await asyncio.sleep(rest if resting else _BUSY_POLL if is_busy else _QUIET_POLL)
 
     def _mend(self, patchbay: Patchbay) -> None:
         if patchbay.mend(self._hooks.now(), self.wiring, self._parting_releases):

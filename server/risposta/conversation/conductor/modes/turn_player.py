@@ -1,7 +1,6 @@
 """The one player of counted turns, for `trade`, for an arrangement's fours and for its solos."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from statistics import median
@@ -54,7 +53,7 @@ class TurnPlayer(Mode):
             return self._since  # which is past
         if self._start is None:
             return self._entry_time()
-        return min(self._moments(self._start)[self._moment][0], self._draft_time(self._start))
+        return min(self._time_of(self._moment, self._start), self._draft_time(self._start))
 
     def advance(self, now: float) -> None:
         if self._recounts != self._timeline.transport.recounts:
@@ -63,9 +62,9 @@ class TurnPlayer(Mode):
         for _ in range(_MOMENTS):  # at most one turn's worth, and then the host has the floor again
             if self._start is None:
                 break
-            time, act = self._moments(self._start)[self._moment]
-            if time > now:
+            if (time := self._time_of(self._moment, self._start)) > now:
                 break
+            act = (self._lead_in, self._commit, self._close_call, self._hand_back)[self._moment]
             self._moment += 1
             act(time, self._start)
         if self._start is not None and self._draft_time(self._start) <= now:
@@ -143,17 +142,15 @@ class TurnPlayer(Mode):
         self._conductor.give_the_lead(self._turns.leads_from(downbeat))
         self._moment, self._is_asked = _LEAD_IN, False
 
-    def _moments(self, start: int) -> list[tuple[float, Callable[[float, int], None]]]:
-        time_of, settings = self._timeline.time_of, self._settings
-        end = self._turns.beside(start)
-        pick_up = end - self._timeline.bar_at(end - 1).beats / 2 + HAIR
-        commit = min(time_of(start - HAIR), time_of(start) - settings.ahead)
-        return [
-            (min(commit, time_of(start - self._pick_up(start)) - settings.ahead), self._lead_in),
-            (commit, self._commit),
-            (time_of(start - HAIR), self._close_call),
-            (time_of(max(start, pick_up)), self._hand_back),
-        ]
+    def _time_of(self, moment: int, start: int) -> float:
+        time_of, ahead = self._timeline.time_of, self._settings.ahead
+        if moment == _HAND_BACK:  # where the player's pick-up may begin
+            end = self._turns.beside(start)
+            return time_of(max(start, end - self._timeline.bar_at(end - 1).beats / 2 + HAIR))
+        if moment == _CLOSE_CALL:
+            return time_of(start - HAIR)
+        pick_up = self._pick_up(start) if moment == _LEAD_IN else 0.0
+        return min(time_of(start - HAIR), time_of(start - pick_up) - ahead)
 
     def _pick_up(self, start: int) -> float:
         """Beats by which the player came in early. The answer may do the same."""
@@ -187,7 +184,7 @@ class TurnPlayer(Mode):
         if has_no_call and (lead.draft or self._has_left(start) or not self._shared.memory.phrases):
             return math.inf
         moved = max(call.notes[-1].start, call.quiet_since) if call.notes else 0
-        return max(self._moments(start)[0][0] - _DRAFTING_SECONDS, moved + SETTLING)
+        return max(self._time_of(_LEAD_IN, start) - _DRAFTING_SECONDS, moved + SETTLING)
 
     def _has_left(self, start: int) -> bool:
         return not self._call.notes and self._conductor.has_left(start)

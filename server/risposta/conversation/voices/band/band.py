@@ -116,6 +116,9 @@ class Band:
             return self._drummer.next_due()
         return min([sideman.next_due() for sideman in self._sidemen])
 
+    def next_start(self) -> float:
+        return min([sideman.next_start() for sideman in self._sidemen])
+
     def advance(self, now: float) -> None:
         try:
             self._advance(now)
