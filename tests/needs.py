@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("RISPOSTA_TEST_DATA", ROOT.parent / "shared" / "data"))
-RELEASES = "4eb0794", "295ff69", "55d8725"
+RELEASES = "4eb0794", "295ff69", "55d8725", "1466b97"
 
 
 def program(*names):

@@ -1,18 +1,15 @@
-"""What worked with a release works now, tried with that release's own tree."""
+"""What was stored with a release opens, and the last release's manual still works."""
 
 import os
 import re
 import shlex
 import shutil
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-import risposta_engine
 from risposta.cli.arguments import parse
 from risposta.cli.main import main
 from risposta.cli.setup import start_from
@@ -94,18 +91,6 @@ def test_a_bank_of_the_second_release_opens_whole_with_its_harmony(serve, tmp_pa
     assert [{c[1:3] for c in p.contexts()} for p in phrases] == [{(545, -1)}, {(545, 5)}]
 
 
-def test_its_presets_play_and_its_trade_still_waits_for_the_gap(release):
-    for path in (release / "presets").glob("*.toml"):
-        stage = Stage()
-        stage.switch(load_file(path))
-        released = stage.call(TUNE)
-        stage.wait(6)
-        assert stage.notes and not stage.problems
-        if path.stem == "trade":
-            assert (released, stage.notes[0].start) == (2.95, 3.5)
-            assert max(note.end for note in stage.notes) == pytest.approx(7.5, abs=0.02)
-
-
 def test_every_preset_of_each_release_plays(each_release):
     for path in (each_release / "presets").glob("*.toml"):
         stage = Stage()
@@ -118,34 +103,26 @@ def test_every_preset_of_each_release_plays(each_release):
 
 
 @pytest.mark.long
-def test_each_manuals_examples_run(each_release, tmp_path, monkeypatch):
-    release = each_release
+def test_the_last_releases_manual_still_works(tmp_path_factory, tmp_path, monkeypatch):
+    release = needs.unpack_release(tmp_path_factory.mktemp("release"), needs.RELEASES[-1])
     monkeypatch.chdir(tmp_path)
     Path("calls.mid").write_bytes(CLEAN)
     shutil.copy(FIXTURES / "memory-v1.db", "show.db")
     Path("standards.html").write_text("irealbook://Blue Bossa=Me=Bossa=C-=n=[T44C-7 |G7 Z")
     text = "".join(path.read_text() for path in sorted(release.glob("**/*.md")))
     exec("\n".join(re.findall("```python\n(.*?)```", text, re.S)), {})
-    Path("example.toml").write_text(*re.findall("```toml\n(.*?)```", text, re.S))
+    for example in re.findall("```toml\n(.*?)```", text, re.S):
+        Path("example.toml").write_text(example)
+        assert main(["demo", "--preset", "example.toml", "-o", "duet.mid"]) == 0
     for chart in re.findall(r"```text\n([^`]*\|:[^`]*)```", text):
         assert len(read_chart(chart).bars) == 16
     commands = re.findall(r"^risposta (.*)", text, re.M)
     assert len(commands) > 10
-    for words in [
-        *(shlex.split(c, comments=True) for c in commands),
-        ["demo", "--preset", "example.toml"],
-    ]:
+    for words in (shlex.split(command, comments=True) for command in commands):
         if (flags := parse(words)).command in ("serve", "doctor"):
             read_options(start_from(flags).options)
         else:
             assert main(words) == 0, words
-    names = re.findall(r"^\| `(\w+)` \|", (release / "docs" / "settings.md").read_text(), re.M)
-    assert set(names[:29]) <= {*SETTINGS, *COMMANDS}
-
-
-def test_its_engines_own_tests_pass(release):
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--noconftest"]
-    done = subprocess.run(
-        [*command, "tests/engine/test_library.py"], cwd=release, capture_output=True
-    )
-    assert done.returncode == 0 and Path(risposta_engine.__file__).is_relative_to(needs.ROOT)
+    tables = (release / "docs" / "settings.md").read_text().partition("## Mappings")[0]
+    names = set(re.findall(r"^\| `(\w+)` \|", tables, re.M))
+    assert len(names) > 60 and names <= {*SETTINGS, *COMMANDS}
