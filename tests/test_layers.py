@@ -5,6 +5,8 @@ import subprocess
 import sys
 from collections import Counter
 from enum import Enum
+from itertools import takewhile
+from pathlib import Path
 
 import pytest
 
@@ -30,11 +32,37 @@ IMPURE = {"asyncio", "os", "pathlib", "socket", "threading", "time"}
 
 
 def imports(path):
+    """Each as how many packages up it starts, and its first name there; 0 for another library."""
+    package = path.parent.relative_to(ROOT).parts[1:]
     for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom):
-            yield node.level, (node.module or "").split(".")[0]
-        elif isinstance(node, ast.Import):
-            yield from ((0, alias.name.split(".")[0]) for alias in node.names)
+        if isinstance(node, ast.Import):
+            wanted = [alias.name.split(".") for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level] if node.level else ()
+            module = node.module.split(".") if node.module else ()
+            wanted = [[*base, *module, alias.name] for alias in node.names]
+        else:
+            continue
+        for names in wanted:
+            pairs = zip(package, names[:-1] or names, strict=False)
+            shared = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+            yield (len(package) + 1 - shared if shared else 0), names[min(shared, len(names) - 1)]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from ...io import log",
+        "from ... import io",
+        "from risposta.io.log import daemon_log",
+        "from risposta import io",
+        "import risposta.io.log",
+    ],
+)
+def test_an_import_is_seen_however_it_is_spelled(line, monkeypatch):
+    monkeypatch.setattr(Path, "read_text", lambda _: line)
+    path = ROOT / "server" / "risposta" / "conversation" / "time" / "clock.py"
+    assert list(imports(path)) == [(3, "io")]
 
 
 def test_each_package_imports_only_from_below_and_the_lower_ones_are_pure():
