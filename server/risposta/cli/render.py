@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ..control.settings import Settings
 from ..errors import Refusal, shown
-from ..io.files.access import check_output, write_whole
+from ..io.files.access import check_output
 from ..io.files.duet import read_duet
-from ..io.files.wav import Rendering, wav_bytes
+from ..io.files.wav import Rendering, write_wav
 from .setup import with_progress
 
 
@@ -19,5 +19,5 @@ def run(flags: argparse.Namespace) -> None:
         raise Refusal(f"{shown(output)} is there already; name the output with -o")
     check_output(output, [flags.input])
     sound = Rendering(*read_duet(flags.input), Settings.volume)
-    write_whole(output, wav_bytes(sound.seconds, with_progress(sound, "making the sound")))
+    write_wav(output, sound.seconds, with_progress(sound, "making the sound"))
     print(f"wrote {shown(output)}")

@@ -17,7 +17,7 @@ from ..io.files.duet import duet_tracks
 from ..io.files.midi_reading import Recording
 from ..io.files.midi_writing import as_messages, midi_bytes
 from ..io.files.tempo_map import TempoMap
-from ..io.files.wav import Rendering, check_length, wav_bytes
+from ..io.files.wav import Rendering, check_length, write_wav
 from ..music.midi import CONTROL, PROGRAM, RELEASING_KEYS, RESET, kind_of
 from ..music.notes import moves
 from ..music.roles import BAND, CLICK, LEAD
@@ -121,7 +121,7 @@ def write_duet(
     parts = session.recorder.parts(session.now, (LEAD, *BAND, CLICK), conversation.settings.channel)
     if is_sound:
         sound = Rendering(player, parts, conversation.settings.volume)
-        write_whole(output, wav_bytes(sound.seconds, with_progress(sound, "making the sound")))
+        write_wav(output, sound.seconds, with_progress(sound, "making the sound"))
     else:
         tracks = duet_tracks(replace(player, controls=played), parts)
         grid = count.written_tempos, count.written_meters, 0.0

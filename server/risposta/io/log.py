@@ -9,6 +9,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from logging.handlers import QueueHandler, QueueListener
 
 from .rate import Allowance
 
@@ -32,43 +33,47 @@ def native_stderr_hushed() -> Iterator[None]:
             sys.stderr = before
 
 
-class _Unblocking(logging.Handler):
+class _Rationed(QueueHandler):
     """A terminal on hold, or a pipe that nobody reads, costs lines and not the show."""
 
     def __init__(self) -> None:
-        super().__init__()
-        self._lines: queue.Queue[str | None] = queue.Queue(_MOST_WAITING)
+        super().__init__(queue.Queue(_MOST_WAITING))
         # One for each module, so that a patch's errors cannot hide that a keyboard has gone.
         self._allowances = defaultdict[str, Allowance](lambda: Allowance(_BURST, _LINES_A_SECOND))
         self._left_out = 0
-        self._out, self._encoding = sys.stderr.fileno(), sys.stderr.encoding
-        self._writer = threading.Thread(target=self._write, name="log", daemon=True)
-        self._writer.start()
 
     def emit(self, record: logging.LogRecord) -> None:
         if not self._allowances[record.name].take(time.monotonic()):
             self._left_out += 1
             return
-        news = f" ({self._left_out} lines before this were left out)" * bool(self._left_out)
+        record = self.prepare(record)
+        record.msg = record.msg[:_LONGEST]
+        if self._left_out:
+            record.msg += f" ({self._left_out} lines before this were left out)"
         with contextlib.suppress(queue.Full):
-            self._lines.put_nowait(self.format(record)[:_LONGEST] + news)
+            self.enqueue(record)
             self._left_out = 0
 
-    def finish(self) -> None:
-        with contextlib.suppress(queue.Full):
-            self._lines.put_nowait(None)
-        self._writer.join(_LAST_WORDS_SECONDS)
 
-    def _write(self) -> None:
-        while (line := self._lines.get()) is not None:
-            with contextlib.suppress(OSError):
-                os.write(self._out, f"{line}\n".encode(self._encoding, "backslashreplace"))
+class _Stderr(logging.Handler):
+    """It holds no lock of Python's as it writes, so a write that hangs cannot stop the exit."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._out, self._encoding = sys.stderr.fileno(), sys.stderr.encoding
+
+    def handle(self, record: logging.LogRecord) -> bool:
+        with contextlib.suppress(OSError):
+            os.write(self._out, f"{record.msg}\n".encode(self._encoding, "backslashreplace"))
+        return True
 
 
 @contextlib.contextmanager
 def daemon_log() -> Iterator[None]:
-    handler, root = _Unblocking(), logging.getLogger()
+    handler, root = _Rationed(), logging.getLogger()
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
+    listener = QueueListener(handler.queue, _Stderr())
+    listener.start()
     root.addHandler(handler)
     logging.getLogger("risposta").setLevel(logging.INFO)
     for library in ("aiohttp", "mqtt"):  # a stranger's bad request is not the musician's concern
@@ -77,4 +82,11 @@ def daemon_log() -> Iterator[None]:
         yield
     finally:
         root.removeHandler(handler)
-        handler.finish()
+        last_words = threading.Thread(target=_finish, args=[listener], daemon=True)
+        last_words.start()
+        last_words.join(_LAST_WORDS_SECONDS)
+
+
+def _finish(listener: QueueListener) -> None:
+    with contextlib.suppress(queue.Full):  # then nobody has been reading
+        listener.stop()

@@ -2,13 +2,15 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import BinaryIO
 
 import ftfy
 
 from ...errors import Refusal, shown
-from .keeping import write_for_good
+from .keeping import replacing
 
 
 def text_of(data: bytes) -> str:
@@ -53,15 +55,20 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise Refusal(f"{shown(path)} cannot be written; name a file in a folder that exists")
 
 
-def write_whole(path: Path, data: bytes | Iterable[bytes], is_private: bool = False) -> None:
-    """An earlier file of that name is replaced only by a complete new one."""
+@contextmanager
+def writing(path: Path, is_private: bool = False) -> Iterator[BinaryIO]:
+    """An earlier file of that name is replaced only by a complete new one. Raises `Refusal`."""
+    is_a_device_or_pipe = path.exists() and not path.is_file()
     try:
-        if path.exists() and not path.is_file():  # a device or a pipe
-            with path.open("wb") as file:
-                file.writelines([data] if isinstance(data, bytes) else data)
-        else:
-            write_for_good(path, data, is_private)
+        target = nullcontext(path) if is_a_device_or_pipe else replacing(path, is_private)
+        with target as draft, draft.open("wb") as file:
+            yield file
     except OSError as error:
         raise Refusal(
             f"{shown(path)} cannot be written ({error.strerror}); choose another place"
         ) from error
+
+
+def write_whole(path: Path, data: bytes, is_private: bool = False) -> None:
+    with writing(path, is_private) as file:
+        file.write(data)

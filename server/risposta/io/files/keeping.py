@@ -10,7 +10,7 @@ import stat
 import sys
 import time
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 _OWNER_ALONE, _FOLDER_OF_THE_OWNER_ALONE = 0o600, 0o700
@@ -48,8 +48,12 @@ def _give_to_the_owner_of(model: Path, path: Path) -> None:
             os.chown(path, status.st_uid, status.st_gid, follow_symlinks=False)
 
 
-def write_for_good(path: Path, data: bytes | Iterable[bytes], is_private: bool = True) -> None:
-    """After a power cut the file is the old one or the new one, with the old one's access."""
+@contextlib.contextmanager
+def replacing(path: Path, is_private: bool = True) -> Iterator[Path]:
+    """Gives a draft to write, which then takes the file's place, with the old one's access.
+
+    After an error or a power cut, the file is the old one or the new one.
+    """
     path = path.resolve() if path.is_file() else path
     # One name for each file, so that the drafts which kills leave behind do not add up.
     draft = path.with_name(f".risposta-{zlib.crc32(os.fsencode(path.name)):08x}.part")
@@ -57,9 +61,8 @@ def write_for_good(path: Path, data: bytes | Iterable[bytes], is_private: bool =
         draft.unlink(missing_ok=True)
         if is_private or path.exists():
             make_private(draft)
-        with draft.open("wb") as file:
-            file.writelines([data] if isinstance(data, bytes) else data)
-            file.flush()
+        yield draft
+        with draft.open("r+b") as file:
             sync(file.fileno())
         if path.exists():
             copy_the_access(path, draft)
@@ -68,6 +71,11 @@ def write_for_good(path: Path, data: bytes | Iterable[bytes], is_private: bool =
         with contextlib.suppress(OSError):
             draft.unlink()
     sync_folder(path.parent)
+
+
+def write_for_good(path: Path, data: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(data)
 
 
 def sync(descriptor: int) -> None:

@@ -2,9 +2,10 @@
 
 import heapq
 import math
-import struct
+import wave
 from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
+from pathlib import Path
 
 from ...conversation.recorder import Played
 from ...errors import Refusal
@@ -12,11 +13,11 @@ from ...music.notes import moves
 from ...music.roles import PLAYER
 from ...sound.mixer import Cue, as_bytes, rendered
 from ...sound.room import RATE
+from .access import writing
 from .midi_reading import Recording
 
 MOST_HOURS = 6  # a WAV file holds 4 GiB
 _RINGING = 2.5  # seconds after the last note
-_HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 
 
 class Rendering:
@@ -49,8 +50,9 @@ def check_length(seconds: float) -> None:
         raise Refusal(f"a .wav file is limited to {MOST_HOURS} hours; write a .mid file instead")
 
 
-def wav_bytes(seconds: float, samples: Iterable[bytes]) -> Iterator[bytes]:
-    size = 4 * round(seconds * RATE)
-    layout = b"fmt ", 16, 1, 2, RATE, 4 * RATE, 4, 16  # whole numbers, two sides, 16 bits
-    yield _HEADER.pack(b"RIFF", size + _HEADER.size - 8, b"WAVE", *layout, b"data", size)
-    yield from samples
+def write_wav(path: Path, seconds: float, samples: Iterable[bytes]) -> None:
+    """The length is given first, so that a pipe can take it too. Raises `Refusal`."""
+    with writing(path) as file, wave.open(file, "wb") as wav:
+        wav.setparams((2, 2, RATE, round(seconds * RATE), "NONE", ""))  # stereo, in 16 bits
+        for block in samples:
+            wav.writeframesraw(block)

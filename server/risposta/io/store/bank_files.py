@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...conversation.memory import check_room
 from ...errors import Refusal, quoted, shown
-from ..files.keeping import copy_the_access, lock_of, make_folder, sync_folder
+from ..files.keeping import copy_the_access, lock_of, make_folder
 from .banks import bank_names, bank_path, path_as_spelled
 from .memory_file import (
     MemoryFile,
@@ -17,6 +17,7 @@ from .memory_file import (
     lock,
     remove,
     remove_companions,
+    replacing_a_memory,
 )
 
 
@@ -49,21 +50,14 @@ def taken(name: str) -> Refusal:
 
 
 def copy_bank(source: Path, target: Path, name: str) -> None:
-    draft = Path(f"{target}.part")
     if target.exists():
         raise taken(name)
     with locked(target), opened(source) as file:
         if target.exists():  # a daemon made it meanwhile
             raise taken(name)
-        remove_companions(target)
-        remove(draft)
-        try:
+        with replacing_a_memory(target) as draft:
             file.copy_to(draft)
             copy_the_access(source, draft)
-            draft.replace(target)
-            sync_folder(target.parent)  # before a rename removes the old one
-        finally:
-            remove(draft)
 
 
 def rename_bank(memory: Path, path: Path, name: str) -> None:

@@ -10,6 +10,7 @@ import sqlite3
 import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
@@ -19,7 +20,7 @@ from platformdirs import user_data_path
 
 from ...errors import Refusal, shown
 from ...music.phrase import IMPORTED, Phrase
-from ..files.keeping import lock_of, make_private, try_to_lock
+from ..files.keeping import lock_of, make_private, replacing, try_to_lock
 
 FORMAT_VERSION = 5
 _APPLICATION_ID = int.from_bytes(b"RISP")
@@ -409,6 +410,18 @@ def _row(dated: Dated) -> tuple[object, ...]:
 def remove(path: Path) -> None:
     path.unlink(missing_ok=True)
     remove_companions(path)
+
+
+@contextmanager
+def replacing_a_memory(path: Path) -> Iterator[Path]:
+    """As `replacing`, and no log of the old file or of an old draft is read into the new."""
+    with replacing(path) as draft:
+        remove_companions(draft)
+        try:
+            yield draft
+        finally:
+            remove_companions(draft)
+        remove_companions(path)
 
 
 def remove_companions(path: Path) -> None:

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 
-from ..files.keeping import copy_the_access
-from .memory_file import Dated, MemoryFile, remove, remove_companions
+from .memory_file import Dated, MemoryFile, replacing_a_memory
 
 
 def merge(source: MemoryFile, path: Path, on_bad: Callable[[Exception], None]) -> int:
@@ -16,7 +15,7 @@ def merge(source: MemoryFile, path: Path, on_bad: Callable[[Exception], None]) -
     The order of a file's rows says which calls are the newest, so it is written afresh, and
     replaced only once that is whole. What was archived stays so.
     """
-    draft, new_calls = Path(f"{path}.part"), 0
+    new_calls = 0
 
     def missing(is_archived: bool) -> Iterator[Dated]:
         nonlocal new_calls
@@ -34,17 +33,14 @@ def merge(source: MemoryFile, path: Path, on_bad: Callable[[Exception], None]) -
         present = bank.salvage(insist, is_archived)
         return heapq.merge(missing(is_archived), present, key=lambda dated: dated.played_at)
 
-    remove(draft)
-    try:
-        with closing(MemoryFile(path, True)) as bank, closing(MemoryFile(draft, True)) as merged:
-            merged.write_dated(both(is_archived=True))
-            merged.archive()
-            merged.write_dated(both(is_archived=False))
-            merged.fold_in_log()
-            bank.fold_in_log()
-        remove_companions(path)
-        copy_the_access(path, draft)
-        draft.replace(path)
-    finally:
-        remove(draft)
+    with (
+        replacing_a_memory(path) as draft,
+        closing(MemoryFile(path, True)) as bank,
+        closing(MemoryFile(draft, True)) as merged,
+    ):
+        merged.write_dated(both(is_archived=True))
+        merged.archive()
+        merged.write_dated(both(is_archived=False))
+        merged.fold_in_log()
+        bank.fold_in_log()
     return new_calls
