@@ -9,7 +9,7 @@ from risposta.conversation.reports import Answering, Heard, Problem
 from risposta.music.notes import Note, moves
 from risposta.music.phrase import Phrase
 from risposta.music.roles import CLICK
-from risposta.offline.session import Session
+from risposta.offline.clock import VirtualSession
 from risposta.session.commands.table import read_message
 from risposta.session.preset_reading import read_preset
 from risposta.session.start import Start
@@ -54,7 +54,7 @@ def assert_playable(notes):
     assert all(a.end <= b.start for a, b in itertools.pairwise(by_pitch) if a.pitch == b.pitch)
 
 
-class Stage(Session):
+class Stage(VirtualSession):
     def __init__(self, seed=0, drafts_ahead=True, **preset):
         self.effects, self.notes, self.sounding = [], [], {}
         super().__init__(Start.of(read_preset("test", preset)), seed, drafts_ahead)

@@ -1,11 +1,13 @@
 """The manual agrees with the tables, and its examples run."""
 
+import doctest
 import re
 import shlex
 from pathlib import Path
 
 import pytest
 
+import risposta
 import risposta_engine
 from risposta.cli.arguments import parse
 from risposta.cli.main import main
@@ -57,7 +59,10 @@ def test_the_commands_and_flags():
 
 
 def test_the_library_examples_run_and_every_public_name_is_mentioned():
-    exec("\n".join(examples("python")), {})
+    for text in PAGES.values():
+        exec("\n".join(re.findall("```python\n(.*?)```", text, re.S)), {})
+    assert doctest.testmod(risposta) == (0, 5)
+    assert all(name in PAGES[ROOT / "docs/guides/python.md"] for name in risposta.__all__)
     assert all(name in PAGES[ROOT / "docs" / "engine.md"] for name in risposta_engine.__all__)
 
 

@@ -22,6 +22,10 @@ def test_demo_presets_patches_daemon_and_page(serve, tmp_path):
     for preset in (ROOT / "presets").glob("*.toml"):
         said = risposta("demo", "--preset", preset.stem, **installed).stdout
         assert ("= bass" if preset.stem in ("band", "practice") else "answered") in said
+    assert (site / "risposta" / "py.typed").exists()
+    example = "import doctest, risposta; print(risposta.__file__, doctest.testmod(risposta).failed)"
+    said = subprocess.check_output([sys.executable, "-c", example], text=True, **installed)
+    assert said.split() == [str(site / "risposta" / "__init__.py"), "0"]
     risposta("demo", "-o", "duet.wav", **installed)
     assert (tmp_path / "duet.wav").stat().st_size > 10**6
     risposta("presets", "--copy", "copied", **installed)

@@ -30,7 +30,7 @@ from risposta.io.store.store import MemoryStore
 from risposta.io.takes.folder import TakesFolder
 from risposta.io.takes.stretches import Stretches
 from risposta.music.notes import moves, tops
-from risposta.offline.session import Session
+from risposta.offline.clock import VirtualSession
 from risposta.session.commands.table import read_line
 from risposta.session.start import Start
 from tests.bench.common import sized
@@ -50,7 +50,7 @@ stretches.SILENCE = 0.1
 """)
 
 
-class Hall(Session):
+class Hall(VirtualSession):
     """With a real store, real takes and a real set-up file."""
 
     def __init__(self, folder):

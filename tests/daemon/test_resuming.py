@@ -12,7 +12,7 @@ from risposta.cli.setup import start_from
 from risposta.control.layers import as_preset, by_hand
 from risposta.daemon.resuming import Resuming
 from risposta.io.files.presets import load_file
-from risposta.offline.session import Session
+from risposta.offline.clock import VirtualSession
 from risposta.session.commands.table import read_line
 from tests.live import eventually
 from tests.stage import TUNE
@@ -31,7 +31,7 @@ def run(tmp_path):
     def run(flags="", *changes):
         start = start_from(parse(["serve", *shlex.split(flags)]))
         resuming = Resuming(tmp_path / "setup.toml", start)
-        session = Session(replace(start, layers=resuming.layers), 0)
+        session = VirtualSession(replace(start, layers=resuming.layers), 0)
         for message in map(read_line, changes):
             session.take(message)
         resuming.write(session.layers)

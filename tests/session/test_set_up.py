@@ -22,7 +22,7 @@ from risposta.daemon.options import read_options
 from risposta.daemon.resuming import Resuming
 from risposta.errors import Refusal
 from risposta.io.files.presets import load_file, user_folder
-from risposta.offline.session import Session
+from risposta.offline.clock import VirtualSession
 from risposta.session.commands import read_line
 from risposta.session.commands.table import split_line, takes_text
 from risposta.session.start import Start
@@ -43,7 +43,7 @@ def started(flags=""):
 
 
 def after(*commands, start=None):
-    session = Session(start or Start(), 0)
+    session = VirtualSession(start or Start(), 0)
     for command in commands:
         with suppress(Refusal):
             session.take(read_line(command))

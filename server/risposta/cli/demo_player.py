@@ -15,7 +15,7 @@ from ..music.arrangement import Turn
 from ..music.harmony import Chart, Chord
 from ..music.home import home_of
 from ..music.notes import Note
-from ..offline.session import Session
+from ..offline.clock import VirtualSession
 from ..session.start import Start
 
 # Two bars each. Chords are joined by +, and each has its length in eighths.
@@ -99,7 +99,7 @@ def through_the_arrangement(start: Start) -> list[Note]:
                 (turn in (Turn.PLAYER, Turn.BOTH), session.now, timeline.period, chord, home)
             )
 
-    session = Session(start.with_setting("band", "off"), 0)
+    session = VirtualSession(start.with_setting("band", "off"), 0)
     session.listeners.append(listen)
     conversation, timeline = session.conversation, session.conversation.timeline
     conversation.conductor.start_a_file()

@@ -14,6 +14,7 @@ from ..conversation.reports import Answering, Changed, Effect, Heard, Problem
 from ..errors import shown
 from ..io.files.access import check_output, write_whole
 from ..io.files.duet import duet_tracks
+from ..io.files.learning import files_in
 from ..io.files.midi_reading import Recording
 from ..io.files.midi_writing import as_messages, midi_bytes
 from ..io.files.tempo_map import TempoMap
@@ -21,19 +22,11 @@ from ..io.files.wav import Rendering, check_length, write_wav
 from ..music.midi import CONTROL, PROGRAM, RELEASING_KEYS, RESET, kind_of
 from ..music.notes import moves
 from ..music.roles import BAND, CLICK, LEAD
-from ..offline.session import Session
-from ..session.start import Start
+from ..offline.clock import VirtualSession
+from ..session.start import Start, seed_for
 from .count import Count
 from .explain import Explainer
-from .setup import (
-    files_to_learn,
-    phrases_to_learn,
-    read_with_warning,
-    say,
-    seed_from,
-    start_from,
-    with_progress,
-)
+from .setup import phrases_to_learn, read_with_warning, say, start_from, with_progress
 
 
 def run(flags: argparse.Namespace) -> None:
@@ -56,7 +49,7 @@ def inputs_of(flags: argparse.Namespace, start: Start) -> list[Path]:
     return [
         Path(flags.preset),
         Path(flags.chart or ""),
-        *(path for _, files in files_to_learn(start) for path in files),
+        *(path for _, files in files_in(start.learn) for path in files),
     ]
 
 
@@ -71,7 +64,7 @@ def write_duet(
     if is_sound := output.suffix.lower() == ".wav":
         check_length(max(note.end for note in player.notes))
     count = Count(player, start.layers)
-    session = Session(start.with_setting("tempo", count.tempos[0][1]), seed_from(start))
+    session = VirtualSession(start.with_setting("tempo", count.tempos[0][1]), seed_for(start))
     session.explains = explains
     conversation, timeline, router = (
         session.conversation,

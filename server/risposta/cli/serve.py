@@ -6,7 +6,8 @@ import os
 from ..daemon.options import read_options
 from ..daemon.service import serve
 from ..io.systemd import TRIAL_VARIABLE
-from .setup import phrases_to_learn, seed_from, start_from
+from ..session.start import seed_for
+from .setup import phrases_to_learn, start_from
 
 
 def run(flags: argparse.Namespace) -> int:
@@ -15,5 +16,5 @@ def run(flags: argparse.Namespace) -> int:
 
         return check(flags)
     start = start_from(flags)
-    serve(read_options(start.options), start, seed_from(start), phrases_to_learn(start))
+    serve(read_options(start.options), start, seed_for(start), phrases_to_learn(start))
     return 0

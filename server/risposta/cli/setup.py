@@ -1,10 +1,9 @@
 """What a session starts with: flags beat the preset, which beats the defaults."""
 
 import argparse
-import os
-import secrets
 import sys
 from collections.abc import Iterable, Iterator, Sized
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,11 +14,11 @@ from ..control.layers import by_hand
 from ..control.options import OPTIONS
 from ..control.preset import PORTS, only
 from ..control.settings import SETTINGS
-from ..errors import Refusal, quoted, shown, unknown
+from ..errors import Refusal, quoted, unknown
 from ..io.files import presets as preset_files
 from ..io.files.charts import load_chart
-from ..io.files.learning import all_phrases_in
-from ..io.files.midi_reading import Recording, midi_files_in, read_performance
+from ..io.files.learning import phrases_in_files, unstored_calls
+from ..io.files.midi_reading import Recording, read_performance
 from ..io.files.presets import load_named
 from ..music.phrase import Phrase
 from ..session.commands.table import COMMANDS, read_line, read_message
@@ -87,42 +86,14 @@ def _messages_in(flags: argparse.Namespace) -> Iterator[Message | None]:
     yield from map(read_line, flags.do)
 
 
-def seed_from(start: Start) -> int:
-    text = start.options.get("seed", str(secrets.randbits(32))).strip()
-    if not (text.isascii() and text.isdecimal() and len(text) < 40):
-        raise Refusal(f"--seed cannot be {quoted(text)}; it takes a whole number from 0")
-    return int(text)
-
-
-def files_to_learn(start: Start) -> list[tuple[Path, list[Path]]]:
-    """Each place that was named, with the file that it is or the files that it holds."""
-    places = (Path(text).expanduser() for text in start.learn)
-    return [(place, midi_files_in(place) if os.path.isdir(place) else [place]) for place in places]
-
-
 def phrases_to_learn(start: Start) -> list[Phrase]:
-    """With no keys, since they are not stored."""
-    return [phrase._replace(key=None) for phrase in phrases_to_import(start) if phrase.is_a_call]
+    return unstored_calls(phrases_to_import(start))
 
 
 def phrases_to_import(start: Start) -> list[Phrase]:
-    gap, phrases, found = start.settings.gap, [], []
-    for place, files in files_to_learn(start):
-        if not files:
-            say(f"{shown(place)} holds no MIDI files (.mid) that can be read; nothing is learned")
-        found += [(path, path == place) for path in files]
-    for path, named in with_progress(found, "learning"):
-        try:
-            learned = all_phrases_in(path, gap)
-        except Refusal as refusal:
-            if named:
-                raise
-            say(f"skipped {refusal}")
-        else:
-            phrases += learned.phrases
-            if learned.warning:
-                say(f"warning: {learned.warning}")
-    return phrases
+    return phrases_in_files(
+        start.learn, start.settings.gap, say, partial(with_progress, doing="learning")
+    )
 
 
 def read_with_warning(path: Path, listen: int = 0) -> Recording:

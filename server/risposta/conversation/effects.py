@@ -16,6 +16,7 @@ Emit = Callable[[Effect], None]
 class Sound(Report):
     """Play a note of this part now; velocity 0 releases it. `due` is when it was planned."""
 
+    osc_names = ("note", "band")
     part: str
     due: float
     pitch: int

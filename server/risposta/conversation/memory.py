@@ -41,6 +41,7 @@ class Remembering(Changed):
 class Marked(Report):
     """A theme has been kept under this name."""
 
+    osc_names = ("marked",)
     theme: str
 
     def for_osc(self) -> Iterable[OscMessage]:

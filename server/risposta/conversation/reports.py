@@ -31,6 +31,8 @@ class Effect:
 class Report(Effect):
     """An effect that is told. A route that it says nothing about does not carry it."""
 
+    osc_names: ClassVar[tuple[str, ...]] = ()  # that its messages have, unless it is `Changed`
+
     def for_osc(self) -> Iterable[OscMessage]:
         """Python's `Session.on` gets these too."""
         return ()
@@ -85,6 +87,7 @@ class Changed(Report):
 class Heard(Report):
     """A call has ended."""
 
+    osc_names = ("heard",)
     phrase: Phrase
     learned: bool
 
@@ -99,6 +102,7 @@ class Heard(Report):
 class Composed(Report):
     """An answer that was asked for as data, and is not played."""
 
+    osc_names = ("relaxed", "phrase")
     answer: Answer
 
     def for_osc(self) -> Iterable[OscMessage]:
@@ -115,6 +119,7 @@ class Composed(Report):
 class Answering(Report):
     """An answer starts, `late` seconds after the moment that it was wanted."""
 
+    osc_names = ("answer", "orders")
     answer: Answer
     late: float
     invitation: bool
@@ -160,6 +165,7 @@ class Revised(Report):
 class Foreseen(Report):
     """The odds of the next answer: for each position, the chance of each pitch."""
 
+    osc_names = ("odds",)
     chances: Sequence[dict[int, float]]
 
     def for_osc_later(self) -> Iterable[OscMessage]:
@@ -176,6 +182,7 @@ class Foreseen(Report):
 class Problem(Report):
     """Something was wrong. `subject` is the address or the part that it concerns."""
 
+    osc_names = ("error",)
     subject: str
     text: str
     is_a_remark: bool = False  # what was asked for has been done, and this only says how

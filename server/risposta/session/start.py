@@ -1,5 +1,6 @@
 """What a session starts from: a preset, and after it the same messages as live commands."""
 
+import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -8,6 +9,7 @@ from ..control.layers import Layers, opened, with_setting
 from ..control.preset import Preset
 from ..control.settings import Settings
 from ..control.values import Value
+from ..errors import Refusal, quoted
 from .commands import PresetLoader, changed, changes_the_set_up, looked_up_now
 
 
@@ -41,3 +43,12 @@ class Start:
         return replace(
             self, layers=layers, song=message.values[0] if message.name == "song" else self.song
         )
+
+
+def seed_for(start: Start, given: object = None) -> int:
+    """The one that is given, or else the preset's, or else any. Raises `Refusal`."""
+    usual = start.options.get("seed", secrets.randbits(32))
+    text = str(usual if given is None else given).strip()
+    if not (text.isascii() and text.isdecimal() and len(text) < 40):
+        raise Refusal(f"seed cannot be {quoted(text)}; it takes a whole number from 0")
+    return int(text)

@@ -15,6 +15,7 @@ from .shared import Shared
 class Position(Report):
     """A beat falls now. Both count from 1, and with a chart the bar is the chart's."""
 
+    osc_names = ("position",)
     bar: int  # 0 for a count-in or a pick-up
     beat: int
     chord: str

@@ -1,6 +1,7 @@
 """A MIDI file as phrases to learn. The daemon has a process of its own do that."""
 
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from hashlib import sha256
 from itertools import islice
@@ -15,7 +16,7 @@ from ...music.notes import Move, moves
 from ...music.phrase import IMPORTED, Phrase
 from ..child_job import Progress, run_apart
 from .exports import exported_phrases
-from .midi_reading import Reading, read_to_learn
+from .midi_reading import Reading, midi_files_in, read_to_learn
 
 _MOVES_A_REPORT = 20_000
 _READING_SHARE = 0.7  # of the work, for a large file
@@ -42,6 +43,43 @@ def all_phrases_in(path: Path, gap: float | str) -> Learned:
         cut_into_phrases(moves(played.notes, played.pedal), gap), data
     )
     return Learned(phrases, sum([phrase.size for phrase in phrases]), reading.warning)
+
+
+def files_in(places: Iterable[str]) -> list[tuple[Path, list[Path]]]:
+    """Each place that was named, with the file that it is or the files that it holds."""
+    paths = (Path(text).expanduser() for text in places)
+    return [(path, midi_files_in(path) if os.path.isdir(path) else [path]) for path in paths]
+
+
+def phrases_in_files(
+    places: Iterable[str],
+    gap: float | str,
+    say: Callable[[str], None],
+    with_progress: Callable[[list[tuple[Path, bool]]], Iterable[tuple[Path, bool]]] = iter,
+) -> list[Phrase]:
+    """A bad file in a folder is skipped, with a word. One that was named raises `Refusal`."""
+    phrases, found = [], []
+    for place, files in files_in(places):
+        if not files:
+            say(f"{shown(place)} holds no MIDI files (.mid) that can be read; nothing is learned")
+        found += [(path, path == place) for path in files]
+    for path, is_named in with_progress(found):
+        try:
+            learned = all_phrases_in(path, gap)
+        except Refusal as refusal:
+            if is_named:
+                raise
+            say(f"skipped {refusal}")
+        else:
+            phrases += learned.phrases
+            if learned.warning:
+                say(f"warning: {learned.warning}")
+    return phrases
+
+
+def unstored_calls(phrases: Iterable[Phrase]) -> list[Phrase]:
+    """With no keys, since they are only played from."""
+    return [phrase._replace(key=None) for phrase in phrases if phrase.is_a_call]
 
 
 async def phrases_in(
