@@ -64,7 +64,7 @@ def _answer_in(frame: Frame, explains: bool) -> Answer | None:
             melody, brief = _walk(frame, writer, outline, explains)
     if not (strokes := _voiced(frame, brief, melody, outline)):
         return None
-    unit, course = style.unit, frame.course
+    unit = style.unit
     return Answer(
         strokes=tuple(
             tuple(note._replace(start=note.start / unit, end=note.end / unit) for note in stroke)
@@ -79,9 +79,8 @@ def _answer_in(frame: Frame, explains: bool) -> Answer | None:
         relaxed=tuple(dict.fromkeys(melody.relaxed + ruling.set_aside)),
         notices=(*misfits, *ruling.notices, *melody.notices),
         explanations=tuple(_explained(frame, melody)) if explains else (),
-        sequel=frame.sequel,
         unit=unit,
-        course=course and course._replace(strokes=course.strokes + frame.count_strokes(outline)),
+        course=frame.course_after(outline),
         harmonies=tuple(each for each in frame.harmonies if each[0] < outline.onsets[-1]),
         hearing=frame.hearing,
         attempt=frame.attempt,
@@ -108,7 +107,8 @@ def _voiced(
 
 
 def _explained(frame: Frame, melody: Melody) -> Iterator[Explanation]:
-    numbers = {analysis: number for number, analysis in enumerate(frame.memory.analyses, 1)}
+    learned = frame.memory.analyses[len(frame.memory.own) :]
+    numbers = {analysis: number for number, analysis in enumerate(learned, 1)}
     for step, reasons in zip(melody.steps, melody.reasons, strict=True):
         analysis, stroke = frame.places.strokes[step.place]
         why = strongest(dict(reasons + frame.reasons.get(step.place, ())))

@@ -20,8 +20,6 @@ NEXT, OUT, VAMP = "next", "out", "vamp"
 NO_STEP = -1  # the chart goes round, and `mode` says who plays
 
 _OPEN_CHORUSES = 3  # over which an open solo builds
-_SOLO_PHRASE = 4  # bars in each phrase of Risposta's solo, and half that in a short form
-_SHORT_FORM = 8
 _BEHIND = 24  # bars that are kept, since a turn looks back
 _AHEAD = 72  # bars that are planned, which is more than the longest answer
 
@@ -120,13 +118,12 @@ class Itinerary:
     def is_the_leads(self, number: int) -> bool:
         return self.turn_at(number) is Turn.RISPOSTA and not self.is_the_drummers(number)
 
-    def begins_a_phrase(self, number: int) -> bool:
-        """A turn in trading is one, and Risposta's solo has several."""
+    def begins_a_turn(self, number: int) -> bool:
+        """Trading has several in a step. Risposta's solo can be taken up in any bar."""
         place = self.at(number)
-        if not (step := self.step_of(place)) or place.is_last:
+        if not (step := self.step_of(place)) or place.is_last or step.name == LEAD_STEP:
             return True
-        in_a_solo = _SOLO_PHRASE // (2 if len(self.form.chorus) <= _SHORT_FORM else 1)
-        bars = in_a_solo if step.name == LEAD_STEP else BARS_TRADED.get(step.name)
+        bars = BARS_TRADED.get(step.name)
         return not place.elapsed % bars if bars else not place.elapsed
 
     def begins_a_section(self, number: int) -> bool:

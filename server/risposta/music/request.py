@@ -8,6 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from .anchors import LONGEST_RUN, Anchors
+from .grid import STRAIGHT
 from .harmony import Change, Chord
 from .notes import Note, tops
 from .phrase import Phrase
@@ -83,7 +84,7 @@ class Course(NamedTuple):
     """Where a run of answers has got to, among the passages that the player has played."""
 
     averages: tuple[float, ...]  # of that passage, by which it is found again
-    strokes: int  # that have been played after its likeness
+    strokes: int  # of it that have had their like
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class Backing:
     pick_up: float = 0.0  # beats before that in which a turn may begin
     # The player's last turns, newest first: where each came in after any pick-up, and left off.
     turns: tuple[tuple[float, float], ...] = ()
-    sequel: int | None = None  # the tune in memory that a phrase takes after, if not any
+    swing: float = STRAIGHT  # where in its beat the groove has an off-beat
 
     @property
     def has_chords(self) -> bool:
@@ -170,7 +171,7 @@ class Request:
 
     @property
     def follow(self) -> float:
-        return 1.0 if self.role.plays_along else self.style.follow
+        return 1.0 if self.role.is_in_phrases else self.style.follow
 
 
 # Preferences, each with what it gave over the other choices.
@@ -201,7 +202,6 @@ class Answer:
     relaxed: tuple[str, ...]
     notices: tuple[str, ...]
     explanations: tuple[Explanation, ...] = ()  # if they were asked for
-    sequel: int | None = None  # for a phrase that is played along: the player's next tune
     unit: float = 1.0  # seconds in which its times were counted
     course: Course | None = None
     harmonies: tuple[tuple[float, Chord], ...] = ()  # with their starts, if it has an accompaniment

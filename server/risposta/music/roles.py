@@ -41,13 +41,13 @@ class Role:
     """What an answer learns from, where it plays, and which preferences do not count for it."""
 
     name: str
-    # A single line in the register that the player leaves free, after a tune from memory.
-    # Otherwise it takes after the call, and has the call's chords and register.
-    plays_along: bool
-    leaves_out: frozenset[str]
+    # Each phrase is as long as one of the player's tunes, wherever the course has got to in them.
+    # Otherwise the answer takes after the call.
+    is_in_phrases: bool = False
+    plays_along: bool = False  # as a single line, in the register that the player leaves free
+    leaves_out: frozenset[str] = frozenset()
 
 
-REPLY = Role(
-    "reply", plays_along=False, leaves_out=frozenset({"turns_with_the_chord", "own_figure_again"})
-)
-DESCANT = Role("descant", plays_along=True, leaves_out=frozenset())
+REPLY = Role("reply", leaves_out=frozenset({"turns_with_the_chord", "own_figure_again"}))
+DESCANT = Role("descant", is_in_phrases=True, plays_along=True)
+SOLO = Role("solo", is_in_phrases=True)

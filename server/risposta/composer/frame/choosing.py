@@ -37,7 +37,7 @@ def _of_one_line(
 ) -> Frame:
     if request.theme:
         return traced_frame(corpus.analysis(request.theme), corpus, call, request, taste, dice)
-    if request.role.plays_along:
+    if request.role.is_in_phrases:
         return beat_frame(*after_a_tune(corpus, call, request, taste, dice), explains)
     if _gets_its_like(call, request):
         return traced_frame(call, corpus, call, request, taste, dice)
@@ -49,7 +49,7 @@ def _attempts_at_a_whole_phrase(request: Request) -> Sequence[int]:
     """None where a beat or a chord is given, since someone else then has the accompaniment."""
     if request.revising:
         return [] if request.revising.attempt is None else [request.revising.attempt]
-    is_given = request.style.beats or request.backing.has_chords or request.role.plays_along
+    is_given = request.style.beats or request.backing.has_chords or request.role.is_in_phrases
     return range(_ATTEMPTS) if request.style.has_taste and not (is_given or request.theme) else []
 
 

@@ -36,13 +36,13 @@ def bearing(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Gen
     share = 1 - follow * (1 - _LETS_GO * bool(request.joins))
     if not share or len(corpus.passages) < 2:
         return Bearing(called, follow)
-    places, course = _places(averages_in(corpus.summaries)), request.course
-    here = np.array(course.averages) if course else _places(called.averages)
+    places, course = positions(averages_in(corpus.summaries)), request.course
+    here = np.array(course.averages) if course else positions(called.averages)
     distances = np.abs(places - here).sum(1)
     number, strokes = int(distances.argmin()), course.strokes if course else None
     analysis, cut = corpus.passages[number]
     if strokes is None or strokes >= (cut.stop - cut.start) * 3 / 4:
-        number, strokes = _next(number, distances, rng), 0
+        number, strokes = next_passage(number, distances, rng), 0
         analysis, cut = corpus.passages[number]
     theirs = Traits(analysis, cut)
     near, far, part = (theirs, called, 1 - share) if follow < 1 / 2 else (called, theirs, share)
@@ -52,14 +52,14 @@ def bearing(corpus: Corpus, call: Analysis, request: Request, rng: np.random.Gen
     return Bearing(near, max(follow, 1 - follow), course, (analysis, cut))
 
 
-def _places(averages: Averages[Floats] | Averages[float]) -> Floats:
+def positions(averages: Averages[Floats] | Averages[float]) -> Floats:
     """In units that are about equally plain to the ear."""
     columns = averages.register / 8, averages.loudness / 12, averages.pace, averages.thickness
     found: Floats = np.array(columns).T
     return found
 
 
-def _next(number: int, distances: Floats, rng: np.random.Generator) -> int:
+def next_passage(number: int, distances: Floats, rng: np.random.Generator) -> int:
     left = np.arange(len(distances))[::-1]
     if left[number] and rng.random() > _JUMPS:
         return number + 1

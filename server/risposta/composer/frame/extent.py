@@ -8,9 +8,11 @@ import numpy as np
 from ...music.meter import HAIR
 from ...music.request import Request, Timing
 from .beats import Beats
+from .models import HEAD
 from .places import Places
 
 _TRIMMED = 4  # beats; a longer phrase may lose its first, rather than wait for most of a bar
+_LAST_PHRASE = 2  # bars; with less left, a phrase runs on to the end of the solo
 _LIKELY = (2.0, 1.0, 1.0)  # that the call, or one of the turns before it, is the one to go by
 
 
@@ -22,6 +24,8 @@ class Extent(NamedTuple):
     total: int  # until it is over
     in_form: int | None  # where beat 0 is
     closes: bool = True  # as one of the player's phrases did
+    motif: range = range(0)  # the beats of memory that it begins with
+    hands_over: bool = False  # at the end of a solo
 
     @property
     def first(self) -> int:
@@ -64,4 +68,32 @@ def _phrase(request: Request, places: Places, beats: Beats, breath: float) -> Ex
     # The next will wait for its own place in the bar, so this errs on the short side.
     after = max(1, int(ends + HAIR), int(ends + breath - style.bar / 2))
     entry = first + float(beats.offsets[beats.starts[opening]])
-    return Extent(entry, last, last + after, in_form - first)
+    extent = Extent(entry, last, last + after, in_form - first)
+    if places.has_a_motif:
+        extent = _with_the_motif(extent, beats)
+    return extent if request.goes_on or request.role.plays_along else _to_the_end(extent, request)
+
+
+def _with_the_motif(extent: Extent, beats: Beats) -> Extent:
+    """It begins with the beats of the motif's first notes, and has room to go on from them."""
+    opening = int(beats.firsts[-1])
+    start = int(beats.starts[opening])
+    motif = range(opening, int(beats.of_place[start + HEAD - 1]) + 1)
+    last = max(extent.last, extent.first + len(motif))
+    entry = extent.first + float(beats.offsets[start])
+    return extent._replace(
+        entry=entry, last=last, total=extent.total + last - extent.last, motif=motif
+    )
+
+
+def _to_the_end(extent: Extent, request: Request) -> Extent:
+    """A solo ends with its beats. Its last phrase comes to rest on the last bar's first beat.
+
+    The rest of that bar tells the next player that it is over, and has room for their pick-up.
+    """
+    end, bar = request.style.beats, request.style.bar
+    goal = end - bar if end > bar else 0
+    if extent.last < goal - _LAST_PHRASE * bar:
+        return extent._replace(total=min(extent.total, goal - (_LAST_PHRASE - 1) * bar))
+    late = max(extent.first - max(goal - bar // 2, 0), 0)
+    return extent._replace(entry=extent.entry - late, last=goal, total=end, hands_over=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...music.harmony import Chord
 from ...music.request import Course, Hearing, Outline, Reasons, Request
+from ...music.roles import SOLO
 from ..memory.analysis import Analysis
 from ..memory.corpus import Corpus
 from ..taste import Taste
@@ -50,9 +51,7 @@ class Frame:
     places: Places
     context: OutlineContext | None = None  # if it has an outline, or gets one from its first walk
     course: Course | None = None
-    has_tunes: bool = True  # in memory, whose steps it can take
     reasons: Mapping[int, Reasons] = field(default_factory=dict)  # by place, for going there
-    sequel: int | None = None  # the player's tune that the next phrase takes after
     breath: float = 0.0  # that follows it, in the answer's own unit of time
     harmonies: tuple[tuple[float, Chord], ...] = ()  # of its own accompaniment, with their starts
     hearing: Hearing | None = None  # of a call that had one
@@ -72,6 +71,17 @@ class Frame:
 
     def count_strokes(self, outline: Outline) -> int:
         return len(outline.steps)
+
+    def course_after(self, outline: Outline) -> Course | None:
+        if not (course := self.course):
+            return None
+        return course._replace(strokes=course.strokes + self.count_strokes(outline))
+
+    def hands_over(self, outline: Outline | None) -> bool:
+        """Whether this is the last phrase of a solo."""
+        request = self.request
+        may_end = request.role == SOLO and not request.goes_on
+        return may_end and bool(outline and outline.onsets[-1] >= request.style.beats)
 
     def inner_note(self, pitch: int, top: int, new_top: int, shift: int) -> int:
         """Where a note goes when its place is moved by `shift` and given a new top."""

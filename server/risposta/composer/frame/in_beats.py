@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...music.request import Outline, Timing
+from ...music.request import Course, Outline, Timing
 from .frame import Frame
 from .models import Model
 from .onsets import with_rules
@@ -18,12 +18,16 @@ class BeatFrame(Frame):
 
     walked: Outline
 
+    def course_after(self, outline: Outline) -> Course | None:
+        """A phrase moves it past its model, however many notes it has itself."""
+        return self.course if self.request.role.is_in_phrases else super().course_after(outline)
+
     def outline(self, length: int = 0) -> Outline:
         return with_rules(self.walked, self.request, length)
 
 
 def beat_frame(likeness: Frame, model: Model | None, explains: bool) -> BeatFrame:
-    """`model` is the player's phrase that it takes after, if it is played along."""
+    """`model` is the player's phrase that it takes after, if it is one of a run of phrases."""
     request, seconds = likeness.request, model.breath if model else 0
     context = OutlineContext(request, likeness.traits, likeness.places)
     frame = replace(likeness, context=context)

@@ -12,7 +12,7 @@ from ..memory.corpus import Corpus
 from ..taste import Taste
 from .course import bearing
 from .frame import Dice, Frame
-from .models import Model, choose_model, rhythmic, starters, tuneful
+from .models import HEAD, Model, choose_model, sources
 from .places import Places
 from .preferences.passages import ONE_PULSE, PASSAGE, like_the_call
 from .selection import select
@@ -40,20 +40,20 @@ def after_the_call(
 def after_a_tune(
     corpus: Corpus, call: Analysis, request: Request, taste: Taste, dice: Dice
 ) -> tuple[Frame, Model]:
-    """A line that is played along takes after one of the player's tunes, or else their rhythms."""
-    rng, source, tunes = np.random.default_rng(dice.choosing), corpus, tuneful(corpus)
-    has_tunes = len(tunes) > 0
-    if not has_tunes:
-        tunes = rhythmic(corpus)
-    if not len(tunes):
-        source = starters()
-        tunes = rhythmic(source)
-    model = choose_model(source, tunes, request.backing.sequel, rng)
+    """A phrase takes after one of the player's tunes, and may take up the call, its last."""
+    rng = np.random.default_rng(dice.choosing)
+    corpus, tunes, models = sources(corpus, request)
+    if corpus.own and request.style.transpose == "off":  # they are all in C
+        request = replace(request, style=replace(request.style, transpose="auto"))
+    model = choose_model(corpus, models, request.course if request.joins else None, rng)
     traits = Traits(model.analysis, model.cut)
+    takes_up = model.takes_up and request.joins and not request.role.plays_along
+    has_room = min(len(call.line), model.cut.stop - model.cut.start) >= HEAD
+    motif = call if takes_up and has_room else None
+    places = places_like(traits, corpus, tunes, request, taste, rng, motif)
     frame = Frame(
         request=request, taste=taste, dice=dice, memory=corpus, call=call, traits=traits,
-        places=places_like(traits, source, tunes, request, taste, rng), has_tunes=has_tunes,
-        sequel=model.sequel,
+        places=places, course=model.course,
     )  # fmt: skip
     return frame, model
 
@@ -65,9 +65,15 @@ def places_like(
     request: Request,
     taste: Taste,
     rng: np.random.Generator,
+    motif: Analysis | None = None,
 ) -> Places:
-    """The traits are first brought to where the knobs and the rules want the answer."""
+    """The traits are first brought to where the knobs and the rules want the answer.
+
+    A `motif` is a phrase that the answer is to begin as.
+    """
     traits.lean(request.lean)
     traits.bring_into(request.style.rules)
     chosen = select(corpus, among, traits, request, partial(PASSAGE.scores, taste), rng)
+    if motif:
+        chosen = chosen.with_a_motif(motif)
     return Places(corpus, chosen, traits, request, taste[ONE_PULSE])

@@ -1,33 +1,35 @@
-"""What a line that is played along takes after: not the call, since the player has the chords."""
+"""What a phrase takes after, in a solo or played along: the player's tune that the course is at.
 
+So its phrases are as long as the player's, with their breaths, and build and ebb as those did.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...music.notes import Note
-from ...music.phrase import Phrase
+from ...music.request import Course, Request
+from ...music.vocabulary import own_phrases
 from ..memory.analysis import Analysis, averages_in
-from ..memory.chord_scale import Ints
+from ..memory.chord_scale import Floats, Ints
 from ..memory.corpus import Corpus
+from .course import next_passage, positions
 
 _FEWEST_STROKES = 4
 _STATIC = 0.6  # a mean step, as it is felt, under which a line is comping
 _LEAPING = 1.85  # and over which it is a broken chord
 _QUICKEST = np.log2(0.07)  # seconds a note, in log₂; quicker is a trill
 _SLOWEST = np.log2(1.2)  # and slower is held chords
+_FLOWING = np.log2(0.45)  # up to here, a tune moves as a solo does
+_ENOUGH_FOR_A_SOLO = 96  # strokes of such tunes, at which its own phrases have wholly given way
+_PLAIN_STROKE = 0.25  # what one counts for in a slower tune
 _RECENT_PASSAGES = 30
-_GOES_ON = 0.85  # how often the next phrase takes after the one that the player played next
 _USUAL_BREATH = 0.7  # seconds, where the player's is not known
 _LONGEST_BREATH = 8.0  # seconds
-
-# Until the player has played any rhythm. Each note is a degree of C major and a length in eighths.
-_STARTERS = (
-    ((0, 2), (2, 1), (4, 1), (5, 2), (4, 1), (2, 1), (4, 3)),
-    ((7, 1), (9, 1), (7, 1), (5, 1), (4, 1), (2, 2), (0, 1), (2, 1), (4, 2), (2, 1), (0, 4)),
-    ((4, 3), (5, 1), (7, 2), (12, 2), (11, 1), (9, 1), (7, 4)),
-    ((12, 1), (11, 1), (9, 2), (7, 3), (4, 1), (5, 1), (2, 1), (0, 3)),
-    ((4, 1), (7, 1), (9, 2), (7, 3)),
-)
+HEAD = 4  # notes, by which a phrase is known again
+_SAME_RHYTHM = 0.6  # in log₂ of each span
+_TAKES_UP_ANYWAY = 0.1  # the chance of that, where the player did not
 
 
 class Model(NamedTuple):
@@ -36,55 +38,111 @@ class Model(NamedTuple):
     analysis: Analysis
     cut: slice
     breath: float  # seconds after it
-    sequel: int | None  # the number of the one that came next
+    takes_up: bool  # the phrase before it
+    course: Course  # once it has had its like
 
 
-def tuneful(corpus: Corpus) -> Ints:
-    """Which passages are melodies, and not chords, whole or broken."""
-    moving = rhythmic(corpus)
-    leaping = averages_in(corpus.summaries[moving]).leaping
-    found: Ints = moving[(leaping > _STATIC) & (leaping < _LEAPING)]
-    return found
-
-
-def rhythmic(corpus: Corpus) -> Ints:
-    """Which passages have any rhythm that a line could take, as held chords have not."""
-    pace = averages_in(corpus.summaries).pace
-    sizes = np.array([cut.stop - cut.start for _, cut in corpus.passages])
-    return np.flatnonzero((pace > _QUICKEST) & (pace < _SLOWEST) & (sizes >= _FEWEST_STROKES))
-
-
-def starters() -> Corpus:
-    """A few plain phrases of our own."""
-    phrases, corpus = [], Corpus()
-    for tune in _STARTERS:
-        starts = (0.3 * np.cumsum([0, *(eighths for _, eighths in tune)])).tolist()
-        notes = zip(starts, starts[1:], tune, strict=False)
-        phrases.append(Phrase.of([Note(a, b - 0.02, 72 + step, 72) for a, b, (step, _) in notes]))
-    corpus.become(tuple(phrases))
-    return corpus
+def sources(corpus: Corpus, request: Request) -> tuple[Corpus, Ints, Ints]:
+    """Memory with what it needs of Risposta's own; its tunes; and those that can be models."""
+    tunes = _tuneful(corpus)
+    own = own_phrases(request.backing.swing)
+    lack = float(not len(tunes)) if request.role.plays_along else _lack(corpus, tunes)
+    if not lack:
+        return corpus, tunes, tunes
+    corpus = corpus.after(own[: math.ceil(lack * len(own))])
+    tunes = _tuneful(corpus)
+    # A plain head still lends its beats, but a solo that followed it would be no solo.
+    return corpus, tunes, tunes[(tunes < len(corpus.own)) | _flows(corpus, tunes)]
 
 
 def choose_model(
-    corpus: Corpus, tunes: Ints, sequel: int | None, rng: np.random.Generator
+    corpus: Corpus, tunes: Ints, course: Course | None, rng: np.random.Generator
 ) -> Model:
-    """Mostly the `sequel`; or else a phrase from a recent tune, by preference a single line."""
-    found = [
-        (number, sentence)
-        for number in tunes.tolist()
-        for analysis, cut in [corpus.passages[number]]
-        for sentence in analysis.sentences_in(cut) or [cut]
-    ]
-    if sequel is None or sequel >= len(found) or rng.random() > _GOES_ON:
-        numbers = np.array([number for number, _ in found])
-        recent = np.exp((np.searchsorted(tunes, numbers) - len(tunes)) / _RECENT_PASSAGES)
-        merit = recent - 6 * averages_in(corpus.summaries[numbers]).thickness
-        sequel = int((merit + rng.gumbel(size=len(found))).argmax())
-    number, cut = found[sequel]
-    analysis = corpus.passages[number][0]
-    if cut.stop < len(analysis.line):
-        breath = float(analysis.rests[cut.stop - 1])
+    """The next on the course. With none yet, one to begin from."""
+    places = positions(averages_in(corpus.summaries[tunes]))
+    if course:
+        distances = np.abs(places - course.averages).sum(1)
+        # Of two that are just alike the later, or a riff would hold the course for ever.
+        at, done = len(tunes) - 1 - int(distances[::-1].argmin()), course.strokes
+        if not _sentences_left(corpus, tunes[at], done):
+            at, done = next_passage(at, distances, rng), 0
     else:
-        later = corpus.analyses[corpus.analyses.index(analysis) + 1 :]
-        breath = (later[0].breath if later else 0) or analysis.breath or _USUAL_BREATH
-    return Model(analysis, cut, min(breath, _LONGEST_BREATH), sequel + 1)
+        at, done = _opening(corpus, tunes, rng), 0
+    analysis, passage = corpus.passages[tunes[at]]
+    cut = next(iter(_sentences_left(corpus, tunes[at], done)), passage)
+    takes_up = _takes_up(corpus, analysis, cut) or rng.random() < _TAKES_UP_ANYWAY
+    course = Course(tuple(places[at].tolist()), cut.stop - passage.start)
+    return Model(analysis, cut, _breath_after(corpus, analysis, cut), takes_up, course)
+
+
+def _tuneful(corpus: Corpus) -> Ints:
+    """Which passages are melodies, and not chords, whole or broken."""
+    averages, sizes = averages_in(corpus.summaries), _sizes(corpus)
+    has_rhythm = (averages.pace > _QUICKEST) & (averages.pace < _SLOWEST)
+    is_a_line = (averages.leaping > _STATIC) & (averages.leaping < _LEAPING)
+    is_a_tune = has_rhythm & is_a_line & (sizes >= _FEWEST_STROKES)
+    # A few single notes tell nothing by themselves, but after a tune they are a phrase of it.
+    is_a_remark = (sizes < _FEWEST_STROKES) & (averages.thickness == 0)
+    is_a_tune[1:] |= is_a_remark[1:] & is_a_tune[:-1]
+    return np.flatnonzero(is_a_tune)
+
+
+def _sizes(corpus: Corpus) -> Ints:
+    return np.array([cut.stop - cut.start for _, cut in corpus.passages], np.int64)
+
+
+def _flows(corpus: Corpus, tunes: Ints) -> NDArray[np.bool_]:
+    return np.less(averages_in(corpus.summaries[tunes]).pulse, _FLOWING)
+
+
+def _lack(corpus: Corpus, tunes: Ints) -> float:
+    """The share of its own phrases that a solo still needs."""
+    learned = _sizes(corpus)[tunes] @ np.where(_flows(corpus, tunes), 1, _PLAIN_STROKE)
+    return max(1 - float(learned) / _ENOUGH_FOR_A_SOLO, 0)
+
+
+def _opening(corpus: Corpus, tunes: Ints, rng: np.random.Generator) -> int:
+    """A recent single line, and a calm one, so that there is somewhere to build to."""
+    averages = averages_in(corpus.summaries[tunes])
+    recent = np.exp((np.arange(len(tunes)) - len(tunes)) / _RECENT_PASSAGES)
+    calm = averages.pace - averages.register / 12 - averages.loudness / 24
+    merit: Floats = 3 * recent - 6 * averages.thickness + calm
+    return int((merit + rng.gumbel(size=len(tunes))).argmax())
+
+
+def _sentences_left(corpus: Corpus, number: int, done: int) -> list[slice]:
+    analysis, cut = corpus.passages[number]
+    return analysis.sentences_in(slice(cut.start + done, cut.stop))
+
+
+def _breath_after(corpus: Corpus, analysis: Analysis, cut: slice) -> float:
+    if cut.stop < len(analysis.line):
+        return min(float(analysis.rests[cut.stop - 1]), _LONGEST_BREATH)
+    later = corpus.analyses[corpus.analyses.index(analysis) + 1 :]
+    breath = (later[0].breath if later else 0) or analysis.breath or _USUAL_BREATH
+    return min(breath, _LONGEST_BREATH)
+
+
+def _takes_up(corpus: Corpus, analysis: Analysis, cut: slice) -> bool:
+    """Whether the player began it in the rhythm and outline of one of the two phrases before."""
+    number = corpus.analyses.index(analysis)
+    before = [
+        (each, sentence)
+        for each in corpus.analyses[max(number - 2, 0) : number + 1]
+        for sentence in each.sentences_in(
+            slice(0, cut.start if each is analysis else len(each.line))
+        )
+    ]
+    spans, ways = _head(analysis, cut)
+    return any(
+        len(ways) == HEAD - 1
+        and np.array_equal(ways, its_ways)
+        and np.abs(spans - its_spans).max() < _SAME_RHYTHM
+        for its_spans, its_ways in (_head(*phrase) for phrase in before[-2:])
+    )
+
+
+def _head(analysis: Analysis, cut: slice) -> tuple[Floats, Ints]:
+    """From each of its first notes to the next: how long in log₂, and whether up or down."""
+    head = slice(cut.start, min(cut.start + HEAD, cut.stop))
+    return np.log2(np.diff(analysis.onsets[head])), np.sign(np.diff(analysis.tops[head]))

@@ -80,7 +80,12 @@ class Outliner:
     def _allowed(self, now: Progress) -> NDArray[np.bool_]:
         """It comes in at its model's place in the beat, and closes as the player closes."""
         beats, extent, wishes = self._beats, now.extent, []
-        if not now.taken:
+        if len(now.taken) < len(extent.motif) and now.until:
+            wishes = [beats.numbers == extent.motif[len(now.taken)]]
+        elif extent.hands_over and not now.until:
+            closes = (beats.until == 0) & (beats.counts == 1)
+            wishes = [closes & (beats.offsets[beats.starts] < HAIR), closes, beats.until == 0]
+        elif not now.taken:
             offsets = beats.offsets[beats.starts]
             enters = (beats.counts > 0) & (np.abs(extent.first + offsets - extent.entry) < HAIR)
             if extent.first < 0:  # a pick-up like the call's own

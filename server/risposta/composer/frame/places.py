@@ -37,6 +37,7 @@ class Places:
         """With no `one_pulse`, a passage in free time keeps its own tempo."""
         follow, apart = request.follow, chosen.apart
         self._corpus, self.passages = corpus, chosen.passages
+        self.has_a_motif = chosen.has_a_motif
         self._sizes = sizes = np.array([cut.stop - cut.start for _, cut in self.passages])
         by_place = np.arange(len(sizes)).repeat(sizes)
         self.scores = {name: found[by_place] for name, found in chosen.scores.items()}
@@ -99,6 +100,12 @@ class Places:
     def over(self) -> PlayedOver:
         parts = ([column[cut] for column in analysis.over] for analysis, cut in self.passages)
         return PlayedOver(*map(np.concatenate, zip(*parts, strict=True)))
+
+    @cached_property
+    def is_its_own(self) -> NDArray[np.bool_]:
+        """From Risposta's vocabulary, and not the player's."""
+        is_own = [analysis in self._corpus.own for analysis, _ in self.passages]
+        return np.repeat(is_own, self._sizes)
 
     @cached_property
     def is_in_a_tune(self) -> NDArray[np.bool_]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...music.request import Request, Timing
-from ..memory.analysis import Averages, Passage, averages_in, unit
+from ..memory.analysis import Analysis, Averages, Passage, averages_in, unit
 from ..memory.chord_scale import Floats, Ints
 from ..memory.corpus import Corpus
 from ..memory.pulse import VERSE
@@ -30,6 +30,7 @@ class Selection(NamedTuple):
     keys: Floats
     apart: Averages[Floats]
     scores: dict[str, Floats]
+    has_a_motif: bool = False  # as its last passage, which is none of memory's
 
     @classmethod
     def of(cls, passages: list[Passage]) -> "Selection":
@@ -37,6 +38,17 @@ class Selection(NamedTuple):
         keys = unit(np.array([analysis.classes[cut].sum(0) for analysis, cut in passages]))
         apart = Averages(*np.zeros((len(Averages._fields), len(passages))))
         return cls(passages, list(range(len(passages))), keys, apart, {})
+
+    def with_a_motif(self, motif: Analysis) -> "Selection":
+        added = Selection.of([(motif, motif.cuts[0])])
+        return Selection(
+            passages=self.passages + added.passages,
+            numbers=[*self.numbers, self.numbers[-1] + VERSE],
+            keys=np.concatenate((self.keys, added.keys)),
+            apart=Averages(*map(np.append, self.apart, added.apart)),
+            scores={name: np.append(found, 0) for name, found in self.scores.items()},
+            has_a_motif=True,
+        )
 
 
 def select(
@@ -69,7 +81,7 @@ def select(
     chosen = [(number, passages[number]) for number in numbers]
     if request.style.beats and not traits.is_traced:
         chosen.sort(key=lambda each: each[0])
-        chosen = _sentences(chosen, traits) if request.role.plays_along else _joined(chosen)
+        chosen = _sentences(chosen, traits) if request.role.is_in_phrases else _joined(chosen)
     numbers = [number for number, _ in chosen]
     return Selection(
         passages=[passage for _, passage in chosen],
@@ -89,10 +101,10 @@ def _in_key(summaries: Floats, traits: Traits) -> Floats:
 
 
 def _needed(passages: list[Passage], traits: Traits, request: Request) -> Floats:
-    """An answer in beats needs the call, and a phrase that is played along its verse."""
+    """An answer in beats needs the call, and a phrase its model's verse."""
     is_called = np.array([traits.holds(*passage) for passage in passages])
     needed: Floats = 2 * request.follow * is_called
-    if request.role.plays_along:
+    if request.role.is_in_phrases:
         needed += np.arange(len(passages)) // VERSE == is_called.argmax() // VERSE
     return needed
 

@@ -26,6 +26,7 @@ class Brief:
         self.style, self.joins = request.style, request.joins
         self.context, self.outline, self.beam = context, outline, frame.beam
         self.to_come = np.arange(length)[::-1]  # strokes after each position
+        self.hands_over = frame.hands_over(outline)
         self.variety = traits.variety(length)
         # A figure is stated, and then comes back over these positions.
         figure = traits.figure(length)

@@ -75,7 +75,7 @@ class MelodyWriter:
         self._corpus, self._request, self._style = corpus, request, request.style
         self._traits, self.ruling = traits, ruling
         self.length, self.anchors = ruling.length, ruling.anchors
-        self._has_tunes, backing, role = frame.has_tunes, request.backing, request.role
+        backing, role = request.backing, request.role
         states = ruling.machine.breadth() if ruling.machine else 0
         self._budget = plan_work(request.style, corpus.size, self.length, states)
         self._is_over_chords = backing.has_chords and request.style.has_taste
@@ -89,6 +89,8 @@ class MelodyWriter:
             middle = (backing.lowest + backing.highest) // 2
             lead_in = [min(max(middle, min(ruling.allowed)), max(ruling.allowed))]
             self._octave = round((lead_in[0] - traits.averages.register + traits.moved) / 12)
+        elif role.is_in_phrases and not request.joins:  # it opens a solo, and answers nothing
+            lead_in = [min(max(round(traits.averages.register), 0), PITCHES[-1])]
         self._prefix = [*lead_in, *request.joins]
 
     def write(self, walk: Walk, rng: np.random.Generator) -> Melody:
@@ -254,7 +256,7 @@ class MelodyWriter:
         )
         has_choice = corpus.size > len(corpus.analyses) and (literal or corpus.has_forks())
         # A shape must be drawn wherever it lies, which memory's own steps would seldom allow.
-        if (self._has_tunes and has_choice and not self._traits.is_traced) or not style.has_taste:
+        if (has_choice and not self._traits.is_traced) or not style.has_taste:
             is_between_octaves = (
                 abs(self._traits.sent - 12 * self._octave) > _NEARLY and style.has_taste
             )

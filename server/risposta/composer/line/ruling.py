@@ -63,7 +63,7 @@ class Ruling:
         self.machine: Machine | None = None
         self.allowed = self._rules.allowed  # wherever there is no anchor
         if style.beats:
-            self._land(onsets, is_told=not request.role.plays_along)
+            self._land(onsets, is_told=not request.role.is_in_phrases)
         self._narrow_the_anchors()
         self.narrowed = dict(self.anchors)  # and the first position, by what it carries on
         if style.leap:

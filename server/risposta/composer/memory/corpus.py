@@ -10,7 +10,7 @@ from risposta_engine import CountTable, OrderStack
 
 from ...music.notes import PITCHES
 from ...music.phrase import Phrase
-from .analysis import Analysis, Passage
+from .analysis import Analysis, Averages, Passage
 from .chord_scale import Floats
 from .parts import Parts
 
@@ -53,6 +53,8 @@ class Corpus:
         self._stacks: list[tuple[object, OrderStack]] = []
         self._parts: dict[Analysis, Parts] = {}
         self._tunes: Corpus | None = None
+        self.own: list[Analysis] = []  # the first of the analyses, if they are Risposta's own
+        self._with_own: Corpus | None = None
 
     def become(self, memory: tuple[Phrase, ...]) -> None:
         """Take in what is new and drop what has gone, such as a draft of the last call."""
@@ -75,6 +77,14 @@ class Corpus:
             self._tunes._hold(tunes)
         return self._tunes
 
+    def after(self, own: tuple[Phrase, ...]) -> "Corpus":
+        """The same memory, as if Risposta's own phrases had been played before it."""
+        found = self._with_own = self._with_own or Corpus()
+        found._known |= self._known
+        found.become((*own, *self._memory))
+        found.own = found.analyses[: len(own)]
+        return found
+
     def getting_ready(self) -> Iterator[object]:
         """Counts and hears all of memory, a little at each step, so that no answer has to."""
         yield self.table, self.summaries
@@ -95,7 +105,7 @@ class Corpus:
     def summaries(self) -> Floats:
         """A row for each passage."""
         rows = [analysis.summaries for analysis in self.analyses]
-        return np.concatenate(rows) if rows else np.zeros((0, 0))
+        return np.concatenate(rows) if rows else np.zeros((0, len(Averages._fields) + 12))
 
     @property
     def lines(self) -> bytes:

@@ -60,7 +60,7 @@ def pulses_of(passages: list[Passage], numbers: list[int], request: Request) -> 
             and np.isnan(after.beats).all()
         )
         if not goes_on:
-            found += _guessed(run, period, bar, request.role.plays_along)
+            found += _guessed(run, period, bar, request.role.is_in_phrases)
             run = []
     return found
 

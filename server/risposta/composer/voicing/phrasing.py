@@ -37,7 +37,7 @@ class Phrasing:
         places, traits, follow, taste = frame.places, frame.traits, brief.follow, frame.taste
         self._places, self._steps, self._traits, self._follow = places, steps, traits, follow
         self._backing, self._role = brief.backing, brief.role
-        self._frame = frame
+        self._frame, self._hands_over = frame, brief.hands_over
         self._second_pull = follow * (1 if traits.is_on_a_course else _SECOND_PULL)
         self._allowed = brief.style.rules.allowed
         self._on_grid = bool(brief.style.beats)
@@ -99,6 +99,8 @@ class Phrasing:
                     least = max(
                         least, onsets[-1] if fills else start + self._closing * (not on_grid)
                     )
+                    if self._hands_over:  # for half of the last bar
+                        least = max(least, (start + onsets[-1]) / 2)
                 elif tone is tones[0] and not on_grid:
                     least = max(least, onsets[i + 1] - rest)
                 end = self._end(tone, i, stretch, least, onsets)

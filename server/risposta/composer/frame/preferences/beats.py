@@ -98,7 +98,9 @@ def takes_up_the_call(now: Progress) -> Floats:
     if now.request.role.plays_along:
         score += _MODEL * called * (beats.until == now.until)
         return score
-    if not beats.is_called[now.taken].any():
+    if now.request.role.is_in_phrases:  # the model gives only its length, or a solo were an echo
+        score -= now.regularity * called
+    elif not beats.is_called[now.taken].any():
         score += (
             _OVERDUE * (done / (done + now.until + 1)) ** 2 * now.request.follow * beats.is_called
         )

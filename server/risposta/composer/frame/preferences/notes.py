@@ -70,7 +70,7 @@ def keeps_its_shape(
     context: OutlineContext, places: Ints, ours: Ints, waited: float | Floats
 ) -> Floats:
     """The interval that the player played there, or one much like it; less so after a rest."""
-    theirs = context.contour[places]
+    theirs = context.places.steps[places]
     cost = _OTHER_INTERVAL + _FURTHER * np.abs(felt_step(ours) - felt_step(theirs))
     is_near = (np.abs(ours - theirs) == 1) & (ours * theirs > 0)  # a major third for a minor
     cost = np.where(is_near, _NEAR_MISS + _SEMITONE * (np.abs(theirs) == 1), cost)

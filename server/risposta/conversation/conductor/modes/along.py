@@ -165,7 +165,7 @@ class AlongMode(Mode):
             rests_from = max(now, timeline.time_of(self._free_from))
             self._not_before, self._has_waited = rests_from + _ROOM * timeline.period, True
             return
-        self._has_waited, last = False, self._lead.last_answer
+        self._has_waited = False
         beat = int(max(timeline.next_beat(now + _COMPOSING + settings.ahead), self._free_from))
         timing = Timing.FILLS if settings.beats or is_busy else Timing.PHRASE
         plan = Plan(
@@ -174,9 +174,7 @@ class AlongMode(Mode):
             beats=settings.beats or (_BRIEF if is_busy else _LONGEST),
             lag=0 if self.knows_the_beat else _LAG,
             joins=self._lead.recent_tops,
-            backing=Backing(
-                *self._register(now), timing=timing, sequel=last.sequel if last else None
-            ),
+            backing=Backing(*self._register(now), timing=timing),
             role=DESCANT,
         )
         call = self._call.phrase(None, now) if self._call.notes else self._listener.last_call

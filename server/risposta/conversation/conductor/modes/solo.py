@@ -1,46 +1,88 @@
-"""What the lead plays in each turn of a solo, where it has no call to answer."""
+"""A turn in which the lead has no call to answer: one phrase after another, until it is over."""
 
-from collections.abc import Sequence
+import math
+from dataclasses import replace
 
+from ....music.anchors import LONGEST_RUN
 from ....music.meter import HAIR
-from ....music.notes import tops
-from ....music.phrase import Phrase
-from ....music.request import Backing, Lean, Timing
+from ....music.notes import Note
+from ....music.phrase import Context, Phrase
+from ....music.request import Backing, Timing
+from ....music.roles import SOLO
 from ...voices.lead.draft import Plan
+from ...voices.lead.lead import Lead
+from ...voices.lead.performance import Performance
 from ...voices.shared import Shared
 
-# A solo rises to a peak, and comes down from there. Each pair is for its foot and for its peak.
-_PEAK = 0.75  # of the way through
-_REST = 0.35, 0.15  # the share of each phrase's bars that is left empty
-_REGISTER = -2, 7  # semitones from the player's phrase
-_LOUDNESS = -6, 10  # of velocity
-_ENTRIES = 0.0, 1.0, 0.5, 0.0  # beats into each phrase's first bar, in turn
-_MODELS = 8  # of the player's latest phrases, that a solo takes after
-_SHORTEST_MODEL = 6  # strokes
+_LOOKS_AHEAD = 16  # bars, which is more than any phrase with its breath
+_COMPOSING = 0.1  # seconds before a phrase that was not foreseen
+_NO_CALL = Phrase.of([Note(0, 1, 72, 80)])  # for the first phrase, which takes up nothing
 
 
-def solo_turn(shared: Shared, start: int, beats: int) -> tuple[Plan, Phrase | None]:
-    """Its plan, and the player's phrase that it takes after."""
-    timeline = shared.timeline
-    plan, place = timeline.transport.itinerary, timeline.place_at(start)
-    progress = plan.progress(timeline.place_at(start + beats // 2))
-    height = min(progress / _PEAK, (1 - progress) / (1 - _PEAK) / 2 + 1 / 2)
-    rest, register, loudness = (a + (b - a) * height for a, b in (_REST, _REGISTER, _LOUDNESS))
-    entry = _ENTRIES[place.elapsed * timeline.bar_at(start).beats // beats % len(_ENTRIES)]
-    backing = Backing(timing=Timing.TURN, turns=((entry, beats * (1 - rest) - 1),))
-    time, lean = timeline.time_to_send(start), Lean(round(register), round(loudness))
-    return Plan(time, start, beats, backing=backing, lean=lean), _model(
-        shared.memory.phrases, height
-    )
+class Solo:
+    """Has each phrase composed while the one before it is played."""
 
+    def __init__(self, shared: Shared, lead: Lead, start: int) -> None:
+        self._shared, self._lead, self._timeline = shared, lead, shared.timeline
+        self._last: Performance | None = None  # the phrase that the next one follows
+        self._free_from = start  # the beat on which the next may begin
+        self._reaches = self._timeline.bar_at(start).number  # the bar in which the last one did
+        self._end: tuple[object, float] = None, math.inf  # and what that was worked out for
 
-def _model(phrases: Sequence[Phrase], height: float) -> Phrase | None:
-    """One of the player's recent phrases: a busier one, the higher the solo has risen."""
-    models = sorted((p for p in phrases[-_MODELS:] if p.size >= _SHORTEST_MODEL), key=_busyness)
-    return models[round(height * (len(models) - 1))] if models else None
+    @property
+    def end(self) -> float:
+        """The downbeat after its last bar; infinity while that is far off. A cue may move it."""
+        transport = self._timeline.transport
+        if self._end[0] != (way := (transport.itinerary, transport.origin, self._reaches)):
+            bars = range(self._reaches, self._reaches + _LOOKS_AHEAD)
+            after = next((n for n in bars if not transport.itinerary.is_the_leads(n)), None)
+            self._end = way, math.inf if after is None else self._timeline.downbeat_of(after)
+        return self._end[1]
 
+    def advance(self, now: float) -> None:
+        lead, timeline, playing = self._lead, self._timeline, self._lead.performance
+        if playing and playing.draft.plan.role is SOLO:
+            if not playing.played:
+                return
+            lead.heed_the_knobs(now)
+            self._last = playing
+            self._free_from = round(playing.origin + playing.answer.span)
+        elif not lead.draft:  # it begins, or has been silent
+            soonest = timeline.next_beat(now + _COMPOSING + self._shared.setup.settings.ahead)
+            is_late = timeline.beat_to_send(now) > self._free_from + HAIR
+            self._free_from = soonest if is_late else self._free_from
+        if self._last or not lead.draft:
+            present = timeline.bar_at(timeline.beat_to_send(now)).number
+            self._reaches = max(self._reaches, present)
+        if self._shared.setup.settings.mute or self._free_from >= self.end:
+            return lead.drop_draft()
+        plan = self._plan()
+        if lead.draft:
+            lead.replan(plan, is_news=replace(plan, time=0) != replace(lead.draft.plan, time=0))
+        else:
+            lead.prepare(plan, self._as_a_call(self._last) if self._last else _NO_CALL)
 
-def _busyness(phrase: Phrase) -> float:
-    """Strokes a second, as it began."""
-    notes = phrase.notes(_MODELS * _SHORTEST_MODEL)
-    return len(tops(notes)) / (max(note.end for note in notes) - notes[0].start + HAIR)
+    def _plan(self) -> Plan:
+        beat, last = self._free_from, self._last
+        room = _LOOKS_AHEAD // 2 * max(self._timeline.bar_at(beat).beats, 4)
+        goes_on = self.end > beat + room
+        return Plan(
+            self._timeline.time_to_send(beat),
+            beat,
+            beats=room if goes_on else round(self.end - beat),
+            joins=(last.draft.plan.joins + last.answer.symbols)[-LONGEST_RUN:] if last else (),
+            goes_on=goes_on,
+            backing=Backing(timing=Timing.PHRASE),
+            role=SOLO,
+        )
+
+    def _as_a_call(self, phrase: Performance) -> Phrase:
+        """Its top line with its beats and chords, so that the next phrase can take it up."""
+        answer, notes, contexts = phrase.answer, [], []
+        for onset, stroke in zip(answer.onsets, answer.strokes, strict=False):
+            top, beat = max(stroke, key=lambda note: note.pitch), phrase.origin + onset
+            notes.append(top._replace(start=onset * answer.unit, end=top.end * answer.unit))
+            in_bar = beat - self._timeline.bar_at(beat).start
+            context = Context(beat - self._timeline.origin, in_bar=in_bar)
+            contexts.append(context.over(self._shared.harmony.at(beat + HAIR)))
+        return Phrase.of(notes, contexts=contexts)

@@ -16,7 +16,7 @@ from ...voices.lead.lead import Lead
 from ...voices.shared import Shared
 from ..conductor import AFRESH, Conductor
 from .mode import SETTLING, Mode
-from .solo import solo_turn
+from .solo import Solo
 from .turns import TradedTurns, Turns
 
 _DRAFTING_SECONDS = 1.5  # before its turn, from when each stroke gets a new draft
@@ -43,6 +43,7 @@ class TurnPlayer(Mode):
         self._since, self._recounts = now, conductor.transport.recounts
         self._entries: tuple[tuple[float, float], ...] = ()  # the player's, as `Backing` has them
         self._ends_on = -math.inf  # the beat on which its own last turn does
+        self._solo: Solo | None = None  # that fills the lead's present turn, if no answer does
 
     @property
     def _start(self) -> int | None:
@@ -67,6 +68,8 @@ class TurnPlayer(Mode):
             act = (self._lead_in, self._commit, self._close_call, self._hand_back)[self._moment]
             self._moment += 1
             act(time, self._start)
+        if self._solo:
+            self._solo.advance(now)
         if self._start is not None and self._draft_time(self._start) <= now:
             pick_up = self._pick_up(self._start) if self._moment == _LEAD_IN else 0
             self._draft(now, self._start, pick_up)
@@ -109,6 +112,7 @@ class TurnPlayer(Mode):
             self._listener.finish_call(now)
         self._conductor.stop_counting_turns(now)
         self._since, self._recounts, self._ends_on = now, recounts, -math.inf
+        self._solo = None
 
     def leave(self, now: float, successor: type[Mode]) -> None:
         super().leave(now, successor)
@@ -133,19 +137,28 @@ class TurnPlayer(Mode):
             if self._turns.still_has(max(beat, start)):
                 return
             self._fall_silent(now)
-        self._moment = _LEAD_IN
+        self._moment, self._solo = _LEAD_IN, None
         self._conductor.give_the_lead(self._turns.coming(start, beat, self._ends_on))
         if self.is_a_step and start not in (None, self._start):  # it was for other bars
             self._lead.drop_draft()
 
     def _take_turns_from(self, downbeat: float) -> None:
         self._conductor.give_the_lead(self._turns.leads_from(downbeat))
-        self._moment, self._is_asked = _LEAD_IN, False
+        self._moment, self._is_asked, self._solo = _LEAD_IN, False, None
+
+    def _end_of(self, start: int) -> float:
+        return self._solo.end if self._solo else self._turns.beside(start)
+
+    def _is_a_solo(self, start: int) -> bool:
+        """An arranged four is one too while there is nothing to answer, as for a horn player."""
+        has_nothing = not (self._call.notes or self._shared.memory.phrases)
+        return self._turns.is_a_solo(start) or (self.is_a_step and has_nothing)
 
     def _time_of(self, moment: int, start: int) -> float:
         time_of, ahead = self._timeline.time_of, self._settings.ahead
         if moment == _HAND_BACK:  # where the player's pick-up may begin
-            end = self._turns.beside(start)
+            if (end := self._end_of(start)) == math.inf:
+                return math.inf
             return time_of(max(start, end - self._timeline.bar_at(end - 1).beats / 2 + HAIR))
         if moment == _CLOSE_CALL:
             return time_of(start - HAIR)
@@ -180,8 +193,8 @@ class TurnPlayer(Mode):
         lead, call = self._lead, self._call
         if self._moment > _COMMIT or not self._shared.drafts_ahead or lead.has_drafted_the_call:
             return math.inf
-        has_no_call = not call.notes or self._turns.is_a_solo(start)
-        if has_no_call and (lead.draft or self._has_left(start) or not self._shared.memory.phrases):
+        has_nothing_new = lead.draft or self._has_left(start) or not self._shared.memory.phrases
+        if self._is_a_solo(start) or (not call.notes and has_nothing_new):
             return math.inf
         moved = max(call.notes[-1].start, call.quiet_since) if call.notes else 0
         return max(self._time_of(_LEAD_IN, start) - _DRAFTING_SECONDS, moved + SETTLING)
@@ -190,9 +203,6 @@ class TurnPlayer(Mode):
         return not self._call.notes and self._conductor.has_left(start)
 
     def _draft(self, now: float, start: int, pick_up: float) -> None:
-        if self._turns.is_a_solo(start):
-            plan, model = solo_turn(self._shared, start, self._turns.beside(start) - start)
-            return self._lead.prepare(plan, model, is_due=False)
         time = self._timeline.time_of(start - pick_up) - self._settings.ahead
         backing = Backing(
             self._above_the_comping(),
@@ -231,6 +241,9 @@ class TurnPlayer(Mode):
         lead = self._lead
         if self._has_left(start):
             self._conductor.stop_counting_turns(time, has_left=True)
+        if self._is_a_solo(start):
+            self._solo = Solo(self._shared, lead, start)
+            return lead.drop_draft()
         is_muted = self._settings.mute and not self._is_asked
         if self._start is None or is_muted or self._timeline.place_at(start).is_last:
             return lead.drop_draft()
@@ -241,7 +254,7 @@ class TurnPlayer(Mode):
         lead.commit()
 
     def _close_call(self, time: float, start: int) -> None:
-        if not self._turns.is_a_solo(start):
+        if not self._solo:
             self._entries, self._is_asked = self._with_this_turn(start), False
             self._listener.finish_call(time)
 
@@ -249,5 +262,9 @@ class TurnPlayer(Mode):
         """What was played over our turn is no call; what comes from here on is a pick-up."""
         if self._call.notes:
             self._listener.drop_call(time)
-        self._ends_on = self._turns.beside(start)
+        if self._solo and (playing := self._lead.performance):  # a cue may have cut it short
+            playing.wind_up(time, self._shared.harmony.at(self._timeline.beat_to_send(time)))
+        if self._solo:
+            self._lead.drop_draft()
+        self._ends_on = self._end_of(start)
         self._take_turns_from(self._ends_on)

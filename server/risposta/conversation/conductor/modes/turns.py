@@ -56,7 +56,7 @@ class ArrangedTurns(Turns):
     def beside(self, start: float, direction: int = 1) -> int:
         plan, first = self._timeline.transport.itinerary, self._number(start)
         number = first + direction
-        while not plan.begins_a_phrase(number) and abs(number - first) < _LOOKS_AHEAD:
+        while not plan.begins_a_turn(number) and abs(number - first) < _LOOKS_AHEAD:
             number += direction
         return self._timeline.downbeat_of(number)
 
@@ -66,7 +66,7 @@ class ArrangedTurns(Turns):
             return None
         first = self._number(timeline.downbeat_from(downbeat))
         for number in range(max(first, 0), first + _LOOKS_AHEAD):
-            if plan.is_the_leads(number) and plan.begins_a_phrase(number):
+            if plan.is_the_leads(number) and plan.begins_a_turn(number):
                 return timeline.downbeat_of(number)
         return None
 

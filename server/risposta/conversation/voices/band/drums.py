@@ -73,7 +73,7 @@ class Drummer(Sideman):
         """A motif, which it states and answers, over the hi-hat's foot."""
         plan, is_fast = self._shared.timeline.transport.itinerary, self._arranger.manner.is_fast
         hits = self._drumming.fill(cell.beats, self._is_swung, is_fast, cell.ends_a_bar)
-        if cell.begins_a_bar and plan.begins_a_phrase(cell.bar.number):
+        if cell.begins_a_bar and plan.begins_a_turn(cell.bar.number):
             self._motif = tuple(hits)
         elif cell.begins_a_bar and self._chance.random() < _RECALLS:
             hits = [hit for hit in self._motif if hit.at < cell.beats] or hits

@@ -30,6 +30,13 @@ _FAST = 132  # and over which it is a bossa
 _CUT_TIME = 140  # and over which sixteenths are too quick to play
 
 
+def swing_of_the_groove(setting: str, is_compound: bool) -> float:
+    """Where an off-beat falls, whatever the player does. In 6/8 it is the third of three."""
+    if is_compound:
+        return 2 / 3
+    return GROOVES[setting].swing if setting in GROOVES else STRAIGHT
+
+
 class Manner(NamedTuple):
     """A groove, as it is played in this meter and at this tempo."""
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from ....music.notes import tops
 from ....music.phrase import Phrase
-from ....music.request import Answer, Backing, Carried, Lean, Request
+from ....music.request import Answer, Backing, Carried, Request
 from ....music.roles import REPLY, Role
 
 _STREAM = 8  # more changes than this in one turn are a moving slider, not a decision
@@ -25,7 +25,6 @@ class Plan:
     goes_on: bool = False  # another answer is to carry it on
     backing: Backing = Backing()  # noqa: RUF009
     role: Role = REPLY
-    lean: Lean = Lean()  # noqa: RUF009
 
 
 @dataclass

@@ -8,6 +8,7 @@ from ....music.phrase import Phrase
 from ....music.request import Answer, Backing, Lean, Outline, Purpose, Request, Revision
 from ...effects import Compose
 from ...reports import Composed, Problem, Revised
+from ..band.grooves import swing_of_the_groove
 from ..shared import Shared
 from .draft import Draft, Plan
 from .performance import LEAST_SPACING, Line, Performance
@@ -106,9 +107,8 @@ class Lead:
                 return
             call = draft.call if settings.learn else None
             phrases = shared.memory.draft(call, settings.keep, store=not plan.is_hurried)
-        if plan.role.plays_along:
-            phrases = phrases or (draft.call,)
-        if not phrases or (not draft.is_due and (settings.mute or self.is_hushed)):
+        has_nothing = not (phrases or plan.role.is_in_phrases)
+        if has_nothing or (not draft.is_due and (settings.mute or self.is_hushed)):
             draft.ask(None)
             if draft.is_due:
                 self.draft = None
@@ -139,7 +139,7 @@ class Lead:
         """A line that goes on ends soon if they have moved, so that its sequel can follow them."""
         if not ((playing := self.performance) and (request := playing.draft.request)):
             return
-        wanted, was = self._lean(playing.draft.plan), request.lean
+        wanted, was = self._lean(), request.lean
         has_moved = (
             abs(wanted.pace - was.pace) >= _MOVED.pace
             or abs(wanted.register - was.register) >= _MOVED.register
@@ -279,13 +279,13 @@ class Lead:
         memory = (theme, *phrases) if theme else phrases  # so that `maxorder` holds against it
         return Request(
             memory, draft.call, style, seed, plan.joins, backing, plan.role,
-            lean=self._lean(plan), course=course, theme=theme,
+            lean=self._lean(), course=course, theme=theme,
             goes_on=plan.goes_on, carried=plan.carried,
         )  # fmt: skip
 
-    def _lean(self, plan: Plan) -> Lean:
+    def _lean(self) -> Lean:
         settings = self._shared.setup.settings
-        return plan.lean + Lean.of(settings.energy, settings.register)
+        return Lean.of(settings.energy, settings.register)
 
     def _call_ended(self, is_heard_out: bool) -> None:
         """A draft of its answer is dropped, unless it has been committed."""
@@ -339,6 +339,7 @@ class Lead:
             changes=harmony.changes(origin, beats, since, plan.backing.pick_up),
             tonic=harmony.key.tonic if harmony.is_by_ear and harmony.heard.chord else None,
             form=harmony.form,
+            swing=swing_of_the_groove(shared.setup.settings.groove, shared.setup.is_compound),
             has_leapt=harmony.has_leapt,
             lowest=max(left_hand, plan.backing.lowest),
             beat=self._in_form(round(origin)) if beats and plan.beat is not None else None,

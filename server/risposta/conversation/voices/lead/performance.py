@@ -185,7 +185,7 @@ class Performance(Voice[_Placed]):
         wanted = Lean.of(self._shared.setup.settings.energy, 0).loudness
         if loudness is not None:
             return loudness + wanted - self.answer.loudness
-        return wanted + self.draft.plan.lean.loudness - request.lean.loudness if request else 0.0
+        return wanted - request.lean.loudness if request else 0.0
 
     def _make_fit(self, chord: Chord) -> bool:
         """Whether the next stroke can be played over this chord."""
