@@ -393,9 +393,11 @@ def test_a_knob_is_mapped_by_moving_it_and_saved_as_a_preset(jack, serve, visit)
     with page.expect_download() as download:
         page.click("#save-preset")
     preset = load_file(download.value.path())
-    assert preset.settings == {"gap": 0.4, "order": 8, "bank": "Zoë"}
-    assert (str(preset.chart), preset.anchors.placed) == ("C | F#ø", ((-1, ("C", 67)),))
-    assert [(str(control), a.text) for control, a in preset.mappings.items()] == [("cc21", "order")]
+    values = dict(preset.values)
+    chart, anchors, mappings = (values.pop(name) for name in ("chart", "anchors", "mappings"))
+    assert values == {"gap": 0.4, "order": 8, "bank": "Zoë"}
+    assert (str(chart), anchors.placed) == ("C | F#ø", ((-1, ("C", 67)),))
+    assert [(str(control), a.text) for control, a in mappings.items()] == [("cc21", "order")]
     assert preset.options == {"in": "KEYBOARD", "out": "synth"}
 
 
