@@ -73,10 +73,11 @@ class Beats:
         found: Floats = totals[self.stops] - totals[self.starts]
         return found
 
-    def recurrence(self, kinds: Floats, lag: int) -> float:
+    def recurrence(self, kinds: Floats, lag: int, is_with_the_call: bool = True) -> float:
         """From 0 for chance to 1 for always: how often a beat is of the kind of `lag` before."""
         _, numbers = np.unique(kinds, return_inverse=True)
-        later = np.flatnonzero((self.since >= lag) & (self.counts > 0))
+        is_counted = (self.counts > 0) & (is_with_the_call | ~self.is_called)
+        later = np.flatnonzero((self.since >= lag) & is_counted)
         sounding = numbers[self.counts > 0]
         chance = np.bincount(sounding)[numbers[later]] / len(sounding)
         same = numbers[later] == numbers[later - lag]

@@ -3,19 +3,21 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ...music.request import Request
+from ...music.request import Request, Timing
 from ..memory.analysis import Analysis
 from ..memory.corpus import Corpus
 from ..taste import Taste
 from .frame import Dice, Frame
 from .free import free_frame
 from .in_beats import beat_frame
-from .likeness import after_a_tune, after_the_call
+from .likeness import after_a_hint, after_a_tune, after_the_call
+from .models import has_enough_for_a_solo
 from .traced import traced_frame
 from .tracing import is_a_gesture
 from .whole.phrase import phrase_frame
 
 _ATTEMPTS = 3  # at a whole phrase
+_BEATS_TO_A_NOTE = 4
 
 
 def frames_for(corpus: Corpus, request: Request, taste: Taste, explains: bool) -> Iterator[Frame]:
@@ -39,6 +41,8 @@ def _of_one_line(
         return traced_frame(corpus.analysis(request.theme), corpus, call, request, taste, dice)
     if request.role.is_in_phrases:
         return beat_frame(*after_a_tune(corpus, call, request, taste, dice), explains)
+    if _is_only_a_hint(corpus, call, request):
+        return beat_frame(after_a_hint(corpus, call, request, taste, dice), None, explains)
     if _gets_its_like(call, request):
         return traced_frame(call, corpus, call, request, taste, dice)
     likeness = after_the_call(corpus, call, request, taste, dice)
@@ -57,3 +61,10 @@ def _gets_its_like(call: Analysis, request: Request) -> bool:
     """A gesture does, once. A line that carries on goes its own way."""
     is_followed = request.style.has_taste and request.follow >= 1 / 2
     return is_followed and not request.joins and is_a_gesture(call)
+
+
+def _is_only_a_hint(corpus: Corpus, call: Analysis, request: Request) -> bool:
+    """A turn of a few long notes is, from a player who has shown that they can say more."""
+    is_a_turn = request.backing.timing is Timing.TURN and request.style.has_taste
+    is_sparse = len(call.line) * _BEATS_TO_A_NOTE <= request.style.beats
+    return is_a_turn and is_sparse and has_enough_for_a_solo(corpus)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..memory.chord_scale import KINDS, OUTSIDE, TONE, ChordScale, Floats, Ints
+from ..memory.played_over import PlayedOver
 from .places import Places
 
 _FADING = 48  # notes, after which one counts for a third as much
@@ -13,6 +14,9 @@ _LONG = 0.45  # seconds; a note of this length is heard twice as much as a very 
 _SELDOM = 4  # times less often than its share: then a note of the chord has been left out
 _SURE = 0.12  # the share of chord notes left out that shows a scale of their own
 _FREE = 0.3  # and the share of other notes
+_IN_THE_SCALE = 0.02  # the share of their notes that a pitch class needs for that
+_LOYAL = 0.25
+_A_BLUES = 0.35  # the share of the time that their minor thirds lie over major chords
 _NEAR = 0.25  # a chord that suits their scale so much worse than any they have met is near
 _FAR = 0.5  # and from here on their habits say nothing
 
@@ -48,6 +52,7 @@ class Habits:
         self._loyalty = self._keeps_one_scale(kinds == TONE, weights)
         self._shunned = np.maximum(_log_ratio(expected + self._loyalty * counts.mean(), counts), 0)
         self._scale: Floats = counts / counts.sum()
+        self._is_bluesy = self._plays_blue_thirds(over, homes, weights)
         self._worst_suited = float(((kinds != OUTSIDE) @ self._scale)[weights > 0.1].min())
 
     def loyalty(self, chord_scale: ChordScale) -> float:
@@ -58,6 +63,28 @@ class Habits:
         """By pitch class: how much less they have played it than their chords called for."""
         found: Floats = self._shunned * self._nearness(chord_scale)
         return found
+
+    def wrong_third(self, chord_scale: ChordScale) -> int | None:
+        """A note of their scale that contradicts this chord's third, and is no blue note.
+
+        If they have one, they have not made this change, and their habits over it are no guide.
+        """
+        minor, major = (chord_scale.root + 3) % 12, (chord_scale.root + 4) % 12
+        is_minor, is_major = (bool(chord_scale.mask >> third & 1) for third in (minor, major))
+        scale = self._scale
+        if is_minor and not is_major:
+            # A player who follows the chords has that note too, but only over others.
+            is_wrong = scale[major] > _IN_THE_SCALE and (self._loyalty > _LOYAL or not scale[minor])
+            return major if is_wrong else None
+        has_only_the_minor = scale[minor] > _SELDOM * scale[major] + _IN_THE_SCALE
+        is_wrong = is_major and not is_minor and has_only_the_minor and not self._is_bluesy
+        return minor if is_wrong else None
+
+    def _plays_blue_thirds(self, over: PlayedOver, homes: Ints, weights: Floats) -> bool:
+        """Whether their scale has the minor third of much of what they play over, as in a blues."""
+        is_major = over.masks >> (over.roots + 4) % 12 & 1
+        minor, major = (self._scale[(over.roots + homes + third) % 12] for third in (3, 4))
+        return bool(weights @ (is_major * (minor > major)) > _A_BLUES * weights.sum())
 
     def _keeps_one_scale(self, is_a_tone: NDArray[np.bool_], weights: Floats) -> float:
         """Such a player leaves out notes of the chords, and plays others in their place."""
@@ -70,6 +97,8 @@ class Habits:
 
     def _nearness(self, chord_scale: ChordScale) -> float:
         """What they did over near chords says nothing about a far one."""
+        if self.wrong_third(chord_scale) is not None:
+            return 0.0
         worse = self._worst_suited - (chord_scale.kinds != OUTSIDE) @ self._scale
         return float(np.clip((_FAR - worse) / (_FAR - _NEAR), 0, 1))
 

@@ -18,6 +18,7 @@ from .preferences.passages import ONE_PULSE, PASSAGE, like_the_call
 from .selection import select
 from .traits import Traits
 
+_ROOM_TO_MOVE = 12  # semitones
 _ON_A_COURSE = 8.0  # times as much, it then counts that a passage is like what is wanted
 
 
@@ -34,6 +35,22 @@ def after_the_call(
     return Frame(
         request=request, taste=taste, dice=dice, memory=corpus, call=call, traits=traits,
         places=places, course=course,
+    )  # fmt: skip
+
+
+def after_a_hint(
+    corpus: Corpus, call: Analysis, request: Request, taste: Taste, dice: Dice
+) -> Frame:
+    """It begins as the call does, and goes on into the last bar with room to move."""
+    style, backing = request.style, request.backing
+    entry = backing.turns[0][0] if backing.turns else 0
+    backing = replace(backing, turns=((entry, style.beats - style.bar + 1),))
+    request, traits = replace(request, backing=backing), Traits(call)
+    traits.widen(_ROOM_TO_MOVE)
+    places = places_like(traits, corpus, None, request, taste, np.random.default_rng(dice.choosing))
+    return Frame(
+        request=request, taste=taste, dice=dice, memory=corpus, call=call, traits=traits,
+        places=places, course=request.course,
     )  # fmt: skip
 
 

@@ -55,6 +55,11 @@ def sources(corpus: Corpus, request: Request) -> tuple[Corpus, Ints, Ints]:
     return corpus, tunes, tunes[(tunes < len(corpus.own)) | _flows(corpus, tunes)]
 
 
+def has_enough_for_a_solo(corpus: Corpus) -> bool:
+    tunes = _tuneful(corpus)
+    return bool(_sizes(corpus)[tunes] @ _flows(corpus, tunes) >= _ENOUGH_FOR_A_SOLO / 2)
+
+
 def choose_model(
     corpus: Corpus, tunes: Ints, course: Course | None, rng: np.random.Generator
 ) -> Model:

@@ -138,6 +138,12 @@ class Traits:
         self.averages = self.averages._replace(register=self.averages.register + semitones)
         self._curve[-1] += semitones
 
+    def widen(self, semitones: int) -> None:
+        """As if its compass had been at least so wide."""
+        lacking = max(semitones - (self.highest - self.lowest), 0)
+        self.lowest = max(self.lowest - lacking * 2 // 3, min(self.lowest, LOWEST_KEY))
+        self.highest = min(self.highest + lacking // 3, max(self.highest, HIGHEST_KEY))
+
     def holds(self, analysis: Analysis, cut: slice) -> bool:
         """Whether any of this passage is among the strokes that are followed."""
         return analysis is self.call and cut.start < self.cut.stop and self.cut.start < cut.stop

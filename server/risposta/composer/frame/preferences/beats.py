@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....music.request import Request
+from ....music.request import Request, Timing
 from ...memory.chord_scale import Floats
 from ...taste.preference import Stage
 from ..beats import Beats
@@ -25,6 +25,11 @@ _MODEL = 2.5  # along, for the same beat of the model phrase
 _OVERDUE = 30.0  # by the end of an answer that has had nothing of the call
 _FREE_QUOTE = 6  # beats from one stretch of memory
 _PARROTING = 1.0  # what each one more costs
+_STATED = 0.25  # of a turn, in which it has the call's idea
+_LEAVING = 0.25  # and in which it then leaves that
+_ECHO = 14.0  # what a beat of the call costs from there on
+_SONG_LIKE = 0.4  # so often, the rhythm of a song's bar comes again
+_ENOUGH_ELSE = 48  # strokes
 _WORN = 0.6  # what a beat costs that the answer has had already
 _ANY_FIGURE = 0.15  # for one that comes round all the same
 _THEIR_FIGURES = 2.6  # and more, as far as the player's do
@@ -56,6 +61,22 @@ class Progress:
     def regularity(self) -> float:
         """How far the player's bars have one rhythm: little in bebop, and much in a song."""
         return max(self.beats.recurrence(self.beats.rhythms, n * self.bar) for n in (1, 2))
+
+    @cached_property
+    def roving(self) -> float:
+        """From 0 to 1: how far the player, outside the call, goes on to new rhythms bar by bar."""
+        beats = self.beats
+        others = beats.counts[~beats.is_called].sum()
+        again = max(beats.recurrence(beats.rhythms, n * self.bar, False) for n in (1, 2))
+        return max(1 - again / _SONG_LIKE, 0) * min(others / _ENOUGH_ELSE, 1)
+
+    @property
+    def moves_on(self) -> float:
+        """From 0 to 1: how far a turn should by now have left the call's idea for others."""
+        if self.request.backing.timing is not Timing.TURN:
+            return 0.0
+        through = self.beat / self.request.style.beats
+        return self.roving * float(np.clip((through - _STATED) / _LEAVING, 0, 1))
 
 
 BEAT = Stage[[Progress]]()
@@ -94,7 +115,8 @@ def takes_up_the_call(now: Progress) -> Floats:
     called = (
         now.request.follow * np.log(len(beats) / max(1, beats.is_called.sum())) * beats.is_called
     )
-    score: Floats = now.regularity * called - _UNLIKE_IT * beats.merit**2
+    alike = now.regularity * called - _UNLIKE_IT * beats.merit**2
+    score: Floats = (1 - now.moves_on) * alike - now.moves_on * _ECHO * beats.is_called
     if now.request.role.plays_along:
         score += _MODEL * called * (beats.until == now.until)
         return score

@@ -6,7 +6,7 @@ These score the outline, and then the pitches that the order stack offers for it
 import numpy as np
 
 from ...memory.analysis import felt_step
-from ...memory.chord_scale import OUTSIDE, ChordScale, Floats, Ints
+from ...memory.chord_scale import COLOUR, OUTSIDE, ChordScale, Floats, Ints
 from ...taste.preference import Stage
 from ..outline_context import OutlineContext
 
@@ -20,6 +20,7 @@ _CLASSES = np.arange(12)
 _UNLIKE = np.array([[0, 1, 1.3, 1.5], [1, 0, 0.3, 1.2], [1, 0.2, 0, 1], [1.5, 1, 0.9, 0]])
 _RARER = 0.65  # the cost of a kind of note that the player has less use for
 _MUCH_RARER = 0.1  # and of the square of that
+_WRONG_THIRD = 2.0
 _OTHER_DEGREE = 0.45
 _IMPLIED = 0.8  # how far a chord counts that was only implied
 _MOVED = 0.15  # the cost of another degree of the key
@@ -40,6 +41,8 @@ def keeps_its_role(context: OutlineContext, chord_scale: ChordScale) -> Floats:
     """A note that is to its chord what it was when it was played: in it, a colour, or outside."""
     habits, kinds = context.habits, chord_scale.kinds
     was, is_known = habits.kinds[:, None], habits.is_known[:, None]
+    if (wrong := habits.wrong_third(chord_scale)) is not None:
+        was = np.where((was == OUTSIDE) & is_known, COLOUR, was)
     if chord_scale.mask:
         rarer = np.maximum(habits.liking[was] - habits.liking[kinds], 0)
         is_another = habits.degrees[:, None] != (_CLASSES - chord_scale.root) % 12
@@ -50,6 +53,7 @@ def keeps_its_role(context: OutlineContext, chord_scale: ChordScale) -> Floats:
     # To a player with one scale the chord matters less, and no note of that scale is outside.
     is_theirs = (kinds == OUTSIDE) & (habits.shunned(chord_scale) < _THEIR_OWN)
     heeded = 1 - habits.loyalty(chord_scale) * np.where(is_theirs, 0.8, 0.15)
+    cost = cost + _WRONG_THIRD * np.equal(_CLASSES, -1 if wrong is None else wrong)
     score: Floats = -cost * habits.stress[:, None] * heeded
     return score
 
