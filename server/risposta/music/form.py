@@ -81,4 +81,10 @@ def _turnaround(chart: Chart, chorus: range, home: Chord | None) -> range:
     before, last = (chart.bars[bar] for bar in chorus[-2:])
     if is_home(last[0], home):
         return chorus[-1:]
-    return chorus[-2:] if is_home(before[0], home) and not is_home(last[-1], home) else range(0)
+    if not is_home(before[0], home):
+        return range(0)
+    # A tune in G that begins on C turns its own G into a dominant to get back there.
+    closing, opening = last[-1], chart.bars[chorus.start][0]
+    leads_back = bool(closing and opening and (opening.root - closing.root) % 12 == 5)
+    ends_at_home = is_home(closing, home) and not (leads_back and closing != before[0])
+    return range(0) if ends_at_home else chorus[-2:]

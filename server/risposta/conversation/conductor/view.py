@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...music.arrangement import Turn
 from ...music.harmony import Chord
+from ...music.itinerary import Close
 from ...music.meter import ROUNDING
 from ..time.transport import Phase
 from ..voices.lead.lead import Lead
@@ -32,6 +33,7 @@ class View(NamedTuple):
     bars_left: int = 0  # of this turn, with the present one
     notes_left: int = 0  # of an answer that is not counted in bars
     whose: tuple[str, ...] = ()  # for each bar of the chart
+    instead: tuple[tuple[int, str], ...] = ()  # bars of the chart that get the key chord, and that
     awaits_answer: bool = False  # the command of that name
 
 
@@ -62,6 +64,7 @@ class Viewer:
                 bar=(place.bar if self._setup.chart else number) + 1,
                 beat=int(beat - bar.start) + 1,
                 chorus=place.chorus + 1 if self._setup.chart or self._setup.arrangement else 0,
+                instead=self._instead(number),
                 bars_left=self._bars_left(number, turn) if bar.number >= 0 else 0,
             )
         return view
@@ -110,6 +113,22 @@ class Viewer:
             if (other := self._turn_in(later)) is not turn:
                 return later - first if other else 0
         return 0
+
+    def _instead(self, number: int) -> tuple[tuple[int, str], ...]:
+        """Where the last time through is not played as it is written."""
+        plan, found = self._timeline.transport.itinerary, dict[int, str]()
+        if not self._harmony.is_charted:
+            return ()
+        for later in range(max(number - 1, 0), number + _WARNING):
+            place = plan.at(later)
+            if place.close in (Close.GIVES_WAY, Close.HOME):
+                # A bar that is added at the end stands on the chart's last.
+                is_added = plan.at(later - 1).bar == place.bar and later > number
+                if not is_added:
+                    found[place.bar + 1] = _name(
+                        self._harmony.at(self._timeline.downbeat_of(later))
+                    )
+        return tuple(found.items())
 
     def _whose(self, number: int) -> tuple[str, ...]:
         """In this chorus. Near its end, the bars that are behind already show the next."""

@@ -1,6 +1,7 @@
 """What each part plays in a cell: the player's figures where there are any, else the groove's."""
 
 import math
+from collections.abc import Sequence
 from random import Random
 
 from ....music.arrangement import HEAD
@@ -13,7 +14,7 @@ from .feel import PlayersFeel
 from .figures import Figure, walks
 from .groove_book import Groove
 from .grooves import Manner, groove_figures
-from .repertoire import FigureWalk, Repertoire
+from .repertoire import PLAIN_GROOVES, FigureWalk, Repertoire
 
 _ENOUGH = 4  # figures of the player's, at which the groove has wholly given way
 _BUSIER = 0.5  # at full heat, where 1 is all of its range
@@ -22,6 +23,7 @@ _ENERGY = 1.4  # the heat that full `energy` adds
 _GAP = 1.25  # beats since the soloist's last note, from when the pianist has room
 _LONGEST_GAP = 8  # beats, after which nobody is soloing
 _IN_A_GAP = 0.4  # how much busier the pianist then is
+_SELDOM = 0.15  # of its cells
 _SAME_TEMPO = 4  # beats a minute; so `auto` does not flit between two grooves
 
 
@@ -77,6 +79,8 @@ class Arranger:
         own = [f for f in self._repertoire.figures[part] if f.cell.beats == cell.beats]
         if part == BASS and setup.settings.groove == "swing":  # which was asked for, and walks
             own = [figure for figure in own if walks(figure.hits, cell.beats)]
+        if self.manner.name not in PLAIN_GROOVES and _only_hold(own):
+            own = []  # they were naming the chords, and this groove lives by its rhythm
         are_own = self._chance.random() < len(own) / _ENOUGH
         figures = own if are_own else groove_figures(self.manner, part, cell.beats)
         beside = self._beside if part == CHORDS and are_own else None
@@ -93,3 +97,13 @@ class Arranger:
         if self._silence >= _GAP:
             return min(self.busyness + _IN_A_GAP, 1.0)
         return self.busyness / 2 if self.manner.name == "swing" else self.busyness
+
+
+def _only_hold(figures: Sequence[Figure]) -> bool:
+    """Whether these hardly ever strike but for a new bar or a new chord."""
+    moving = [
+        figure
+        for figure in figures
+        if any(hit.at or not (figure.cell.begins_a_bar or figure.is_change) for hit in figure.hits)
+    ]
+    return len(moving) <= _SELDOM * len(figures)

@@ -6,7 +6,7 @@ from importlib import import_module
 
 from ....music.grid import STRAIGHT, swung
 from ....music.harmony import NO_CHORD, Chord
-from ....music.meter import HAIR, ROUNDING
+from ....music.meter import HAIR, ROUNDING, Measure
 from ....music.roles import BAND, BASS, CHORDS, PITCHED_BAND, TUNE
 from ...listening.doubling import plays_a_bass_line, plays_chords
 from ...reports import Changed, Json
@@ -294,10 +294,23 @@ class Band:
             return _NOT_AT_ALL
         if self._timeline.transport.itinerary.is_the_drummers(bar.number):
             return _FOR_THE_DRUMMER
-        is_played = setup.yields(part) and _IS_PLAYED[part](
-            self._shared.listener.notes, beat, bar.beats
-        )
-        return _FOR_THE_PLAYER if is_played else _NOT_AT_ALL
+        if not setup.yields(part):
+            return _NOT_AT_ALL
+        notes = self._shared.listener.notes
+        if part == CHORDS and (start := self._leads_turn_since(bar)) is not None:
+            # Their comping under their own turn says nothing about this one.
+            notes = [n for n in notes if n.beat >= start - HAIR or n.damped_beat > max(start, beat)]
+        return _FOR_THE_PLAYER if _IS_PLAYED[part](notes, beat, bar.beats) else _NOT_AT_ALL
+
+    def _leads_turn_since(self, bar: Measure) -> int | None:
+        """The downbeat of the lead's turn, if that began in this bar or the one before."""
+        transport = self._timeline.transport
+        for number in (bar.number, bar.number - 1):
+            start, plan = self._timeline.downbeat_of(number), transport.itinerary
+            is_arranged = plan.is_the_leads(number) and not plan.is_the_leads(number - 1)
+            if is_arranged or (start == transport.leads_turn and not plan.steps):
+                return start
+        return None
 
     def _is_comped(self, cell: Cell) -> bool:
         """Whether the player has comped in this bar so far, or a chord has rung into it."""

@@ -1,11 +1,12 @@
 """The drummer."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from ....music.grid import STRAIGHT
 from ....music.harmony import Chord
 from ....music.roles import DRUMS
+from .accents import repeated_accents
 from .cells import Cell
 from .drumming import Drumming
 from .figures import Hit
@@ -18,6 +19,8 @@ _BARS_TO_A_FILL = 8  # otherwise
 _PHRASE = 4  # bars, after which it may play a short one
 _SHORT_FILLS = 0.4  # the chance of that, at its busiest
 _RECALLS = 0.6  # the chance that a solo comes back to its motif
+_CATCHING = KIT["kick"], KIT["snare"]
+_AROUND = 0.3  # beats
 _CRASH = tuple(Hit(0, DRUM_LENGTH, KIT[drum], WEIGHTS["X"]) for drum in ("crash", "kick"))
 
 
@@ -44,6 +47,8 @@ class Drummer(Sideman):
         hits = self._drumming.varied(hits, cell, manner, self._is_swung, busyness)
         if self._shared.timeline.transport.itinerary.is_the_drummers(cell.bar.number):
             hits = self._solo(cell)
+        else:
+            hits = self._with_the_players_accents(hits, cell)
         if self._crashes_on == cell.start:
             hits = [*_CRASH, *(hit for hit in hits if hit.at)]
         if self._fill.stop != cell.bar.start + cell.bar.beats:
@@ -56,6 +61,22 @@ class Drummer(Sideman):
         feet = (KIT["kick"], KIT["foot"])
         kept = [hit for hit in hits if hit.at < first or (hit.pitch in feet and not hit.at % 1)]
         return kept + [hit._replace(at=hit.at + first) for hit in fill]
+
+    def _with_the_players_accents(self, hits: Sequence[Hit], cell: Cell) -> list[Hit]:
+        """Kick and snare meet each, and leave out their own strokes around it."""
+        if self._shared.timeline.transport.itinerary.is_the_leads(cell.bar.number):
+            return list(hits)
+        accents = repeated_accents(self._shared.listener.notes, cell.bar)
+        places = [at + cell.bar.start - cell.start for at in accents]
+        places = [at for at in places if 0 <= at < cell.beats]
+        kept = [
+            hit
+            for hit in hits
+            if hit.pitch not in _CATCHING or all(abs(hit.at - at) > _AROUND for at in places)
+        ]
+        return kept + [
+            Hit(at, DRUM_LENGTH, drum, WEIGHTS["X"]) for at in places for drum in _CATCHING
+        ]
 
     def _plan_a_fill(self, cell: Cell) -> None:
         """The busier it is, the longer a fill is likely to be."""

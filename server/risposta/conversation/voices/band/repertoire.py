@@ -19,7 +19,7 @@ _MOST_RUNS = 4  # of comping, each a progression
 _FEWEST_STEPS = 4  # cells in one
 _MOST_STEPS = 160  # cells in one
 _PHRASE_BARS = 4
-_PLAIN_GROOVES = ("pop", "ballad", "rock")  # which any straight figure suits
+PLAIN_GROOVES = ("pop", "ballad", "rock")  # which any straight figure suits
 
 # What a figure costs, where 1 is about the luck of the draw.
 _WRONG_HALF = 4.0  # from the other half of the bar
@@ -92,7 +92,7 @@ class Repertoire:
         """A groove that was chosen comes before figures that were played in another feel."""
         played_to = self._played_to.get(stretch.key, "auto")
         if played_to == "auto":
-            feels = ("swing",) if self._studies[stretch].swings else _PLAIN_GROOVES
+            feels = ("swing",) if self._studies[stretch].swings else PLAIN_GROOVES
             return self._groove in ("auto", *feels)
         return self._groove in ("auto", played_to)
 

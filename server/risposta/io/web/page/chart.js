@@ -8,7 +8,7 @@ const LONGEST_SENT = 16000; // characters; more goes as a file
 const MOST_BYTES = 8 * 2 ** 20;
 const LONG_CHART = 16; // bars, past which a wide screen has eight in a row
 const WHOSE = { player: "you", risposta: "Risposta", both: "both", nobody: "band" };
-let isEdited = false, sent = null;
+let isEdited = false, sent = null, written = [];
 
 byId("chart").oninput = () => { isEdited = true; };
 byId("chart-form").onsubmit = (event) => {
@@ -37,9 +37,16 @@ export async function openChart(file) {
   if (!(await request("chart", { method: "POST", body: file }))) isEdited = wasEdited;
 }
 
-function drawBar(chords, section) {
-  const bar = make("li", {}, ...chords.flatMap((chord) => [write(make("span"), chord), " "]));
+function fillBar(bar, chords) {
+  if (bar.dataset.chords === chords.join(" ")) return;
+  bar.dataset.chords = chords.join(" ");
+  bar.replaceChildren(...chords.flatMap((chord) => [write(make("span"), chord), " "]));
   bar.style.setProperty("--all-letters", chords.join(" ").length);
+}
+
+function drawBar(chords, section) {
+  const bar = make("li");
+  fillBar(bar, chords);
   if (section) bar.dataset.section = section;
   return bar;
 }
@@ -47,6 +54,7 @@ function drawBar(chords, section) {
 export const showChart = whenChanged((bars, sections, typed, notices) => {
   byId("doubts").replaceChildren(...notices.map((text) => make("li", {}, text)));
   const names = new Map(sections.map(([name, first]) => [first, name]));
+  written = bars;
   byId("bars").replaceChildren(...bars.map((chords, at) => drawBar(chords, names.get(at))));
   byId("bars").hidden = !bars.length;
   byId("bars").classList.toggle("long", bars.length > LONG_CHART);
@@ -54,9 +62,11 @@ export const showChart = whenChanged((bars, sections, typed, notices) => {
   if (sent === byId("chart").value) isEdited = false;
 });
 
-export function followTheMusic({ bar, whose }) {
+export function followTheMusic({ bar, whose, instead }) {
   const strip = byId("bars"), present = strip.children[bar - 1], before = strip.querySelector("[aria-current]");
   [...strip.children].forEach((item, at) => Object.assign(item.dataset, { turn: whose[at] ?? "", whose: WHOSE[whose[at]] ?? "" }));
+  const played = new Map(instead);
+  [...strip.children].forEach((item, at) => fillBar(item, played.has(at + 1) ? [played.get(at + 1)] : written[at]));
   if (present === (before ?? undefined)) return;
   before?.removeAttribute("aria-current");
   present?.setAttribute("aria-current", "true");
