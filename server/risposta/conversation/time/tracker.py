@@ -18,6 +18,7 @@ _FORGOTTEN = 12.0  # seconds of silence, after which a pulse is searched for afr
 _LATELY = 0.12  # how much the newest note counts toward whether it is sure
 _SURE = (0.25, 0.8)  # the fit and the agreement over which it becomes sure
 _UNSURE = (0.0, 0.55)  # and under either of which it becomes unsure
+_STEADY = 0.7  # the fit of someone who keeps strict time
 _LOYALTY = 1.3  # to the bars as they stand
 
 
@@ -49,6 +50,11 @@ class Tracker(BeatSource):
         return bool(
             self._timeline.source is self and self._follower and self._follower.is_searching
         )
+
+    @property
+    def looseness(self) -> float:
+        """From 0 while the player's notes come just where it expects them, to 1 in rubato."""
+        return min(max(1 - self._fit / _STEADY, 0.0), 1.0)
 
     def hear(self, time: float, is_searching: bool, is_heard: bool = True) -> None:
         """A key goes down. With `is_searching`, nothing says what the tempo is.

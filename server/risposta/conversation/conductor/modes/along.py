@@ -1,7 +1,6 @@
 """`along`: phrases over the player's harmony, at the same time, with breaths between them."""
 
 import math
-from itertools import pairwise
 from statistics import fmean
 
 from ....music.arrangement import Turn
@@ -12,6 +11,7 @@ from ....music.request import Backing, Timing
 from ....music.roles import DESCANT
 from ...listening.note import HeardNote
 from ...listening.phrases import timed_gap
+from ...listening.tune_on_top import TuneOnTop
 from ...voices.lead.draft import Plan
 from ...voices.lead.lead import Lead
 from ...voices.lead.performance import Performance
@@ -23,7 +23,6 @@ _SILENT = 2.9  # seconds after the player has stopped, by when a phrase has been
 _LONGEST = 32  # beats in a phrase
 _COMPOSING = 0.1  # seconds before a phrase, at the least
 _PREPARING = 0.6  # and if there is time
-_LAG = 0.03  # a shade behind the player, so as to hear a change before playing over it
 _RECENT_SECONDS = 4.0
 _RECENT_NOTES = 64
 _FEWEST_LEARNED = 6  # strokes
@@ -35,11 +34,10 @@ _COMPASS = 15
 _LOWEST = 60
 _HIGHEST_FLOOR = 84
 
-# A player who has a melody of their own is left room.
-_BUSY_PITCH = 69  # top notes from here up are one
-_BUSY_RATE = 2.0  # if they move so often in a second
-_ROOM = 8  # beats that it then waits
-_BRIEF = 3  # and plays
+# Under a tune it is an inner voice.
+_INNER_COMPASS = 10
+_LOWEST_INNER = 48
+_ROOM = 2  # beats that it then adds to each breath
 
 
 class AlongMode(Mode):
@@ -53,7 +51,7 @@ class AlongMode(Mode):
         self._before = self._heard = self._listener.count  # notes before it began, and so far
         self._free_from = -math.inf  # the beat at which the last phrase's breath is over
         self._not_before = self._now = now
-        self._has_waited = False
+        self._tune = TuneOnTop()
 
     @property
     def knows_the_beat(self) -> bool:
@@ -72,7 +70,7 @@ class AlongMode(Mode):
     def advance(self, now: float) -> None:
         lead, quiet, self._now = self._lead, self._listener.sounding_until, now
         chord = self._shared.harmony.at(self._timeline.beat_at(now))
-        self._match_the_loudness(now)
+        self._hear_the_news(now)
         self._tracker.hear_chord(now, chord)
         if self._interruption() <= now:
             lead.fall_silent(now)
@@ -94,6 +92,7 @@ class AlongMode(Mode):
             return self._keep_out_of_the_way(now, playing, chord)
         if playing and not lead.draft:  # the next may follow at once, so it is made now
             self._free_from = round(playing.origin + playing.answer.span)
+            self._free_from += _ROOM * playing.draft.plan.is_under_a_tune
         if not lead.draft and now >= self._next_phrase_at() and self._may_play(bool(chord)):
             is_first = self._free_from == -math.inf
             self._begin_phrase(now, at_once=is_first and not self.knows_the_beat)
@@ -102,11 +101,17 @@ class AlongMode(Mode):
     def _recent(self) -> list[HeardNote]:
         return self._listener.since(max(self._before, self._listener.count - _RECENT_NOTES))
 
-    def _match_the_loudness(self, now: float) -> None:
+    def _hear_the_news(self, now: float) -> None:
         if self._heard != self._listener.count:
             self._heard = self._listener.count
+            split = self._listener.hands.boundary(self._settings.split)
+            if self._recent and not split:  # with one, it gives way to the right hand altogether
+                self._tune.hear(self._recent)
             loudness = fmean(note.velocity for note in self._lately(now, _RECENT_SECONDS / 2))
-            self._lead.set_loudness(loudness + _OVER_THE_CHORDS)
+            is_on_top = self._tune.lowest(now) is None
+            self._lead.set_loudness(
+                loudness + (_OVER_THE_CHORDS if is_on_top else -_OVER_THE_CHORDS)
+            )
 
     def answer_now(self, now: float) -> None:
         """A new phrase over the player's chord; or without one, a plain answer to the last call."""
@@ -114,7 +119,6 @@ class AlongMode(Mode):
         self._not_before, self._free_from = now, -math.inf
         chord = self._shared.harmony.at(self._timeline.beat_at(now))
         if chord and self._recent and self._listener.sounding_until > now:
-            self._has_waited = True
             self._begin_phrase(now, at_once=True)
         else:
             self._listener.finish_call(now)
@@ -160,19 +164,14 @@ class AlongMode(Mode):
             self._listener.finish_call(now)
         if self._tracker.is_searching and (origin := self._tracker.find_the_bars()) is not None:
             self._conductor.move_the_bars(origin)
-        is_busy = self._is_busy_on_top(now)
-        if is_busy and not self._has_waited:
-            rests_from = max(now, timeline.time_of(self._free_from))
-            self._not_before, self._has_waited = rests_from + _ROOM * timeline.period, True
-            return
-        self._has_waited = False
         beat = int(max(timeline.next_beat(now + _COMPOSING + settings.ahead), self._free_from))
-        timing = Timing.FILLS if settings.beats or is_busy else Timing.PHRASE
+        timing = Timing.FILLS if settings.beats else Timing.PHRASE
         plan = Plan(
             timeline.time_of(beat) - settings.ahead,
             None if at_once else beat,
-            beats=settings.beats or (_BRIEF if is_busy else _LONGEST),
-            lag=0 if self.knows_the_beat else _LAG,
+            beats=settings.beats or _LONGEST,
+            lands_with_the_player=self.searches_for_a_pulse or bool(settings.rubato),
+            is_under_a_tune=self._tune.lowest(now) is not None,
             joins=self._lead.recent_tops,
             backing=Backing(*self._register(now), timing=timing),
             role=DESCANT,
@@ -181,17 +180,23 @@ class AlongMode(Mode):
         self._lead.prepare(plan, call or Phrase.of([self._recent[-1].as_note(now)]))
 
     def _keep_out_of_the_way(self, now: float, playing: Performance, chord: Chord | None) -> None:
-        planned = playing.draft.plan.backing
-        if planned.timing is Timing.PHRASE and self._is_busy_on_top(now):
+        plan = playing.draft.plan
+        if self._tune.lowest(now) is not None and not plan.is_under_a_tune:
             return playing.wind_up(now, chord)
+        if plan.is_under_a_tune and self._tune.lowest(now) is None:
+            return  # it ends where it is
         lowest, highest = self._register(now)
-        if lowest > planned.lowest + 2 or highest < planned.highest - _COMPASS // 2:
+        leeway = 2 if plan.is_under_a_tune else _COMPASS // 2
+        has_risen = lowest > plan.backing.lowest + 2 and not plan.is_under_a_tune
+        if has_risen or highest < plan.backing.highest - leeway:
             self._lead.move_to(now, lowest, highest)
 
     def _register(self, now: float) -> tuple[int, int]:
-        lowest = self._free_floor(now) + self._settings.register
-        lowest = min(max(lowest, LOWEST_KEY), HIGHEST_KEY - _COMPASS)
-        return lowest, lowest + _COMPASS
+        lowest, compass = self._free_floor(now), _COMPASS
+        if (tune := self._tune.lowest(now)) is not None:
+            lowest, compass = max(tune - 1 - _INNER_COMPASS, _LOWEST_INNER), _INNER_COMPASS
+        lowest = min(max(lowest + self._settings.register, LOWEST_KEY), HIGHEST_KEY - compass)
+        return lowest, lowest + compass
 
     def _free_floor(self, now: float) -> int:
         """Above the player; or below, if they have only the top of the keyboard."""
@@ -202,12 +207,6 @@ class AlongMode(Mode):
         if pitches[-1] >= _HIGHEST_FLOOR and pitches[0] > _LOWEST + _COMPASS // 2:
             return pitches[0] - 2 - _COMPASS
         return min(max(pitches[-1 - len(pitches) // 12] + 1, _LOWEST), _HIGHEST_FLOOR)
-
-    def _is_busy_on_top(self, now: float) -> bool:
-        groups = strokes(note for note in self._recent if now - note.start < _RECENT_SECONDS / 2)
-        line = [top for group in groups if (top := max(n.pitch for n in group)) >= _BUSY_PITCH]
-        moves = sum(a != b for a, b in pairwise(line))
-        return moves >= _BUSY_RATE * _RECENT_SECONDS / 2
 
     def _lately(self, now: float, seconds: float) -> list[HeardNote]:
         """The last notes, however long they have been held."""

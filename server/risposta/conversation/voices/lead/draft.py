@@ -17,7 +17,8 @@ class Plan:
     time: float  # when it is expected to start
     beat: int | None = None  # on which it starts, where turns are counted
     beats: int = 0  # that it lasts, in place of the setting
-    lag: float = 0.0  # seconds behind the beat
+    lands_with_the_player: bool = False  # whose strokes release its notes
+    is_under_a_tune: bool = False  # so it waits while that moves
     is_hurried: bool = False  # it starts too soon after the call's last note to wait for that
     is_invitation: bool = False
     joins: tuple[int, ...] = ()  # the last top pitches of what it carries on
@@ -25,6 +26,10 @@ class Plan:
     goes_on: bool = False  # another answer is to carry it on
     backing: Backing = Backing()  # noqa: RUF009
     role: Role = REPLY
+
+    @property
+    def may_wait(self) -> bool:
+        return self.lands_with_the_player or self.is_under_a_tune
 
 
 @dataclass

@@ -248,7 +248,10 @@ class Lead:
         if draft and draft.is_due and not self.performance and (answer := draft.settle()):
             self._cue(draft, answer, now)
             is_cued = True
-        if (harmony := self._shared.harmony.state()) != self._planned_for or is_cued:
+        # A line that has waited for a tune meets other bars of the chart.
+        origin = self._performance.origin if self._performance else None
+        harmony = self._shared.harmony.state(), self._shared.harmony.is_charted and origin
+        if harmony != self._planned_for or is_cued:
             self._planned_for = harmony
             self._revise(now)
             self.redraft()

@@ -15,10 +15,13 @@ from ...reports import Answering, Problem
 from ..shared import Shared
 from ..voice import Voice
 from .draft import Draft
+from .landing import LAG, LOOSE_REACH, landing_time, reach_of, tune_moves
 
 # Strokes are planned further apart than this. It holds when a stall or a clock would bunch them.
 LEAST_SPACING = 0.056
 _COMPOSING = 0.3  # seconds
+_LONGEST_WAIT = 2  # beats, for a tune to hold
+_LEGATO = 0.15  # beats
 _LONGEST_STALL = 0.4  # waiting for a new walk; after that, to catch up would be worse than to rest
 
 
@@ -57,7 +60,9 @@ class Performance(Voice[_Placed]):
         self.is_over = False
         self.is_stalled = False  # no spare would do, or after one the rest may break a rule
         ahead = shared.setup.settings.ahead if answer.in_beats else 0.0
-        self._early = ahead - draft.plan.lag  # seconds
+        self._early = ahead - LAG * draft.plan.lands_with_the_player  # seconds
+        self._drawn = 0.0  # seconds by which the player has drawn it after its beats
+        self._waited = 0  # beats, for a tune to hold
         self._unheeded: Chord | None = None  # the harmony, while the answer is for an earlier one
         self._is_ending = False
         self._last_end = -math.inf  # of the notes so far; it lasts that long, even if they are cut
@@ -69,10 +74,10 @@ class Performance(Voice[_Placed]):
     def time_of(self, position: float) -> float:
         position += self.origin
         time = self._shared.timeline.time_of(position) if self.answer.in_beats else position
-        return time - self._early
+        return time - self._early + self._drawn
 
     def position(self, now: float) -> float:
-        now += self._early
+        now += self._early - self._drawn
         return (self._shared.timeline.beat_at(now) if self.answer.in_beats else now) - self.origin
 
     def shares(self, channel: int) -> bool:
@@ -101,7 +106,10 @@ class Performance(Voice[_Placed]):
                 self._shared.scheduler.play(self, due)
             elif self.is_stalled:
                 self.stop(now)
+            elif self._must_wait(stroke_time):
+                self._wait_a_beat(now)
             else:
+                self._land(now)
                 self._begin_stroke(now)
 
     def stop(self, now: float) -> None:
@@ -152,8 +160,47 @@ class Performance(Voice[_Placed]):
         if self._is_ending or self.played == len(self.answer.strokes):
             return math.inf
         planned = self.time_of(self.answer.strokes[self.played][0].start)
+        if self.draft.plan.lands_with_the_player and self.answer.in_beats:
+            planned -= self._drawn / 2  # so that it never drifts far from the beat
+            notes = self._shared.listener.notes
+            planned = landing_time(planned, self._line.last_onset, self._reach, notes)
         time = max(planned, self._line.last_onset + LEAST_SPACING)
         return time + _LONGEST_STALL if self.is_stalled else time
+
+    @property
+    def _reach(self) -> float:
+        return reach_of(self._shared.tracker.looseness) * self._shared.timeline.period
+
+    def _must_wait(self, time: float) -> bool:
+        plan, shared = self.draft.plan, self._shared
+        if not plan.is_under_a_tune or self._waited >= _LONGEST_WAIT:
+            return False
+        lowest = plan.backing.highest + 1
+        return tune_moves(time, lowest, shared.timeline.period, shared.listener.notes)
+
+    def _wait_a_beat(self, now: float) -> None:
+        """A note of the chord is held meanwhile, as an inner voice is."""
+        self.origin, self._waited = self.origin + 1, self._waited + 1
+        chord = self._shared.harmony.at(self._shared.timeline.beat_to_send(now) + HAIR)
+        passing = [pitch for pitch in self.held if not (chord and chord.has(pitch))]
+        self._shared.scheduler.release(self, now, passing)
+
+    def _land(self, time: float) -> None:
+        """What follows keeps its distance from this stroke."""
+        self._waited = 0
+        if self.draft.plan.may_wait:
+            self._shared.scheduler.release(self, time, self.held)
+        if self.draft.plan.lands_with_the_player:
+            self._drawn += time - self.time_of(self.answer.strokes[self.played][0].start)
+
+    def _held_until(self, end: float, index: int) -> float:
+        """A note that leads into the next must last if that is waited for."""
+        is_legato = index + 1 < len(self.answer.strokes) and (
+            end > self.answer.onsets[index + 1] - _LEGATO
+        )
+        if not (is_legato and self.draft.plan.may_wait):
+            return end
+        return self.answer.onsets[index + 1] + 2 * LOOSE_REACH
 
     def _begin_stroke(self, now: float) -> None:
         if self._unheeded and not self._make_fit(self._unheeded):
@@ -168,12 +215,15 @@ class Performance(Voice[_Placed]):
         if not answer.in_beats and behind > LEAST_SPACING / 2:
             self.origin, behind = self.origin + behind, 0  # after a stall, do not rush
         lift = round(self._lift())
+        stroke = [
+            note._replace(end=self._held_until(note.end, index)) for note in answer.strokes[index]
+        ]
         self.coming += sorted(
             # A note that is late on the beat still gets a length.
             _Placed(
                 at, min(max(velocity + lift, 1), 127), pitch, max(end, at + 1.5 * behind), index
             )
-            for at, end, pitch, velocity in answer.strokes[index]
+            for at, end, pitch, velocity in stroke
         )
         self._last_end = max(self._last_end, *(note.end for note in self.coming))
         self.played, line.last_onset = index + 1, now
