@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...music.grid import PLACES, TICKS
+from ...music.grid import PLACES, STRAIGHT, TICKS
 from ...music.request import Request
 from .analysis import Passage
 from .chord_scale import Floats
+from .swung_pulse import swung_beats
 
 VERSE = 8  # passages in a row that are counted together, at the most
 _GRID = np.array([*PLACES, TICKS])
@@ -60,7 +61,7 @@ def pulses_of(passages: list[Passage], numbers: list[int], request: Request) -> 
             and np.isnan(after.beats).all()
         )
         if not goes_on:
-            found += _guessed(run, period, bar, request.role.is_in_phrases)
+            found += _guessed(run, period, bar, request.role.is_in_phrases, request.backing.swing)
             run = []
     return found
 
@@ -77,30 +78,43 @@ def _counted(passage: Passage, period: float, bar: int) -> Pulse | None:
     return Pulse(_tidied(beats, _SLIP / played) + offset, spans, is_counted=True)
 
 
-def _guessed(run: Sequence[Passage], period: float, bar: int, is_foreign: bool) -> list[Pulse]:
+def _guessed(
+    run: Sequence[Passage], period: float, bar: int, is_foreign: bool, swing: float
+) -> list[Pulse]:
     """For passages that were played freely, one after another, and so to one pulse.
 
-    With `is_foreign`, the tempo that they were played at says nothing about this one.
+    With `is_foreign`, the tempo that they were played at says nothing about this one. They keep
+    a swing of their own, and otherwise take the groove's.
     """
     parts = [analysis.spans[cut].copy() for analysis, cut in run]
     for spans, (analysis, cut), (following, its_cut) in zip(parts, run, run[1:], strict=False):
         if following is not analysis or not its_cut.start:  # a phrase may be played twice
             spans[-1] = analysis.held[cut.stop - 1] + following.breath
     spans = np.concatenate(parts) * TICKS / period
-    spans *= _tempo(spans[:-1] if len(spans) > 1 else spans, is_foreign)
-    rounded = ((spans * 4).round() / 4).tolist()
-    walks = [_on_the_grid(start, rounded, is_foreign) for start in PLACES]
-    ticks = np.array(min(walks)[1])
-    lengths, beats = np.diff(ticks) / TICKS, ticks[:-1] / TICKS
+    edges = swung_beats(np.append(0, spans.cumsum()) / TICKS)
+    edges = _rounded(spans, is_foreign, swing) if edges is None else edges
+    lengths, beats = np.diff(edges), edges[:-1]
     # The bar and its half are where the long notes are, even if they come a little early.
     in_bar = (beats + 1 / 4 + np.arange(bar)[:, None]) % bar
     strength = (in_bar <= 1 / 4) + (in_bar % (bar / 2) <= 1 / 4) * (bar % 2 == 0) * 1.0
     beats += (strength @ np.sqrt(lengths) + (in_bar[:, 0] <= 1 / 4)).argmax()
-    edges = np.cumsum([0, *map(len, parts)]).tolist()
-    found = [Pulse(beats[a:b], lengths[a:b] * period, False) for a, b in pairwise(edges)]
+    cuts = np.cumsum([0, *map(len, parts)]).tolist()
+    found = [Pulse(beats[a:b], lengths[a:b] * period, False) for a, b in pairwise(cuts)]
     for pulse, spans, (analysis, cut) in zip(found, parts, run, strict=True):
         pulse.spans[-1] *= analysis.spans[cut.stop - 1] / spans[-1]  # without the breath
     return found
+
+
+def _rounded(spans: Floats, is_foreign: bool, swing: float) -> Floats:
+    """From spans in ticks, the beats of plain note values, with the end of the last."""
+    spans = spans * _tempo(spans[:-1] if len(spans) > 1 else spans, is_foreign)
+    rounded = ((spans * 4).round() / 4).tolist()
+    walks = [_on_the_grid(start, rounded, is_foreign) for start in PLACES]
+    ticks = np.array(min(walks)[1])
+    # In a beat that has sixteenths or triplets, nothing swings.
+    is_plain = np.bincount(ticks // TICKS, ticks % (TICKS // 2) > 0)[ticks // TICKS] == 0
+    beats: Floats = ticks / TICKS + (swing - STRAIGHT) * (is_plain & (ticks % TICKS > 0))
+    return beats
 
 
 def _tidied(beats: Floats, slip: float) -> Floats:
