@@ -20,6 +20,7 @@ OFFLINE = {
     "band loop SONGS": "tuned on: on_chord #/#",
     "changes chart SONGS": "tuned on: in_chord #/#",
     "changes along SONGS": "tuned on: in_chord #/#",
+    "choruses SONGS": "tuned on: human picked #%",
     "costs exchange": "250 # # #",
     "costs band": "band # # #",
     "drummers judge SONGS/drums": "swing strokes #",

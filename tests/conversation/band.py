@@ -17,9 +17,9 @@ TWINKLE += [67, 67, 65, 65, 64, 64, 62, 0] * 2 + TWINKLE
 class Gig(Echoing):
     """`played` has each part's notes in beats, at the default tempo."""
 
-    def __init__(self, echo=None, **preset):
+    def __init__(self, echo=None, seed=0, **preset):
         self.played, self._struck = defaultdict(list), {}
-        super().__init__(0, **{"mode": "accompany", "band": "all"} | preset)
+        super().__init__(0, seed=seed, **{"mode": "accompany", "band": "all"} | preset)
         self.echo = echo
 
     def _record(self, effect):

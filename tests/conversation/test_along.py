@@ -1,6 +1,7 @@
 """Playing at the same time, and the left hand under a split."""
 
 import itertools
+import math
 import random
 from dataclasses import replace
 from functools import partial
@@ -128,13 +129,47 @@ def test_it_follows_the_players_loudness_and_register():
     assert fmean(n.pitch for n in soft) < 76 and fmean(n.pitch > 79 for n in loud) > 0.9
 
 
-def test_it_leaves_room_when_the_player_is_busy_on_top():
-    def notes_over(melody):
-        stage = along()
-        stage.play_moves(moves(line([C, F, G, C] * 4, step=2, held=1) + melody))
-        return len(stage.notes)
+def under_a_tune(melody, seed=0):
+    stage = along(seed, click=1)
+    chords = line([(36, 48, 52), (41, 48, 57), (43, 50, 59), (36, 48, 52)] * 6, step=2, held=1)
+    stage.play_moves(moves(chords + [note._replace(velocity=100) for note in melody]))
+    return [note for note in stage.notes if note.start > 4]
 
-    assert 0 < notes_over(line([72, 74, 76, 79, 77, 76, 74, 71] * 16)) < 0.4 * notes_over([])
+
+def test_under_a_tune_it_is_an_inner_voice_and_leaves_room():
+    running = under_a_tune(line([72, 74, 76, 79, 77, 76, 74, 71] * 24))
+    assert 8 < len(running) < 0.4 * len(under_a_tune([]))
+    assert all(48 <= note.pitch < 71 for note in running)
+
+
+def test_and_moves_when_the_tune_holds():
+    """In each two bars the tune runs for one, and holds through the other."""
+    run = [72, 74, 76, 79, 77, 76, 74, 71]
+    melody = [note for at in range(0, 48, 4) for note in line(run, at)]
+    melody += [Note(at + 2, at + 3.9, 72, 100) for at in range(0, 48, 4)]
+    starts = [note.start % 4 for seed in range(3) for note in under_a_tune(melody, seed)]
+    while_it_holds = sum(start > 2.3 for start in starts) / 1.7
+    assert while_it_holds > 1.5 * sum(start <= 2.3 for start in starts) / 2.3
+
+
+def test_a_broken_chord_is_no_tune():
+    stage = along(click=1)
+    figure = [low + step for low in (48, 45, 41, 43) * 4 for step in (0, 7, 12, 16, 19, 16, 12, 7)]
+    stage.play_moves(moves(line(figure)))
+    assert fmean(note.pitch > 62 for note in stage.notes) > 0.9
+
+
+@pytest.mark.parametrize("preset", [{}, {"rubato": 1}])
+def test_in_rubato_the_players_strokes_release_its_notes(preset):
+    rng, times = random.Random(0), [1.0]
+    for number in range(160):
+        times.append(times[-1] + 0.3 * (1 + 0.25 * math.sin(number / 3)) * rng.uniform(0.8, 1.25))
+    figure = [p for low in (48, 45, 41, 43) * 10 for p in (low, low + 7, low + 12, low + 7)]
+    stage = along(**preset)
+    stage.play_moves(moves(Note(at, at + 0.2, p, 70) for at, p in zip(times, figure, strict=False)))
+    apart = [min(abs(note.start - at) for at in times) for note in stage.notes]
+    assert len(apart) > 50 and fmean(seconds < 0.05 for seconds in apart) > 0.6  # by chance, 0.33
+    assert_playable(stage.notes)
 
 
 def test_a_chord_that_is_set_takes_precedence_and_anchors_hold_for_each_phrase():
@@ -358,7 +393,7 @@ def test_by_ear_the_bars_are_where_the_chords_change():
     assert len(lasts) > 15 and fmean(abs(at % 2 - 0.53) < 0.02 for at in lasts[4:]) > 0.9
 
 
-def test_with_an_empty_memory_it_takes_the_players_rhythm_as_soon_as_there_is_one():
+def test_over_comping_alone_it_sings_a_line_of_its_own_and_not_the_chords_top():
     stage = along(tunes=False, click=1)
     charleston = [
         note for bar in range(24) for at in (0, 0.75, 1.5)
@@ -366,7 +401,9 @@ def test_with_an_empty_memory_it_takes_the_players_rhythm_as_soon_as_there_is_on
     ]  # fmt: skip
     stage.play_moves(moves(charleston))
     later = [note for note in stage.notes if note.start > 12]
-    assert len(later) > 20 and fmean(note.start % 2 in (0, 0.75, 1.5) for note in later) > 0.9
+    moves_by = [abs(b.pitch - a.pitch) for a, b in itertools.pairwise(later)]
+    assert len(later) > 20 and all(note.start % 0.25 == 0 for note in later)
+    assert fmean(step in (1, 2) for step in moves_by) > 0.4 and moves_by.count(0) < len(later) / 6
     assert len({note.pitch for note in later}) > 4
 
 

@@ -231,3 +231,24 @@ def test_the_turn_agrees_with_who_plays_and_a_closed_arrangement_ends(seed):
     gig.wait(600)
     assert not gig.sounding and not gig.conversation.timeline.transport.has_begun
     assert gig.turn == "nobody"
+
+
+@pytest.mark.parametrize(
+    ("chart", "last_bars"),
+    [
+        ("Key: G\nCmaj7 | Am7 D7 | G6 | Dm7 G7", [G, G]),
+        ("Key: C\nF | G7 | Cmaj7 | Gm7 C7", [C, C]),
+        ("Key: C\nF | G7 | C | G7 C", [C, G]),  # which is a close, and no way back
+    ],
+)
+def test_the_last_bars_do_not_lead_back_to_a_first_that_never_comes(chart, last_bars):
+    assert Tune(chart, "head").to_its_end().roots(8, 16) == last_bars
+
+
+def test_the_page_is_told_which_bars_get_the_key_chord():
+    tune, told = Tune(EIGHT, "head x2"), {}
+    for beat in (29, 37, 57, 61):
+        tune.run_until(beat * BEAT)
+        told[beat] = dict(tune.conversation.view(tune.now).instead)
+    assert told[29] == told[37] == {} and told[57].keys() == {7, 8} and told[61] == told[57]
+    assert told[61][8] == tune.conversation.view(tune.now).chord != "Em7"

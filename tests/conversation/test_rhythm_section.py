@@ -252,3 +252,45 @@ def test_a_flood_of_notes_is_not_taken_for_sparse_playing():
     flood = [Note(start, start + 0.0005, 60 + at * 7 % 31, 80) for at, start in enumerate(starts)]
     gig = Gig(chart=POP, groove="pop", band="drums").give([Note(0, 0.5, 60, 80)], flood).end()
     assert {round(note.start * 2) for note in gig.part("drums", 4, 12)} >= set(range(8, 24))
+
+
+@pytest.mark.parametrize("preset", [{"arrangement": "fours x2"}, {"mode": "trade", "bars": 4}])
+def test_the_comping_is_there_in_the_first_bar_of_rispostas_turn(preset):
+    left = [Note(at, at + 1.5, pitch, 64) for at in range(0, 16, 4) for pitch in (51, 57, 62)]
+    gig = Gig(chart="Dm7 | G7 | C | A7 | F | G7 | C | C", groove="pop", **preset)
+    gig.give(left, noodle(0, 15)).wait(2 * BAR)
+    assert not gig.part("chords", 6, 15.4) and gig.part("chords", 15.5, 17)
+
+
+def stabs(places, bars, every=1):
+    starts = [4 * bar + at for bar in range(0, bars, every) for at in places]
+    return [Note(at, at + 0.3, pitch, 110) for at in starts for pitch in (77, 81, 84)]
+
+
+def met(gig, starts):
+    loud = [note for note in gig.part("drums") if note.pitch in (36, 38) and note.velocity >= 60]
+    together = [{note.pitch for note in loud if abs(note.start - at) < 0.1} for at in starts]
+    return fmean(len(drums) == 2 for drums in together)
+
+
+@pytest.mark.parametrize(
+    ("groove", "places", "every"),
+    [("swing", (1.67, 3.67), 1), ("funk", (0.75, 2.5), 1), ("pop", (1.5, 6.5), 2)],
+)
+def test_the_drummer_catches_a_figure_and_lets_it_go(groove, places, every):
+    gig = Gig(chart="C7 | F7", groove=groove)
+    gig.give(noodle(0, 1), stabs(places, 16, every), noodle(64, 96, 0.5))
+    assert met(gig, [note.start for note in stabs(places, 16, every) if note.start > 24]) > 0.75
+    assert met(gig, [note.start + 72 for note in stabs(places, 6, every)]) < 0.25
+
+
+@pytest.mark.parametrize("groove", ["bossa", "samba", "funk"])
+def test_a_groove_keeps_its_bass_figure_after_chords_that_were_only_held(groove):
+    def bass_notes(played):
+        gig = Gig(chart="Cmaj7 | Am7 | Dm7 | G7", groove=groove).give(played, noodle(32, 64))
+        return len(gig.part("bass", 40, 64))
+
+    held = comping(
+        "Cmaj7 | Am7 | Dm7 | G7 | Cmaj7 | Am7 | Dm7 | G7", at=(0,), bass=(0,), length=3.9
+    )
+    assert bass_notes(held) > 0.7 * bass_notes(noodle(0, 32))

@@ -166,6 +166,7 @@ class Request:
     lean: Lean = Lean()  # noqa: RUF009
     course: Course | None = None  # as the last answer left it
     theme: Phrase | None = None  # of which it is to be a variation
+    motif: Phrase | None = None  # its own last phrase, which it may take up
     goes_on: bool = False  # another answer will carry it on, so it need not close
     carried: Carried = Carried()  # noqa: RUF009
 

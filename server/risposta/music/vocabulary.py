@@ -84,8 +84,11 @@ _ACCENT = 6  # on a long note, and in swing on an off-beat
 
 
 @cache
-def own_phrases(swing: float) -> tuple[Phrase, ...]:
-    """From rest to rest, each with its beats and chords, as if it had been played in."""
+def own_phrases(swing: float, is_double_time: bool) -> tuple[Phrase, ...]:
+    """From rest to rest, each with its beats and chords, as if it had been played in.
+
+    In double time, as over a ballad, the eighths are even sixteenths.
+    """
     rows = [row.split() for row in (_STRAIGHT if swing == STRAIGHT else _SWUNG).strip().split("\n")]
     chords = [_chord(root, shape) for root, shape, *_ in rows]
     eighths = [eighth for row in rows for eighth in row[2:]]
@@ -101,7 +104,8 @@ def own_phrases(swing: float) -> tuple[Phrase, ...]:
             velocity = _VELOCITY + (pitch - 72) // 2 + _ACCENT * bool(is_accented)
             end = start + _HELD * (stop - start)
             notes.append(Note(start * _PERIOD, end * _PERIOD, pitch, velocity))
-            contexts.append(Context(start, in_bar=start % _BAR).over(chords[int(start // _BAR)]))
+            beat = number / 4 if is_double_time else start
+            contexts.append(Context(beat, in_bar=beat % _BAR).over(chords[int(start // _BAR)]))
         elif eighth == "." and notes:
             phrase = Phrase.of(notes, contexts=contexts)
             phrases.append(phrase._replace(breath=notes[0].start - silent_since))

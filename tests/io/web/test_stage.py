@@ -77,6 +77,16 @@ def test_no_chord_is_cut_into_another(serve, visit, size):
     assert max(page.locator("#chord, #next, #bars span").evaluate_all(OVERHANG)) <= 0.5
 
 
+def test_the_last_bars_show_the_chord_that_is_played_in_place_of_the_turnaround(serve, visit):
+    flags = "--preset", "band", "--set", "tempo=160", "--do", "arrangement head"
+    page = visit(serve("--web", 0, "--chart", "Dm7 | G7 | C | Em7 A7", *flags))
+    last = page.locator("#bars li").last
+    expect(last).to_have_text("Em7 A7")
+    page.click("#start")
+    expect(last).to_have_text("C", timeout=15_000)
+    expect(last).to_have_text("Em7 A7", timeout=30_000)
+
+
 def test_the_banner_follows_the_conductor_through_a_trade(serve, visit):
     station = serve("--web", 0, "--preset", "trio", "--set", "tempo=240", "--set", "bars=2")
     page = visit(station)

@@ -70,17 +70,23 @@ def _phrase(request: Request, places: Places, beats: Beats, breath: float) -> Ex
     entry = first + float(beats.offsets[beats.starts[opening]])
     extent = Extent(entry, last, last + after, in_form - first)
     if places.has_a_motif:
-        extent = _with_the_motif(extent, beats)
+        extent = _with_the_motif(extent, beats, request)
     return extent if request.goes_on or request.role.plays_along else _to_the_end(extent, request)
 
 
-def _with_the_motif(extent: Extent, beats: Beats) -> Extent:
+def _with_the_motif(extent: Extent, beats: Beats, request: Request) -> Extent:
     """It begins with the beats of the motif's first notes, and has room to go on from them."""
     opening = int(beats.firsts[-1])
     start = int(beats.starts[opening])
     motif = range(opening, int(beats.of_place[start + HEAD - 1]) + 1)
-    last = max(extent.last, extent.first + len(motif))
-    entry = extent.first + float(beats.offsets[start])
+    # It may lie half a bar away, but its strong beats stay strong.
+    bar = request.style.bar
+    first = extent.first
+    first += (int(beats.in_form[opening]) - (request.backing.beat or 0) - first) % (
+        bar if bar % 2 else 2
+    )
+    last = max(extent.last, first + len(motif))
+    entry = first + float(beats.offsets[start])
     return extent._replace(
         entry=entry, last=last, total=extent.total + last - extent.last, motif=motif
     )

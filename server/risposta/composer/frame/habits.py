@@ -16,6 +16,7 @@ _SURE = 0.12  # the share of chord notes left out that shows a scale of their ow
 _FREE = 0.3  # and the share of other notes
 _IN_THE_SCALE = 0.02  # the share of their notes that a pitch class needs for that
 _LOYAL = 0.25
+_DWELLS = 0.07  # the share of their notes over one chord, past which it was no passing note
 _A_BLUES = 0.35  # the share of the time that their minor thirds lie over major chords
 _NEAR = 0.25  # a chord that suits their scale so much worse than any they have met is near
 _FAR = 0.5  # and from here on their habits say nothing
@@ -52,6 +53,8 @@ class Habits:
         self._loyalty = self._keeps_one_scale(kinds == TONE, weights)
         self._shunned = np.maximum(_log_ratio(expected + self._loyalty * counts.mean(), counts), 0)
         self._scale: Floats = counts / counts.sum()
+        self._weights, self._roots = weights * self.is_known, (over.roots + homes) % 12
+        self._is_over_a_minor = 1 - (over.masks >> (over.roots + 4) % 12 & 1)
         self._is_bluesy = self._plays_blue_thirds(over, homes, weights)
         self._worst_suited = float(((kinds != OUTSIDE) @ self._scale)[weights > 0.1].min())
 
@@ -74,8 +77,10 @@ class Habits:
         scale = self._scale
         if is_minor and not is_major:
             # A player who follows the chords has that note too, but only over others.
-            is_wrong = scale[major] > _IN_THE_SCALE and (self._loyalty > _LOYAL or not scale[minor])
-            return major if is_wrong else None
+            here = self._weights * (self._roots == chord_scale.root) * self._is_over_a_minor
+            dwells = here @ (self.classes == major) > _DWELLS * here.sum()
+            is_their_way = dwells or self._loyalty > _LOYAL or not scale[minor]
+            return major if is_their_way and scale[major] > _IN_THE_SCALE else None
         has_only_the_minor = scale[minor] > _SELDOM * scale[major] + _IN_THE_SCALE
         is_wrong = is_major and not is_minor and has_only_the_minor and not self._is_bluesy
         return minor if is_wrong else None

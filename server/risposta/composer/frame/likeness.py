@@ -57,16 +57,17 @@ def after_a_hint(
 def after_a_tune(
     corpus: Corpus, call: Analysis, request: Request, taste: Taste, dice: Dice
 ) -> tuple[Frame, Model]:
-    """A phrase takes after one of the player's tunes, and may take up the call, its last."""
+    """A phrase takes after one of the player's tunes, and may take up its own last one."""
     rng = np.random.default_rng(dice.choosing)
     corpus, tunes, models = sources(corpus, request)
     if corpus.own and request.style.transpose == "off":  # they are all in C
         request = replace(request, style=replace(request.style, transpose="auto"))
-    model = choose_model(corpus, models, request.course if request.joins else None, rng)
+    model = choose_model(corpus, models, request, rng)
     traits = Traits(model.analysis, model.cut)
-    takes_up = model.takes_up and request.joins and not request.role.plays_along
-    has_room = min(len(call.line), model.cut.stop - model.cut.start) >= HEAD
-    motif = call if takes_up and has_room else None
+    motif = None
+    if model.takes_up and request.motif:
+        has_room = min(request.motif.size, model.cut.stop - model.cut.start) >= HEAD
+        motif = Analysis(request.motif) if has_room else None
     places = places_like(traits, corpus, tunes, request, taste, rng, motif)
     frame = Frame(
         request=request, taste=taste, dice=dice, memory=corpus, call=call, traits=traits,

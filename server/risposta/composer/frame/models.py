@@ -18,12 +18,17 @@ from .course import next_passage, positions
 
 _FEWEST_STROKES = 4
 _STATIC = 0.6  # a mean step, as it is felt, under which a line is comping
+_STATIC_CHORDS = 0.25  # more, for each doubling of the notes in a stroke
 _LEAPING = 1.85  # and over which it is a broken chord
+_LEAPING_IN_A_SOLO = 2.5  # which may well run through the chords
 _QUICKEST = np.log2(0.07)  # seconds a note, in log₂; quicker is a trill
 _SLOWEST = np.log2(1.2)  # and slower is held chords
 _FLOWING = np.log2(0.45)  # up to here, a tune moves as a solo does
 _ENOUGH_FOR_A_SOLO = 96  # strokes of such tunes, at which its own phrases have wholly given way
 _PLAIN_STROKE = 0.25  # what one counts for in a slower tune
+_BALLAD = 60 / 84  # seconds a beat, from which eighths would drag
+# Playing along has no end to build to, and must get to what is learned meanwhile.
+_AFRESH = 0.15  # the chance that a phrase of it begins the course anew
 _RECENT_PASSAGES = 30
 _USUAL_BREATH = 0.7  # seconds, where the player's is not known
 _LONGEST_BREATH = 8.0  # seconds
@@ -44,35 +49,36 @@ class Model(NamedTuple):
 
 def sources(corpus: Corpus, request: Request) -> tuple[Corpus, Ints, Ints]:
     """Memory with what it needs of Risposta's own; its tunes; and those that can be models."""
-    tunes = _tuneful(corpus)
-    own = own_phrases(request.backing.swing)
+    most_leaping = _LEAPING if request.role.plays_along else _LEAPING_IN_A_SOLO
+    tunes = _tuneful(corpus, most_leaping)
+    own = own_phrases(request.backing.swing, request.style.unit > _BALLAD)
     lack = float(not len(tunes)) if request.role.plays_along else _lack(corpus, tunes)
     if not lack:
         return corpus, tunes, tunes
     corpus = corpus.after(own[: math.ceil(lack * len(own))])
-    tunes = _tuneful(corpus)
+    tunes = _tuneful(corpus, most_leaping)
     # A plain head still lends its beats, but a solo that followed it would be no solo.
     return corpus, tunes, tunes[(tunes < len(corpus.own)) | _flows(corpus, tunes)]
 
 
 def has_enough_for_a_solo(corpus: Corpus) -> bool:
-    tunes = _tuneful(corpus)
+    tunes = _tuneful(corpus, _LEAPING_IN_A_SOLO)
     return bool(_sizes(corpus)[tunes] @ _flows(corpus, tunes) >= _ENOUGH_FOR_A_SOLO / 2)
 
 
-def choose_model(
-    corpus: Corpus, tunes: Ints, course: Course | None, rng: np.random.Generator
-) -> Model:
+def choose_model(corpus: Corpus, tunes: Ints, request: Request, rng: np.random.Generator) -> Model:
     """The next on the course. With none yet, one to begin from."""
     places = positions(averages_in(corpus.summaries[tunes]))
-    if course:
+    is_along = request.role.plays_along
+    course = request.course if request.joins else None
+    if course and not (is_along and rng.random() < _AFRESH):
         distances = np.abs(places - course.averages).sum(1)
         # Of two that are just alike the later, or a riff would hold the course for ever.
         at, done = len(tunes) - 1 - int(distances[::-1].argmin()), course.strokes
         if not _sentences_left(corpus, tunes[at], done):
             at, done = next_passage(at, distances, rng), 0
     else:
-        at, done = _opening(corpus, tunes, rng), 0
+        at, done = _opening(corpus, tunes, not is_along, rng), 0
     analysis, passage = corpus.passages[tunes[at]]
     cut = next(iter(_sentences_left(corpus, tunes[at], done)), passage)
     takes_up = _takes_up(corpus, analysis, cut) or rng.random() < _TAKES_UP_ANYWAY
@@ -80,11 +86,12 @@ def choose_model(
     return Model(analysis, cut, _breath_after(corpus, analysis, cut), takes_up, course)
 
 
-def _tuneful(corpus: Corpus) -> Ints:
+def _tuneful(corpus: Corpus, most_leaping: float) -> Ints:
     """Which passages are melodies, and not chords, whole or broken."""
     averages, sizes = averages_in(corpus.summaries), _sizes(corpus)
     has_rhythm = (averages.pace > _QUICKEST) & (averages.pace < _SLOWEST)
-    is_a_line = (averages.leaping > _STATIC) & (averages.leaping < _LEAPING)
+    least = _STATIC + _STATIC_CHORDS * averages.thickness
+    is_a_line = (averages.leaping > least) & (averages.leaping < most_leaping)
     is_a_tune = has_rhythm & is_a_line & (sizes >= _FEWEST_STROKES)
     # A few single notes tell nothing by themselves, but after a tune they are a phrase of it.
     is_a_remark = (sizes < _FEWEST_STROKES) & (averages.thickness == 0)
@@ -106,12 +113,12 @@ def _lack(corpus: Corpus, tunes: Ints) -> float:
     return max(1 - float(learned) / _ENOUGH_FOR_A_SOLO, 0)
 
 
-def _opening(corpus: Corpus, tunes: Ints, rng: np.random.Generator) -> int:
-    """A recent single line, and a calm one, so that there is somewhere to build to."""
+def _opening(corpus: Corpus, tunes: Ints, builds: bool, rng: np.random.Generator) -> int:
+    """A single line. What `builds` begins from a calm one, out of what has just been played."""
     averages = averages_in(corpus.summaries[tunes])
     recent = np.exp((np.arange(len(tunes)) - len(tunes)) / _RECENT_PASSAGES)
     calm = averages.pace - averages.register / 12 - averages.loudness / 24
-    merit: Floats = 3 * recent - 6 * averages.thickness + calm
+    merit: Floats = recent - 6 * averages.thickness + builds * (2 * recent + calm)
     return int((merit + rng.gumbel(size=len(tunes))).argmax())
 
 

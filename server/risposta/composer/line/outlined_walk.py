@@ -16,6 +16,7 @@ from .walks import Candidates, Offers
 
 _WHIM = 0.3  # the outline has had its share of chance already
 _POOR = 11.0  # by which a note may fit worse than the outline's
+_OVER = 1  # semitones
 _LATER = 0.6  # of the way through a note
 _INTERVALS = np.arange(-48, 49)  # wider ones score as these do
 _FREE_BEAT = 0.5  # seconds that count as one, in free time
@@ -54,9 +55,15 @@ class OutlinedWalk(Walk):
         }
 
     def misses(self, tops: list[int], among: set[int]) -> bool:
-        """Whether at one of these positions a note fits its chord far worse than it should."""
+        """Whether at one of these positions a note fits its chord far worse than it should.
+
+        Played along, it also misses if it is well over the register that is free.
+        """
+        brief = self.brief
+        highest = brief.backing.highest + _OVER if brief.role.plays_along else PITCHES[-1]
         return any(
             self._landing[t, tops[t]] < 0
+            or tops[t] > highest
             or self._fit[t, self._steps[t].top % 12] - self._fit[t, tops[t]] > _POOR
             for t in among
         )

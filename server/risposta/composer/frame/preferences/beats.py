@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ....music.request import Request, Timing
+from ....music.roles import SOLO
 from ...memory.chord_scale import Floats
 from ...taste.preference import Stage
 from ..beats import Beats
@@ -28,6 +29,7 @@ _PARROTING = 1.0  # what each one more costs
 _STATED = 0.25  # of a turn, in which it has the call's idea
 _LEAVING = 0.25  # and in which it then leaves that
 _ECHO = 14.0  # what a beat of the call costs from there on
+_OPENING = 2  # bars of the player's chorus, with which a solo does not begin
 _SONG_LIKE = 0.4  # so often, the rhythm of a song's bar comes again
 _ENOUGH_ELSE = 48  # strokes
 _WORN = 0.6  # what a beat costs that the answer has had already
@@ -68,7 +70,7 @@ class Progress:
         beats = self.beats
         others = beats.counts[~beats.is_called].sum()
         again = max(beats.recurrence(beats.rhythms, n * self.bar, False) for n in (1, 2))
-        return max(1 - again / _SONG_LIKE, 0) * min(others / _ENOUGH_ELSE, 1)
+        return min(max(2 - 2 * again / _SONG_LIKE, 0), 1) * min(others / _ENOUGH_ELSE, 1)
 
     @property
     def moves_on(self) -> float:
@@ -103,7 +105,7 @@ def same_place(now: Progress) -> Floats:
         apart = beats.in_form - now.extent.in_form - now.beat
         score += _HALF_BAR * (2 * apart % now.bar == 0)
         score += now.regularity * (_BAR * (apart % now.bar == 0) + _TURN * (apart % turn == 0))
-        if form > 2 * turn:  # or else it would only be the call again
+        if form > 2 * turn and now.request.role != SOLO:  # or else it would only be an echo
             score += _FORM * np.log(len(beats)) * (beats.is_counted & (apart % form == 0))
     return score
 
@@ -122,6 +124,8 @@ def takes_up_the_call(now: Progress) -> Floats:
         return score
     if now.request.role.is_in_phrases:  # the model gives only its length, or a solo were an echo
         score -= now.regularity * called
+        if (form := now.request.backing.form) and not now.request.joins:
+            score -= _ECHO * (beats.is_counted & (beats.in_form % form < _OPENING * now.bar))
     elif not beats.is_called[now.taken].any():
         score += (
             _OVERDUE * (done / (done + now.until + 1)) ** 2 * now.request.follow * beats.is_called

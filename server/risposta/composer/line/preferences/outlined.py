@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....music.roles import SOLO
 from ...memory.chord_scale import Floats, classes_of
 from ...taste.preference import Stage
 from ..brief import Brief
@@ -38,9 +39,9 @@ def keeps_to_its_outline(brief: Brief) -> Floats:
 
 @OUTLINED.prefers(50.0)
 def turns_with_the_chord(brief: Brief) -> Floats:
-    """A note of the chord to end a solo or a phrase played along, and after a leap to a far one."""
+    """A note of the chord to end on, unless a solo goes on; and after a leap to a far chord."""
     assert brief.context
-    is_landing = (brief.to_come == 0) & (brief.role.plays_along or brief.hands_over)
+    is_landing = (brief.to_come == 0) & (brief.role != SOLO or brief.hands_over)
     if brief.backing.has_leapt and brief.backing.changes:
         is_landing |= brief.times[:-1] - brief.context.changes.starts[-1] < _TURNING
     tones = classes_of(np.array([chord_scale.mask or 0xFFF for chord_scale in brief.chord_scales]))

@@ -4,7 +4,6 @@ import math
 from statistics import fmean
 
 from ....music.arrangement import Turn
-from ....music.harmony import Chord
 from ....music.notes import HIGHEST_KEY, LOWEST_KEY, strokes
 from ....music.phrase import Phrase
 from ....music.request import Backing, Timing
@@ -14,7 +13,6 @@ from ...listening.phrases import timed_gap
 from ...listening.tune_on_top import TuneOnTop
 from ...voices.lead.draft import Plan
 from ...voices.lead.lead import Lead
-from ...voices.lead.performance import Performance
 from ...voices.shared import Shared
 from ..conductor import AFRESH, Conductor
 from .mode import Mode
@@ -33,9 +31,11 @@ _OVER_THE_CHORDS = 4  # of velocity
 _COMPASS = 15
 _LOWEST = 60
 _HIGHEST_FLOOR = 84
+_LEEWAY = 2  # semitones by which the player may come into it
 
 # Under a tune it is an inner voice.
 _INNER_COMPASS = 10
+_UNDER = 3  # semitones from the tune's low notes
 _LOWEST_INNER = 48
 _ROOM = 2  # beats that it then adds to each breath
 
@@ -89,7 +89,7 @@ class AlongMode(Mode):
         lead.heed_the_knobs(now)
         playing = lead.performance
         if playing and not playing.has_begun_all:
-            return self._keep_out_of_the_way(now, playing, chord)
+            return self._keep_out_of_the_way(now, playing.draft.plan)
         if playing and not lead.draft:  # the next may follow at once, so it is made now
             self._free_from = round(playing.origin + playing.answer.span)
             self._free_from += _ROOM * playing.draft.plan.is_under_a_tune
@@ -179,22 +179,21 @@ class AlongMode(Mode):
         call = self._call.phrase(None, now) if self._call.notes else self._listener.last_call
         self._lead.prepare(plan, call or Phrase.of([self._recent[-1].as_note(now)]))
 
-    def _keep_out_of_the_way(self, now: float, playing: Performance, chord: Chord | None) -> None:
-        plan = playing.draft.plan
-        if self._tune.lowest(now) is not None and not plan.is_under_a_tune:
-            return playing.wind_up(now, chord)
-        if plan.is_under_a_tune and self._tune.lowest(now) is None:
-            return  # it ends where it is
+    def _keep_out_of_the_way(self, now: float, plan: Plan) -> None:
+        """It goes under a tune at once, and comes up again only with a new phrase."""
         lowest, highest = self._register(now)
-        leeway = 2 if plan.is_under_a_tune else _COMPASS // 2
-        has_risen = lowest > plan.backing.lowest + 2 and not plan.is_under_a_tune
-        if has_risen or highest < plan.backing.highest - leeway:
-            self._lead.move_to(now, lowest, highest)
+        if self._tune.lowest(now) is not None:
+            if not plan.is_under_a_tune or highest < plan.backing.highest - _LEEWAY:
+                self._lead.move_to(now, lowest, highest, is_under_a_tune=True)
+        elif not plan.is_under_a_tune:
+            has_risen = lowest > plan.backing.lowest + _LEEWAY
+            if has_risen or highest < plan.backing.highest - _COMPASS // 2:
+                self._lead.move_to(now, lowest, highest, is_under_a_tune=False)
 
     def _register(self, now: float) -> tuple[int, int]:
         lowest, compass = self._free_floor(now), _COMPASS
         if (tune := self._tune.lowest(now)) is not None:
-            lowest, compass = max(tune - 1 - _INNER_COMPASS, _LOWEST_INNER), _INNER_COMPASS
+            lowest, compass = max(tune - _UNDER - _INNER_COMPASS, _LOWEST_INNER), _INNER_COMPASS
         lowest = min(max(lowest + self._settings.register, LOWEST_KEY), HIGHEST_KEY - compass)
         return lowest, lowest + compass
 

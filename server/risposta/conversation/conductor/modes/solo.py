@@ -7,7 +7,7 @@ from ....music.anchors import LONGEST_RUN
 from ....music.meter import HAIR
 from ....music.notes import Note
 from ....music.phrase import Context, Phrase
-from ....music.request import Backing, Timing
+from ....music.request import Answer, Backing, Timing
 from ....music.roles import SOLO
 from ...voices.lead.draft import Plan
 from ...voices.lead.lead import Lead
@@ -16,7 +16,7 @@ from ...voices.shared import Shared
 
 _LOOKS_AHEAD = 16  # bars, which is more than any phrase with its breath
 _COMPOSING = 0.1  # seconds before a phrase that was not foreseen
-_NO_CALL = Phrase.of([Note(0, 1, 72, 80)])  # for the first phrase, which takes up nothing
+_NO_CALL = Phrase.of([Note(0, 1, 72, 80)])  # until the player has played one
 
 
 class Solo:
@@ -25,6 +25,8 @@ class Solo:
     def __init__(self, shared: Shared, lead: Lead, start: int) -> None:
         self._shared, self._lead, self._timeline = shared, lead, shared.timeline
         self._last: Performance | None = None  # the phrase that the next one follows
+        self._motif: Phrase | None = None  # and its notes, which change if it is revised
+        self._motif_of: Answer | None = None
         self._free_from = start  # the beat on which the next may begin
         self._reaches = self._timeline.bar_at(start).number  # the bar in which the last one did
         self._end: tuple[object, float] = None, math.inf  # and what that was worked out for
@@ -45,6 +47,8 @@ class Solo:
             if not playing.played:
                 return
             lead.heed_the_knobs(now)
+            if playing.answer is not self._motif_of:
+                self._motif, self._motif_of = _as_a_phrase(playing), playing.answer
             self._last = playing
             self._free_from = round(playing.origin + playing.answer.span)
         elif not lead.draft:  # it begins, or has been silent
@@ -60,7 +64,7 @@ class Solo:
         if lead.draft:
             lead.replan(plan, is_news=replace(plan, time=0) != replace(lead.draft.plan, time=0))
         else:
-            lead.prepare(plan, self._as_a_call(self._last) if self._last else _NO_CALL)
+            lead.prepare(plan, self._shared.listener.last_call or _NO_CALL)
 
     def _plan(self) -> Plan:
         beat, last = self._free_from, self._last
@@ -72,17 +76,21 @@ class Solo:
             beats=room if goes_on else round(self.end - beat),
             joins=(last.draft.plan.joins + last.answer.symbols)[-LONGEST_RUN:] if last else (),
             goes_on=goes_on,
+            motif=self._motif,
             backing=Backing(timing=Timing.PHRASE),
             role=SOLO,
         )
 
-    def _as_a_call(self, phrase: Performance) -> Phrase:
-        """Its top line with its beats and chords, so that the next phrase can take it up."""
-        answer, notes, contexts = phrase.answer, [], []
-        for onset, stroke in zip(answer.onsets, answer.strokes, strict=False):
-            top, beat = max(stroke, key=lambda note: note.pitch), phrase.origin + onset
-            notes.append(top._replace(start=onset * answer.unit, end=top.end * answer.unit))
-            in_bar = beat - self._timeline.bar_at(beat).start
-            context = Context(beat - self._timeline.origin, in_bar=in_bar)
-            contexts.append(context.over(self._shared.harmony.at(beat + HAIR)))
-        return Phrase.of(notes, contexts=contexts)
+
+def _as_a_phrase(playing: Performance) -> Phrase | None:
+    """Its top line with its beats and chords, for the next phrase to take up."""
+    if not (request := playing.draft.request):
+        return None
+    answer, notes, contexts = playing.answer, [], []
+    for stroke in answer.strokes:
+        top = max(stroke, key=lambda note: note.pitch)
+        notes.append(top._replace(start=top.start * answer.unit, end=top.end * answer.unit))
+        beat = (request.backing.beat or 0) + top.start
+        context = Context(beat, in_bar=beat % request.style.bar)
+        contexts.append(context.over(request.backing.chord_at(top.start + HAIR)))
+    return Phrase.of(notes, contexts=contexts)

@@ -22,6 +22,7 @@ class Plan:
     is_hurried: bool = False  # it starts too soon after the call's last note to wait for that
     is_invitation: bool = False
     joins: tuple[int, ...] = ()  # the last top pitches of what it carries on
+    motif: Phrase | None = None  # its last phrase, which it may take up
     carried: Carried = Carried()  # noqa: RUF009
     goes_on: bool = False  # another answer is to carry it on
     backing: Backing = Backing()  # noqa: RUF009

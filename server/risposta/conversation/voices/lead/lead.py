@@ -202,11 +202,11 @@ class Lead:
     def set_loudness(self, loudness: float | None) -> None:
         self._line.loudness = loudness
 
-    def move_to(self, now: float, lowest: int, highest: int) -> None:
+    def move_to(self, now: float, lowest: int, highest: int, is_under_a_tune: bool) -> None:
         """Play the rest in another register."""
         if self.performance and (draft := self.performance.draft):
             backing = replace(draft.plan.backing, lowest=lowest, highest=highest)
-            draft.plan = replace(draft.plan, backing=backing)
+            draft.plan = replace(draft.plan, backing=backing, is_under_a_tune=is_under_a_tune)
             self._revise(now)
 
     def composed(self, request: Request, answer: Answer) -> None:
@@ -283,7 +283,7 @@ class Lead:
         return Request(
             memory, draft.call, style, seed, plan.joins, backing, plan.role,
             lean=self._lean(), course=course, theme=theme,
-            goes_on=plan.goes_on, carried=plan.carried,
+            motif=plan.motif, goes_on=plan.goes_on, carried=plan.carried,
         )  # fmt: skip
 
     def _lean(self) -> Lean:
@@ -302,7 +302,7 @@ class Lead:
         if not ((performance := self.performance) and (request := performance.draft.request)):
             return
         draft, beats = performance.draft, request.style.beats
-        since = max(performance.position(now), -draft.plan.backing.pick_up)
+        since = max(performance.reached(now), -draft.plan.backing.pick_up)
         backing = self._backing(draft.plan, performance.origin, beats, since)
         if backing != request.backing:
             draft.request = replace(request, backing=backing)

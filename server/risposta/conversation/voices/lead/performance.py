@@ -20,7 +20,7 @@ from .landing import LAG, LOOSE_REACH, landing_time, reach_of, tune_moves
 # Strokes are planned further apart than this. It holds when a stall or a clock would bunch them.
 LEAST_SPACING = 0.056
 _COMPOSING = 0.3  # seconds
-_LONGEST_WAIT = 2  # beats, for a tune to hold
+_LONGEST_WAIT = 3  # beats, for a tune to hold
 _LEGATO = 0.15  # beats
 _LONGEST_STALL = 0.4  # waiting for a new walk; after that, to catch up would be worse than to rest
 
@@ -79,6 +79,12 @@ class Performance(Voice[_Placed]):
     def position(self, now: float) -> float:
         now += self._early - self._drawn
         return (self._shared.timeline.beat_at(now) if self.answer.in_beats else now) - self.origin
+
+    def reached(self, now: float) -> float:
+        """Its position, or that of a note that is still waiting for the player."""
+        if self.has_begun_all or not self.draft.plan.may_wait:
+            return self.position(now)
+        return min(self.position(now), self.answer.onsets[self.played])
 
     def shares(self, channel: int) -> bool:
         return True
@@ -195,12 +201,10 @@ class Performance(Voice[_Placed]):
 
     def _held_until(self, end: float, index: int) -> float:
         """A note that leads into the next must last if that is waited for."""
-        is_legato = index + 1 < len(self.answer.strokes) and (
-            end > self.answer.onsets[index + 1] - _LEGATO
-        )
-        if not (is_legato and self.draft.plan.may_wait):
+        if not self.draft.plan.may_wait or index + 1 == len(self.answer.strokes):
             return end
-        return self.answer.onsets[index + 1] + 2 * LOOSE_REACH
+        following = self.answer.onsets[index + 1]
+        return following + 2 * LOOSE_REACH if end > following - _LEGATO else end
 
     def _begin_stroke(self, now: float) -> None:
         if self._unheeded and not self._make_fit(self._unheeded):
