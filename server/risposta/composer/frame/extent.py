@@ -12,6 +12,7 @@ from .models import HEAD
 from .places import Places
 
 _TRIMMED = 4  # beats; a longer phrase may lose its first, rather than wait for most of a bar
+_LEAST_BREATH = 0.4  # beats, unless the player took less
 _LAST_PHRASE = 2  # bars; with less left, a phrase runs on to the end of the solo
 _LIKELY = (2.0, 1.0, 1.0)  # that the call, or one of the turns before it, is the one to go by
 
@@ -66,7 +67,8 @@ def _phrase(request: Request, places: Places, beats: Beats, breath: float) -> Ex
     last, place = min(first + closing - opening, style.beats - 1), beats.stops[closing] - 1
     ends = beats.offsets[place] + places.held[place] / style.unit
     # The next will wait for its own place in the bar, so this errs on the short side.
-    after = max(1, int(ends + HAIR), int(ends + breath - style.bar / 2))
+    soonest = min(int(ends + breath + HAIR), math.ceil(ends + _LEAST_BREATH))
+    after = max(1, soonest, int(ends + breath - style.bar / 2))
     entry = first + float(beats.offsets[beats.starts[opening]])
     extent = Extent(entry, last, last + after, in_form - first)
     if places.has_a_motif:

@@ -21,7 +21,7 @@ _OFF_BEAT = 0.63  # where a soloist's lies; a drummer's is later
 _SPREAD = 0.1  # beats
 _ELSEWHERE = 0.5  # the share of notes that are triplets, sixteenths or adrift
 _BY_CHANCE = 5.0  # the log-likelihood that the best of so many tries has anyway
-_CLEARLY = 1.0  # by which it must beat the best straight beat
+_CLEARLY = 1.0  # by which it must beat a beat that does not swing
 
 
 def _template(*places: float) -> Floats:
@@ -38,7 +38,8 @@ def _turned(template: Floats) -> Floats:
     return found
 
 
-_SWUNG, _STRAIGHT = _turned(_template(0, _OFF_BEAT)), _turned(_template(0, 0.5))
+_SWUNG = _turned(_template(0, _OFF_BEAT))
+_RIVALS = [_turned(_template(0, off_beat)) for off_beat in (1 / 2, 3 / 4)]  # straight, and dotted
 
 
 def swung_beats(onsets: Floats) -> Floats | None:
@@ -48,7 +49,9 @@ def swung_beats(onsets: Floats) -> Floats | None:
     tried = onsets[:, None] * _TEMPOS
     phases = (tried * _PHASES).round().astype(np.int64) % _PHASES
     likelihood, tempo, shifts = _best(_SWUNG, phases)
-    if likelihood < _BY_CHANCE or likelihood < _best(_STRAIGHT, phases)[0] + _CLEARLY:
+    if likelihood < _BY_CHANCE:
+        return None
+    if any(likelihood < _best(rival, phases)[0] + _CLEARLY for rival in _RIVALS):
         return None
     middles = np.arange(len(shifts)) * _TOGETHER + (_TOGETHER - 1) / 2
     times = np.interp(middles, np.arange(len(onsets)), onsets)
