@@ -63,7 +63,7 @@ def next_passage(number: int, distances: Floats, rng: np.random.Generator) -> in
     left = np.arange(len(distances))[::-1]
     if left[number] and rng.random() > _JUMPS:
         return number + 1
-    runway = min(_RUNWAY, len(distances) - 1)
+    runway = min(_RUNWAY, max(len(distances) - 1, 1))
     cost = distances + _NO_RUNWAY * np.maximum(1 - left / runway, 0)
     cost[number] = np.inf
     return int((_CHANCE * rng.gumbel(size=len(cost)) - cost).argmax())

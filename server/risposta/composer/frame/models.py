@@ -57,6 +57,8 @@ def sources(corpus: Corpus, request: Request) -> tuple[Corpus, Ints, Ints]:
         return corpus, tunes, tunes
     corpus = corpus.after(own[: math.ceil(lack * len(own))])
     tunes = _tuneful(corpus, most_leaping)
+    if lack < 1 / 2:
+        return corpus, tunes, tunes
     # A plain head still lends its beats, but a solo that followed it would be no solo.
     return corpus, tunes, tunes[(tunes < len(corpus.own)) | _flows(corpus, tunes)]
 
