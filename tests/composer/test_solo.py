@@ -34,7 +34,7 @@ def steps(turn):
 @pytest.mark.long(quick=1)
 @pytest.mark.parametrize(
     ("scale", "chart"),
-    [(BLUES_SCALE, "C7"), (BLUES_SCALE, BLUES), (BLUES_SCALE, WANDERING), (PENTATONIC, POP)],
+    [(BLUES_SCALE, "C7"), (BLUES_SCALE, BLUES), (PENTATONIC, POP)],
 )
 def test_one_scale_over_every_chord_comes_back_as_that_scale(scale, chart):
     answers = [
@@ -42,6 +42,19 @@ def test_one_scale_over_every_chord_comes_back_as_that_scale(scale, chart):
     ]
     assert fmean(pitch in scale for pitch in answers) > 0.97
     assert all(answers.count(pitch) > len(answers) / len(scale) / 2 for pitch in scale)
+
+
+def test_over_changes_that_are_no_blues_it_leaves_that_scale_only_for_a_wrong_third():
+    kept, wrong = [], []
+    for fours in (Fours(in_one_scale(BLUES_SCALE), WANDERING, seed) for seed in range(3)):
+        for beat, pitch in fours.line:
+            chord = fours.chord_at(beat)
+            other_third = (chord.root + (4 if chord.has(chord.root + 3) else 3)) % 12
+            if other_third in BLUES_SCALE:
+                wrong.append(pitch % 12 == other_third and chord.has(chord.root + 3))
+            else:
+                kept.append(pitch % 12 in BLUES_SCALE)
+    assert fmean(kept) > 0.9 and len(wrong) > 50 and fmean(wrong) < 0.02
 
 
 @shows("players_scale")

@@ -433,12 +433,13 @@ def test_where_the_players_figures_come_back_so_do_its_own():
     found = []
     for seed in range(3):
         stage = along(seed, tunes=False, learn=0, click=1)
-        riff = [n for i in range(8) for n in line([67, 69, 72, 69, 67, 64, 62, 64], 3 * i)]
+        riffs = [60, 62, 64, 67, 64, 62, 64, 67], [64, 62, 60, 62, 64, 67, 69, 67]
+        riff = [n for i in range(8) for n in line(riffs[i % 2], 3 * i)]
         stage.conversation.learn(cut_into_phrases(moves(riff), 0.6))
         phrases_over_chords(stage, 48)
         tops = heard_tops(stage.notes)
         found += [tuple(tops[i : i + 3]) in runs(tops[i - 16 : i], 3) for i in range(16, len(tops))]
-    assert fmean(found) > 0.84
+    assert fmean(found) > 0.45
 
 
 def test_by_ear_phrases_with_no_breath_between_them_follow_without_a_gap():

@@ -1,6 +1,7 @@
 """The places cut into beats, rests included. An answer that keeps time is made of these."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...music.meter import HAIR
 from ..memory.chord_scale import Floats, Ints
@@ -73,11 +74,10 @@ class Beats:
         found: Floats = totals[self.stops] - totals[self.starts]
         return found
 
-    def recurrence(self, kinds: Floats, lag: int, is_with_the_call: bool = True) -> float:
+    def recurrence(self, kinds: Floats, lag: int, among: NDArray[np.bool_] | bool = True) -> float:
         """From 0 for chance to 1 for always: how often a beat is of the kind of `lag` before."""
         _, numbers = np.unique(kinds, return_inverse=True)
-        is_counted = (self.counts > 0) & (is_with_the_call | ~self.is_called)
-        later = np.flatnonzero((self.since >= lag) & is_counted)
+        later = np.flatnonzero((self.since >= lag) & (self.counts > 0) & among)
         sounding = numbers[self.counts > 0]
         chance = np.bincount(sounding)[numbers[later]] / len(sounding)
         same = numbers[later] == numbers[later - lag]

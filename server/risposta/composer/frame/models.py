@@ -34,7 +34,7 @@ _USUAL_BREATH = 0.7  # seconds, where the player's is not known
 _LONGEST_BREATH = 8.0  # seconds
 HEAD = 4  # notes, by which a phrase is known again
 _SAME_RHYTHM = 0.6  # in log₂ of each span
-_TAKES_UP_ANYWAY = 0.1  # the chance of that, where the player did not
+_TAKES_UP_ANYWAY = 0.03  # the chance of that, where the player did not
 
 
 class Model(NamedTuple):

@@ -31,6 +31,8 @@ _LEAVING = 0.25  # and in which it then leaves that
 _ECHO = 14.0  # what a beat of the call costs from there on
 _OPENING = 2  # bars of the player's chorus, with which a solo does not begin
 _SONG_LIKE = 0.4  # so often, the rhythm of a song's bar comes again
+_A_RIFF = 0.55  # and so often a riff's
+_FEW_NOTES = 0.5  # to a beat
 _ENOUGH_ELSE = 48  # strokes
 _WORN = 0.6  # what a beat costs that the answer has had already
 _ANY_FIGURE = 0.15  # for one that comes round all the same
@@ -69,16 +71,26 @@ class Progress:
         """From 0 to 1: how far the player, outside the call, goes on to new rhythms bar by bar."""
         beats = self.beats
         others = beats.counts[~beats.is_called].sum()
-        again = max(beats.recurrence(beats.rhythms, n * self.bar, False) for n in (1, 2))
+        again = max(beats.recurrence(beats.rhythms, n * self.bar, ~beats.is_called) for n in (1, 2))
         return min(max(2 - 2 * again / _SONG_LIKE, 0), 1) * min(others / _ENOUGH_ELSE, 1)
+
+    @cached_property
+    def plainness(self) -> float:
+        """From 0 to 1: how far the call is one idea, as a riff or a few notes are, and no line."""
+        beats = self.beats
+        if beats.counts[beats.is_called].sum() <= _FEW_NOTES * self.request.style.beats:
+            return 1.0
+        lags = 3, self.bar, 2 * self.bar
+        again = max(beats.recurrence(beats.rhythms, lag, beats.is_called) for lag in lags)
+        return min(max(2 * again / _A_RIFF - 1, 0), 1)
 
     @property
     def moves_on(self) -> float:
         """From 0 to 1: how far a turn should by now have left the call's idea for others."""
         if self.request.backing.timing is not Timing.TURN:
             return 0.0
-        through = self.beat / self.request.style.beats
-        return self.roving * float(np.clip((through - _STATED) / _LEAVING, 0, 1))
+        through = len(self.taken) / (len(self.taken) + self.until + 1)
+        return self.roving * self.plainness * float(np.clip((through - _STATED) / _LEAVING, 0, 1))
 
 
 BEAT = Stage[[Progress]]()

@@ -55,9 +55,9 @@ def long_context(brief: Brief, offers: Offers) -> Floats | None:
     return -offers.is_spare.astype(float) if brief.outline else None
 
 
-@OFFER.prefers(3.5)
+@OFFER.prefers(6.0)
 def own_figure_again(brief: Brief, offers: Offers) -> Floats | None:
-    """Along, where the player came back to a figure: the pitch that came next in its own line."""
+    """In phrases, where the player came back to a figure: what came next in its own line."""
     if not (brief.outline and brief.places.is_a_return[brief.path[offers.t]]):
         return None
     earlier = np.tile([-1, -2, *brief.joins], (len(offers.walks.path), 1))
