@@ -394,7 +394,7 @@ def test_a_knob_is_mapped_by_moving_it_and_saved_as_a_preset(jack, serve, visit)
         page.click("#save-preset")
     preset = load_file(download.value.path())
     values = dict(preset.values)
-    chart, anchors, mappings = (values.pop(name) for name in ("chart", "anchors", "mappings"))
+    chart, anchors, mappings = (values.pop(name) for name in ("chart", "anchors", "map"))
     assert values == {"gap": 0.4, "order": 8, "bank": "Zoë"}
     assert (str(chart), anchors.placed) == ("C | F#ø", ((-1, ("C", 67)),))
     assert [(str(control), a.text) for control, a in mappings.items()] == [("cc21", "order")]
