@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..memory.chord_scale import KINDS, OUTSIDE, TONE, ChordScale, Floats, Ints
-from ..memory.played_over import PlayedOver
 from .places import Places
 
 _FADING = 48  # notes, after which one counts for a third as much
@@ -54,8 +53,8 @@ class Habits:
         self._shunned = np.maximum(_log_ratio(expected + self._loyalty * counts.mean(), counts), 0)
         self._scale: Floats = counts / counts.sum()
         self._weights, self._roots = weights * self.is_known, (over.roots + homes) % 12
-        self._is_over_a_minor = 1 - (over.masks >> (over.roots + 4) % 12 & 1)
-        self._is_bluesy = self._plays_blue_thirds(over, homes, weights)
+        self._is_over_a_major = over.masks >> (over.roots + 4) % 12 & 1
+        self._is_bluesy = self._plays_blue_thirds(weights)
         self._worst_suited = float(((kinds != OUTSIDE) @ self._scale)[weights > 0.1].min())
 
     def loyalty(self, chord_scale: ChordScale) -> float:
@@ -77,7 +76,7 @@ class Habits:
         scale = self._scale
         if is_minor and not is_major:
             # A player who follows the chords has that note too, but only over others.
-            here = self._weights * (self._roots == chord_scale.root) * self._is_over_a_minor
+            here = self._weights * (self._roots == chord_scale.root) * (1 - self._is_over_a_major)
             dwells = here @ (self.classes == major) > _DWELLS * here.sum()
             is_their_way = dwells or self._loyalty > _LOYAL or not scale[minor]
             return major if is_their_way and scale[major] > _IN_THE_SCALE else None
@@ -85,11 +84,10 @@ class Habits:
         is_wrong = is_major and not is_minor and has_only_the_minor and not self._is_bluesy
         return minor if is_wrong else None
 
-    def _plays_blue_thirds(self, over: PlayedOver, homes: Ints, weights: Floats) -> bool:
+    def _plays_blue_thirds(self, weights: Floats) -> bool:
         """Whether their scale has the minor third of much of what they play over, as in a blues."""
-        is_major = over.masks >> (over.roots + 4) % 12 & 1
-        minor, major = (self._scale[(over.roots + homes + third) % 12] for third in (3, 4))
-        return bool(weights @ (is_major * (minor > major)) > _A_BLUES * weights.sum())
+        minor, major = (self._scale[(self._roots + third) % 12] for third in (3, 4))
+        return bool(weights @ (self._is_over_a_major * (minor > major)) > _A_BLUES * weights.sum())
 
     def _keeps_one_scale(self, is_a_tone: NDArray[np.bool_], weights: Floats) -> float:
         """Such a player leaves out notes of the chords, and plays others in their place."""
