@@ -84,20 +84,31 @@ def test_ports_lists_the_device_doctor_tries_it_and_the_demo_plays_on_it(jack, t
     doctor = "doctor", "--midi-api=none", "--memory=none", "--web=none", "--osc=0", "--sound"
     assert "ok    sound     JACK: default plays" in risposta(*doctor).stdout
     assert "FAULT sound     no audio device matches 'usb'" in risposta(*doctor, "usb").stdout
+    # At a period of 3 ms the server itself has gaps whenever a shared machine stalls.
+    subprocess.run([needs.program("jack_bufsize"), "4096"], check=True, capture_output=True)
     demo = risposta("demo", "--preset=band", "--set=tempo=300", "--sound", cwd=tmp_path)
     assert "playing through JACK: default" in demo.stdout and not demo.stderr
 
 
-@pytest.mark.parametrize("block", [0.005, 0.2])
+@pytest.mark.parametrize(("block", "gap"), [(0.005, 0.003), (0.015, 0.005), (0.2, 0.25)])
 @pytest.mark.parametrize("stalls", [0, 1, 3])
-def test_a_gap_is_a_lasting_delay_and_neither_a_late_request_nor_a_slow_clock(block, stalls):
+def test_a_gap_is_a_lasting_delay_and_neither_a_late_request_nor_a_slow_clock(block, gap, stalls):
     gaps, rng, lost = Gaps(), np.random.default_rng(0), 0.0
     for number in range(count := round(20 / block)):
         lost += 2 * (number == 1)  # an idle sink wakes
-        lost += 0.02 * (number in (count // 4, count // 2, 3 * count // 4)[:stalls])
+        lost += gap * (number in (count // 4, count // 2, 3 * count // 4)[:stalls])
         late = rng.uniform(0, block) * (number % 3 > 0)
         gaps.take(1.001 * number * block + lost + late, round(block * 48000))
     assert gaps.count == stalls
+
+
+def test_a_server_whose_period_is_not_the_block_has_no_gaps():
+    gaps, taken = Gaps(), 0
+    for period in range(1, 400):
+        while taken < 4096 * period:  # so it asks once in some periods, and twice in others
+            gaps.take(4096 * period / 48000, 3168)
+            taken += 3168
+    assert gaps.played > 30 and not gaps.count
 
 
 def test_a_dead_alsa_device_hides_neither_the_others_nor_the_default(tmp_path):

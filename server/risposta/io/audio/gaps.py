@@ -6,6 +6,7 @@ from ...sound.room import RATE
 
 _WINDOW = 0.25  # seconds; long enough that the device asks on time at least once in it
 _DRIFT = 0.008  # of a window; a sound server's clock wanders by less, and a gap is more
+_FEWEST_REQUESTS = 3  # in a window
 _WARM_UP = 0.5  # seconds of sound, in which a device fills its buffer and a sink wakes
 
 
@@ -29,8 +30,12 @@ class Gaps:
     def take(self, now: float, samples: int) -> None:
         """The device asks for so many."""
         if now >= self._window_ends:
-            window = max(_WINDOW, 3 * samples / RATE)
-            self._judge(shortest_gap=_DRIFT * window)
+            block = samples / RATE
+            window = max(_WINDOW, _FEWEST_REQUESTS * block)
+            # A server's own periods are seldom our blocks, so it asks up to a block late. The fewer
+            # the requests in a window, the later may be even the earliest of them.
+            uncertainty = block * _FEWEST_REQUESTS / (window / block)
+            self._judge(shortest_gap=max(_DRIFT * window, uncertainty))
             self._window_ends = now + window
         if self.is_warm:
             self._lag = min(self._lag, now - self.played)
