@@ -218,7 +218,7 @@ def test_respond_takes_tempo_and_meter_from_the_file_and_writes_them(count, valu
     assert heard[: 2 * len(clicks)] == clicks * 2
     written = [
         (at, m.copy(time=0))
-        for at, m in in_beats("player")
+        for at, m in in_beats("Risposta")
         if m.type in ("set_tempo", "time_signature")
     ]
     assert sorted(written, key=str) == sorted([(float(at), m) for at, m in metas], key=str)

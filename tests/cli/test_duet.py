@@ -47,6 +47,7 @@ def test_the_band_begins_with_the_file_and_has_a_track_a_channel_and_a_sound_for
     duet = duet_of("8f00904850 8740804800", "--preset=band", "--chart=Eb", "--set=groove=pop")
     channels = {name: {message[1] for message in messages} for name, messages in duet.items()}
     assert channels == {
+        "Risposta": set(),
         "player": {"3"},
         "answer": set(),
         "bass": {"1"},

@@ -81,7 +81,7 @@ RPN = [(0xB0, 101, 0), (0xB0, 100, 0), (0xB0, 6, 12), (0xB0, 101, 127), (0xB0, 1
     [
         [UP, DOWN] * 5 + [UP],
         [CENTRE, BENT, CENTRE, BENT, CENTRE],
-        [m for n in range(12) for m in (*RPN[:1], (0xB0, 100, n), *RPN[2:])],
+        [m for n in range(3, 15) for m in (*RPN[:1], (0xB0, 100, n), *RPN[2:])],
         [(0xB0, 96, 0)] * 6,
     ],
     ids=["bounce", "bend", "RPN", "increments"],

@@ -13,7 +13,7 @@ from mido.midifiles.meta import meta_charset
 from risposta.cli.main import main
 from risposta.daemon.options import read_options
 from risposta.io.files.duet import read_duet
-from risposta.io.files.midi_writing import Track, midi_bytes
+from risposta.io.files.midi_writing import Track, score_bytes
 from risposta.io.takes import folder as takes_folder
 from risposta.io.takes.folder import TakesFolder
 from risposta.io.takes.stretches import END, SILENCE, Stretches
@@ -116,6 +116,37 @@ def test_an_open_take_of_format_1_opens_whole(tmp_path):
     assert tracks["player"] == list(TUNE) and tracks["answer"] and tracks["drums"]
 
 
+def test_an_open_take_of_format_2_opens_whole(tmp_path):
+    shutil.copy(FIXTURE.with_name("take-v2.rows"), tmp_path / ".take-2026-12-25-120000.rows")
+    TakesFolder(tmp_path).finish()
+    player, _ = read_duet(tmp_path / "take-2026-12-25-120000.mid")
+    assert [note.pitch for note in player.notes] == TUNE
+    assert [gesture.message.hex()[2:] for gesture in player.gestures] == ["437f", "0060", "4300"]
+
+
+def test_a_finished_take_of_format_1_is_still_listed_and_played(tmp_path):
+    path = shutil.copy(FIXTURE.with_name("take-v1.mid"), tmp_path / "take-2026-12-25-120000.mid")
+    assert [take.path for take in TakesFolder(tmp_path).takes()] == [path]
+    tracks = tracks_of(path)
+    assert tracks["player"] == list(TUNE) and tracks["answer"] and tracks["drums"]
+
+
+def test_a_take_keeps_the_wheels_and_the_pedals_and_what_was_set_before_it(tmp_path):
+    stage = Recorded(tmp_path, mute=1)
+    for message in (0xB0, 101, 0), (0xB0, 100, 0), (0xB0, 6, 12), (0xB0, 2, 5), (0xB0, 2, 90):
+        stage.midi(*message)
+    stage.wait(100)
+    played = [(0x90, 60, 80), (0xE0, 0, 96), (0xB0, 66, 127), (0xB0, 67, 127), (0x80, 60, 0)]
+    for message in played:
+        stage.midi(*message)
+        stage.wait(0.1)
+    (path,) = stage.write()
+    written = [m.bytes()[1:] for m in mido.MidiFile(path) if not m.is_meta]
+    assert written[:4] == [[101, 0], [100, 0], [6, 12], [2, 90]]
+    assert written[4:8] == [list(message[1:]) for message in played[:4]]
+    assert sorted(written[8:]) == [[60, 0], [66, 0], [67, 0]]
+
+
 def test_the_oldest_go_first_but_never_a_kept_one_or_a_strangers_file(tmp_path):
     stage, made = Recorded(tmp_path, most_bytes=3 * 4096), []
     strangers = [tmp_path / "take-2001-01-01-000000.mid", tmp_path / "notes.txt"]
@@ -191,7 +222,8 @@ def test_a_file_that_is_saved_meanwhile_does_not_spoil_a_takes_words():
             yield 0.0, bytes([0x90, 60, 80])
             yield 2.0, bytes([0x80, 60, 0])
 
-    data = midi_bytes([Track("player", ending_another_save())], markers=[(1.0, "B\u266d \u00e9")])
+    tracks = [Track("player", ending_another_save())]
+    data = score_bytes(tracks, [(0.0, 120)], (), markers=[(1.0, "B\u266d \u00e9")])
     assert "B\u266d \u00e9".encode() in data
 
 

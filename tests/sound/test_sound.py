@@ -14,6 +14,7 @@ from risposta.sound.room import RATE
 from risposta.sound.voices import PARTS
 from tests.bench.kit import flatness
 from tests.io.files.midi_forms import END, smf
+from tests.io.files.test_one_reading import control, key, saved
 
 PITCHED = ("player", "answer", "chords", "bass")
 
@@ -198,3 +199,16 @@ def test_a_file_too_long_for_a_wav_is_refused_at_once(tmp_path, monkeypatch, cap
     )
     assert main(["respond", "in.mid", "-o", "out.wav"]) == 2
     assert "limited to 6 hours" in capsys.readouterr().err and not Path("out.wav").exists()
+
+
+def test_the_middle_pedal_holds_only_the_keys_that_were_down(tmp_path):
+    def level(*events):
+        given, written = saved(tmp_path / "in.mid", [*events, *key(84, 4, 5)]), tmp_path / "a.wav"
+        assert main(["respond", str(given), "-o", str(written), "--set", "mute=1"]) == 0
+        with wave.open(str(written)) as sound:
+            sound.setpos(2 * RATE)
+            return np.abs(np.frombuffer(sound.readframes(RATE // 4), "<i2")).max()
+
+    pedal = control(66, 127, 0.2) + control(66, 0, 3)
+    assert level(*key(48, 0, 0.3), *pedal) == pytest.approx(level(*key(48, 0, 3)), rel=0.01)
+    assert level(*key(48, 0.3, 0.5), *pedal) < level(*key(48, 0, 3)) / 100

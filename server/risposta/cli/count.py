@@ -5,9 +5,9 @@ from itertools import accumulate, cycle, pairwise
 
 from ..control.layers import Layers
 from ..control.settings import Settings
-from ..io.files.midi_reading import Recording
 from ..music.harmony import Chart
 from ..music.meter import MOST_BEATS, Bars, Meter
+from ..music.recording import Recording
 
 _SLACK = 0.02  # of a quarter note
 _MOST_BARS = 20_000  # whose own meters are kept to; after that the last goes on

@@ -19,7 +19,6 @@ from ..daemon.options import read_buffer, read_sound
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output
 from ..io.files.duet import part_messages
-from ..io.files.midi_reading import Recording
 from ..io.files.wav import Rendering
 from ..io.midi.choosing import Wiring, choose
 from ..io.midi.system import System
@@ -27,6 +26,7 @@ from ..io.midi.systems import read_api
 from ..io.midi.windows import millisecond_timers
 from ..music.midi import NOTE_OFF, kind_of
 from ..music.notes import Note
+from ..music.recording import Recording
 from ..music.roles import BASS, CHORDS, LEAD, PLAYER
 from ..session.start import Start
 from .demo_player import for_the_mode, through_the_arrangement

@@ -15,12 +15,12 @@ from ..errors import shown
 from ..io.files.access import check_output, write_whole
 from ..io.files.duet import duet_tracks
 from ..io.files.learning import files_in
-from ..io.files.midi_reading import Recording
-from ..io.files.midi_writing import as_messages, midi_bytes
+from ..io.files.midi_writing import as_messages, score_bytes
 from ..io.files.tempo_map import TempoMap
 from ..io.files.wav import Rendering, check_length, write_wav
-from ..music.midi import CONTROL, PROGRAM, RELEASING_KEYS, RESET, kind_of
+from ..music.midi import SUSTAIN, is_control
 from ..music.notes import moves
+from ..music.recording import Recording
 from ..music.roles import BAND, CLICK, LEAD
 from ..offline.clock import VirtualSession
 from ..session.start import Start, seed_for
@@ -92,22 +92,19 @@ def write_duet(
     for action in start.actions:
         session.take(action, "file")
 
-    # The file's reader has acted on the messages that end notes, so only a mapping needs those.
-    controls = [c for c in player.controls if not _is_one_of(c[1], *RELEASING_KEYS)]
-    played = [c for c in controls if not router.is_mapped(c[1])]
-    messages = [
-        (time, message)
-        for time, message in (player.controls if conversation.setup.mappings else ())
-        if kind_of(message) in (CONTROL, PROGRAM)
-        and (router.is_mapped(message) or not _is_one_of(message, RESET, *RELEASING_KEYS))
-    ]
-    messages += as_messages(moves(player.notes, player.pedal), conversation.settings.listen or 1)
+    # The file has been read already, so only a mapping needs its gestures.
+    played = [gesture for gesture in player.gestures if not router.is_mapped(gesture.message)]
     cues: list[tuple[float, Callable[[], None]]] = [
-        (time, partial(router.midi, time, data, "file")) for time, data in messages
+        (time, partial(router.point_out, time, message, "file"))
+        for time, _, message in (player.gestures if conversation.setup.mappings else ())
+        if len(message) <= 3 and not is_control(message, SUSTAIN)
     ]
+    keys = as_messages(moves(player.notes, player.pedal), conversation.settings.listen or 1)
+    cues += [(time, partial(router.midi, time, message, "file")) for time, message in keys]
+    last = max(time for time, _ in cues)
     if not (conversation.settings.rubato or conversation.mode.searches_for_a_pulse):
         cues += [(at, partial(timeline.set_tempo, at, bpm)) for at, bpm in count.tempos[1:]]
-    cues.append((max(time for time, _ in messages), conversation.end_the_input))
+    cues.append((last, conversation.end_the_input))
     session.run_through(with_progress(sorted(cues, key=itemgetter(0)), "answering"))
     session.finish()
 
@@ -116,14 +113,10 @@ def write_duet(
         sound = Rendering(player, parts, conversation.settings.volume)
         write_wav(output, sound.seconds, with_progress(sound, "making the sound"))
     else:
-        tracks = duet_tracks(replace(player, controls=played), parts)
+        tracks = duet_tracks(replace(player, gestures=played), parts)
         grid = count.written_tempos, count.written_meters, 0.0
         if has_left_the_count:
             played_to = TempoMap(list(session.recorder.beats), 0.0)
             grid = played_to.tempos, played_to.meters, played_to.origin
-        write_whole(output, midi_bytes(tracks, *grid))
+        write_whole(output, score_bytes(tracks, *grid))
     return parts
-
-
-def _is_one_of(message: bytes, *numbers: int) -> bool:
-    return kind_of(message) == CONTROL and message[1] in numbers

@@ -18,9 +18,10 @@ from ..errors import Refusal, quoted, unknown
 from ..io.files import presets as preset_files
 from ..io.files.charts import load_chart
 from ..io.files.learning import phrases_in_files, unstored_calls
-from ..io.files.midi_reading import Recording, read_performance
+from ..io.files.midi_reading import read_performance
 from ..io.files.presets import load_named
 from ..music.phrase import Phrase
+from ..music.recording import Recording
 from ..session.commands.table import COMMANDS, read_line, read_message
 from ..session.core import NO_PORTS
 from ..session.start import Start
@@ -92,7 +93,7 @@ def phrases_to_learn(start: Start) -> list[Phrase]:
 
 def phrases_to_import(start: Start) -> list[Phrase]:
     return phrases_in_files(
-        start.learn, start.settings.gap, say, partial(with_progress, doing="learning")
+        start.learn, start.settings, say, partial(with_progress, doing="learning")
     )
 
 

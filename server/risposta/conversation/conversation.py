@@ -127,7 +127,13 @@ class Conversation:
         elif note := self.listener.press(time, pitch, velocity, holder):
             note.may_be_an_echo = doubt
             self.conductor.hear(note)
-            self.listener.label(note, holder[0], self.mode.knows_the_beat)
+            self.listener.label(note, holder, self.mode.knows_the_beat)
+
+    def leave_to_the_player(self, channels: Iterable[int]) -> None:
+        """The band moves off them now, before a key can sound there with its program."""
+        if not self.listener.channels.issuperset(channels):
+            self.listener.channels.update(channels)
+            self.band.channels.check()
 
     def end_the_input(self) -> None:
         """What is open will be answered, and nothing more begun."""

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 
-from ..music.midi import BANK_SELECT, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
+from ..music.midi import BANK_SELECT, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, SOSTENUTO
 from ..music.phrase import Phrase
 from ..music.queue import Question
+from ..music.recording import Gesture, depth_of
 from ..music.roles import BAND, CLICK, LEAD
 from .reports import Effect, Json, OscMessage, Report
 
@@ -93,6 +94,7 @@ class Key(Report):
     pitch: int
     velocity: int
     source: str
+    channel: int = 0  # or none, if it did not come as MIDI
 
     def for_the_page(self) -> Json:
         return {
@@ -112,6 +114,22 @@ class Pedalled(Report):
 
     def for_the_page(self) -> Json:
         return {"type": "pedal", "depth": self.depth}
+
+
+@dataclass(frozen=True)
+class Gestured(Report):
+    """The player has moved a pedal, a wheel or anything else that is no note."""
+
+    gesture: Gesture
+
+    @property
+    def middle_pedal(self) -> int | None:
+        """Its depth, if this moves it."""
+        return depth_of(self.gesture.message, SOSTENUTO)
+
+    def for_the_page(self) -> Json | None:
+        depth = self.middle_pedal
+        return None if depth is None else {"type": "sostenuto", "depth": depth}
 
 
 @dataclass(frozen=True)

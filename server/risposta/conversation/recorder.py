@@ -5,11 +5,15 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..music.meter import Beat
-from ..music.notes import Note, Pedal
+from ..music.midi import HOLDING_PEDALS, is_control
+from ..music.notes import Note
+from ..music.recording import Gesture, control_of
 from ..music.roles import PLAYER
 from .conductor.standing import SectionChanged, StepChanged
-from .effects import Key, Pedalled, Program, Sound
+from .effects import Gestured, Key, Program, Sound
 from .reports import Effect
+
+_GESTURES_A_NOTE = 4  # that are kept, where the notes are limited
 
 
 class Played(NamedTuple):
@@ -40,7 +44,11 @@ class Recorder:
         self._beat_of = beat_of
         self.beats: deque[Beat] = deque(maxlen=most_notes and 4 * most_notes)  # that had notes
         self._finished = defaultdict[str, deque[Note]](lambda: deque(maxlen=most_notes))
-        self.pedal: deque[Pedal] = deque(maxlen=most_notes)
+        self._key_channels: deque[int] = deque(maxlen=most_notes)  # of the player's finished notes
+        self._open_channels: dict[int, int] = {}  # and of the others, by pitch
+        self._gestures: deque[Gesture] = deque(maxlen=most_notes and _GESTURES_A_NOTE * most_notes)
+        self._standing: dict[tuple[int, bytes], Gesture] = {}  # the last of those that have gone
+        self._pedals: dict[tuple[int, bytes], Gesture] = {}  # the last move of each
         self.marks: deque[tuple[float, str]] = deque(maxlen=most_notes)  # sections and steps
         self._open: dict[tuple[str, int], tuple[float, int]] = {}  # by part and pitch
         self._channels: dict[str, int] = {}  # by part
@@ -51,8 +59,8 @@ class Recorder:
             self._record_a_note(effect, now)
         elif isinstance(effect, Program):
             self._programs[effect.channel] = effect.number
-        elif isinstance(effect, Pedalled):
-            self.pedal.append(Pedal(effect.time, effect.depth))
+        elif isinstance(effect, Gestured):
+            self._record_a_gesture(effect.gesture)
         elif mark := mark_of(effect):
             self.marks.append((now, mark))
 
@@ -63,10 +71,21 @@ class Recorder:
         if struck := self._open.pop((part, effect.pitch), None):
             start, velocity = struck
             self._finished[part].append(Note(start, max(time, start), effect.pitch, velocity))
+            if part == PLAYER:
+                self._key_channels.append(self._open_channels[effect.pitch])
+        if isinstance(effect, Key):
+            self._open_channels[effect.pitch] = effect.channel
         if effect.velocity and not (isinstance(effect, Sound) and effect.is_audition):
             self._open[part, effect.pitch] = time, effect.velocity
             if self._beat_of:
                 self._mark(self._beat_of(time))
+
+    def _record_a_gesture(self, gesture: Gesture) -> None:
+        if len(self._gestures) == self._gestures.maxlen:
+            self._standing[control_of(self._gestures[0])] = self._gestures[0]
+        self._gestures.append(gesture)
+        if is_control(gesture.message, *HOLDING_PEDALS):
+            self._pedals[control_of(gesture)] = gesture
 
     def _mark(self, beat: Beat) -> None:
         if self.beats and beat.time < self.beats[-1].time + beat.seconds / 2:
@@ -80,6 +99,20 @@ class Recorder:
             for (owner, pitch), (start, velocity) in self._open.items()
             if owner == part
         ]
+
+    def keys(self, now: float) -> list[tuple[Note, int]]:
+        """The player's notes, each with its channel."""
+        still_down = [self._open_channels[pitch] for part, pitch in self._open if part == PLAYER]
+        return list(zip(self.notes(PLAYER, now), [*self._key_channels, *still_down], strict=True))
+
+    def gestures(self, now: float) -> list[Gesture]:
+        """The player's. A pedal that is still down comes up at `now`."""
+        lifts = [
+            Gesture(max(time, now), channel, message[:2] + bytes(1))
+            for time, channel, message in self._pedals.values()
+            if message[2]
+        ]
+        return [*self._standing.values(), *self._gestures, *lifts]
 
     def parts(self, now: float, names: Sequence[str], channel: int) -> list[Played]:
         """The first is on `channel` whether or not it has played; the others only if they have."""

@@ -58,7 +58,7 @@ class Librarian:
     async def learn_file(self, name: str, data: bytes) -> str:
         settings, memory = self._conversation.settings, self._memory
         learned = await phrases_in(
-            name, data, settings.gap, settings.keep, lambda done: self._emit(Learning(name, done))
+            name, data, settings, lambda done: self._emit(Learning(name, done))
         )
         if not self._is_in_use(settings.bank):
             raise Refusal(f"the bank changed while {name} was being read; drop it again")

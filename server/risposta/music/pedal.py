@@ -1,9 +1,10 @@
-"""How long the sustain pedal lets a note ring after its key comes up."""
+"""How long the pedals let a note ring after its key comes up."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
+from .midi import PEDAL_DOWN
 from .notes import Note, Pedal
 
 # Seconds that a released note lasts, by the pedal's depth. Half-pedals damp slowly, and many
@@ -38,3 +39,27 @@ def _along(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
     """On the straight lines through these points, between which `x` lies."""
     i = bisect_right(xs, x)
     return ys[i - 1] + (ys[i] - ys[i - 1]) * (x - xs[i - 1]) / (xs[i] - xs[i - 1])
+
+
+class Sostenuto:
+    """The middle pedal, which holds just the keys that were down as it was pressed."""
+
+    def __init__(self) -> None:
+        self._down: set[int] = set()
+        self._caught: set[int] | None = None  # while it is pressed
+
+    def holds_back(self, pitch: int, velocity: int) -> bool:
+        """A key goes down or up. Whether that is a release which must wait for the pedal."""
+        if velocity:
+            self._down.add(pitch)
+            return False
+        self._down.discard(pitch)
+        return pitch in (self._caught or ())
+
+    def move(self, depth: int) -> list[int]:
+        """The pitches that are released by this."""
+        if depth >= PEDAL_DOWN:
+            self._caught = set(self._down) if self._caught is None else self._caught
+            return []
+        caught, self._caught = self._caught or set(), None
+        return sorted(caught - self._down)

@@ -20,10 +20,10 @@ from ..errors import Refusal, quoted, shown, unknown
 from ..io.files.access import check_output, write_whole
 from ..io.files.duet import recorded_duet
 from ..io.files.learning import phrases_in_files, unstored_calls
-from ..io.files.midi_reading import Recording
 from ..io.files.wav import Rendering, write_wav
 from ..music.notes import Note, moves
-from ..music.roles import BAND, CLICK, LEAD, PLAYER
+from ..music.recording import Recording
+from ..music.roles import BAND, CLICK, LEAD
 from ..session.commands import read_line, read_message
 from ..session.start import seed_for
 from .answer import Answer
@@ -71,11 +71,11 @@ class Session(VirtualSession):
 
     def learn(self, music: str | os.PathLike[str] | Iterable[NoteLike]) -> None:
         """From a MIDI file, a folder of them, or notes. They are cut into phrases at silences."""
-        gap = self.conversation.settings.gap
+        settings = self.conversation.settings
         if isinstance(music, str | os.PathLike):
-            phrases = phrases_in_files([os.fspath(music)], gap, log.warning)
+            phrases = phrases_in_files([os.fspath(music)], settings, log.warning)
         else:
-            phrases = cut_into_phrases(moves(checked_notes(music)), gap)
+            phrases = cut_into_phrases(moves(checked_notes(music)), settings.gap)
         if not (calls := unstored_calls(phrases)):
             raise Refusal(
                 "there are no notes to learn; give notes, a MIDI file or a folder of them"
@@ -157,7 +157,7 @@ class Session(VirtualSession):
             raise Refusal("nothing has been played yet; call respond, or play and run")
         check_output(output)
         if suffix == ".wav":
-            player = Recording(self.recorder.notes(PLAYER, self.now), list(self.recorder.pedal))
+            player = Recording.of(self.recorder.keys(self.now), self.recorder.gestures(self.now))
             parts = self.recorder.parts(self.now, (LEAD, *BAND, CLICK), settings.channel)
             sound = Rendering(player, parts, settings.volume)
             write_wav(output, sound.seconds, sound)

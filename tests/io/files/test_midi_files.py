@@ -8,7 +8,7 @@ import pytest
 
 from risposta.errors import Refusal
 from risposta.io.files.midi_reading import MOST_BYTES, read_performance
-from risposta.io.files.midi_writing import Track, as_messages, midi_bytes
+from risposta.io.files.midi_writing import Track, as_messages, midi_bytes, score_bytes
 from risposta.music.notes import Note, Pedal, moves
 from tests import needs
 from tests.io.files.midi_forms import CLEAN, END, FORMS, SCALE, smf
@@ -91,13 +91,16 @@ def test_real_performances_read_as_mido_reads_them():
 
 
 def test_what_is_written_reads_back_even_across_hours(read):
-    notes, pedal = (
-        [Note(0.5, 1, 60, 80), Note(1, 2, 60, 1), Note(50000, 50001, 0, 127)],
-        [Pedal(1, 53)],
-    )
-    data = midi_bytes(
-        [Track("player", as_messages(moves(notes, pedal), 1))], [(0, 100), (1, 77.7), (5000, 140)]
-    )
+    notes = [Note(0.5, 1, 60, 80), Note(1, 2, 60, 1), Note(50000, 50001, 21, 127)]
+    pedal = [Pedal(1, 53)]
+    data = midi_bytes([Track("player", as_messages(moves(notes, pedal), 1))])
     assert mido.MidiFile(file=io.BytesIO(data)).length == pytest.approx(50001)
     assert read(data).notes == [pytest.approx(note) for note in notes]
     assert read(data).pedal == [pytest.approx(pedal[0])]
+
+
+def test_a_long_score_keeps_time_through_many_changes_of_tempo(read):
+    notes = [Note(at, at + 1, 60, 80) for at in range(0, 7200, 450)]
+    tempos = [(at * 0.731, 90 + at % 7 * 11.3) for at in range(9000)]
+    data = score_bytes([Track("player", as_messages(moves(notes), 1))], tempos, ())
+    assert read(data).notes == [pytest.approx(note, abs=0.001) for note in notes]

@@ -36,11 +36,11 @@ BANKS = ("default", "Anna", "Bob")
 
 def pitches_for(number):
     """Each call has a number, which its two notes spell."""
-    return [20 + number // 40, 60 + number % 40]
+    return [21 + number // 40, 60 + number % 40]
 
 
 def number_of(notes):
-    return (notes[0].pitch - 20) * 40 + notes[1].pitch - 60
+    return (notes[0].pitch - 21) * 40 + notes[1].pitch - 60
 
 
 @dataclass

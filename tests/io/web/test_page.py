@@ -25,6 +25,7 @@ from tests.composer.pianist import WALTZ, four_bars
 from tests.control.test_chart_exports import SONGS, chord, measures, zipped
 from tests.io.files.midi_forms import CLEAN
 from tests.io.web.test_uploads import many_phrases
+from tests.listener import Listener
 from tests.live import KEYS_NEVER_STICK, ON_JACK, end, eventually, free_port, patched
 from tests.sound.test_sound import sound_of
 from tests.stage import OTHER_TUNE, TUNE
@@ -51,6 +52,10 @@ COUNT_MOVES = """() => {
   window.moves = 0;
   const parse = JSON.parse;
   JSON.parse = (text) => { window.moves += text.split('"moved"').length - 1; return parse(text); };
+}"""
+COUNT_RELEASES = """() => {
+  window.releases = 0;
+  AudioBufferSourceNode.prototype.stop = () => { window.releases += 1; };
 }"""
 NOTE_PROGRESS = """() => {
   window.said = [];
@@ -417,6 +422,7 @@ def test_mapping_by_moving_tells_the_kind_of_control(jack, serve, visit):
             jack.send([0xB0, number, value])
             eventually(lambda seen=seen: page.evaluate("moves") > seen)
             page.clock.run_for(wait)
+        page.clock.run_for(150)  # in which a key might have followed
         return page.locator("#map-list button").last
 
     for action, number, moves, form in [
@@ -434,6 +440,50 @@ def test_mapping_by_moving_tells_the_kind_of_control(jack, serve, visit):
         expect(mapped(action, number, *moves)).to_have_text(f"cc{number}{form}: {action} ✕")
     assert station.ask("tempo") == 120
     eventually(lambda: [m for _, m in jack.heard if m[:2] == [0xB0, 64]][-2:] == SUSTAIN_LIFTED)
+
+
+def test_mapping_by_moving_passes_over_what_only_comes_before_a_key_or_a_program(
+    jack, serve, visit
+):
+    station = serve(*ON_JACK, "--web", 0)
+    page = visit(station)
+    for action, control, messages in [
+        ("stop", "note48", [[0xB0, 88, 37], [0x90, 48, 80], [0x80, 48, 0]]),
+        ("again", "program5", [[0xB0, 0, 121], [0xB0, 32, 3], [0xC0, 5]]),
+        ("order", "cc88", [[0xB0, 88, 30], [0xB0, 88, 40]]),
+        ("answer", "cc67", [[0xB0, 67, 127], [0xB0, 67, 0]]),
+    ]:
+        page.fill("#map-action", action)
+        page.click("#map-learn")
+        station.ask("order")  # so the daemon has had time to hear that a control is awaited
+        for message in messages:
+            jack.send(message)
+        expect(page.locator("#map-list button").last).to_have_text(f"{control}: {action} ✕")
+    assert page.locator("#map-list button").count() == 4 and not station.reports("heard")
+    jack.send([0xB0, 88, 127])
+    expect(page.locator("#set-order")).to_have_value("8")
+
+
+def test_the_middle_pedal_holds_a_note_on_the_page_and_in_the_built_in_sound(jack, serve, visit):
+    station = serve(*ON_JACK, "--web", 0, "--sound", "--set", "mute=1")
+    eventually(lambda: "sound through JACK" in station.log)
+    page = visit(station)
+    page.check("#sound")
+    page.evaluate(COUNT_RELEASES)
+    with Listener(jack) as listener:
+        for message in (
+            [0x90, 48, 100],
+            [0xB0, 66, 127],
+            [0x80, 48, 0],
+            [0x90, 96, 1],
+            [0x80, 96, 0],
+        ):
+            jack.send(message)
+        eventually(lambda: page.evaluate("[tones, releases]") == [2, 1])
+        eventually(lambda: np.count_nonzero(listener.samples()) > 2 * 48000)  # past the room's ring
+        assert np.abs(listener.samples()[-4800:]).max() > 0.01
+        jack.send([0xB0, 66, 0])
+        eventually(lambda: page.evaluate("releases") == 2)
 
 
 def test_a_large_file_shows_its_progress(serve, visit, tmp_path):

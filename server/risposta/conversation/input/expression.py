@@ -37,6 +37,10 @@ class Expression:
         if (wanted := self._wanted(message)) == message or wanted != self._sent.get(address):
             self._send(wanted)
 
+    def is_in_use(self, channel: int) -> bool:
+        """Whether a key is down on it, or a note of Risposta's sounds there or has just ended."""
+        return channel in self._playing or channel in self._lent_until
+
     def is_out_of_breath(self, message: bytes) -> bool:
         return _is_breath(message) and message[2] < _FAINT
 

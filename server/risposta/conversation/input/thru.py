@@ -10,13 +10,14 @@ from ...music.midi import (
     MODULATION,
     NOTE_OFF,
     NOTE_ON,
+    PROGRAM,
     RELEASING_KEYS,
     RESET,
     address_of,
     channel_of,
     kind_of,
 )
-from ..effects import Emit, Pass, Sound
+from ..effects import Emit, Pass, Program, Sound
 from .expression import Expression
 
 
@@ -33,11 +34,18 @@ class Thru:
     def __init__(self, emit: Emit) -> None:
         self._emit, self._expression = emit, Expression(emit)
         self._holds: dict[Hold, None] = {}  # in the order that they began
+        self._programs: dict[int, int] = {}  # that the player chose, by channel
+        self._left_by_the_band: set[int] = set()  # channels that still have its sound
         self.deadline, self.advance = self._expression.deadline, self._expression.advance
 
     def send(self, message: bytes, source: str) -> None:
         kind, hold = kind_of(message), Hold(source, address_of(message))
         if kind == NOTE_ON and message[2]:
+            if channel_of(message) in self._left_by_the_band:
+                self._restore_the_program(channel_of(message))
+            if any(held.address == hold.address for held in self._holds):
+                # It will get one release, and some synthesizers want one for each strike.
+                self._emit(Pass(self._expression.at_rest(hold.address)))
             self._holds[hold] = None
             self._expression.key_down(channel_of(message))
             self._emit(Pass(message))
@@ -60,15 +68,34 @@ class Thru:
         """A note of the answer is about to be sent."""
         self._expression.answer_sounds(sound)
 
+    def hear_of(self, program: Program) -> None:
+        """The band has taken a channel, or has left its sound on one."""
+        if program.number is None:
+            self._left_by_the_band.add(program.channel)
+        else:
+            self._left_by_the_band.discard(program.channel)
+
     def let_go(self, which: Callable[[Hold], bool] = lambda hold: True) -> None:
         for hold in list(filter(which, self._holds)):
             self._end(hold, self._expression.at_rest(hold.address))
+
+    def _restore_the_program(self, channel: int) -> None:
+        """The player's own, or else the one that a synthesizer begins with."""
+        self._left_by_the_band.remove(channel)
+        latest = next(reversed(self._programs.values()), 0)
+        for message in Program(channel, self._programs.get(channel, latest)).messages:
+            self._emit(Pass(message))
 
     def _control(self, message: bytes, hold: Hold) -> None:
         kind, number, channel = kind_of(message), message[1], channel_of(message)
         if kind == CONTROL and number in RELEASING_KEYS:  # which some synthesizers ignore
             keys = NOTE_OFF + channel - 1
             self.let_go(lambda held: (held.source, held.address[0]) == (hold.source, keys))
+            if self._expression.is_in_use(channel):  # and the others would end our notes too
+                return
+        elif kind == PROGRAM:
+            self._programs[channel] = number
+            self._left_by_the_band.discard(channel)
         elif kind == CONTROL and number == RESET:
             self._expression.reset(channel)
         if kind == BEND or (kind == CONTROL and number in (*HOLDING_PEDALS, MODULATION)):

@@ -119,9 +119,9 @@ class Listener:
             self._pedal_until = math.inf
         return note
 
-    def label(self, note: HeardNote, source: str, knows_the_beat: bool) -> None:
+    def label(self, note: HeardNote, holder: Holder, knows_the_beat: bool) -> None:
         """Once the conductor has heard it, since a first note says where the bars are."""
-        self._emit(Key(note.start, note.pitch, note.velocity, source))
+        self._emit(Key(note.start, note.pitch, note.velocity, *holder))
         split = note.split = self._setup.settings.split
         note.beat = self._timeline.beat_at(note.start)
         note.bar = self._timeline.bar_at(note.beat + HAIR).start
@@ -145,7 +145,14 @@ class Listener:
             note.holders.remove(holder)
             if not note.holders:
                 self._end(note, time)
-                self._emit(Key(time, pitch, 0, holder[0]))
+                self._emit(Key(time, pitch, 0, *holder))
+
+    def hold_on(self, time: float, pitch: int) -> None:
+        """It turns out that the key was down until now. Only an open call can still be mended."""
+        for note in self.call.notes[: -_KEPT - 1 : -1]:
+            if note.pitch == pitch:
+                self.call.lengthen(note, time)
+                return
 
     def release_keys(self, time: float, source: str | None = None, channel: int = 0) -> None:
         """A keyboard or a page has gone, or has said that all its notes are off."""

@@ -81,6 +81,11 @@ class OpenPhrase:
         if not note.is_ghost or self._completes_a_run(note):
             self.quiet_since = max(self.quiet_since, note.end)
 
+    def lengthen(self, note: HeardNote, end: float) -> None:
+        if note.end < end:
+            note.end, self.quiet_since = end, max(self.quiet_since, end)
+            self.version += 1
+
     def cut_off(self, time: float) -> None:
         """The phrase is about to end, so for it the keys that are down come up now."""
         for note in sorted(self.held, key=_START):

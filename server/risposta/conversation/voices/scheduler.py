@@ -36,10 +36,14 @@ class Scheduler:
         for pitch, note in list(voice.held.items()):
             if (due := voice.time_of(note.end)) <= now + _INSTANT:
                 self.release(voice, min(due, now), [pitch])
+        starting: list[tuple[Sound, P]] = []
         while voice.coming and (due := voice.time_of(voice.coming[0].at)) <= now + _INSTANT:
             if found := voice.sound_for(voice.coming.popleft(), min(due, now), now):
                 sound, note = found
                 voice.held[sound.pitch] = note
+                starting.append(found)
+        for sound, note in starting:
+            if voice.held.get(sound.pitch) is note:  # a later one may have ended it already
                 self._strike(sound, voice.shares(sound.channel), voice.gives_way)
 
     def release(self, voice: Voice[P], time: float, pitches: Iterable[int]) -> None:

@@ -9,10 +9,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ...conversation.effects import Key, Panic, Pedalled, Sound
+from ...conversation.effects import Gestured, Key, Panic, Pedalled, Sound
 from ...conversation.reports import Effect
 from ...conversation.setup_reports import SettingChanged
 from ...errors import Fault
+from ...music.pedal import Sostenuto
 from ...music.roles import PLAYER
 from ...sound.voices import PARTS
 from ..child import Child
@@ -90,7 +91,7 @@ class AudioEdge:
         self.device: str | None = None  # that is playing
         self.has_tried = asyncio.Event()
         self._cause = ""  # of there being no sound, once that has been reported
-        self._pedal, self._gaps = 0, 0
+        self._pedal, self._sostenuto, self._gaps = 0, Sostenuto(), 0
         self._warnings = Allowance(burst=1, per_second=1 / 60)
 
     def faults(self, is_the_only_sound: bool) -> Iterator[Fault]:
@@ -111,8 +112,11 @@ class AudioEdge:
         match effect:
             case Sound(part, due, pitch, velocity):
                 self._send(NOTE, part, pitch, velocity, due + self._clock_offset + STEADYING)
-            case Key(_, pitch, velocity):
+            case Key(_, pitch, velocity) if not self._sostenuto.holds_back(pitch, velocity):
                 self._send(NOTE, PLAYER, pitch, velocity)
+            case Gestured(middle_pedal=int(depth)):
+                for pitch in self._sostenuto.move(depth):
+                    self._send(NOTE, PLAYER, pitch, 0)
             case Pedalled(_, depth):
                 self._pedal = depth
                 self._send(PEDAL, value=depth)

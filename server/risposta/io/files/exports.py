@@ -14,7 +14,8 @@ from typing import TypeVar
 
 from ...music.notes import Move, Note, Pedal, moves
 from ...music.phrase import IMPORTED, Phrase
-from .midi_reading import EXPORT_TRACK, Recording
+from ...music.recording import Recording
+from .midi_reading import EXPORT_TRACK
 from .midi_writing import Timed, Track, as_messages, midi_bytes
 from .smf import META, OWN_EVENT, SEQUENCER
 

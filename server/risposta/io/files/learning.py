@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from ...control.settings import Settings
 from ...conversation.listening.cutting import cut_into_phrases
 from ...conversation.listening.phrases import MOST_NOTES
 from ...conversation.memory import newest
@@ -30,17 +31,17 @@ class Learned(NamedTuple):
     warning: str
 
 
-def all_phrases_in(path: Path, gap: float | str) -> Learned:
+def all_phrases_in(path: Path, gap: float | str, listen: int = 0) -> Learned:
     """With any themes and accompaniment, if it is a bank's export. Raises `Refusal`."""
     try:
         data = read_to_learn(path)
     except Refusal as refusal:
         raise Refusal(f"{shown(path)}: {refusal}") from None
-    reading = Reading()
+    reading = Reading(listen)
     reading.read(shown(path), lambda: data)
     played = reading.performance()
     phrases = exported_phrases(played) or _keyed(
-        cut_into_phrases(moves(played.notes, played.pedal), gap), data
+        cut_into_phrases(moves(played.notes, played.pedal), gap), data, reading.listen
     )
     return Learned(phrases, sum([phrase.size for phrase in phrases]), reading.warning)
 
@@ -53,7 +54,7 @@ def files_in(places: Iterable[str]) -> list[tuple[Path, list[Path]]]:
 
 def phrases_in_files(
     places: Iterable[str],
-    gap: float | str,
+    settings: Settings,
     say: Callable[[str], None],
     with_progress: Callable[[list[tuple[Path, bool]]], Iterable[tuple[Path, bool]]] = iter,
 ) -> list[Phrase]:
@@ -65,7 +66,7 @@ def phrases_in_files(
         found += [(path, path == place) for path in files]
     for path, is_named in with_progress(found):
         try:
-            learned = all_phrases_in(path, gap)
+            learned = all_phrases_in(path, settings.gap, settings.listen)
         except Refusal as refusal:
             if is_named:
                 raise
@@ -82,12 +83,10 @@ def unstored_calls(phrases: Iterable[Phrase]) -> list[Phrase]:
     return [phrase._replace(key=None) for phrase in phrases if phrase.is_a_call]
 
 
-async def phrases_in(
-    name: str, data: bytes, gap: float | str, keep: int, report: Progress
-) -> Learned:
+async def phrases_in(name: str, data: bytes, settings: Settings, report: Progress) -> Learned:
     """The newest `keep` chords' worth; `report` is told what share is done. Raises `Refusal`."""
     failure = f"{name} could not be read to its end; try a smaller file"
-    return await run_apart(partial(_cut, name, data, gap, keep), failure, report)
+    return await run_apart(partial(_cut, name, data, settings), failure, report)
 
 
 def _reported(played: Iterator[Move], count: int, tell_progress: Progress) -> Iterator[Move]:
@@ -96,8 +95,8 @@ def _reported(played: Iterator[Move], count: int, tell_progress: Progress) -> It
         yield from islice(played, _MOVES_A_REPORT)
 
 
-def _cut(name: str, data: bytes, gap: float | str, keep: int, tell_progress: Progress) -> Learned:
-    reading = Reading()
+def _cut(name: str, data: bytes, settings: Settings, tell_progress: Progress) -> Learned:
+    reading, gap, keep = Reading(settings.listen), settings.gap, settings.keep
     reading.read(name, lambda: data, lambda share: tell_progress(_READING_SHARE * share))
     exported = exported_phrases(reading.performance()) if reading.has_labels else []
     first, phrases = 0, tuple(phrase for phrase in exported if phrase.is_a_call)
@@ -105,7 +104,7 @@ def _cut(name: str, data: bytes, gap: float | str, keep: int, tell_progress: Pro
         # Only the end is kept, so only that is cut; the phrase that it breaks into is one too many.
         first = reading.start_of_last(keep + 1, MOST_NOTES)
         played = _reported(*reading.moves_from(first), tell_progress)
-        phrases = tuple(_keyed(cut_into_phrases(played, gap), data))
+        phrases = tuple(_keyed(cut_into_phrases(played, gap), data, reading.listen))
     if not (kept := newest(phrases, keep)):
         raise Refusal(f"{name} holds only brushed keys, too soft and short to learn; use another")
     chords, warnings = sum([phrase.size for phrase in kept]), [reading.warning]
@@ -114,7 +113,9 @@ def _cut(name: str, data: bytes, gap: float | str, keep: int, tell_progress: Pro
     return Learned(list(kept), chords, "; ".join(filter(None, warnings)))
 
 
-def _keyed(phrases: Sequence[Phrase], data: bytes) -> list[Phrase]:
-    """The same file gets the same keys, counted from its end, so it is never held twice."""
+def _keyed(phrases: Sequence[Phrase], data: bytes, listen: int) -> list[Phrase]:
+    """The same channels of a file get the same keys, counted from its end, and are held once."""
+    if listen:
+        data += bytes([listen])
     last_key = int.from_bytes(sha256(data).digest()[:8]) >> 2 | IMPORTED
     return [p._replace(key=last_key + at) for at, p in enumerate(phrases, 1 - len(phrases))]

@@ -3,19 +3,20 @@
 import heapq
 import os
 import re
-from array import array
-from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from itertools import repeat
+from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 
 from ...errors import Refusal, shown
-from ...music.midi import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, RELEASING_KEYS, SUSTAIN, SYSEX
+from ...music.midi import NOTE_OFF, NOTE_ON, RELEASING_KEYS, SUSTAIN, SYSEX, is_control
 from ...music.notes import STROKE_WINDOW, Move, Note, Pedal, moves
+from ...music.pedals import Pedals
+from ...music.recording import Cables, Gesture, Recording, depth_of
+from ...music.roles import LEAD, PLAYER
 from .access import read_bounded
+from .file_notes import FileNotes
 from .smf import META, METER, OWN_EVENT, SEQUENCER, TEMPO, Smf, parse
 
 MOST_BYTES = 8 * 2**20
@@ -24,27 +25,12 @@ EXPORT_TRACK = "archive"  # the first in a bank's export, which is learned at an
 
 _SUFFIXES = {".mid", ".midi", ".rmi", ".smf", ".kar"}
 _EXPORT_HEAD = re.compile(rb"MThd.{10}MTrk.{4}\x00\xff\x03\x07" + EXPORT_TRACK.encode(), re.S)
-_DRUM_CHANNEL = DRUM_CHANNEL - 1
-_UNRELEASED_SECONDS = 0.5, 2.0  # the least and most that a note with no release lasts
 _LABEL = bytes([SEQUENCER]) + OWN_EVENT
-_XG_ON = b"\x4c\x00\x00\x7e"  # in Yamaha's system exclusive
-_GS_PART = b"\x42\x12\x40"  # in Roland's, which can make a channel a drum kit
 _EVENTS_A_REPORT = 100_000
 _THICKEST = 8  # notes a chord, on average, in the end of a file
-
-
-@dataclass
-class Recording:
-    """What was played, in order of time."""
-
-    notes: list[Note] = field(default_factory=list)
-    pedal: list[Pedal] = field(default_factory=list)
-    warning: str = ""
-    channels: bytes = b""  # of each note, from 1
-    controls: list[tuple[float, bytes]] = field(default_factory=list)  # all but notes and sustain
-    tempos: list[tuple[float, float]] = field(default_factory=list)  # quarter notes a minute
-    meters: list[tuple[float, int, int]] = field(default_factory=list)
-    labels: list[tuple[float, bytes]] = field(default_factory=list)  # Risposta's own events
+_MOST_PORTS = 256  # and any more are taken for the last
+# Short notes under C2, far below all else on their channel, may be keyswitches or a bass.
+_DOUBTFUL_BELOW, _DOUBTFUL_GAP, _DOUBTFUL_SECONDS = 36, 19, 0.13
 
 
 def midi_files_in(folder: Path) -> list[Path]:
@@ -79,39 +65,30 @@ def is_an_export(data: bytes) -> bool:
     return bool(_EXPORT_HEAD.match(data))
 
 
+def is_ours(data: bytes, smf: Smf) -> bool:
+    """Whether it is an export or a duet, whose channels are not those of the player's rig."""
+    return is_an_export(data) or {PLAYER, LEAD} <= {track.name for track in smf.tracks[:3]}
+
+
 class Reading:
-    """A file's notes and pedal in packed columns, which take a tenth of the room of a list."""
+    """One pass through a file."""
 
     def __init__(self, listen: int = 0, is_thorough: bool = False) -> None:
-        """Only a thorough one, which is for playing, keeps other controls, tempos and meters."""
-        self._listen, self._is_thorough, self._rest = listen, is_thorough, Recording()
+        """Only a thorough one, which is for playing, keeps gestures, tempos and meters."""
+        self.listen, self._is_thorough, self._rest = listen, is_thorough, Recording()
         self.warning = ""
-        self._starts, self._ends, self._pedal_times = array("d"), array("d"), array("d")
-        self._pitches, self._velocities = bytearray(), bytearray()
-        self._channels, self._depths = bytearray(), bytearray()
-        self._held: list[dict[int, list[int]]] = [{} for _ in range(16)]  # by pitch, oldest first
+        self.notes, self._pedals, self._cables = FileNotes(), Pedals(), Cables()
+        self.takes_every_key = False  # as a note, on any channel, since Risposta wrote them
 
     def read(
         self, name: str, data: Callable[[], bytes], report: Callable[[float], None] = lambda _: None
     ) -> None:
         """`report` is told now and then what share is done. Raises `Refusal`."""
         try:
-            self._perform(smf := parse(content := data()), report)
-            if not self._starts and self._listen:
-                raise Refusal(f"it holds no notes on channel {self._listen}; change listen")
-            if not self._starts:
-                cause = "it is cut short or damaged before its first note" * smf.is_damaged
-                raise Refusal(cause or "it holds no notes (drums are left out); use another file")
-            has_a_limit = self._is_thorough or not is_an_export(content)
-            if has_a_limit and max(self._ends) > MOST_HOURS * 3600:
-                raise Refusal(f"it lasts over the limit of {MOST_HOURS} hours; split it")
+            warnings = self._read(data(), report)
         except Refusal as refusal:
             raise Refusal(f"{name}: {refusal}") from None
-        if smf.is_damaged:
-            self.warning = (
-                f"{name} is truncated or damaged; "
-                f"using the {len(self._starts):,} notes that it holds"
-            )
+        self.warning = "; ".join(f"{name} {warning}" for warning in warnings)
 
     @property
     def has_labels(self) -> bool:
@@ -119,95 +96,139 @@ class Reading:
 
     def start_of_last(self, chords: int, notes: int) -> int:
         """The index of a note from which there are at least so many of each, if there are."""
-        first, onset = len(self._starts), float("inf")
+        starts = self.notes.starts
+        first, onset = len(starts), float("inf")
         earliest = max(0, first - notes - _THICKEST * chords)
-        while first > earliest and (chords > 0 or len(self._starts) - first < notes):
+        while first > earliest and (chords > 0 or len(starts) - first < notes):
             first -= 1
-            if onset - self._starts[first] >= STROKE_WINDOW:
-                onset, chords = self._starts[first], chords - 1
+            if onset - starts[first] >= STROKE_WINDOW:
+                onset, chords = starts[first], chords - 1
         return first
 
     def moves_from(self, first: int) -> tuple[Iterator[Move], int]:
-        """The playing from the note with this index on, and how many moves that is."""
-        keys = moves(self._notes_from(first))
-        since = max(0, bisect_left(self._pedal_times, self._starts[first]) - 1)
-        pedal = map(Move, self._pedal_times[since:], repeat(None), self._depths[since:])
-        return heapq.merge(pedal, keys, key=itemgetter(0)), len(keys) + len(self._depths) - since
+        """The playing from the note with this index on, and at most how many moves that is."""
+        notes, pedal = self._heard(first, self.notes.starts[first])
+        keys, pedalling = moves(notes), (Move(time, None, depth) for time, depth in pedal)
+        return heapq.merge(pedalling, keys, key=itemgetter(0)), len(keys) + len(self._pedals)
 
     def performance(self) -> Recording:
-        pedal = list(map(Pedal, self._pedal_times, self._depths))
-        notes, channels = list(self._notes_from(0)), bytes(self._channels)
+        notes, pedal = self._heard(0, 0.0)
+        keys = zip(self.notes.since(0), self.notes.channels, strict=True)
+        played = list(keys) if self._is_thorough else []
         return replace(
-            self._rest, notes=notes, pedal=pedal, warning=self.warning, channels=channels
+            self._rest, notes=notes, pedal=list(pedal), keys=played, warning=self.warning
         )
 
-    def _notes_from(self, first: int) -> Iterator[Note]:
-        columns = self._starts, self._ends, self._pitches, self._velocities
-        return map(Note, *(column[first:] for column in columns))
-
-    def _perform(self, smf: Smf, report: Callable[[float], None]) -> None:
-        drums, time, listen, depths = _Drums(), 0.0, self._listen, [0] * 16
-        for count, (time, status, data) in enumerate(_timed(smf), 1):
+    def perform(self, smf: Smf, report: Callable[[float], None] = lambda _: None) -> None:
+        ports: dict[bytes, int] = {}  # the number before each one's first channel
+        time = 0.0
+        for count, (time, status, data, port) in enumerate(_timed(smf), 1):
             if not count % _EVENTS_A_REPORT:
                 report(smf.share_read)
-            kind, channel = status & 0xF0, status & 15
-            if kind > NOTE_ON:
-                drums.watch(status, data)
-                if self._is_thorough:
-                    self._keep(time, status, data)
-                elif status == META and data.startswith(_LABEL):
-                    self._rest.labels.append((time, data.removeprefix(_LABEL)))
-            unheard = channel + 1 != listen if listen else channel in drums.channels
-            if kind not in (NOTE_ON, NOTE_OFF, CONTROL) or unheard or data[0] > 127:
+            if status == META:
+                self._hear_meta(time, data)
                 continue
-            if kind == NOTE_ON and data[1]:
-                self._strike(time, channel, data[0], min(data[1], 127))
-            elif kind != CONTROL:
-                self._release(time, self._held[channel].get(data[0], []))
-            elif data[0] == SUSTAIN:
-                depths[channel] = min(data[1], 127)
-                self._pedal_times.append(time)
-                self._depths.append(max(depths))
-            elif data[0] in RELEASING_KEYS:
-                for waiting in filter(None, self._held[channel].values()):
-                    self._ends[waiting[-1]] = time
-                self._held[channel].clear()
-        least, most = _UNRELEASED_SECONDS
-        for index, end in enumerate(self._ends):
-            if end < 0:
-                start = self._starts[index]
-                self._ends[index] = min(time if time > start else start + least, start + most)
+            if port not in ports:
+                ports[port] = 16 * min(len(ports), _MOST_PORTS - 1)
+            channel = ports[port] + (status & 15) + 1
+            if status == SYSEX:
+                self._cables.of(channel)[0].hear_system_exclusive(data)
+            elif status < SYSEX and data[0] < 128:
+                if data[-1] > 127:
+                    data = data[:1] + b"\x7f"
+                if status & 0xF0 in (NOTE_OFF, NOTE_ON):
+                    self._hear_a_key(time, channel, status, data)
+                else:
+                    self._hear_a_control(time, channel, bytes([status]) + data)
+        self.notes.finish(time)
 
-    def _strike(self, time: float, channel: int, pitch: int, velocity: int) -> None:
-        waiting = self._held[channel].setdefault(pitch, [])
-        if waiting:  # one release may follow two strikes; the older must then not last for ever
-            self._ends[older := waiting[-1]] = time
-            waiting[:] = [older] * (self._starts[older] < time)
-        waiting.append(len(self._starts))
-        self._starts.append(time)
-        self._ends.append(-1.0)
-        self._pitches.append(pitch)
-        self._velocities.append(velocity)
-        self._channels.append(channel + 1)
+    def _read(self, content: bytes, report: Callable[[float], None]) -> list[str]:
+        """Gives what there is to warn of."""
+        smf, warnings = parse(content), []
+        is_to_be_learned = not self._is_thorough
+        self.takes_every_key = is_an_export(content)
+        if is_to_be_learned and is_ours(content, smf):
+            self.listen = 0
+        self.perform(smf, report)
+        if is_to_be_learned and self.listen and not self.notes:  # it was made on another rig
+            wanted, self.listen, self._pedals, self._cables = self.listen, 0, Pedals(), Cables()
+            self.perform(smf, report)
+            if len(set(self.notes.channels)) > 1:
+                warnings.append(
+                    f"has no notes on channel {wanted}, so all its channels are learned; "
+                    "to learn one, set listen to it"
+                )
+        if not self.notes:
+            raise Refusal(self._why_it_is_empty(smf))
+        has_a_limit = self._is_thorough or not is_an_export(content)
+        if has_a_limit and max(self.notes.ends) > MOST_HOURS * 3600:
+            raise Refusal(f"it lasts over the limit of {MOST_HOURS} hours; split it")
+        if smf.is_damaged:
+            count = len(self.notes)
+            warnings.append(f"is truncated or damaged; using the {count:,} notes that it holds")
+        if not self.takes_every_key and _may_have_keyswitches(self.notes):
+            warnings.append(
+                "has short notes far under its tune, which are taken for music; if they are "
+                "keyswitches, delete them or move them below A0"
+            )
+        return warnings
 
-    def _release(self, time: float, waiting: list[int]) -> None:
-        # Some writers put a note's release after the next strike on the same tick.
-        if len(waiting) == 2 and self._starts[waiting[1]] == time:
-            del waiting[0]
-        elif waiting:
-            self._ends[waiting[-1]] = time
-            waiting.clear()
+    def _why_it_is_empty(self, smf: Smf) -> str:
+        if self.listen:
+            return f"it holds no notes on channel {self.listen}; change listen"
+        if smf.is_damaged:
+            return "it is cut short or damaged before its first note"
+        return "it holds no notes (drums and keys under A0 are left out); use another file"
 
-    def _keep(self, time: float, status: int, data: bytes) -> None:
-        if status == META and data[0] == TEMPO:
+    def _heard(self, first: int, since: float) -> tuple[list[Note], Iterator[Pedal]]:
+        notes, channels = list(self.notes.since(first)), self.notes.channels[first:]
+        return self._pedals.heard_with(notes, channels, self._cables.instrument_on, since)
+
+    def _hear_a_key(self, time: float, channel: int, status: int, data: bytes) -> None:
+        (cable, number), (key, velocity) = self._cables.of(channel), data
+        is_heard = self.takes_every_key or cable.is_heard(number, self.listen)
+        pitch = key if self.takes_every_key else cable.pitch_of(number, key)
+        if status & 0xF0 == NOTE_OFF or not velocity:
+            self.notes.release(time, channel, key)
+        elif is_heard and pitch is not None:
+            self.notes.strike(time, channel, key, pitch, velocity)
+        if is_heard and pitch is None and self._is_thorough:
+            self._rest.gestures.append(Gesture(time, channel, bytes([status]) + data))
+
+    def _hear_a_control(self, time: float, channel: int, message: bytes) -> None:
+        cable, number = self._cables.of(channel)
+        if (kept := cable.hear(message)) and self._is_thorough:
+            self._rest.gestures.append(Gesture(time, channel, kept))
+        if is_control(message, *RELEASING_KEYS):
+            self.notes.release_all(time, channel)
+        elif (depth := depth_of(message, SUSTAIN)) is not None:
+            is_a_move = message[1] == SUSTAIN or self._pedals.is_down(channel)
+            if is_a_move and cable.is_heard(number, self.listen):
+                self._pedals.add(time, channel, depth)
+
+    def _hear_meta(self, time: float, data: bytes) -> None:
+        if data.startswith(_LABEL):
+            self._rest.labels.append((time, data.removeprefix(_LABEL)))
+        elif self._is_thorough and data[0] == TEMPO:
             self._rest.tempos.append((time, 60e6 / int.from_bytes(data[1:4])))
-        elif status == META and data[0] == METER and len(data) > 2 and data[1] and data[2] < 7:
+        elif self._is_thorough and data[0] == METER and len(data) > 2 and data[1] and data[2] < 7:
             self._rest.meters.append((time, data[1], 2 ** data[2]))
-        elif status < SYSEX and max(data) < 128 and (status & 0xF0, data[0]) != (CONTROL, SUSTAIN):
-            self._rest.controls.append((time, bytes([status]) + data))
 
 
-def _timed(smf: Smf) -> Iterator[tuple[float, int, bytes]]:
+def _may_have_keyswitches(notes: FileNotes) -> bool:
+    if min(notes.pitches) >= _DOUBTFUL_BELOW:
+        return False
+    highest_low: dict[int, int] = {}  # by channel
+    lowest_other: dict[int, int] = {}
+    for (start, end, pitch, _), channel in zip(notes.since(0), notes.channels, strict=True):
+        if pitch < _DOUBTFUL_BELOW and end - start < _DOUBTFUL_SECONDS:
+            highest_low[channel] = max(pitch, highest_low.get(channel, 0))
+        else:
+            lowest_other[channel] = min(pitch, lowest_other.get(channel, 127))
+    return any(lowest_other.get(c, 0) - low >= _DOUBTFUL_GAP for c, low in highest_low.items())
+
+
+def _timed(smf: Smf) -> Iterator[tuple[float, int, bytes, bytes]]:
     """Every event in order, with its time in place of its tick."""
     time = 0.0
     for together in [[track] for track in smf.tracks] if smf.sequential else [smf.tracks]:
@@ -217,33 +238,12 @@ def _timed(smf: Smf) -> Iterator[tuple[float, int, bytes]]:
         else:
             tick_seconds = 0.5 / smf.division
         origin, origin_tick = time, 0
-        for tick, status, data in heapq.merge(*(t.events() for t in together), key=itemgetter(0)):
+        events = heapq.merge(*(track.events() for track in together), key=itemgetter(0))
+        for tick, status, data, port in events:
             time = origin + (tick - origin_tick) * tick_seconds
             if status != META or data[0] != TEMPO:
-                yield time, status, data
+                yield time, status, data, port
             elif not by_frames and len(data) > 3 and (microseconds := int.from_bytes(data[1:4])):
                 origin, origin_tick = time, tick
                 tick_seconds = microseconds / 1e6 / smf.division
-                yield time, status, data
-
-
-class _Drums:
-    """Channel 10, and the channels that GM2, XG or GS messages turn into kits."""
-
-    def __init__(self) -> None:
-        self.channels, self._banks = {_DRUM_CHANNEL}, {120}
-        self._parts: set[int] = set()
-
-    def watch(self, status: int, data: bytes) -> None:
-        if status == SYSEX and data[2:6] == _XG_ON:
-            self._banks |= {126, 127}
-        elif status == SYSEX and data[2:5] == _GS_PART and data[6:7] == b"\x15" and data[7:8]:
-            part = data[5] & 15  # GS counts channel 10 first
-            channel = part - (part <= _DRUM_CHANNEL) if part else _DRUM_CHANNEL
-            self._parts = self._parts | {channel} if data[7] else self._parts - {channel}
-            self._set(channel, data[7] > 0)
-        elif status & 0xF0 == CONTROL and data[0] == 0 and status & 15 != _DRUM_CHANNEL:
-            self._set(status & 15, data[1] in self._banks or status & 15 in self._parts)
-
-    def _set(self, channel: int, drums: bool) -> None:
-        (self.channels.add if drums else self.channels.discard)(channel)
+                yield time, status, data, port

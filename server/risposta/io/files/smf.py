@@ -8,12 +8,15 @@ import struct
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from ...errors import Refusal
 from ...music.midi import BEND, PROGRAM, SYSEX
 
 META = 0xFF
 ESCAPE = 0xF7
+NAME = 0x03  # of a track
+PORTS = (0x09, 0x21)  # by which a track says where it plays: a device's name, or a number
 TEMPO = 0x51
 METER = 0x58
 END_OF_TRACK = 0x2F
@@ -24,8 +27,8 @@ _MOST_TRACKS = 65_535  # that a header can count
 _WRAPPER_BYTES = 4096  # RIFF and MacBinary put a header of their own first
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 
-# A tick, a status byte and the data; for a meta event, that is its type and then its content.
-Event = tuple[int, int, bytes]
+# A tick, a status byte, the data and the port. A meta event's data is its type and its content.
+Event = tuple[int, int, bytes, bytes]
 
 
 @dataclass
@@ -37,10 +40,18 @@ class Chunk:
     at: int = 0
     has_end_mark: bool = False
     is_whole: bool = False  # no event was broken off
+    is_muted: bool = False  # so only its meta events are read
+
+    @property
+    def name(self) -> str:
+        """If it has one before it plays anything."""
+        heading = takewhile(lambda event: event[1] == META, Chunk(self.body).events())
+        return next((d[1:].decode("latin-1") for _, _, d, _ in heading if d[0] == NAME), "")
 
     def events(self) -> Iterator[Event]:
         body, length = self.body, len(self.body)
         at = tick = running = 0
+        port = b""
         try:
             while at < length:
                 if (delta := body[at]) < 0x80:
@@ -57,7 +68,7 @@ class Chunk:
                     size, running = 1 if PROGRAM <= status < BEND else 2, status
                 elif status == META and body[at] == END_OF_TRACK:
                     self.has_end_mark = True
-                    yield tick, status, body[at : at + 1]
+                    yield tick, status, body[at : at + 1], port
                     break
                 elif status in (META, SYSEX, ESCAPE):
                     kind = body[at : at + (status == META)]
@@ -67,7 +78,10 @@ class Chunk:
                 self.at = end = at + size
                 if end > length:
                     return
-                yield tick, status, kind + body[at:end]
+                if kind and kind[0] in PORTS:
+                    port = body[at:end].strip(b"\0")
+                if kind or not self.is_muted:
+                    yield tick, status, kind + body[at:end], port
                 at = end
         except IndexError:
             return

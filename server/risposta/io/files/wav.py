@@ -10,11 +10,11 @@ from pathlib import Path
 from ...conversation.recorder import Played
 from ...errors import Refusal
 from ...music.notes import moves
+from ...music.recording import Recording
 from ...music.roles import PLAYER
 from ...sound.mixer import Cue, as_bytes, rendered
 from ...sound.room import RATE
 from .access import writing
-from .midi_reading import Recording
 
 MOST_HOURS = 6  # a WAV file holds 4 GiB
 _RINGING = 2.5  # seconds after the last note
@@ -25,8 +25,10 @@ class Rendering:
 
     def __init__(self, player: Recording, parts: Sequence[Played], volume: float) -> None:
         notes = [*player.notes, *(note for part in parts for note in part.notes)]
-        self._player, self._parts, self._volume = player, parts, volume
-        self._last = max(note.end for note in notes)
+        self._parts, self._volume, played = parts, volume, list(player.sounding_moves())
+        releases = [move.time for move in played if move.pitch is not None]
+        self._last = max([*releases, *(note.end for note in notes)])
+        self._keys = [move for move in played if move.time < self._last + 1]
         self.seconds = self._last + _RINGING
         check_length(self.seconds)
 
@@ -34,8 +36,7 @@ class Rendering:
         return math.ceil(self.seconds)
 
     def __iter__(self) -> Iterator[bytes]:
-        pedal = [move for move in self._player.pedal if move.time < self._last + 1]
-        played = [(PLAYER, moves(self._player.notes, pedal))]
+        played = [(PLAYER, self._keys)]
         played += [(part.part, moves(part.notes)) for part in self._parts]
         cues = [
             [Cue(time, part, pitch, value) for time, pitch, value in own] for part, own in played

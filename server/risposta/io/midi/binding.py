@@ -79,7 +79,7 @@ class Client:
                 package.MidiIn(code, name, _QUEUE) if receives else package.MidiOut(code, name)
             )
             if receives:
-                self._raw.ignore_types(sysex=True, timing=False, active_sense=True)
+                self._raw.ignore_types(sysex=False, timing=False, active_sense=True)
 
     def count(self) -> int:
         with _faults():

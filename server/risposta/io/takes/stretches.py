@@ -4,15 +4,17 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ...conversation.effects import Key, Pedalled, Program, Sound
+from ...conversation.effects import Gestured, Key, Program, Sound
 from ...conversation.recorder import Recorder, mark_of
 from ...conversation.reports import Answering, Changed, Effect
 from ...music.meter import Beat
+from ...music.midi import SUSTAIN, control
+from ...music.recording import Gesture, control_of
 from ...music.roles import CLICK, LEAD
 from ..files.duet import recorded_duet
 
 SILENCE = 30.0  # seconds, which end a take
-LABEL = "Risposta take 1"  # in each file, with the version of its format
+LABEL = "Risposta take 2"  # in each file, with the version of its format
 _LONGEST = 3600.0  # seconds, after which another take goes on
 _MOST_ROWS = 200_000
 
@@ -27,7 +29,7 @@ class Stretches:
         self._beat_of = beat_of
         self._rows: list[Row] = []  # that have not been taken yet
         self._lead_up: list[Row] = []  # that are part of a take only if playing follows
-        self._standing: dict[object, Row] = {}  # the programs and the pedal that a take begins with
+        self._standing: dict[object, Row] = {}  # the programs and controls that a take begins with
         self._sounding: set[tuple[str, int]] = set()
         self._began: float | None = None
         self._count, self._last = 0, -math.inf  # of the open take's rows, and its last playing
@@ -36,8 +38,8 @@ class Stretches:
 
     def tell(self, effect: Effect, now: float) -> None:
         match effect:
-            case Key(time, pitch, velocity):
-                self._note(["key", time, "", pitch, velocity], is_playing=True)
+            case Key(time, pitch, velocity, _, channel):
+                self._note(["key", time, "", pitch, velocity, channel], is_playing=True)
             case Sound(part, _, pitch, velocity, channel, is_audition=False) if part != CLICK:
                 is_playing = not (self._is_inviting and part == LEAD)
                 self._note(["note", now, part, pitch, velocity, channel], is_playing)
@@ -45,8 +47,9 @@ class Stretches:
                 self._is_inviting = is_inviting
                 if is_inviting:
                     self._lead_up, self._beat = [], None
-            case Pedalled(time, depth):
-                self._stand("pedal", ["pedal", time, depth])
+            case Gestured(gesture):
+                time, channel, message = gesture
+                self._stand(control_of(gesture), ["gesture", time, channel, message.hex()])
             case Program(channel, number):
                 self._stand(channel, ["program", now, channel, number])
             case Changed() if mark := mark_of(effect):
@@ -62,6 +65,7 @@ class Stretches:
         self._standing[name] = row
         if self._began is not None:
             self._rows.append(row)
+            self._count += 1
 
     def _note(self, row: Row, is_playing: bool) -> None:
         _, time, part, pitch, velocity, *_ = row
@@ -100,11 +104,15 @@ def duet_of(rows: Iterable[Row]) -> bytes | None:
             beats[:] = [Beat(time, *values)]
         elif kind == "mark":
             recorder.marks.append((time, values[0]))
-        elif kind in ("pedal", "program"):
-            recorder.record(Pedalled(time, *values) if kind == "pedal" else Program(*values), time)
+        elif kind == "program":
+            recorder.record(Program(*values), time)
+        elif kind == "gesture":
+            recorder.record(Gestured(Gesture(time, values[0], bytes.fromhex(values[1]))), time)
+        elif kind == "pedal":  # which is all that format 1 has of them
+            recorder.record(Gestured(Gesture(time, 0, control(1, SUSTAIN, *values))), time)
         elif beats:
             part, pitch, velocity, *more = values
             note = Sound(part, time, pitch, velocity, *more) if part else None
-            recorder.record(note or Key(time, pitch, velocity, ""), time)
+            recorder.record(note or Key(time, pitch, velocity, "", *more), time)
             last, channel = max(last, time), more[0] if part == LEAD else channel
     return recorded_duet(recorder, beats[0], last, channel, LABEL)() if recorder.beats else None

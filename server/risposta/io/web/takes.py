@@ -76,7 +76,7 @@ def _moves_in(path: Path) -> str:
     """Rows of time, part, pitch and velocity. The pedal has no pitch."""
     player, parts = read_duet(path)
     played = [
-        (PLAYER, moves(player.notes, player.pedal)),
+        (PLAYER, list(player.sounding_moves())),
         *((p.part, moves(p.notes)) for p in parts),
     ]
     rows = [(round(at, 3), part, pitch, value) for part, own in played for at, pitch, value in own]

@@ -61,5 +61,8 @@ class BandChannels:
         channels = [channel for channel in _CHANNELS if channel >= settings.band_channel]
         free = [channel for channel in channels if not self.is_shared(channel)]
         steps_aside = settings.band_channel == Settings.band_channel
+        if settings.thru and self._players.intersection(channels[: len(PITCHED_BAND)]):
+            # It may be MPE or a guitar, whose next notes will come on the next channels.
+            free = free[-len(PITCHED_BAND) :]
         channels = free if steps_aside and len(free) >= len(PITCHED_BAND) else channels
         return channels[list(PITCHED_BAND).index(part) % len(channels)]

@@ -123,6 +123,7 @@ const handlers = {
   band: ({ part, pitch, velocity }) => voice(part, pitch, velocity),
   click: ({ pitch, velocity }) => voice("click", pitch, velocity),
   pedal: ({ depth }) => sound.pedal(depth),
+  sostenuto: ({ depth }) => sound.sostenuto(depth),
   answer: showAnswer,
   moved: controlMoved,
   memory: memoryChanged,

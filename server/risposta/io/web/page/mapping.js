@@ -7,6 +7,7 @@ import { send, sendQuietly } from "./link.js";
 const HINT = "A command, a setting for a knob, or a setting with its value, such as mode trade.";
 const CUES = ["cue next", "cue out", "cue vamp", "skip", "skip -1", "mark", "recall"];
 const WATCHING_MS = 10_000;
+const PRELUDE_MS = 120;
 let table = {}, actions = [];
 // While a control is being mapped: its action, then the control, its moves and its form so far.
 let job = null;
@@ -46,14 +47,22 @@ export function offerActions(presets) {
 const drawActions = whenChanged((all) => byId("map-actions").replaceChildren(...all.map((action) => new Option(action))));
 
 export function controlMoved({ control, value }) {
+  // A key may come just after its fine velocity, and a program just after its bank.
+  if (job?.mayBeAPrelude && !control.startsWith("cc")) Object.assign(job, { control, moves: [], mayBeAPrelude: false });
   if (!job || (job.control ?? control) !== control) return;
   // A 0 may be a release, or the bank select before a program change, so it picks no control.
   if (!job.control && !value) return void job.zeros.add(control);
-  if (!job.control) awaitAControl(false);
+  const mine = job, again = () => mine === job && decide();
+  if (!job.control && control.startsWith("cc")) {
+    job.mayBeAPrelude = true;
+    after("map prelude", PRELUDE_MS, () => {
+      mine.mayBeAPrelude = false;
+      again();
+    });
+  }
   job.control = control;
   job.moves.push({ value, time: performance.now() });
-  const mine = job, again = () => mine === job && decide();
-  decide();
+  if (!job.mayBeAPrelude) decide();
   after("map tap", TAP_MS + 50, again);
   after("map turn", SETTLING_MS + 50, again);
   after("map end", WATCHING_MS, () => mine === job && finish());
@@ -61,6 +70,7 @@ export function controlMoved({ control, value }) {
 
 function decide() {
   const { action, control, moves, zeros } = job, now = performance.now();
+  awaitAControl(false);
   const setting = Object.hasOwn(table, action.toLowerCase()) && table[action.toLowerCase()];
   const hasChoices = setting && (setting.low === null || (setting.whole && setting.high === 1));
   let [form, isSure] = ["", true];

@@ -10,7 +10,8 @@ const PEDAL_DOWN = 64;
 const VELOCITY_STEP = 6; // velocities this near share one rendering
 const ROOM = { seconds: 0.9, level: 0.1 };
 
-const sounding = new Map(), pedalled = new Set(), kept = new Map();
+const sounding = new Map(), pedalled = new Set(), kept = new Map(), keysDown = new Set();
+let caught = null; // the keys that the middle pedal holds, while it is pressed
 let context, mix, master, book, volume = 0.8, isPedalling = false;
 
 fetch("voices.json").then((reply) => reply.json()).then((found) => { book = found; });
@@ -36,6 +37,8 @@ export function setVolume(level) {
 
 export function play(part, pitch, velocity) {
   const name = `${part} ${pitch}`;
+  if (part === "player") keysDown[velocity ? "add" : "delete"](pitch);
+  if (!velocity && part === "player" && caught?.has(pitch)) return;
   if (!velocity && part === "player" && isPedalling) return pedalled.add(name);
   release(name, velocity ? STEALING : book?.damping);
   if (!velocity || !book || context?.state !== "running") return;
@@ -55,8 +58,15 @@ export function pedal(depth) {
   if (!isPedalling) [...pedalled].forEach((name) => release(name, book?.damping));
 }
 
+export function sostenuto(depth) {
+  if (depth >= PEDAL_DOWN) return void (caught ??= new Set(keysDown));
+  const pitches = [...(caught ?? [])].filter((pitch) => !keysDown.has(pitch));
+  caught = null;
+  pitches.forEach((pitch) => play("player", pitch, 0));
+}
+
 export function silence() {
-  isPedalling = false;
+  [isPedalling, caught] = [false, null];
   [...sounding.keys()].forEach((name) => release(name, STEALING));
 }
 
