@@ -107,7 +107,7 @@ def test_an_empty_folder_is_warned_of_once(capsys):
         ("respond in.mid", "required: -o"),
         ("--set maxorder", "NAME=VALUE"),
         ("--set maxodrer=4", "did you mean maxorder"),
-        ("--anchor=0=H", "pitch class"),
+        ("--anchor=0=X", "pitch class"),
         ("--preset tarde", "did you mean trade"),
         ("--learn missing.mid", "check the path"),
         ("--seed x", "whole number"),

@@ -53,7 +53,7 @@ def test_a_buttons_release_is_ignored(button):
         ("policy", [1], "singleton, longest or blend"),
         ("gap", ["0,6"], "0.1 to 10 s, auto or manual"),
         ("anchor", [], "POS VALUE"),
-        ("anchor", [0, "H"], "pitch class such as F#"),
+        ("anchor", [0, "X"], "pitch class such as F#"),
         ("anchor", [0, "G#9"], "0 to 127"),
         ("anchor", [999, 60], "-256 to 255"),
         ("forbid", [60] * 17, "at most 16"),

@@ -77,4 +77,4 @@ def test_an_answer_that_the_last_chord_overtakes_says_so(command):
     stage.run_until(ends - 0.05)
     stage.send(command)
     stage.wait(5)
-    assert stage.problems == ["the tune ended before it could begin; send it once more"]
+    assert stage.problems == ["the tune ended before it could begin; ask once more"]

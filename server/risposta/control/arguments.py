@@ -4,12 +4,21 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..errors import Refusal, quoted
-from ..music.anchors import FARTHEST
+from ..music.anchors import FARTHEST, LONGEST_RUN
 from ..music.notes import Note
 from ..music.phrase import Phrase
 from .charts.score import MOST_SONGS
 from .patterns import read_pattern
-from .values import NAME, SWITCH_WORDS, Kind, number, read_anchor_value, read_pitch, word
+from .values import (
+    NAME,
+    SWITCH_WORDS,
+    Kind,
+    note_words,
+    number,
+    read_anchor_value,
+    read_pitch,
+    word,
+)
 
 MOST_WORDS = 4096
 _LONGEST_PORT = 512
@@ -43,15 +52,19 @@ def read_button(arguments: Arguments) -> Values | None:
 
 def read_anchor(arguments: Arguments) -> Values:
     position = _POSITION.read("an anchor's position", arguments[0])
-    return position, tuple(dict.fromkeys(map(read_anchor_value, arguments[1:])))
+    return position, tuple(dict.fromkeys(map(read_anchor_value, note_words(arguments[1:]))))
 
 
 def read_plan(arguments: Arguments) -> Values:
-    return tuple((read_anchor_value(raw),) for raw in arguments)
+    if len(given := note_words(arguments)) > FARTHEST:
+        raise Refusal(f"a plan holds up to {FARTHEST} notes; give fewer")
+    return tuple((read_anchor_value(raw),) for raw in given)
 
 
 def read_run(arguments: Arguments) -> Values:
-    return tuple(read_pitch("a forbidden pitch", raw) for raw in arguments)
+    if len(given := note_words(arguments)) > LONGEST_RUN:
+        raise Refusal(f"forbid takes up to {LONGEST_RUN} pitches; forbid a part of the run")
+    return tuple(read_pitch("a forbidden pitch", raw) for raw in given)
 
 
 def read_level(name: str, raw: object) -> int | float:

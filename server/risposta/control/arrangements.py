@@ -12,6 +12,9 @@ MOST_STEPS = 32
 _MOST_WORDS = 8 * MOST_STEPS
 _CHORUSES = Kind(1, 64, whole=True)
 _COUNT = re.compile(r"[x\u00d7*](\d+)|(\d+)[x\u00d7]")
+_SPACED_COUNT = re.compile(r"(?<!\S)(?:[x\u00d7*] (\d+)|(\d+) (?:[x\u00d7]|times))(?!\S)")
+_BETWEEN = re.compile(r"[,;/|()\[\]>\u2192\N{EN DASH}\N{EM DASH}]+|-(?!\d)")
+_STEP_AFTER = re.compile(rf"[,;](?!drums)(?=(?:{'|'.join(STEPS)})\b)")
 _SETTING = re.compile(r"(\w+)([-+]?)=(.*)")
 _EXAMPLE = "such as intro head solo x2 fours head"
 _FIXED = ("mode", "bar", "bank")  # a tune cannot go on through a change of these
@@ -20,7 +23,8 @@ _FIXED = ("mode", "bar", "bank")  # a tune cannot go on through a change of thes
 def read_arrangement(arguments: Sequence[object]) -> Arrangement:
     """Raises `Refusal`."""
     text = " ".join(map(str, arguments)).lower().replace("\N{MINUS SIGN}", "-")
-    words = [word.strip(",;") for word in text.split(maxsplit=_MOST_WORDS) if word.strip(",;")]
+    words = [word for piece in text.split(maxsplit=_MOST_WORDS) for word in _words_in(piece)]
+    words = _SPACED_COUNT.sub(r"x\1\2", " ".join(words)).split(maxsplit=_MOST_WORDS)
     if len(words) > _MOST_WORDS or sum(word in STEPS for word in words) > MOST_STEPS:
         raise Refusal(f"an arrangement has up to {MOST_STEPS} steps; x2 repeats one")
     steps: list[ArrangedStep] = []
@@ -34,6 +38,17 @@ def read_arrangement(arguments: Sequence[object]) -> Arrangement:
         else:
             steps[-1] = _with_word(steps[-1], word)
     return tuple(steps)
+
+
+def _words_in(piece: str) -> list[str]:
+    """A setting's value may have commas and dashes of its own, and drums is a part too."""
+    before, equals, value = piece.partition("=")
+    words = _BETWEEN.split(before.removesuffix("-"))
+    if equals:
+        value, *after = _STEP_AFTER.split(value)
+        words[-1] += "-" * before.endswith("-") + equals + value.strip(",;")
+        words += [word for rest in after for word in _BETWEEN.split(rest)]
+    return list(filter(None, words))
 
 
 def _with_word(step: ArrangedStep, word: str) -> ArrangedStep:

@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from ..errors import Refusal, quoted
 from ..music.harmony import Bar, Chart, Chord, mask_of
-from ..music.names import CLASS_NAMES, read_name
+from ..music.names import CLASS_NAMES, LETTER_NAMES, on_a_letter, read_name
 from ..music.notes import PITCHES
-from .values import number, read_pitch, word
+from .values import note_words, number, read_pitch, word
 
 EXAMPLES = "C, F#m7, Bb7(#9), Ebmaj7/G or N.C."
 
@@ -25,7 +25,6 @@ _NAME = re.compile(rf"({_NOTE})(?!:)(.*?)(?:/({_NOTE}|b?3|[15]|b7))?")
 # Data sets put a colon after the root. Only there is any number after a slash the bass's degree.
 _DATA_NAME = re.compile(rf"({_NOTE}):(.*?)(?:/({_NOTE}|[b#]?[1-7]|(?<!6/)9|[b#]9))?")
 _SIGN_AFTER = re.compile(r"(?<=[(,/])(13|11|[59])([-+b#])(?!\d)|(?<=7)([59])([-+])(?!\d)")
-_LETTERS = "CDEFGAB"
 _MAJOR = r"(?i:major|maj)|[Mm]a(?!dd)|MA(?!DD)|M(?![Ii])|\^|j"
 _QUALITY = re.compile(
     rf"(?:(?P<major>{_MAJOR})"
@@ -84,10 +83,8 @@ def over_bass(chord: Chord | None, note: str) -> Chord | None:
 
 def note_above(note: str, semitones: int, letters: int) -> str:
     """So many letters up, unless that would make a name such as Fb or G##."""
-    letter = _LETTERS[(_LETTERS.index(note[0].upper()) + letters) % 7]
-    pitch_class = (_class_of(note) + semitones) % 12
-    name = letter + {0: "", 1: "#", 11: "b"}.get((pitch_class - _class_of(letter)) % 12, "?")
-    return CLASS_NAMES[pitch_class] if name[1:] == "?" or name in ("Cb", "Fb", "E#", "B#") else name
+    name = on_a_letter(note, semitones, letters)
+    return CLASS_NAMES[_class_of(name)] if name in ("Cb", "Fb", "E#", "B#") else name
 
 
 def shifted_name(name: str, semitones: int, letters: int | None = None) -> str:
@@ -128,7 +125,7 @@ def shifted(chart: Chart, semitones: int) -> Chart:
 
 def read_live_chord(arguments: Sequence[object]) -> Chord | None:
     """One name, or the pitches of a chord."""
-    words = [part for raw in arguments for part in (raw.split() if isinstance(raw, str) else [raw])]
+    words = note_words(arguments)
     if len(words) > len(PITCHES):
         raise Refusal(f"chord takes up to {len(PITCHES)} pitches, or a name such as {EXAMPLES}")
     named = [read_name(word(raw)) for raw in words]
@@ -159,7 +156,8 @@ def _parts(name: str) -> re.Match[str] | None:
 
 
 def _letters_up(root: int, name: str, semitones: int) -> int:
-    return _LETTERS.index(CLASS_NAMES[(root + semitones) % 12][0]) - _LETTERS.index(name[0].upper())
+    letter = CLASS_NAMES[(root + semitones) % 12][0]
+    return LETTER_NAMES.index(letter) - LETTER_NAMES.index(name[0].upper())
 
 
 def _class_of(note: str) -> int:

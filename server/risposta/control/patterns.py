@@ -6,6 +6,7 @@ from typing import NamedTuple, NoReturn
 
 from ..errors import Refusal, quoted
 from ..music.anchors import FARTHEST
+from ..music.names import with_plain_names
 from ..music.pattern import (
     WIDEST,
     NoteTest,
@@ -23,8 +24,10 @@ _MOST_WORK = 30_000  # steps, which take some tens of milliseconds
 _DEEPEST = 16  # brackets or repeats, one inside another
 _ANY_CALL = (60, 61)  # by which the size is judged
 
-_TOKEN = re.compile(r"[][()|*+?.^]|[^][()|*+?.^\s,]+")
-_TIMES = re.compile(r"x([0-9]{1,4})(?:-([0-9]{1,4}))?")
+# A count may also be written *3 or 3x. After a star, only a number that is a piano's key is a note.
+_COUNT = r"(?:\*\s?(?=(?:1?[0-9]|20)\b)|[x\u00d7]\s?)[0-9]+(?:-[0-9]+)?(?![^][()|*+?.^\s,])"
+_TOKEN = re.compile(rf"{_COUNT}|[][()|*+?.^]|[^][()|*+?.^\s,]+", re.I)
+_TIMES = re.compile(r"(?:[x\u00d7*]\s?|(?=.*[x\u00d7]$))([0-9]{1,4})(?:-([0-9]{1,4}))?[x\u00d7]?")
 _EXACT_MOVE = re.compile(r"(up|down)([0-9]{1,3})")
 _REPEATS = {"*": (0, None), "+": (1, None), "?": (0, 1)}
 _MOVES = {
@@ -60,7 +63,7 @@ def read_pattern(text: str) -> Pattern:
     """Raises `Refusal`."""
     if len(text) > LONGEST_PATTERN:
         raise Refusal(f"a pattern holds up to {LONGEST_PATTERN} characters; use x4 for repeats")
-    text, builder = " ".join(text.split()), _Builder()
+    text, builder = with_plain_names(" ".join(text.split())), _Builder()
     ends = builder.add(_Parser(text).whole())
     pattern = Pattern(text, tuple(builder.tests), ends.firsts, tuple(builder.follows), ends.lasts)
     try:

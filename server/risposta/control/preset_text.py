@@ -26,6 +26,8 @@ def preset_table(preset: Preset) -> dict[str, Any]:
     table = _given(table | entries_of(preset.values) | dict(preset.options))
     if preset.songs:
         table["song"] = preset.song + 1
+    elif (chart := preset.values.get("chart")) and chart.reprise_at:
+        table["song"] = chart.reprise_at + 1
     playlist = preset.values.get("playlist", ())
     if playlist or preset.songs:
         table["playlist"] = [list(song) for song in playlist]

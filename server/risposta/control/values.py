@@ -3,10 +3,12 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from ..errors import Refusal, quoted
-from ..music.names import CLASS_NAMES, read_name
+from ..music.names import CLASS_NAMES, read_name, with_plain_names
 from ..music.notes import PITCHES
 from . import hours
 
@@ -124,6 +126,17 @@ def _name(raw: object) -> str:
         raw = f"{value:.10g}"
     name = raw.strip() if isinstance(raw, str) else ""
     return name if len(name) <= _LONGEST_NAME and name.isprintable() else ""
+
+
+def note_words(arguments: Sequence[object]) -> list[object]:
+    """Arguments that name notes, one for each. A tablet may send them all as one text."""
+    found: list[object] = []
+    for is_text, some in groupby(arguments, key=lambda raw: isinstance(raw, str)):
+        if is_text:
+            found += with_plain_names(" ".join(map(str, some))).replace(",", " ").split()
+        else:
+            found += some
+    return found
 
 
 def read_pitch(name: str, raw: object, accepted: str = "0 to 127 or a note such as C4") -> int:

@@ -23,7 +23,7 @@ from .conductor.floor import Floor
 from .conductor.modes.mode import Mode
 from .conductor.timekeeper import Timekeeper
 from .conductor.view import View, Viewer
-from .effects import Emit, Panic, Sound
+from .effects import Emit, Panic, Sound, Stopping
 from .input.thru import Thru
 from .listening.capture import comped_bars
 from .listening.listener import Listener
@@ -173,6 +173,7 @@ class Conversation:
         self.settle(now)
 
     def stop(self, now: float, at_once: bool = False) -> None:
+        self._emit(Stopping())
         self.conductor.stop(now, at_once)
         self.mode.stop(now)
         if at_once:

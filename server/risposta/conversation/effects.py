@@ -133,6 +133,14 @@ class Gestured(Report):
 
 
 @dataclass(frozen=True)
+class Stopping(Report):
+    """The music is being stopped, and so should whatever a page plays by itself."""
+
+    def for_the_page(self) -> Json:
+        return {"type": "stopping"}
+
+
+@dataclass(frozen=True)
 class Panic(Effect):
     """Silence every channel."""
 

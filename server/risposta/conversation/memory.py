@@ -145,7 +145,7 @@ class Memory:
     def theme(self, name: str) -> Phrase:
         """With no name, the newest. Raises `Refusal`."""
         if not self.themes:
-            raise Refusal("this bank has no theme; play a phrase, and send mark")
+            raise Refusal("this bank has no theme; play a phrase, and then mark it")
         if name and name not in self.themes:
             raise unknown("theme", name, self.themes)
         return self.themes[name or next(reversed(self.themes))]
@@ -272,7 +272,9 @@ def check_room(banks: Iterable[str], name: str) -> None:
     """Raises `Refusal` if this would be one bank too many."""
     known = set(map(same_bank, banks))
     if len(known) >= MOST_BANKS and same_bank(name) not in known:
-        raise Refusal(f"there are {MOST_BANKS} banks; delete one with risposta memory delete")
+        raise Refusal(
+            f"there are {MOST_BANKS} banks; delete one, on the page or with risposta memory delete"
+        )
 
 
 def phrase_id(phrase: Phrase) -> str:

@@ -1,6 +1,7 @@
 """The set-up in force, for all to read. Every change is reported, by whatever route it came."""
 
 from dataclasses import replace
+from itertools import chain
 
 from ..control.chords import shifted
 from ..control.layers import Layers
@@ -12,6 +13,7 @@ from ..music.anchors import Anchors
 from ..music.arrangement import Arrangement
 from ..music.harmony import Chart, Chord
 from ..music.meter import Bars
+from ..music.notes import LOWEST_KEY
 from ..music.request import Style
 from ..music.roles import DRUMS
 from ..music.rules import Rules
@@ -85,6 +87,17 @@ class Setup:
             for text in self.anchors.misfits(self.settings.length):
                 self._emit(Problem("anchor", text))
 
+    def report_low_pitches(self) -> None:
+        """Such a number is more likely a degree or a count, which a musician should hear of."""
+        choices = [*self.anchors.plan, *(choice for _, choice in self.anchors.placed)]
+        for subject, notes in ("anchor", chain(*choices)), ("rules", self.rules.notes):
+            if low := sorted({n for n in notes if isinstance(n, int) and n < LOWEST_KEY}):
+                text = (
+                    f"{low[0]} is read as a MIDI pitch, which lies below the piano; "
+                    "name a note such as E, or give a pitch such as 64"
+                )
+                self._emit(Problem(subject, text, is_a_remark=True))
+
     def report_doubts(self) -> None:
         """About how the chart was read."""
         for text in self.chart.notices if self.chart else ():
@@ -149,6 +162,8 @@ class Setup:
             self.report_doubts()
         if {"anchors", "length", "beats"}.intersection(news):
             self.report_misfits()
+        if {"anchors", "rules"}.intersection(news):
+            self.report_low_pitches()
 
 
 def _music_of(layers: Layers) -> object:

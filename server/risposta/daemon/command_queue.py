@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..control.arguments import Message
 from ..control.settings import SETTINGS
 from ..errors import Refusal
-from ..io.files.charts import chart_in
+from ..io.files.dropped import message_for
 from ..io.files.presets import load_named
 from ..session.commands import COMMANDS, Urgency, changes_the_set_up, looked_up
 from ..session.core import SessionCore
@@ -53,7 +53,7 @@ class CommandQueue:
     async def get_ready(self) -> None:
         """Start the reader, and have it load what it needs."""
         with suppress(Refusal):  # the first real job will say so
-            await asyncio.wrap_future(self._reader.read(partial(_chart_message, b"C")))
+            await asyncio.wrap_future(self._reader.read(partial(message_for, "", b"C")))
 
     def take(self, order: Order) -> None:
         """Raises `Refusal` if it can tell at once."""
@@ -70,10 +70,10 @@ class CommandQueue:
         elif message := found.result():
             self._carry_out(message, order.source)
 
-    async def take_file(self, data: bytes) -> None:
-        """Returns once the chart is in use. Raises `Refusal`."""
+    async def take_file(self, name: str, data: bytes) -> None:
+        """Returns once the chart or the preset is in use. Raises `Refusal`."""
         outcome = asyncio.get_running_loop().create_future()
-        self.take(Order("chart", partial(_chart_message, data), "page", "chart", outcome))
+        self.take(Order("chart", partial(message_for, name, data), "page", "chart", outcome))
         await outcome
 
     def close(self) -> None:
@@ -138,10 +138,6 @@ class CommandQueue:
 def _is_set_up(order: Order) -> bool:
     """All that is slow to read is."""
     return not isinstance(order.message, Message) or changes_the_set_up(order.message)
-
-
-def _chart_message(data: bytes) -> Message:
-    return Message("chart", (chart_in(data),))
 
 
 def _conclude(order: Order, refusal: Refusal | None) -> None:

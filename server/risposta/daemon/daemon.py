@@ -248,8 +248,8 @@ class Daemon:
     def song_titles(self) -> list[str]:
         return titles_of(self.session.layers)
 
-    async def open_chart(self, data: bytes) -> None:
-        await self.commands.take_file(data)
+    async def open_file(self, name: str, data: bytes) -> None:
+        await self.commands.take_file(name, data)
 
     def phrases(self) -> tuple[Phrase, ...]:
         return self.conversation.memory.phrases

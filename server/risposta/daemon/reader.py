@@ -15,7 +15,7 @@ from ..io.child import Child, Parent
 
 _MOST_SECONDS = 60  # for one job
 _NICENESS = 10
-_UNREAD = "it could not be read; risposta chart FILE may say why"
+_UNREAD = "it could not be read; try it again, or a smaller one"
 
 _T = TypeVar("_T")
 

@@ -58,8 +58,8 @@ class Host(Protocol):
     def song_titles(self) -> list[str]:
         """Of the last playlist."""
 
-    async def open_chart(self, data: bytes) -> None:
-        """From a file's bytes. Raises `Refusal`."""
+    async def open_file(self, name: str, data: bytes) -> None:
+        """A chart or a preset. Raises `Refusal`."""
 
     def view(self) -> dict[str, object]:
         """Where the performance stands at this moment, ready for JSON."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from .names import CLASS_NAMES
+from .names import read_name
 from .notes import PITCHES
 
 # Each member is a pitch, the name of a pitch class, "first" or "last".
@@ -31,11 +31,12 @@ class Anchors:
     def roomy_length(self, least: int) -> int:
         """The shortest length from `least` that gives every anchor a position of its own."""
         shortest = max(least, len(self.plan), *(t + 1 if t >= 0 else -t for t, _ in self.placed))
-        # An anchor at 0 replaces the plan's first at any length.
-        positions = [t for t, _ in self.placed if t or not self.plan]
+        # An anchor at either end replaces the plan's at any length.
+        ends = (0, -1)[: len(self.plan)]
+        positions = [t for t, _ in self.placed if t not in ends]
         for length in range(shortest, 2 * FARTHEST + 1):
-            taken = {t % length for t in positions} | set(self._planned(length))
-            if len(taken) == len(positions) + len(self.plan):
+            planned = self._planned(length)
+            if len({t % length for t in positions} | set(planned)) == len(positions) + len(planned):
                 return length
         return shortest
 
@@ -72,7 +73,10 @@ class Anchors:
         return allowed, clashes
 
     def _planned(self, length: int) -> dict[int, Choice]:
-        return {i * length // len(self.plan): c for i, c in reversed(list(enumerate(self.plan)))}
+        """Each of the plan's notes begins an equal share, as in the paper. The last also closes."""
+        shares = reversed(list(enumerate(self.plan)))
+        planned = {i * length // len(self.plan): choice for i, choice in shares}
+        return planned | {length - 1: self.plan[-1]} if min(len(self.plan), length) > 1 else planned
 
 
 def pitches_of(choice: Choice, call: Sequence[int]) -> frozenset[int]:
@@ -80,8 +84,8 @@ def pitches_of(choice: Choice, call: Sequence[int]) -> frozenset[int]:
     for member in choice:
         if isinstance(member, int):
             found.add(member)
-        elif member in CLASS_NAMES:
-            found.update(PITCHES[CLASS_NAMES.index(member) :: 12])
+        elif named := read_name(member):
+            found.update(PITCHES[named[0] % 12 :: 12])
         else:
             found.add(call[0 if member == "first" else -1])
     return frozenset(found)

@@ -132,6 +132,7 @@ class Chart:
     coda: Coda | None = field(default=None, compare=False)
     notices: tuple[str, ...] = field(default=(), compare=False)  # how it read what was doubtful
     songs: tuple[Song, ...] = field(default=(), compare=False, repr=False)  # of its playlist
+    reprise_at: int | None = field(default=None, compare=False)  # its place there, if not its first
 
     def __str__(self) -> str:
         return " | ".join(self.written()[: bool(self.pick_up) + len(self.bars)])

@@ -40,6 +40,14 @@ class Rules:
             "land": [f"{beat:g} {_spelled(choice)}" for beat, choice in self.landings],
         }
 
+    @property
+    def notes(self) -> list[int | str]:
+        """All that they name, but for the ends of the range."""
+        tested = (
+            note for pattern in self.patterns for test in pattern.tests for note in test.notes
+        )
+        return [*self.scale, *tested, *(note for _, choice in self.landings for note in choice)]
+
     def __str__(self) -> str:
         rules = (f"{name} {text}" for name, texts in self.spelled().items() for text in texts)
         return " / ".join(rules) or "none"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..control.arguments import Message
 from ..control.layers import Layers, by_hand
+from ..control.songs import number_open
 from ..conversation.conversation import Conversation
 from ..conversation.effects import Compose
 from ..conversation.memory import check_room, same_bank
@@ -73,6 +74,7 @@ class SessionCore:
     def say_what_is_amiss(self) -> None:
         """With the set-up that it was started with, once somebody is listening."""
         self.conversation.setup.report_misfits()
+        self.conversation.setup.report_low_pitches()
         self.conversation.setup.report_doubts()
 
     def carry_out(self, message: Message, source: str) -> None:
@@ -82,7 +84,7 @@ class SessionCore:
             raise Refusal(f"{message.name}: {NO_PORTS}")
         if changes_the_set_up(message):
             layers = self._with_a_bank_to_use(changed(self.layers, message), message.name)
-            if command and command.ends_the_song:
+            if command and command.ends_the_song and message.values:
                 self.conversation.end_the_song(now)
             self.conversation.set_up(now, layers)
         elif command:
@@ -99,6 +101,8 @@ class SessionCore:
         state: Json = {
             "is_changed": conversation.setup.is_changed,
             "songs": len(self.layers.set_list or self.layers.part("playlist")),
+            "song_number": number_open(self.layers),
+            "has_played": bool(self.recorder.beats),
             "sections": conversation.timeline.transport.itinerary.form.sections,
             "step_number": conversation.floor.step_number,
             "can_undo": conversation.memory.can_undo,

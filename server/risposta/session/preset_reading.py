@@ -12,7 +12,7 @@ from ..control.layers import Layers
 from ..control.options import ALONE, OPTIONS
 from ..control.preset import PARTS, Layer, ListedSong, Preset, without
 from ..control.settings import SETTINGS
-from ..control.songs import number_of
+from ..control.songs import number_of, told_apart
 from ..control.values import SWITCH, Kind, number
 from ..errors import Refusal, quoted, unknown
 from ..music.harmony import Chart, Song
@@ -20,7 +20,16 @@ from .commands import changed, read_message
 
 _RULE_KEYS = ("anchors", "anchor", "forbid", "scale", "range", "pattern", "land")
 _SONG_KEYS = ("title", *SETTINGS, *_RULE_KEYS, "chart", "song", "chord", "arrangement")
-_KEYS = ("description", "whole", *_SONG_KEYS[1:], "map", "playlist", "songs", "list", *OPTIONS)
+PRESET_KEYS = (
+    "description",
+    "whole",
+    *_SONG_KEYS[1:],
+    "map",
+    "playlist",
+    "songs",
+    "list",
+    *OPTIONS,
+)
 MOST_IN_A_SET = 200  # songs
 _MOST_FAULTS = 5  # that are named
 
@@ -32,8 +41,8 @@ def read_preset(
 ) -> Preset:
     """`chart_from` may also take the name of a file. Raises `Refusal`."""
     entries = _folded(table)
-    if strays := [key for key in entries if key not in _KEYS]:
-        raise unknown("key", strays[0], _KEYS)
+    if strays := [key for key in entries if key not in PRESET_KEYS]:
+        raise unknown("key", strays[0], PRESET_KEYS)
     learn: tuple[str, ...] = ()
     if _names_files(entries.get("learn")):  # it is a switch too; a path tells them apart
         learn = tuple(_texts(entries.pop("learn")))
@@ -76,9 +85,14 @@ def _read_values(entries: Mapping[str, Any], chart_from: ChartReader) -> dict[st
     parts = dict(reduce(changed, messages, Layers()).user)
     text, song = "\n".join(_texts(entries.get("chart", ""))), str(entries.get("song", ""))
     playlist = _read_playlist(entries.get("playlist", []))
-    chart = (
-        choose_song(playlist, song) if playlist and song and not text else chart_from(text, song)
-    )
+    if playlist and text and type(entries.get("song")) is int:  # as a reprise is saved
+        number = int(Kind(1, len(playlist), whole=True).read("song", song))
+        chart = chart_from(text, "")
+        chart = chart and replace(chart, reprise_at=number - 1)
+    elif playlist and song and not text:
+        chart = choose_song(playlist, song)
+    else:
+        chart = chart_from(text, song)
     parts |= {"chart": chart, "playlist": (chart and chart.songs) or playlist}
     return values | {key: value for key, value in parts.items() if value != PARTS[key]}
 
@@ -172,7 +186,7 @@ def _number_of(songs: tuple[ListedSong, ...], wanted: object) -> int:
     """From 0. A file counts from 1, or gives the title."""
     if type(wanted) is int:
         return int(Kind(1, len(songs), whole=True).read("song", wanted)) - 1
-    return number_of([song.title for song in songs], str(wanted))
+    return number_of(told_apart(song.title for song in songs), str(wanted))
 
 
 def _texts(entry: object) -> list[str]:

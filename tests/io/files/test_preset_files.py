@@ -11,7 +11,15 @@ from risposta.control.settings import SETTINGS
 from risposta.control.songs import titles_of
 from risposta.conversation.setup import Setup
 from risposta.errors import Refusal
-from risposta.io.files.presets import checked_text, load, load_named, preset_paths, user_folder
+from risposta.io.files.charts import load_chart
+from risposta.io.files.presets import (
+    checked_text,
+    load,
+    load_file,
+    load_named,
+    preset_paths,
+    user_folder,
+)
 from risposta.music.anchors import Anchors
 from risposta.session.preset_reading import read_preset
 from tests.conversation.test_anything import ARGUMENTS, any_value
@@ -207,3 +215,33 @@ def test_a_set_up_too_large_to_load_is_not_saved():
     )
     with pytest.raises(Refusal, match="256 KiB; free some mappings"):
         checked_text(preset)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ("order = 3\nscale = \u2018D dorian\u2019\n".encode(), "line 2 .* curly quotes"),
+        ('scale = "D dorian\u201d\n'.encode(), "line 1 .* curly quotes"),
+        ("shift = \u20132".encode(), "long dash"),
+        (b"{\\rtf1\\ansi maxorder = 5}", "rich text"),
+        (b"<html><body>maxorder = 5", "rich text"),
+        (b"PK\3\4word/document.xml", "word processor"),
+        (b"```toml\nmaxorder = 5\n```\n", "Markdown fence"),
+        (b"", "it is empty"),
+        (b"\xef\xbb\xbf\r\n", "it is empty"),
+        (b"a" + b".a" * 20_000 + b" = 1", "limit of 1,000 dots"),
+        (b"x = { a" + b' . "a"' * 20_000, "limit of 1,000 dots"),
+        (b"".join(b"[k%d" % n + b".a" * 900 + b"]\n" for n in range(99)), "limit of 1,000 dots"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_preset_that_is_no_toml_has_its_cause_named(tmp_path, data, cause):
+    (tmp_path / "mine.toml").write_bytes(data)
+    with pytest.raises(Refusal, match=f"mine.toml: .*{cause}"):
+        load_file(tmp_path / "mine.toml")
+
+
+def test_a_preset_is_not_read_as_a_chart(tmp_path):
+    (tmp_path / "mine.txt").write_text('tempo = 90\nscale = "C D E"\nchart = "C | F"\n')
+    with pytest.raises(Refusal, match="it is a preset"):
+        load_chart(str(tmp_path / "mine.txt"))

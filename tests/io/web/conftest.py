@@ -17,7 +17,7 @@ def visit():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
 
-        def opening(station, is_folded=False, **device):
+        def opening(station, is_folded=False, is_touched=True, **device):
             page = browser.new_page(**device)
             page.on("pageerror", faults.append)
             origin = station.page.partition("?")[0]
@@ -25,6 +25,8 @@ def visit():
             page.add_init_script(COUNT_TONES)
             page.goto(station.page)
             expect(page.locator("#state")).to_have_text("idle")
+            if is_touched:
+                page.dispatch_event("body", "pointerup")
             page.evaluate(
                 f"document.querySelectorAll('details').forEach(d => d.open ||= {not is_folded:d})"
             )

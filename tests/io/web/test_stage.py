@@ -55,7 +55,7 @@ def test_the_first_screen_holds_the_stage_and_the_chart_follows_the_music(serve,
     station = serve("--web", 0, "--preset", "setlist", "--song", "quay", "--set", "tempo=300")
     page = visit(station, is_folded=True, viewport=size)
     page.get_by_role("button", name="Start", exact=True).click()
-    expect(page.locator("#chorus")).to_have_text("intro")
+    expect(page.locator("#chorus")).to_have_text("intro → head")
     expect(page.locator("#bars [aria-current]")).to_have_text("Gb7")  # bar 30
     expect(page.locator("#bars [aria-current]")).to_be_in_viewport(ratio=0.9)
     station.send("maxorder", "many")

@@ -41,12 +41,14 @@ def songs_in(text: str) -> tuple[Song, ...]:
         raise Refusal(f"the chart is over the limit of {MOST_BYTES // 2**20} MiB; send fewer songs")
     if musicxml.is_one(text):
         return (Song("", text),)
-    songs, counts = list[Song](), Counter[str]()
+    songs, counts, known = list[Song](), Counter[str](), dict[str, Song]()
     for title, own in ireal.songs_in(text) if ireal.is_one(text) else chordpro.songs_in(text):
         check_songs(len(songs) + 1)
-        counts[_searchable(title := _one_line(title))] += 1
-        same = counts[_searchable(title)]
-        songs.append(Song(title if same == 1 else f"{title} ({same})", own))
+        if own not in known:  # a reprise keeps its title, and another tune of that name is numbered
+            counts[_searchable(title := _one_line(title))] += 1
+            same = counts[_searchable(title)]
+            known[own] = Song(title if same == 1 else f"{title} ({same})", own)
+        songs.append(known[own])
     return tuple(songs)
 
 
@@ -66,7 +68,9 @@ def choose_song(songs: tuple[Song, ...], wanted: str) -> Chart:
         except Refusal as refusal:
             refusals.append(refusal)
         else:
-            notice = f"this is one of the playlist's {len(songs):,} songs; song picks another"
+            notice = (
+                f"this is one of the playlist's {len(songs):,} songs; pick another by its title"
+            )
             notices = f"{quoted(song.title)}: {notice}", *_unreadable(songs), *chart.notices
             return replace(chart, notices=notices)
     raise refusals[0]
@@ -81,22 +85,24 @@ def _unreadable(songs: tuple[Song, ...]) -> list[str]:
         except Refusal:
             titles.append(song.title)
     more = f" and {len(titles) - _MOST_NAMED} more" * (len(titles) > _MOST_NAMED)
-    cure = "cannot be read; risposta chart FILE --song TITLE says why"
+    cure = "cannot be read; pick one by its title to see why"
     return [f"{listed(titles[:_MOST_NAMED])}{more} {cure}"] if titles else []
 
 
 def find_song(songs: tuple[Song, ...], wanted: str) -> Song:
     """By its whole title, or by a part that no other has."""
     if not songs:
-        raise Refusal("there is no playlist to take a song from; give chart an iReal Pro playlist")
+        raise Refusal(
+            "there is no playlist to take a song from; open an iReal Pro playlist as the chart"
+        )
     text, titles = _searchable(wanted), [(_searchable(song.title), song) for song in songs]
     found = [song for title, song in titles if title == text]
     found = found or [song for title, song in titles if text in title or text in _unsorted(title)]
     found = [song for song in found if _unsorted(_searchable(song.title)) == text] or found
-    if len(found) == 1:
+    if len(set(found)) == 1:
         return found[0]
     if not found:
-        raise Refusal(f"no song has {quoted(wanted)} in its title; risposta chart FILE lists them")
+        raise Refusal(f"no song has {quoted(wanted)} in its title; try a shorter part of it")
     some = listed(song.title for song in found[:_MOST_NAMED])
     raise Refusal(
         f"{len(found)} songs have {quoted(wanted)} in their title; give more of it: {some}"

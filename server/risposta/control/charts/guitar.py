@@ -136,7 +136,7 @@ def _is_a_tuning(text: str, is_announced: bool, is_first: bool) -> bool:
     words = _words(text)
     if "|" in text or not 4 <= len(words) <= 7:
         return False
-    notes = [note[0] for word in words if (note := read_name(word.replace("H", "B")))]
+    notes = [note[0] for word in words if (note := read_name(word))]
     steps = tuple((b - a) % 12 for a, b in pairwise(notes))
     return len(notes) == len(words) and (is_announced or (is_first and steps in _TUNINGS))
 

@@ -49,7 +49,9 @@ def is_one(text: str) -> bool:
 
 def songs_in(text: str) -> Iterator[tuple[str, str]]:
     """Each title, with a link to that song alone."""
-    seen: set[str] = set()
+    seen: set[str] = set()  # in links that hold a whole playlist
+    singles: set[str] = set()
+    before: set[str] = set()
     for count, link in enumerate(_links(text)):
         check_songs(count // 2)  # a page may show each link twice
         lengths = list(map(len, link.replace("%3D", "=").split("=")))  # decoding is the slow part
@@ -58,11 +60,16 @@ def songs_in(text: str) -> Iterator[tuple[str, str]]:
             raise Refusal("a song in the link is far over the limit of its length; copy it again")
         fields = unquote(link.partition("://")[2]).split("=")
         is_shuffled = link.lower().startswith("irealb:")
-        for song in _shuffled_songs(fields) if is_shuffled else _open_songs(fields):
-            if (own := "irealbook://" + "=".join(song).replace("%", quote("%"))) not in seen:
-                seen.add(own)
-                yield song[0] or "Untitled", own
-    if not seen:
+        songs = list(_shuffled_songs(fields) if is_shuffled else _open_songs(fields))
+        own = ["irealbook://" + "=".join(song).replace("%", quote("%")) for song in songs]
+        # A tune may come twice in a list. But a page shows a link twice, or beside its playlist's.
+        elsewhere = singles if len(own) > 1 else before
+        for song, text in zip(songs, own, strict=True):
+            if text not in seen and text not in elsewhere:
+                yield song[0] or "Untitled", text
+        (seen if len(own) > 1 else singles).update(own)
+        before = set(own[:1])
+    if not (seen or singles):
         raise Refusal("the iReal Pro link holds no song; it may be cut short, so copy it again")
 
 

@@ -16,6 +16,10 @@ from .typed import is_a_sign, is_an_alteration, with_plain_marks, words_of
 # "# text" or "// text"; or any line that starts with #, unless that is a numeral's sharp.
 _COMMENT = re.compile(r"(^|\s)(#\s|//\s*[a-z]{4}).*|^#(?![1-7iIvV]\S*\s.*\|).*")
 _TABLATURE = re.compile(r"\s*[A-Ha-h]?[b#]?\s*[|:]{0,2}[\d\shpbrsx/\\~^()|*.-]*")
+# A string's name, a bar line, and mostly dashes. Whatever follows is a remark on it.
+_STRING = re.compile(
+    r"\s*[A-Ha-h]?[b#]?\s?[|:]{1,2}(?=(?:[^\s-]{0,8}+-){4})(?=\S*--)[^\sA-G]{6,}+(?!\S)"
+)
 _BOXED = re.compile(r"\[([^\[\]]*)\]")
 # What was surely meant for a chord, though it is none: Cx, Dmim7, 7b9. Not "Come" or "Am,".
 _CHORD_LIKE = re.compile(
@@ -86,7 +90,7 @@ def _is_chord_like(word: str) -> bool:
 
 
 def _has_content(text: str) -> bool:
-    is_tablature = "--" in text and _TABLATURE.fullmatch(text)
+    is_tablature = "--" in text and (_TABLATURE.fullmatch(text) or _STRING.match(text))
     return bool(re.search(rf"[\w%/|𝄋𝄌⊕§${END_OF_A_SECTION}]", text)) and not is_tablature
 
 

@@ -6,6 +6,7 @@ from ..chords import is_chord
 from .spelling import SOLFEGE, systems_of
 
 _WORD = re.compile(r"[\W_]{0,3}+([^\W\d_]++(?:['\u2019-]++[^\W\d_]++)*+)[\W_]*+")
+_BETWEEN_NAMES = re.compile(r"(?<=[^\W\d])[/&+,](?=[^\W\d])")
 _VOWEL = re.compile(r"[aeiouy'\u2019]|[^\x00-\x7f]")
 # Words that have a chord's root for their only vowel, or that happen to spell a chord.
 _SHORT_WORDS = ("ad", "al", "all", "an", "and", "ann", "at", "aw", "ed", "el", "en", "end", "et")
@@ -19,6 +20,8 @@ _APART_FROM_A_WORD = re.compile(r"\s{4}|\t")
 
 def is_a_word(text: str) -> bool:
     """Such as Ed or Don't. Neither a chord, nor a slip of the finger such as Gx or Cmja."""
+    if len(names := _BETWEEN_NAMES.split(text)) > 1:  # such as Anna/Ben, but not Am/G
+        return all(map(is_a_word, names)) and len(text) > 2 * len(names)
     if not (found := _WORD.fullmatch(text)):
         return False
     word = found[1]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...errors import Refusal, quoted
 from ...music.key import MAJOR_SCALE
+from ...music.names import GERMAN, MAJOR_WORDS, MINOR_WORDS, SYLLABLES, with_plain_names
 from ..chords import is_chord, note_above, plain_signs
 
 LETTERS = "letters"
@@ -15,15 +16,11 @@ SOLFEGE = "solfège"
 NUMERALS = "numerals"
 NUMBERS = "numbers"
 
-_SYLLABLES = {"do": "C", "ut": "C", "re": "D", "ré": "D", "mi": "E", "fa": "F", "sol": "G"}
-_SYLLABLES |= {"la": "A", "si": "B", "ti": "B", "dó": "C", "fá": "F", "lá": "A"}
-_GERMAN = {"es": "Eb", "as": "Ab", "h": "B", "des": "Db", "ges": "Gb", "ces": "Cb"}
-_GERMAN |= {f"{letter}is": f"{letter.upper()}#" for letter in "acdfg"}
 ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII")
 NATURAL_MINOR = (0, 2, 3, 5, 7, 8, 10)
 _ROOTS = {
     LETTERS: r"(?i:[acdfg]is|[dgc]es|[ae]s(?!us)|h)|[A-Ga-g](?:bb|##|b|#)?",
-    SOLFEGE: rf"(?i:{'|'.join(_SYLLABLES)})[b#]?",
+    SOLFEGE: rf"(?i:{'|'.join(SYLLABLES)})[b#]?",
     NUMERALS: r"[b#]?(?:VII|VI|V|IV|III|II|I|vii|vi|v|iv|iii|ii|i)",
     NUMBERS: r"[b#]?[1-7]",
 }
@@ -69,8 +66,9 @@ def system_of(lines: Iterable[Sequence[str]]) -> str:
 
 
 def read_key(text: str) -> HomeKey | None:
-    text = re.sub(r"[\s-]*(minor|moll|menor|mineur|minore)\b", "m", text.strip("[] "), flags=re.I)
-    word = re.sub(r"[\s-]*(major|dur|maior|majeur|maggiore)\b", "", text, flags=re.I).split()[:1]
+    text = with_plain_names(text.strip("[] "))
+    text = re.sub(rf"[\s-]*({'|'.join(MINOR_WORDS)})\b", "m", text, flags=re.I)
+    word = re.sub(rf"[\s-]*({'|'.join(MAJOR_WORDS)})\b", "", text, flags=re.I).split()[:1]
     for system in (SOLFEGE, LETTERS) if word else ():
         if name := _parts(word[0].strip("[],"), system):
             return HomeKey(_letter(name.root, system), bool(re.match(r"m(?!aj)|-", name.suffix)))
@@ -128,7 +126,7 @@ class Speller:
                 self._notice(f"{readings}; it is read as on D")
 
     def _note(self, note: str, system: str) -> str:
-        german = {root.lower() for root in self._roots} & _GERMAN.keys()
+        german = {root.lower() for root in self._roots} & GERMAN.keys()
         if note in ("B", "b") and german:
             if self._roots & {"Bb", "bb"} and "h" in german:
                 raise Refusal(
@@ -206,5 +204,5 @@ def _parts(word: str, system: str) -> _Name | None:
 def _letter(note: str, system: str) -> str:
     if system == SOLFEGE and note:
         syllable = note.rstrip("b#")
-        return _SYLLABLES[syllable.lower()] + note[len(syllable) :]
-    return _GERMAN.get(note.lower(), note[:1].upper() + note[1:])
+        return SYLLABLES[syllable.lower()] + note[len(syllable) :]
+    return GERMAN.get(note.lower(), note[:1].upper() + note[1:])

@@ -110,7 +110,9 @@ class Floor:
         if place.cue and transport.ends_on is None:
             if self._cued[0] != (plan, place):
                 self._cued = (plan, place), plan.last_before_the_cue(place).bar + 1
-            cue = CueChanged(place.cue, self._cued[1])
+            # With no chart, bars are counted from the first and do not go round.
+            counted_on = 0 if self._setup.chart else max(number, 0) - place.bar
+            cue = CueChanged(place.cue, self._cued[1] + counted_on)
         return in_a_step, SectionChanged(plan.form.section_of(place.bar).name or "none"), cue
 
     def _turn(self, beat: float, number: int) -> Turn:

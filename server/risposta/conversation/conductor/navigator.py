@@ -12,7 +12,7 @@ from ...music.meter import Bars
 from ..setup import Setup
 from ..time.timeline import Timeline
 
-_NOT_PLAYING = "no tune is playing; send start, or begin to play, and then the cue"
+_NOT_PLAYING = "no tune is playing; start it or begin to play, and then give the cue"
 
 
 class Navigator:

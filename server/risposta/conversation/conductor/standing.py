@@ -53,7 +53,7 @@ class SectionChanged(Changed):
 
 @dataclass(frozen=True)
 class CueChanged(Changed):
-    """This cue is waiting, and will act after this bar of the chart."""
+    """This cue is waiting, and will act after this bar, as `position` counts them."""
 
     name = "cue"
     has_a_topic = is_logged = True

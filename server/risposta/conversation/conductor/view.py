@@ -9,7 +9,7 @@ from ...music.meter import ROUNDING
 from ..time.transport import Phase
 from ..voices.lead.lead import Lead
 from ..voices.shared import Shared
-from .conductor import bars_in_a_turn
+from .conductor import AFRESH, bars_in_a_turn
 from .floor import Floor
 from .standing import State
 
@@ -35,6 +35,10 @@ class View(NamedTuple):
     whose: tuple[str, ...] = ()  # for each bar of the chart
     instead: tuple[tuple[int, str], ...] = ()  # bars of the chart that get the key chord, and that
     awaits_answer: bool = False  # the command of that name
+    next_bar: int = 0  # of the chart
+    next_step: str = ""  # of the arrangement, or "end"
+    bars_to_next_step: int = 0  # with the present one
+    awaits_a_rest: bool = False  # after `stop`, playing begins nothing until the player has paused
 
 
 class Viewer:
@@ -42,7 +46,7 @@ class Viewer:
 
     def __init__(self, shared: Shared, lead: Lead, floor: Floor) -> None:
         self._setup, self._timeline, self._lead = shared.setup, shared.timeline, lead
-        self._harmony, self._call, self._floor = shared.harmony, shared.listener.call, floor
+        self._harmony, self._listener, self._floor = shared.harmony, shared.listener, floor
 
     def view(self, now: float, bands_next_chord: str) -> View:
         timeline, transport = self._timeline, self._timeline.transport
@@ -55,6 +59,7 @@ class Viewer:
         view = View(
             phase, turn.value, round(timeline.tempo), chord, following or bands_next_chord,
             whose=self._whose(number), awaits_answer=self._awaits_answer,
+            awaits_a_rest=transport.is_stopped and now - self._listener.sounding_until < AFRESH,
         )  # fmt: skip
         if (playing := self._lead.performance) and turn is Turn.RISPOSTA:
             view = view._replace(notes_left=len(playing.answer.strokes) - playing.played)
@@ -62,18 +67,35 @@ class Viewer:
             place = transport.itinerary.at(number)
             view = view._replace(
                 bar=(place.bar if self._setup.chart else number) + 1,
+                next_bar=transport.itinerary.at(number + 1).bar + 1 if self._setup.chart else 0,
                 beat=int(beat - bar.start) + 1,
                 chorus=place.chorus + 1 if self._setup.chart or self._setup.arrangement else 0,
                 instead=self._instead(number),
                 bars_left=self._bars_left(number, turn) if bar.number >= 0 else 0,
             )
+            view = self._with_the_next_step(view, number)
+        return view
+
+    def _with_the_next_step(self, view: View, number: int) -> View:
+        transport = self._timeline.transport
+        plan, place = transport.itinerary, transport.itinerary.at(number)
+        if transport.ends_on is not None or place.is_last:
+            return view
+        for bars in range(1, _HORIZON):
+            later = plan.at(number + bars)
+            if later.is_last:
+                return view._replace(next_step="end", bars_to_next_step=bars)
+            if later.step != place.step and (step := plan.step_of(later)):
+                return view._replace(next_step=step.name, bars_to_next_step=bars)
         return view
 
     @property
     def _awaits_answer(self) -> bool:
         mode = self._floor.mode
         is_by_gap = mode.answers and not (mode.counts_turns or mode.plays_along)
-        return is_by_gap and self._setup.settings.gap == "manual" and bool(self._call.notes)
+        return (
+            is_by_gap and self._setup.settings.gap == "manual" and bool(self._listener.call.notes)
+        )
 
     def _phase(self, beat: float) -> str:
         transport = self._timeline.transport

@@ -12,6 +12,21 @@ import ftfy
 from ...errors import Refusal, shown
 from .keeping import replacing
 
+_NOT_TEXT = {
+    b"MThd": "a MIDI file",
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"{\\rtf": "rich text",
+    b"\xd0\xcf\x11\xe0": "a word processor's document",
+    b"PK\3\4": "a word processor's document or a zip file",
+}
+
+
+def kind_of_file(data: bytes) -> str:
+    """What it is, if it is well known to be no plain text."""
+    return next((kind for start, kind in _NOT_TEXT.items() if data.startswith(start)), "")
+
 
 def text_of(data: bytes) -> str:
     """As any editor saved it, with plain spaces and line ends. Raises `Refusal`."""

@@ -13,20 +13,17 @@ from pathlib import Path
 from ...control.charts import MOST_BYTES, read_chart
 from ...errors import Refusal, shown
 from ...music.harmony import Chart
-from .access import as_typed, read_bounded, text_of
+from ...session.preset_reading import PRESET_KEYS
+from .access import as_typed, kind_of_file, read_bounded, text_of
 
 _FILE_NAME = re.compile(r"[^|\n]*\w\.(?!C\b|S\b)[A-Za-z]{2,8}")
 _MOST_MEMBERS = 1000
 _LISTING = "META-INF/container.xml"
 _LONGEST_LISTING = 2**14  # bytes that are searched
 _ROOT_FILE = re.compile(r"""full-path\s*=\s*(["'])(.*?)\1""")
-_NOT_CHARTS = {
-    b"MThd": "a MIDI file",
-    b"%PDF": "a PDF",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"{\\rtf": "rich text",
-}
+# A line that only a preset has. A chart may give its tempo, groove or transposition in that way.
+_KEYS = "|".join(key for key in PRESET_KEYS if key not in ("tempo", "groove", "transpose"))
+_OF_A_PRESET = re.compile(rf"^[ \t]*+(?:(?:{_KEYS})[ \t]*+=|\[\[songs]])", re.M)
 _FORMS = "give plain text, ChordPro, an iReal Pro link or MusicXML"
 
 
@@ -56,14 +53,24 @@ def naming_the_file(text: str, folder: Path = Path()) -> Iterator[None]:
 
 def text_in(data: bytes) -> str:
     """By what it holds, whatever it is called."""
-    for start, kind in _NOT_CHARTS.items():
-        if data.startswith(start):
-            raise Refusal(f"it is {kind}, which is no chart; {_FORMS}")
     if data.startswith(b"PK\3\4"):
         data = _score_in(data)
+    elif kind := kind_of_file(data):
+        raise Refusal(f"it is {kind}, which is no chart; {_FORMS}")
     if not (text := text_of(data)).strip():
         raise Refusal("it is empty; write bars such as Dm7 G7 | Cmaj7 | %")
+    if is_a_preset(text):
+        raise Refusal("it is a preset, which is no chart; open it as a preset")
     return text
+
+
+def is_a_preset(text: str) -> bool:
+    return bool(_OF_A_PRESET.search(text[:_LONGEST_LISTING]))
+
+
+def names_a_file(text: str) -> bool:
+    """By its look alone."""
+    return "://" not in text and bool(_FILE_NAME.fullmatch(text))
 
 
 def _file_named(text: str, folder: Path) -> Path | None:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,10 +11,11 @@ from ...control.preset import Preset
 from ...control.preset_text import PLAYLIST_BEGINS, preset_text
 from ...control.values import is_none
 from ...errors import Refusal, quoted, shown, unknown
-from ...session.preset_reading import read_preset
-from .access import read_bounded, text_of, write_whole
+from ...session.preset_reading import ChartReader, read_preset
+from .access import kind_of_file, read_bounded, text_of, write_whole
 from .charts import load_chart
 from .keeping import make_folder
+from .toml import table_in
 
 _MOST_BYTES = 2**18
 MOST_WITH_A_PLAYLIST = 2**24
@@ -65,19 +65,10 @@ def load(name_or_path: str) -> Preset:
 
 def load_file(path: Path) -> Preset:
     try:
-        if _is_too_large(text := text_of(read_bounded(path, MOST_WITH_A_PLAYLIST))):
-            raise Refusal(f"it is over the limit of {_MOST_BYTES // 2**10} KiB; use a smaller file")
-        table = tomllib.loads(text)
-        preset = read_preset(
-            path.stem, table, lambda text, song: load_chart(text, path.parent, song)
-        )
+        data = read_bounded(path, MOST_WITH_A_PLAYLIST)
+        preset = preset_in(data, path.stem, lambda text, song: load_chart(text, path.parent, song))
     except Refusal as refusal:
         raise Refusal(f"preset {shown(path)}: {refusal}") from None
-    except (ValueError, RecursionError) as error:
-        raise Refusal(
-            f"preset {shown(path)} is not TOML: {error}; "
-            "write UTF-8 with one key a line, as in maxorder = 5, and put text in 'single quotes'"
-        ) from None
 
     def beside(text: str) -> str:
         return str(path.parent / Path(text).expanduser())
@@ -87,6 +78,15 @@ def load_file(path: Path) -> Preset:
         for key, value in preset.options.items()
     }
     return replace(preset, options=options, learn=tuple(map(beside, preset.learn)))
+
+
+def preset_in(data: bytes, name: str, chart_from: ChartReader) -> Preset:
+    """Raises `Refusal`."""
+    if kind := kind_of_file(data):
+        raise Refusal(f"it is {kind}, and not TOML; save it as plain text")
+    if _is_too_large(text := text_of(data)):
+        raise Refusal(f"it is over the limit of {_MOST_BYTES // 2**10} KiB; use a smaller file")
+    return read_preset(name, table_in(text), chart_from)
 
 
 def checked_text(preset: Preset) -> str:

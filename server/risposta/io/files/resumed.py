@@ -1,7 +1,6 @@
 """The set-up as it was left: a whole preset, under a line that says where its values came from."""
 
 import json
-import tomllib
 from collections.abc import Iterable
 from dataclasses import replace
 from hashlib import sha256
@@ -13,10 +12,12 @@ from ...control.preset import OF_A_TUNE, OF_THE_SHOW, PARTS, PORTS, Layer, Prese
 from ...control.preset_text import entries_of, preset_table, preset_text
 from ...control.settings import SETTINGS
 from ...errors import Refusal
+from ...music.names import CLASS_NAMES, read_name
 from ...session.preset_reading import read_preset
 from ...session.start import Start
 from .access import read_bounded, text_of
 from .presets import MOST_WITH_A_PLAYLIST
+from .toml import table_in
 
 FORMAT = 2
 
@@ -59,7 +60,7 @@ class Given:
             about = dict(json.loads(heading.removeprefix(_HEADING)))
             if about["format"] not in (1, FORMAT):
                 raise Refusal("a later version of Risposta wrote it")
-            if "whole" not in (table := tomllib.loads(text)):
+            if "whole" not in (table := table_in(text)):
                 raise Refusal("it is cut short")
             saved = read_preset(str(about["preset"]), table)
             if about["format"] == 1:
@@ -161,8 +162,25 @@ def _differing(marks: Table, others: Table) -> set[str]:
 
 def _marks(table: Table) -> Table:
     """As they are after a round through JSON. An empty text is no value."""
-    texts = {key: json.dumps(value) for key, value in table.items() if value != ""}
+    texts = {key: json.dumps(value) for key, value in _unspelled(table).items() if value != ""}
     return {
         key: json.loads(text) if len(text) <= _LONGEST_KEPT else sha256(text.encode()).hexdigest()
         for key, text in texts.items()
     }
+
+
+def _unspelled(table: Table) -> Table:
+    """A scale is the same whichever sharps and flats it is written with."""
+    plain = dict(table)
+    if "scale" in table:
+        plain["scale"] = [" ".join(map(_usual_name, text.split())) for text in table["scale"]]
+    if "list" in table:
+        plain["list"] = _unspelled(table["list"])
+    if "songs" in table:
+        plain["songs"] = list(map(_unspelled, table["songs"]))
+    return plain
+
+
+def _usual_name(name: str) -> str:
+    step, octave = read_name(name) or (0, 0)
+    return CLASS_NAMES[step % 12] if octave is None else name

@@ -28,7 +28,7 @@ class Uploads:
 
     async def chart(self, request: web.Request) -> web.Response:
         async def opened(name: str, data: bytes) -> str:
-            await self._host.open_chart(data)
+            await self._host.open_file(name, data)
             return f"Opened {name}"
 
         return await self._take(request, opened)

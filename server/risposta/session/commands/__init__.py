@@ -30,7 +30,7 @@ def looked_up(
 ) -> Message | Callable[[], Message]:
     """With the song or preset in place of its name; or the slow work that gives that message."""
     command = COMMANDS.get(message.name)
-    if not (command and command.finds):
+    if not (command and command.finds and message.values):
         return message
     found = command.finds(layers, load_preset, *message.values)
     return (

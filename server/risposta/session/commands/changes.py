@@ -23,7 +23,7 @@ from ...control.layers import Layers, by_hand, switched, with_chart
 from ...control.mapping import Action, Control
 from ...control.preset import Preset
 from ...control.rules import read_landing, read_range, read_scale
-from ...control.songs import Reading, song_after, song_called, with_song
+from ...control.songs import Reading, song_after, song_called, with_song, without_the_list
 from ...errors import Refusal
 from ...music.anchors import FARTHEST, LONGEST_RUN, Choice
 from ...music.arrangement import ArrangedStep
@@ -54,7 +54,9 @@ def _forbid(layers: Layers, *run: int) -> Layers:
     anchors = layers.part("anchors")
     runs = tuple(dict.fromkeys((*anchors.forbidden, run))) if run else ()
     if len(runs) > MOST_RUNS:
-        raise Refusal(f"{MOST_RUNS} runs are forbidden already; forbid with no pitch clears them")
+        raise Refusal(
+            f"{MOST_RUNS} runs are forbidden already; clear them, with no pitch or by their ✕"
+        )
     return by_hand(layers, {"anchors": replace(anchors, forbidden=runs)})
 
 
@@ -63,7 +65,7 @@ def _scale(layers: Layers, *notes: int | str) -> Layers:
     return by_hand(layers, {"rules": replace(layers.part("rules"), scale=notes)})
 
 
-@change("range", "LOW HIGH", range(3), read_range)
+@change("range", "LOW HIGH", range(9), read_range)
 def _range(layers: Layers, *ends: int) -> Layers:
     return by_hand(layers, {"rules": replace(layers.part("rules"), range=ends)})
 
@@ -73,7 +75,9 @@ def _pattern(layers: Layers, pattern: Pattern | None = None) -> Layers:
     rules = layers.part("rules")
     patterns = tuple(dict.fromkeys((*rules.patterns, pattern))) if pattern else ()
     if len(patterns) > MOST_PATTERNS:
-        raise Refusal(f"{MOST_PATTERNS} patterns hold already; pattern with no text clears them")
+        raise Refusal(
+            f"{MOST_PATTERNS} patterns hold already; clear them, with no text or by their ✕"
+        )
     return by_hand(layers, {"rules": replace(rules, patterns=patterns)})
 
 
@@ -83,7 +87,9 @@ def _land(layers: Layers, beat: float | None = None, notes: Choice = ()) -> Laye
     by_beat = {} if beat is None else dict(rules.landings) | {beat: notes}
     landings = tuple(landing for landing in sorted(by_beat.items()) if landing[1])
     if len(landings) > _MOST_LANDINGS:
-        raise Refusal(f"{_MOST_LANDINGS} landings hold already; land with no beat clears them")
+        raise Refusal(
+            f"{_MOST_LANDINGS} landings hold already; clear them, with no beat or by their ✕"
+        )
     return by_hand(layers, {"rules": replace(rules, landings=landings)})
 
 
@@ -109,10 +115,14 @@ def _find_by_count(layers: Layers, _: PresetLoader, count: int) -> int | Reading
     return song_after(layers, count)
 
 
-@change("song", "TEXT", range(1, 65), as_text, finds=_find_by_title, ends_the_song=True)
+def _read_title(arguments: Arguments) -> Values:
+    return tuple(filter(None, as_text(arguments)))
+
+
+@change("song", "TEXT", range(65), _read_title, finds=_find_by_title, ends_the_song=True)
 @change("skip", "[N]", range(2), read_skip, finds=_find_by_count, ends_the_song=True)
-def _song(layers: Layers, song: int | Chart) -> Layers:
-    return with_song(layers, song)
+def _song(layers: Layers, song: int | Chart | None = None) -> Layers:
+    return without_the_list(layers) if song is None else with_song(layers, song)
 
 
 @change("arrangement", "STEP...", range(MOST_WORDS), read_arrangement)

@@ -19,7 +19,7 @@ _NOTHING_TO_PLAY = Problem(
     "nothing to play from: memory is empty; play a phrase with learn set to 1",
     is_a_refusal=True,
 )
-_TOO_LATE = "the tune ended before it could begin; send it once more"
+_TOO_LATE = "the tune ended before it could begin; ask once more"
 _MOVED = Lean.of(energy=-0.15, register=2)  # the least turn of a knob that is worth a new line
 
 

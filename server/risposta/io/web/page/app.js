@@ -3,8 +3,9 @@
 import { showAnchors, toggleAnchor } from "./anchors.js";
 import { showBanks } from "./banks.js";
 import { showBanner, showTrouble } from "./banner.js";
+import { showBoxes } from "./boxes.js";
 import { showAnswer, showCaption } from "./caption.js";
-import { followTheMusic, showChart } from "./chart.js";
+import { followTheMusic, showChart, showChartText } from "./chart.js";
 import { after, byId, counted } from "./dom.js";
 import { keyboard } from "./keyboard.js";
 import { connect, send, sendQuietly } from "./link.js";
@@ -17,7 +18,7 @@ import { showRules } from "./rules.js";
 import { buildSettings, showSettings } from "./settings.js";
 import { showSongs } from "./songs.js";
 import * as sound from "./sound.js";
-import { showTakes } from "./takes.js";
+import { showTakes, stopTheTake } from "./takes.js";
 import { showTune } from "./tune.js";
 
 const LIGHT_MS = 120;
@@ -54,15 +55,15 @@ function light(part, name, { pitch, velocity }) {
 
 function showTheStage() {
   if (isLost || !state || !view) return;
-  showBanner(view, state);
+  showBanner(view, state, byId("sound").checked && !sound.isAwake());
   followTheMusic(view);
 }
 
 // Every control is put back to what is in force, so one that was refused does not stay on show.
 function showTheState() {
   if (!state) return;
-  showChart(state.chart, state.sections, state.chart_text, state.chart_notices);
-  for (const show of [showTune, showSettings, showAnchors, showSongs, showPreset, showCaption]) show(state);
+  showChart(state.chart, state.sections, state.chart_notices);
+  for (const show of [showTune, showSettings, showAnchors, showSongs, showPreset, showBoxes, showChartText, showCaption]) show(state);
   showRules(state.rules);
   showBanks(state.banks, state.settings.bank);
   showMappings(state.map);
@@ -125,6 +126,7 @@ const handlers = {
   pedal: ({ depth }) => sound.pedal(depth),
   sostenuto: ({ depth }) => sound.sostenuto(depth),
   answer: showAnswer,
+  stopping: stopTheTake,
   moved: controlMoved,
   memory: memoryChanged,
   learning,
@@ -136,21 +138,22 @@ const handlers = {
 };
 
 addEventListener("click", ({ target }) => {
+  if (target.matches("[data-command=stop], [data-command=panic]")) stopTheTake(); // even with no connection
   if (target.matches("button[data-command]")) send(...target.dataset.command.split(" "));
 });
+addEventListener("click", (event) => {
+  if (event.target.id !== "download" || state.has_played) return;
+  event.preventDefault();
+  showNews("There is no duet to download yet. Play something first.");
+});
 for (const type of ["change", "click"]) addEventListener(type, () => after("in force", SETTLING_MS, showTheState));
-for (const form of document.querySelectorAll("form[data-command]")) {
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    const words = form.querySelector("input").value.match(/[^\s,]+/g);
-    if (words) send(form.dataset.command, ...words);
-  };
-}
 byId("sound").onchange = () => {
   soundHere = remembered("sound", byId("sound").checked);
   sound.silence();
+  showTheStage();
 };
 for (const type of ["pointerdown", "pointerup", "keydown"]) addEventListener(type, sound.wake, true);
+sound.whenItWakes(showTheStage);
 
 function lose(turn, cure) {
   isLost = true;

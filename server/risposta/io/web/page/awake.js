@@ -6,13 +6,25 @@ const PAUSE_MS = 5 * 60_000;
 let isPlaying = false, isWanted = false, lock = null, film = null;
 
 // Over plain http from another machine there is no wake lock, but a screen stays on for a video.
+// An iPad's does so only if the video is not muted, so it has a track of silence.
 function playAFilm() {
-  const canvas = make("canvas", { width: 2, height: 2 });
-  film ??= document.body.appendChild(make("video", { id: "awake", muted: true, playsInline: true, ariaHidden: true }));
-  film.srcObject ??= canvas.captureStream();
-  canvas.getContext("2d").fillRect(0, 0, 2, 2);
-  film.play().catch(() => {});
+  if (!film) {
+    const canvas = make("canvas", { width: 2, height: 2 }), stream = canvas.captureStream();
+    stream.addTrack(new AudioContext().createMediaStreamDestination().stream.getAudioTracks()[0]);
+    film = document.body.appendChild(make("video", { id: "awake", playsInline: true, ariaHidden: true, srcObject: stream }));
+    canvas.getContext("2d").fillRect(0, 0, 2, 2);
+  }
+  film.muted = false;
+  // Until the page has been touched, only a muted one may play.
+  film.play().catch(() => Object.assign(film, { muted: true }).play()).catch(() => {});
 }
+
+// An iPad lets it sound only if a touch has started it.
+addEventListener("click", () => {
+  if (navigator.wakeLock || film?.muted === false) return;
+  playAFilm();
+  if (!isWanted) after("awake", PAUSE_MS, () => isWanted || film.pause());
+});
 
 function apply() {
   lock?.then((held) => held?.release());

@@ -3,6 +3,7 @@
 import { stayAwake } from "./awake.js";
 import { byId, counted, make, whenChanged, write } from "./dom.js";
 
+const WARNING_BARS = 8;
 const TURNS = { player: "Your turn", risposta: "Risposta", both: "Together" };
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
@@ -13,16 +14,22 @@ function headline({ phase, turn, beat }, { step: [step] }) {
   return TURNS[turn] ?? (step === "intro" ? "Intro" : "Playing");
 }
 
-function remainder({ phase, bars_left: bars, notes_left: notes }, state) {
-  if (phase === "stopped" || phase === "waiting") return state.chart.length || state.settings.band !== "off" ? "Start, or just play" : "Play a phrase";
+function remainder(view, state) {
+  const { phase, bars_left: bars, notes_left: notes, next_step: next, bars_to_next_step: far } = view;
+  if (phase === "stopped" || phase === "waiting") {
+    if (!state.chart.length && state.settings.band === "off") return "Play a phrase";
+    return view.awaits_a_rest ? "Start, or rest first" : "Start, or just play";
+  }
+  if (next && far <= WARNING_BARS && !(bars && bars < far)) return far === 1 ? `${next} next` : `${next} in ${far} bars`;
   if (bars) return bars === 1 ? "last bar" : `${bars} bars left`;
   return notes ? `${counted(notes, "note")} left` : "";
 }
 
 function chorusOf(view, { step: [step, chorus, choruses] }) {
   if (!view.chorus) return "";
-  if (step === "none") return `chorus ${view.chorus}`;
-  return choruses === 1 ? step : `${step} ${chorus}${choruses ? ` of ${choruses}` : ""}`;
+  const then = view.next_step && ` → ${view.next_step}`;
+  if (step === "none") return `chorus ${view.chorus}${then}`;
+  return (choruses === 1 ? step : `${step} ${chorus}${choruses ? ` of ${choruses}` : ""}`) + then;
 }
 
 const showFlags = whenChanged((flags) => byId("flags").replaceChildren(...flags.map((text) => make("mark", {}, text))));
@@ -36,7 +43,7 @@ function show(phase, turn, texts, flags = []) {
   stayAwake(!["stopped", "waiting", "offline"].includes(phase));
 }
 
-export function showBanner(view, state) {
+export function showBanner(view, state, isSoundAsleep) {
   show(view.phase, view.turn, {
     turn: headline(view, state),
     left: remainder(view, state),
@@ -48,6 +55,8 @@ export function showBanner(view, state) {
     position: view.bar && view.phase !== "counting in" ? `bar ${view.bar}.${view.beat}` : "",
     tempo: `${view.tempo} bpm`,
   }, [
+    isSoundAsleep && "Touch for sound",
+    state.arrangement.length > 0 && state.settings.band === "off" && "Band off",
     state.settings.mute && "Muted",
     view.awaits_answer && "Waiting for Answer",
     state.pulse === "unsure" && "Beat unsure",

@@ -1,5 +1,6 @@
 // The chart's bars, with whose each is and the present one marked; and the chart's editor.
 
+import { following } from "./boxes.js";
 import { byId, make, whenChanged, write } from "./dom.js";
 import { request, send } from "./link.js";
 import { showError } from "./messages.js";
@@ -8,14 +9,15 @@ const LONGEST_SENT = 16000; // characters; more goes as a file
 const MOST_BYTES = 8 * 2 ** 20;
 const LONG_CHART = 16; // bars, past which a wide screen has eight in a row
 const WHOSE = { player: "you", risposta: "Risposta", both: "both", nobody: "band" };
-let isEdited = false, sent = null, written = [];
+const editor = following(byId("chart"));
+let written = [], shownNext = 0;
 
-byId("chart").oninput = () => { isEdited = true; };
 byId("chart-form").onsubmit = (event) => {
   event.preventDefault();
-  sent = byId("chart").value;
-  if (sent.length > LONGEST_SENT || sent.includes("://")) openChart(new Blob([sent]));
-  else send("chart", sent);
+  const text = byId("chart").value;
+  editor.sent();
+  if (text.length > LONGEST_SENT || text.includes("://")) openChart(new Blob([text]));
+  else send("chart", text);
 };
 byId("choose-chart").onclick = () => byId("chart-file").click();
 byId("chart-file").onchange = ({ target }) => openChart(target.files[0]).then(() => { target.value = ""; });
@@ -32,9 +34,9 @@ for (const type of ["paste", "drop"]) {
 
 export async function openChart(file) {
   if (file.size > MOST_BYTES) return showError("The chart is over the limit of 8 MiB; use a smaller file.");
-  const wasEdited = isEdited;
-  isEdited = false; // so that the chart replaces the link
-  if (!(await request("chart", { method: "POST", body: file }))) isEdited = wasEdited;
+  const path = file.name ? `chart?name=${encodeURIComponent(file.name)}` : "chart";
+  if (!(await request(path, { method: "POST", body: file }))) return;
+  editor.sent(); // what was opened takes the place of any draft
 }
 
 function fillBar(bar, chords) {
@@ -51,26 +53,38 @@ function drawBar(chords, section) {
   return bar;
 }
 
-export const showChart = whenChanged((bars, sections, typed, notices) => {
+export const showChart = whenChanged((bars, sections, notices) => {
   byId("doubts").replaceChildren(...notices.map((text) => make("li", {}, text)));
   const names = new Map(sections.map(([name, first]) => [first, name]));
   written = bars;
   byId("bars").replaceChildren(...bars.map((chords, at) => drawBar(chords, names.get(at))));
   byId("bars").hidden = !bars.length;
   byId("bars").classList.toggle("long", bars.length > LONG_CHART);
-  if (!isEdited) byId("chart").value = typed; // what is being typed stays
-  if (sent === byId("chart").value) isEdited = false;
 });
 
-export function followTheMusic({ bar, whose, instead }) {
+export const showChartText = ({ chart_text: text }) => editor.show(text);
+
+export function followTheMusic({ bar, next_bar: next, whose, instead }) {
   const strip = byId("bars"), present = strip.children[bar - 1], before = strip.querySelector("[aria-current]");
   [...strip.children].forEach((item, at) => Object.assign(item.dataset, { turn: whose[at] ?? "", whose: WHOSE[whose[at]] ?? "" }));
   const played = new Map(instead);
   [...strip.children].forEach((item, at) => fillBar(item, played.has(at + 1) ? [played.get(at + 1)] : written[at]));
-  if (present === (before ?? undefined)) return;
+  if (present === (before ?? undefined) && next === shownNext) return;
+  shownNext = next;
   before?.removeAttribute("aria-current");
+  if (before) before.style.translate = "";
   present?.setAttribute("aria-current", "true");
   // The rows to come matter most, so the one before stays in view only if there is room.
   const height = present?.offsetHeight;
   strip.scrollTop = present ? present.offsetTop - (strip.clientHeight > 3.5 * height ? height : 0) : 0;
+  if (present && strip.children[next - 1]) bringIntoView(strip, present, strip.children[next - 1]);
+}
+
+// Where the music jumps, as to the top, the chart turns early and the present bar is pinned over it.
+function bringIntoView(strip, present, next) {
+  const lowest = (bar) => strip.scrollTop + strip.clientHeight - bar.offsetHeight;
+  if (next.offsetTop >= strip.scrollTop - 1 && next.offsetTop <= lowest(next) + 1) return;
+  const isBack = next.offsetTop < present.offsetTop;
+  strip.scrollTop += next.offsetTop - (isBack ? strip.scrollTop : lowest(next));
+  present.style.translate = `0 ${(isBack ? lowest(present) : strip.scrollTop) - present.offsetTop}px`;
 }

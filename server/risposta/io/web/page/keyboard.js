@@ -1,23 +1,11 @@
 // The keyboard on the page, for mouse, touch and computer keys.
 
 import { byId, isBlack, make, pitchName } from "./dom.js";
+import { isTyping, leaveTheControl } from "./focus.js";
 
 // By position, so that any layout plays alike.
 const CODES = [..."AWSEDFTGYHUJKOLP"].map((letter) => `Key${letter}`).concat("Semicolon");
 const VELOCITY = 84;
-const ONE_LINE = "input:not([type=range], [type=checkbox], [type=file])";
-const TAKES_LETTERS = `${ONE_LINE}, textarea, select`;
-
-// The letters are the piano's again after Enter or Escape, or after a menu was used by pointer.
-let isPointing = false;
-addEventListener("pointerdown", () => { isPointing = true; }, true);
-addEventListener("change", ({ target }) => isPointing && target.matches("select") && target.blur());
-addEventListener("keydown", ({ key, target, isComposing }) => {
-  isPointing = false;
-  const isDone = key === "Escape" ? TAKES_LETTERS : key === "Enter" && ONE_LINE;
-  // Not at once, or its form would not be sent.
-  if (isDone && !isComposing && target.matches(isDone)) setTimeout(() => target.blur());
-}, true);
 
 export function keyboard(onNote) {
   const board = byId("keyboard");
@@ -73,11 +61,11 @@ export function keyboard(onNote) {
   board.onpointerup = board.onpointercancel = (event) => hold(event.pointerId);
   board.oncontextmenu = (event) => event.preventDefault();
   addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches(TAKES_LETTERS)) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || isTyping(event)) return;
     const step = CODES.indexOf(event.code);
     const octaves = { KeyZ: -1, KeyX: 1 }[event.code];
     if (step < 0 && !octaves) return;
-    event.preventDefault();
+    leaveTheControl(event);
     if (event.repeat) return;
     if (octaves) shift(octaves);
     else hold(event.code, base + step);

@@ -103,7 +103,7 @@ async function learn(files) {
   }
 }
 
-// A dropped file is a chart, unless it begins as MIDI does or is named so.
+// A dropped file is a chart or a preset, unless it begins as MIDI does or is named so.
 async function take(file) {
   const isMidi = /\.(midi?|rmi|smf|kar)$/i.test(file.name) || (await file.slice(0, 512).text()).includes("MThd");
   return isMidi ? learn([file]) : openChart(file);

@@ -17,10 +17,9 @@ export const showRules = whenChanged((rules) => {
   byId("rule-list").replaceChildren(...chips);
 });
 
-// A picked pattern takes the place of the others, and is shown so that it can be changed.
+// A picked pattern takes the place of the others.
 byId("patterns").onchange = ({ target }) => {
   if (!target.value) return;
-  byId("pattern").value = target.value;
   send("pattern");
   send("pattern", target.value);
   target.value = "";

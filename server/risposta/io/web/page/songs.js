@@ -4,13 +4,14 @@ import { byId, whenChanged } from "./dom.js";
 import { send } from "./link.js";
 import { showError } from "./messages.js";
 
-let titles = [], present = "";
+let titles = [], present = "", number = null;
 
 const plain = (text) => text.normalize("NFD").replace(/\p{M}|['’]/gu, "").toLowerCase();
 
 function found() {
-  const words = plain(byId("search").value).split(/\s+/);
-  return titles.filter((title) => words.every((word) => plain(title).includes(word)));
+  const wanted = plain(byId("search").value).trim(), words = wanted.split(/\s+/);
+  const some = titles.filter((title) => words.every((word) => plain(title).includes(word)));
+  return some.sort((one, other) => (plain(other) === wanted) - (plain(one) === wanted));
 }
 
 // While a search is typed, the menu opens out as a list of what it finds.
@@ -24,8 +25,8 @@ function draw() {
 }
 
 function showTitle() {
-  byId("songs").value = byId("songs").size ? "" : present;
-  byId("title").textContent = titles.includes(present) ? "" : present;
+  byId("songs").value = byId("songs").size ? "" : titles[number] ?? "";
+  byId("title").textContent = titles[number] ? "" : present;
 }
 
 function choose(title) {
@@ -55,8 +56,8 @@ const load = whenChanged(async (count) => {
   draw();
 });
 
-export function showSongs({ song, songs: count }) {
-  present = song;
+export function showSongs({ song, songs: count, song_number: at }) {
+  [present, number] = [song, at];
   load(count, song);
   if (!byId("songs").size) showTitle();
 }

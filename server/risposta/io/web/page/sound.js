@@ -12,7 +12,7 @@ const ROOM = { seconds: 0.9, level: 0.1 };
 
 const sounding = new Map(), pedalled = new Set(), kept = new Map(), keysDown = new Set();
 let caught = null; // the keys that the middle pedal holds, while it is pressed
-let context, mix, master, book, volume = 0.8, isPedalling = false;
+let context, mix, master, book, volume = 0.8, isPedalling = false, onWaking = () => {};
 
 fetch("voices.json").then((reply) => reply.json()).then((found) => { book = found; });
 
@@ -22,6 +22,7 @@ export function wake() {
     // Or an iPhone's silent switch would mute the page, as it does a ringtone.
     if (navigator.audioSession) navigator.audioSession.type = "playback";
     context = new AudioContext({ latencyHint: "interactive" });
+    context.onstatechange = () => onWaking();
     mix = new GainNode(context);
     master = new GainNode(context, { gain: volume ** 2 });
     mix.connect(master).connect(new DynamicsCompressorNode(context, { threshold: -4, knee: 3, ratio: 20 })).connect(context.destination);
@@ -29,6 +30,9 @@ export function wake() {
   }
   if (context.state !== "running") context.resume();
 }
+
+export const isAwake = () => context?.state === "running";
+export const whenItWakes = (action) => { onWaking = action; };
 
 export function setVolume(level) {
   if (level !== volume) master?.gain.setTargetAtTime(level ** 2, context.currentTime, 0.02);

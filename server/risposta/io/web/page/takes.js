@@ -16,6 +16,8 @@ function stop() {
   draw();
 }
 
+export const stopTheTake = () => playing && stop();
+
 // Each move is a time, a part, a pitch and a velocity. The pedal has no pitch.
 async function hear(name) {
   stop();
