@@ -192,3 +192,17 @@ def test_another_channel_or_an_expression_pedal_is_left_alone(channel, level):
     stage = Stage(thru=1, channel=channel)
     stage.midi(0xB0, 11, level)
     assert stage.exchange(TUNE) and passed(stage) == [(0xB0, 11, level)]
+
+
+@pytest.mark.parametrize("overlap", [0.05, 0.5])
+def test_a_release_that_was_put_off_is_passed_on_if_no_second_comes(overlap):
+    stage = Stage(thru=1, mute=1)
+    for status in (0x90, 0x90, 0x80, 0x80):  # so it has shown that it releases each strike
+        stage.midi(status, 64, 80)
+        stage.wait(0.3)
+    for status, seconds in ((0x90, 0.3), (0x90, overlap), (0x80, 0)):
+        stage.midi(status, 60, 80)
+        stage.wait(seconds)
+    assert stage.of(Pass)[-1].message[:2] == bytes([0x90, 60])
+    stage.wait(13)
+    assert stage.of(Pass)[-1].message[:2] == bytes([0x80, 60])

@@ -24,7 +24,7 @@ from ..music.midi import (
 from ..music.recording import Gesture
 from ..music.roles import BAND, CLICK, LEAD
 from .conversation import Conversation
-from .effects import Emit, Gestured, Panic, Pass, Program, Sound
+from .effects import Emit, Gestured, Key, Panic, Pass, Program, Sound
 from .input.echo import Echoes
 from .input.keyboard import Keyboard, Release
 from .input.mapped import MappedControls
@@ -68,6 +68,10 @@ class Router:
                 self._echoes.sent(now, effect.message, part == LEAD, part in (*BAND, CLICK))
             case SettingChanged("thru", 0):
                 self._thru.let_go()
+            case Key(pitch=pitch, velocity=0):  # which the listener may only have given up on
+                for source, keyboard in self._keyboards.items():
+                    for channel in keyboard.stop_waiting(pitch):
+                        self._pass(on_channel(bytes([NOTE_OFF, pitch, 0]), channel), source)
             case Remapped():
                 self._lift_what_is_mapped(now)
             case Panic():
