@@ -57,6 +57,7 @@ ON_JACK = {
     "sound cost": "with sound: ready in # s",
     "sound trio": "the longest wait: # ms",
     "timing": "20000 changes a second, worker #% busy",
+    "wishes": "odds from # drafts or more, 2 times: median # ms",
     "together trade": "downbeat; median # ms",
     "together along": "load #% of a core",
     "together band": "load #% of a core",

@@ -127,7 +127,10 @@ CONVERSATION = [
     "reports", "effects", "narration", "setup_reports", "setup", "memory", "time", "listening",
     "voices", "conductor", "input", "conversation", "router", "recorder",
 ]  # fmt: skip
-COMPOSER = ["memory", "taste", "frame", "line", "voicing", "composer", "progressions"]
+COMPOSER = [
+    "memory", "taste", "frame", "line", "voicing", "mixing", "filling", "composer", "odds",
+    "progressions",
+]  # fmt: skip
 LAYERS_INSIDE = {"conversation": CONVERSATION, "composer": COMPOSER}
 
 

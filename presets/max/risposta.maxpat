@@ -333,7 +333,26 @@
    {"box": {"id": "obj-330", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [328, 1872, 66, 22], "text": "register"}},
    {"box": {"id": "obj-331", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [460, 1846, 115, 22], "text": "s risposta-send"}},
    {"box": {"id": "obj-332", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [460, 1790, 108, 22], "text": "/risposta/mark", "outlettype": [""]}},
-   {"box": {"id": "obj-333", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [460, 1818, 122, 22], "text": "/risposta/recall", "outlettype": [""]}}
+   {"box": {"id": "obj-333", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [460, 1818, 122, 22], "text": "/risposta/recall", "outlettype": [""]}},
+   {"box": {"id": "obj-334", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [700, 1760, 136, 22], "text": "Rhythm and harmony"}},
+   {"box": {"id": "obj-335", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [700, 1930, 115, 22], "text": "s risposta-send"}},
+   {"box": {"id": "obj-336", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [700, 1790, 213, 22], "text": "/risposta/rhythm 1.5 0.5 1 -1", "outlettype": [""]}},
+   {"box": {"id": "obj-337", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [700, 1818, 122, 22], "text": "/risposta/rhythm", "outlettype": [""]}},
+   {"box": {"id": "obj-338", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [700, 1846, 171, 22], "text": "/risposta/cadence F G C", "outlettype": [""]}},
+   {"box": {"id": "obj-339", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [700, 1874, 164, 22], "text": "/risposta/cadence home", "outlettype": [""]}},
+   {"box": {"id": "obj-340", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [700, 1902, 129, 22], "text": "/risposta/cadence", "outlettype": [""]}},
+   {"box": {"id": "obj-341", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [980, 1760, 248, 22], "text": "Lean on a note, or on another bank"}},
+   {"box": {"id": "obj-342", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [980, 1902, 115, 22], "text": "s risposta-send"}},
+   {"box": {"id": "obj-343", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [980, 1790, 157, 22], "text": "/risposta/favour A 10", "outlettype": [""]}},
+   {"box": {"id": "obj-344", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [980, 1818, 150, 22], "text": "/risposta/favour A 1", "outlettype": [""]}},
+   {"box": {"id": "obj-345", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [980, 1846, 185, 22], "text": "/risposta/mix default 0.5", "outlettype": [""]}},
+   {"box": {"id": "obj-346", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [980, 1874, 101, 22], "text": "/risposta/mix", "outlettype": [""]}},
+   {"box": {"id": "obj-347", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [1280, 1760, 164, 22], "text": "Answers to choose from"}},
+   {"box": {"id": "obj-348", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [1280, 1902, 115, 22], "text": "s risposta-send"}},
+   {"box": {"id": "obj-349", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [1280, 1790, 122, 22], "text": "/risposta/seed 1", "outlettype": [""]}},
+   {"box": {"id": "obj-350", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [1280, 1818, 143, 22], "text": "/risposta/compose 4", "outlettype": [""]}},
+   {"box": {"id": "obj-351", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [1280, 1846, 136, 22], "text": "/risposta/choose 2", "outlettype": [""]}},
+   {"box": {"id": "obj-352", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [1280, 1874, 150, 22], "text": "/risposta/fill 1 2.5", "outlettype": [""]}}
   ],
   "lines": [
    {"patchline": {"source": ["obj-2", 0], "destination": ["obj-3", 0]}},
@@ -578,6 +597,19 @@
    {"patchline": {"source": ["obj-327", 0], "destination": ["obj-328", 0]}},
    {"patchline": {"source": ["obj-328", 0], "destination": ["obj-329", 0]}},
    {"patchline": {"source": ["obj-332", 0], "destination": ["obj-331", 0]}},
-   {"patchline": {"source": ["obj-333", 0], "destination": ["obj-331", 0]}}
+   {"patchline": {"source": ["obj-333", 0], "destination": ["obj-331", 0]}},
+   {"patchline": {"source": ["obj-336", 0], "destination": ["obj-335", 0]}},
+   {"patchline": {"source": ["obj-337", 0], "destination": ["obj-335", 0]}},
+   {"patchline": {"source": ["obj-338", 0], "destination": ["obj-335", 0]}},
+   {"patchline": {"source": ["obj-339", 0], "destination": ["obj-335", 0]}},
+   {"patchline": {"source": ["obj-340", 0], "destination": ["obj-335", 0]}},
+   {"patchline": {"source": ["obj-343", 0], "destination": ["obj-342", 0]}},
+   {"patchline": {"source": ["obj-344", 0], "destination": ["obj-342", 0]}},
+   {"patchline": {"source": ["obj-345", 0], "destination": ["obj-342", 0]}},
+   {"patchline": {"source": ["obj-346", 0], "destination": ["obj-342", 0]}},
+   {"patchline": {"source": ["obj-349", 0], "destination": ["obj-348", 0]}},
+   {"patchline": {"source": ["obj-350", 0], "destination": ["obj-348", 0]}},
+   {"patchline": {"source": ["obj-351", 0], "destination": ["obj-348", 0]}},
+   {"patchline": {"source": ["obj-352", 0], "destination": ["obj-348", 0]}}
   ]
 }}

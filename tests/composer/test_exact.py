@@ -11,7 +11,7 @@ import pytest
 from risposta.composer.composer import compose
 from risposta.composer.memory.corpus import Corpus
 from risposta.conversation.effects import Compose, Sound
-from risposta.conversation.reports import Revised
+from risposta.conversation.reports import Foreseen, Revised
 from risposta_engine import Constraints, CountTable, prepare
 from tests.stage import TUNE, Stage, heard_tops
 
@@ -30,6 +30,10 @@ def surprise(policy, **preset):
     stack = prepare(table, Constraints(5, {-1: {60, 62}}, 5), 2)
     lines = itertools.product(sorted(set(CALL)), repeat=5)
     expected = {x: DRAWS * p for x in lines if (p := stack.probability(CALL, x, policy))}
+    return misfit(seen, expected)
+
+
+def misfit(seen, expected):
     if not seen.keys() <= expected.keys():
         return math.inf
     cells = [(seen[line], count) for line, count in expected.items() if count >= 5]
@@ -69,3 +73,57 @@ def test_a_change_of_chord_leaves_the_line_alone():
     stage.hear_out()
     played = tuple(sound.pitch for sound in stage.of(Sound) if sound.position is not None)
     assert played == stage.answers[0].symbols and stage.of(Revised)
+
+
+# In this one each pitch says much about the next, so what follows a gap matters.
+WALK = [int(digit) + 60 for digit in "0002240002224400224420002402240022244000"]
+
+
+def by_enumeration(before, length, after=(), weights=None):
+    """Each line's chance under the call's counts of pairs, given what stands on either side."""
+    pairs, found = Counter(itertools.pairwise(WALK)), {}
+    for line in itertools.product(sorted(set(WALK)), repeat=length):
+        steps = itertools.pairwise([before, *line, *after])
+        chance = math.prod(pairs[a, b] / WALK[:-1].count(a) for a, b in steps)
+        found[line] = chance * math.prod((weights or {}).get(pitch, 1) for pitch in line)
+    return {line: chance / sum(found.values()) for line, chance in found.items() if chance}
+
+
+def drawn(stage, *command):
+    stage.send(*command)
+    request, corpus = stage.of(Compose)[-1].request, Corpus()
+    return [compose(corpus, replace(request, seed=(i,))).symbols for i in range(DRAWS)]
+
+
+def with_the_call(**preset):
+    stage = Stage(taste=0, order=1, maxorder=0, mute=1, **preset)
+    stage.call(WALK)
+    stage.wait(1)
+    return stage
+
+
+def test_the_odds_of_a_favoured_note_are_those_of_enumeration():
+    stage = with_the_call(length=4, favour=["E 5", "60 0.5"])
+    stage.send("odds")
+    chances = by_enumeration(WALK[-1], 4, weights={64: 5, 60: 0.5})
+    for position, row in enumerate(stage.of(Foreseen)[0].chances):
+        wanted = {p: sum(c for line, c in chances.items() if line[position] == p) for p in row}
+        assert row == pytest.approx(wanted) and sum(wanted.values()) == pytest.approx(1)
+
+
+@pytest.mark.long
+def test_favoured_answers_come_as_enumeration_says():
+    seen = Counter(drawn(with_the_call(length=3, favour="E 5"), "compose"))
+    for weight, is_right in (5, True), (1, False):
+        chances = by_enumeration(WALK[-1], 3, weights={64: weight})
+        assert (misfit(seen, {x: DRAWS * p for x, p in chances.items()}) < 3.5) == is_right
+
+
+@pytest.mark.long
+def test_a_filled_middle_comes_as_enumeration_says_given_both_ends():
+    stop = WALK.index(64, 8)
+    lines = drawn(with_the_call(), "fill", (stop - 4.5) / 4, (stop - 0.5) / 4)
+    seen = Counter(line[stop - 4 : stop] for line in lines)
+    for after, is_right in ([64], True), ([], False):  # the second is a model with no look ahead
+        chances = by_enumeration(WALK[stop - 5], 4, after)
+        assert (misfit(seen, {x: DRAWS * p for x, p in chances.items()}) < 3.5) == is_right

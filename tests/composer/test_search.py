@@ -26,7 +26,7 @@ def test_the_search_finds_a_line_exactly_when_there_is_one(seed):
             and banned not in runs([*joins[-1:], *line], 2)
         ]
         search = Search(choices, None, bytes(memory[0]), 3, [banned])
-        found = search.line(joins, 0, EVENLY, np.random.default_rng(seed))
+        found = search.line(joins, 0, 0, EVENLY, np.random.default_rng(seed))
         assert found in good if good else found is None
         outcomes.add(bool(good))
     assert outcomes == {True, False}

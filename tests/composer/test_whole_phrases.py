@@ -197,14 +197,17 @@ def test_a_line_that_goes_on_passes_through_the_players_earlier_ways_in_the_same
     assert not has_chords[0] and sum(has_chords) > len(has_chords) / 2
 
 
-def test_a_knob_ends_a_line_that_goes_on_at_a_bar():
-    stage, _ = carrying_on(1.5)
-    stage.send("register", 4)
-    stage.wait(9)
-    first = min(stage.notes)
-    assert len(stage.answers) > 1 and stage.answers[1].harmonies
+def test_a_knob_moves_a_line_that_goes_on_and_keeps_its_bars():
+    (plain, _), (stage, _) = carrying_on(1.5), carrying_on(1.5)
+    stage.send("register", 7)
+    heights = []
+    for each in (plain, stage):
+        each.wait(12)
+        sung = [note.pitch for note in each.notes if note.velocity >= SINGING]
+        heights.append(sum(sung[2:8]) / 6)
+    assert heights[1] - heights[0] > 3 and stage.answers[1].harmonies
     starts = [sound.due for sound in stage.of(Sound) if sound.velocity and sound.position == 0]
-    assert (starts[1] - first.start) / BALLAD.bar == pytest.approx(1, abs=0.15)
+    assert (starts[1] - starts[0]) / BALLAD.bar == pytest.approx(4, abs=0.15)
 
 
 @pytest.mark.parametrize("seed", range(3))

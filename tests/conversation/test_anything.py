@@ -72,6 +72,14 @@ ARGUMENTS = {name: [()] for name in BUTTONS} | {
     "preset": [(name,) for name in sorted(preset_paths())],
     "map": [(text,) for text in MAPPINGS],
     "subscribe": [()],
+    "rhythm": [(), (), (1.5, 0.5, -1, 1), (-1, "1/3"), ("1/16",), (64,)],
+    "cadence": [(), (), ("home",), ("Dm7", "G7/B", "C"), ("F#",) * 8],
+    "favour": [(), ("A", 100), (60, 0.01), ("last", 3)],
+    "mix": [(), ("b", 0.5), ("default", 1)],
+    "compose": [(), (3,)],
+    "choose": [(1,), (3,)],
+    "fill": [(0, 1), (0.3, 0.4), (0.5, 60), (30, 31)],
+    "seed": [(), (5,)],
 }
 PLAYED, OF_THE_DAEMON = {"note", "pedal"}, {"in", "out"}
 
@@ -262,18 +270,8 @@ class Show(Echoing):
         try:
             self.take(read_message(name, arguments), "osc")
         except Refusal:
-            assert name in (
-                "subscribe",
-                "undo",
-                "map",
-                "song",
-                "pattern",
-                "cue",
-                "capture",
-                "skip",
-                "mark",
-                "recall",
-            )
+            may_be_refused = "subscribe undo map song pattern cue capture skip mark recall"
+            assert name in (*may_be_refused.split(), "choose", "mix", "fill")
         said = self.effects[seen:]
         if name == "panic":
             assert not self.synthesizer.held

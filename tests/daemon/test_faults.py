@@ -125,7 +125,8 @@ def test_a_phrase_that_causes_it_leaves_working_memory(monkeypatch):
         daemon.conversation.learn([good, bad])
         daemon.advance()
         daemon.wait(1)
-        assert daemon.phrases() == (good,) and daemon.conversation.settings.band == "all"
+        assert daemon.conversation.memory.phrases == (good,)
+        assert daemon.conversation.settings.band == "all"
 
 
 @pytest.mark.parametrize("method", ["advance", "deadline"])

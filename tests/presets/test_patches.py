@@ -165,6 +165,46 @@ def test_the_help_patchs_examples_are_answered_and_drawn(serve, tmp_path, exampl
     assert len(line) == 8 and holds(line) and "error" not in printed.read_text()
 
 
+def test_the_guides_worked_example_in_the_help_patch(serve, tmp_path):
+    station = serve()
+    station.patch.close()
+    text = (PRESETS / "pd" / "risposta-help.pd").read_text()
+    text = text.replace("risposta 9000 9001", f"risposta {station.port} {station.reply_port}")
+    guide = (needs.ROOT / "docs" / "guides" / "rules.md").read_text()
+    steps = re.findall(r"^\d\. Click `(.*?)`", guide.partition("## Rhythm and harmony")[2], re.M)
+    boxes, keys = boxes_of(text), Station(tmp_path)
+    ours = next(i for i, box in enumerate(boxes) if f"risposta {station.port}" in box)
+    wanted = [step.replace(",", " \\,").removesuffix("…") for step in steps]
+    clicked = [next(i for i, box in enumerate(boxes) if f" {w}" in box) for w in wanted]
+    added = ["netreceive -u", "select 0 1 2 3 4", "print note", "print report", "loadbang"]
+    text += "".join(f"#X obj 0 0 {box};\n" for box in added)
+    text += f"#X msg 0 0 listen {keys.port} 127.0.0.1;\n"
+    at = len(boxes)
+    cords = [(at, 0, at + 1), (ours, 0, at + 2), (ours, 1, at + 3), (at + 4, 0, at + 5)]
+    cords += [(at + 5, 0, at), *((at + 1, number, box) for number, box in enumerate(clicked))]
+    text += "".join(f"#X connect {a} {outlet} {b} 0;\n" for a, outlet, b in cords)
+    (tmp_path / "help.pd").write_text(text)
+    with (printed := tmp_path / "pd.txt").open("w") as out:
+        process = subprocess.Popen([needs.program("pd"), *PD, tmp_path / "help.pd"], stderr=out)
+
+    def reports(name):
+        return re.findall(rf"^report: {name} (.*)\n", printed.read_text(), re.M)
+
+    try:
+        awaited = [("state", 1), ("heard", 1), ("rules", 2), ("phrase", 3), ("answer", 1)]
+        for number, (name, count) in enumerate(awaited):
+            eventually(lambda: len(reports(name)) >= count)  # noqa: B023
+            keys.send_raw(f"{number};\n".encode())
+        eventually(lambda: reports("steered") and reports("state")[-1] == "idle")
+    finally:
+        end(process)
+        keys.close()
+    chosen, steered = ([*map(int, reports(name)[0].split())] for name in ("answer", "steered"))
+    played = [int(pitch) for pitch in re.findall(r"^note: (\d+) [1-9]", printed.read_text(), re.M)]
+    assert sum(steered) > sum(chosen) + 30 and played[-1] % 12 == 0 and steered[-1] in played[-3:]
+    assert min(played[-4:]) % 12 == 0 and not reports("error")
+
+
 def test_pds_number_boxes_have_the_settings_ranges():
     text = (PRESETS / "pd" / "risposta.pd").read_text()
     boxes = re.findall(r"nbx \d+ \d+ (\S+) (\S+) 0 0 \\\$0-(\w+)", text)

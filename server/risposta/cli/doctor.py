@@ -113,9 +113,9 @@ def _composer(start: Start) -> str:
     request = Request((call,), call, Setup(lambda _: None, start.layers).style(120.0), (0,))
 
     async def ask() -> int:
-        worker = WorkerProcess()
+        worker = WorkerProcess(niceness=0)
         try:
-            answer = await worker.work(request.memory, request, 60)
+            answer = await worker.work((request.memory, ()), request, 60)
             return len(answer.symbols) if isinstance(answer, Answer) else 0
         finally:
             worker.end()

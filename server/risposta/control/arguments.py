@@ -107,6 +107,14 @@ def read_theme(arguments: Arguments) -> Values | None:
     return None if name == "0" else ("" if name in _PRESSES else name,)
 
 
+def read_seed(raw: object) -> int:
+    """Pd sends 5 as 5.0."""
+    text = str(raw).strip().removesuffix(".0")
+    if not (text.isascii() and text.isdecimal() and len(text) < 40):
+        raise Refusal(f"seed cannot be {quoted(raw)}; it takes a whole number from 0")
+    return int(text)
+
+
 def read_skip(arguments: Arguments) -> Values | None:
     """A button's 1 is one song on, and its 0 is nothing."""
     if arguments and number(arguments[0]) not in (None, 0):

@@ -240,7 +240,7 @@ class Conversation:
             case Request() as request, Answer() as answer:
                 self.lead.composed(request, answer)
             case Request(), Odds() as odds:
-                self._emit(Foreseen(odds.chances) if odds.chances else _TOO_MANY_ODDS)
+                self._emit(Foreseen(*odds) if odds.chances else _TOO_MANY_ODDS)
             case Outlook() as outlook, Forecast() as forecast:
                 self.band.chooser.receive(outlook, forecast)
 

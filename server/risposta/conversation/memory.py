@@ -68,6 +68,8 @@ class Memory:
         self._theme_key = first_key - 2**63  # below every call's
         self.is_stored = False
         self._put_by: dict[str, tuple[Phrase, ...]] = {}  # by bank
+        # A bank that is mixed in, and its calls.
+        self._read: tuple[str, tuple[Phrase, ...]] = ("", ())
         self._pushed_out: tuple[Phrase, ...] = ()  # to make room, and not in the store either
         self._forgotten: deque[_Forgotten] = deque(maxlen=MOST_UNDONE)
         self.forgettings = 0  # how often phrases have left it
@@ -83,6 +85,21 @@ class Memory:
     @property
     def can_undo(self) -> bool:
         return bool(self._forgotten)
+
+    def guests(self, bank: str) -> tuple[Phrase, ...]:
+        """The calls of another bank, as far as they have been read."""
+        stored = self._read[1] if self._read[0] == same_bank(bank) else ()
+        unstored = tuple(
+            phrase for phrase in self._put_by.get(same_bank(bank), ()) if phrase.is_a_call
+        )
+        return stored + unstored
+
+    def has_put_by(self, bank: str) -> bool:
+        return same_bank(bank) in self._put_by
+
+    def take_guests(self, bank: str, phrases: Sequence[Phrase]) -> None:
+        """From the store."""
+        self._read = same_bank(bank), tuple(phrases)
 
     def extend(self, phrases: Iterable[Phrase], keep: int, older: bool = False) -> None:
         """The store may offer a phrase that is here already, and then knows its place best."""

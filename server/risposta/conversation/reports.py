@@ -95,7 +95,7 @@ class Heard(Report):
         return _in_pieces("heard", self.phrase.notes)
 
     def for_mqtt(self) -> Iterable[MqttMessage]:
-        yield "heard", lambda: _note_rows(self.phrase.notes())
+        yield "heard", lambda: note_rows(self.phrase.notes())
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class Composed(Report):
         return _in_pieces("phrase", self.answer.notes)
 
     def for_mqtt(self) -> Iterable[MqttMessage]:
-        yield "phrase", lambda: _note_rows(self.answer.notes())
+        yield "phrase", lambda: note_rows(self.answer.notes())
 
 
 @dataclass(frozen=True)
@@ -154,10 +154,22 @@ class Answering(Report):
 class Revised(Report):
     """The answer that is being played goes on as this one does."""
 
+    osc_names = ("steered",)
     answer: Answer
+    is_steered: bool = False  # and has not only turned to another chord
+
+    def for_osc(self) -> Iterable[OscMessage]:
+        if self.is_steered:
+            yield from Composed(self.answer).for_osc()
+            yield "steered", self.answer.symbols
+
+    def for_mqtt(self) -> Iterable[MqttMessage]:
+        line = {"pitches": self.answer.symbols, "relaxed": self.answer.relaxed}
+        return [("steered", line)] if self.is_steered else ()
 
     def for_the_page(self) -> Json:
         line = {"type": "revised", "pitches": self.answer.symbols, "orders": self.answer.orders}
+        line |= {"anchored": self.answer.anchored, "relaxed": self.answer.relaxed}
         return line | _both_hands(self.answer)
 
 
@@ -165,8 +177,20 @@ class Revised(Report):
 class Foreseen(Report):
     """The odds of the next answer: for each position, the chance of each pitch."""
 
-    osc_names = ("odds",)
+    osc_names = ("odds", "drafts")
     chances: Sequence[dict[int, float]]
+    drafts: int = 0  # from which they are estimated; 0 if they are exact
+
+    def for_osc(self) -> Iterable[OscMessage]:
+        return [("drafts", [self.drafts])]
+
+    def for_the_page(self) -> Json:
+        """By pitch class, as its grid of anchors is."""
+        rows = [[0.0] * 12 for _ in self.chances]
+        for row, chances in zip(rows, self.chances, strict=True):
+            for pitch, chance in chances.items():
+                row[pitch % 12] = round(row[pitch % 12] + chance, 3)
+        return {"type": "odds", "chances": rows, "drafts": self.drafts}
 
     def for_osc_later(self) -> Iterable[OscMessage]:
         for position, chances in enumerate(self.chances):
@@ -175,6 +199,7 @@ class Foreseen(Report):
                 yield "odds", [position, *chain.from_iterable(some)]
 
     def for_mqtt(self) -> Iterable[MqttMessage]:
+        yield "drafts", str(self.drafts)
         yield "odds", lambda: self.chances
 
 
@@ -199,7 +224,7 @@ class Problem(Report):
         return {"type": kind, "address": self.subject, "error": self.text}
 
 
-def _note_rows(notes: Iterable[Note]) -> list[tuple[float, float, int, int]]:
+def note_rows(notes: Iterable[Note]) -> list[tuple[float, float, int, int]]:
     """Start, length, pitch and velocity, as `call` takes them."""
     return [
         (round(at, 4) + 0.0, round(end - at, 4) + 0.0, pitch, level)
@@ -210,7 +235,7 @@ def _note_rows(notes: Iterable[Note]) -> list[tuple[float, float, int, int]]:
 def _in_pieces(name: str, get_notes: Callable[[], list[Note]]) -> Iterator[OscMessage]:
     notes = get_notes()
     for first in range(0, len(notes), _NOTES_IN_A_MESSAGE):
-        rows = _note_rows(notes[first : first + _NOTES_IN_A_MESSAGE])
+        rows = note_rows(notes[first : first + _NOTES_IN_A_MESSAGE])
         yield name, [first, len(notes), *chain.from_iterable(rows)]
 
 

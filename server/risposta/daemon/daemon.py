@@ -18,7 +18,7 @@ from ..control.songs import titles_of
 from ..conversation.conversation import Standstill
 from ..conversation.effects import Erase, Unarchive, Unerase
 from ..conversation.reports import Answering, Effect, Problem
-from ..conversation.setup_reports import SettingChanged
+from ..conversation.setup_reports import RulesChanged, SettingChanged
 from ..errors import Refusal, shown
 from ..io.audio.edge import AudioEdge
 from ..io.files import presets as preset_files
@@ -31,12 +31,14 @@ from ..io.takes.edge import TakesEdge
 from ..music.phrase import Phrase
 from ..music.queue import Question, Reply
 from ..music.request import Purpose, Request
-from ..session.commands.table import COMMANDS, read_message
+from ..session.commands.table import COMMANDS, plain_name, read_message
 from ..session.core import SessionCore, Venue
 from ..session.start import Start
+from ..worker.process import Banks
 from ..worker.supervisor import Supervisor
 from .command_queue import CommandQueue, Order
 from .faults import Faults, Recovery
+from .guests import Guests
 from .health import Health
 from .journal import MACHINE_PARTS
 from .librarian import Librarian
@@ -48,6 +50,7 @@ log = logging.getLogger(__name__)
 
 _RECORDED_NOTES = 10_000
 _DISK_PATIENCE = 0.25  # an answer waits this long at most for its call to be stored
+_NICEST = 19
 _LONGEST_SUBJECT = 80
 _SAVED_OPTIONS = ("clock-in", "clock-out", "sound", "sound-buffer")  # in a preset, with the ports
 _LEAD = 0.003  # a sleeping core can wake milliseconds late, so wake early and stay awake
@@ -84,11 +87,13 @@ class Daemon:
         self.commands = CommandQueue(
             self.session, self._carry_out, self.problem, self.advance, self._seconds_to_spare
         )
-        self.worker = Supervisor(self.phrases, self._deliver, partial(self.problem, "worker"))
-        # Odds can take a second, so they have a worker of their own once they are asked for.
-        self.odds_worker = Supervisor(self.phrases, self._deliver, partial(self.problem, "worker"))
+        report = partial(self.problem, "worker")
+        self.worker = Supervisor(self._banks, self._deliver, report)
+        # Odds take a second or two, so they have a worker of their own once they are asked for.
+        self.odds_worker = Supervisor(self._banks, self._deliver, report, _NICEST)
         self.store: MemoryStore | None = None
         self._recall: Recall | None = None
+        self._guests: Guests | None = None
         if options.memory:
             report = partial(self.problem, "memory")
             self.store = MemoryStore(
@@ -96,6 +101,8 @@ class Daemon:
             )
             self.conversation.memory.is_stored = True
             self._recall = Recall(self.conversation, self.store, self._memory_has_changed, report)
+            report = partial(self.problem, "mix")
+            self._guests = Guests(self.conversation, self.store, self._guests_have_come, report)
         self.librarian = Librarian(
             self.conversation, self.store, self.session.emit, self.now, self._memory_has_changed
         )
@@ -169,6 +176,8 @@ class Daemon:
 
     def carry_out_at_the_start(self) -> None:
         self.session.say_what_is_amiss()
+        if self._guests:
+            self._guests.start()
         for message in self._start.actions:
             try:
                 self.commands.take(Order(message.name, message, "flag", message.name))
@@ -184,12 +193,12 @@ class Daemon:
         self._steps.close()
 
     def enqueue(self, name: str, key: Hashable, job: Job) -> None:
-        self._inbox.put(name.strip().lower(), key, job)
+        self._inbox.put(plain_name(name), key, job)
 
     def command(self, source: str, subject: str, name: str, arguments: Sequence[object]) -> None:
         try:
             arguments = [_encodable(raw) for raw in arguments]
-            key, read = name.strip().lower(), partial(read_message, name, arguments)
+            key, read = plain_name(name), partial(read_message, name, arguments)
             if message := read if key in COMMANDS and COMMANDS[key].is_slow_to_read else read():
                 self.commands.take(Order(key, message, source, subject))
         except Refusal as refusal:
@@ -251,9 +260,6 @@ class Daemon:
     async def open_file(self, name: str, data: bytes) -> None:
         await self.commands.take_file(name, data)
 
-    def phrases(self) -> tuple[Phrase, ...]:
-        return self.conversation.memory.phrases
-
     def view(self) -> dict[str, object]:
         return self.conversation.view(self.now())._asdict()
 
@@ -287,8 +293,20 @@ class Daemon:
     def _memory_has_changed(self) -> None:
         if self._recall:
             self._recall.start()
+        if self._guests:
+            self._guests.start()
         self.advance()
         self.worker.refill()
+
+    def _guests_have_come(self) -> None:
+        with self._surviving():
+            self.conversation.lead.redraft()
+        self.advance()
+        self.worker.refill()
+
+    def _banks(self) -> Banks:
+        mix, memory = self.conversation.setup.rules.mix, self.conversation.memory
+        return memory.phrases, memory.guests(mix.bank) if mix else ()
 
     def _seconds_to_spare(self) -> float:
         return math.inf if self._deadline is None else self._deadline - self.now() - _LEAD
@@ -341,6 +359,8 @@ class Daemon:
             case SettingChanged("keep" | "bank") | Erase() | Unerase() | Unarchive():
                 if self._recall:
                     self._recall.start()
+        if self._guests and isinstance(effect, RulesChanged | SettingChanged):
+            self._guests.start()
         for listener in self.listeners:
             listener(effect)
 

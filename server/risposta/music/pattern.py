@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from itertools import pairwise
+from operator import or_
 from typing import NamedTuple
 
 from .anchors import Choice, pitches_of
@@ -22,6 +25,16 @@ class NoteTest(NamedTuple):
     moves: frozenset[int] = frozenset()  # in semitones
     is_negated: bool = False
 
+    def passes(self, before: int | None, pitch: int, call: Sequence[int]) -> bool:
+        """A first note has none `before` it, so it is neither a move nor the lack of one."""
+        if before is None and self.moves and self.is_negated:
+            return False
+        is_a_move = before is not None and pitch - before in self.moves
+        return (is_a_move or pitch in pitches_of(self.notes, call)) != self.is_negated
+
+
+_ANY = NoteTest(is_negated=True)
+
 
 @dataclass(frozen=True)
 class Pattern:
@@ -37,11 +50,34 @@ class Pattern:
     def of_leaps(cls, widest: int) -> "Pattern":
         """Any line that moves no further than this."""
         small = NoteTest(moves=frozenset(range(-widest, widest + 1)))
-        return cls(f"leap {widest}", (NoteTest(is_negated=True), small), 0b01, (0b10, 0b10), 0b11)
+        return cls(f"leap {widest}", (_ANY, small), 0b01, (0b10, 0b10), 0b11)
 
     @property
     def names_the_call(self) -> bool:
         return any(note in ("first", "last") for test in self.tests for note in test.notes)
+
+    def after(self, line: Sequence[int], call: Sequence[int]) -> "Pattern":
+        """What is left of it after this line, beginning with the line's last note."""
+        onward, reached = self.firsts, 0
+        for before, pitch in pairwise([None, *line]):
+            assert pitch is not None
+            passed = (at for at in places_in(onward) if self.tests[at].passes(before, pitch, call))
+            reached = sum(1 << at for at in passed)
+            onward = reduce(or_, map(self.follows.__getitem__, places_in(reached)), 0)
+        new = 1 << len(self.tests)
+        lasts = self.lasts | (new if reached & self.lasts else 0)
+        text = f"{self.text} after {list(line)} of {list(call)}"
+        return Pattern(text, (*self.tests, _ANY), new, (*self.follows, onward), lasts)
+
+    def followed_by(self, pitches: Sequence[int]) -> "Pattern":
+        """A line that matches it, and then just these."""
+        tests, follows, lasts = list(self.tests), list(self.follows), self.lasts
+        for pitch in pitches:
+            new = 1 << len(tests)
+            follows = [each | new if lasts >> at & 1 else each for at, each in enumerate(follows)]
+            tests, follows, lasts = [*tests, NoteTest((pitch,))], [*follows, 0], new
+        text = f"{self.text} then {list(pitches)}" if pitches else self.text
+        return Pattern(text, tuple(tests), self.firsts, tuple(follows), lasts)
 
 
 class Automaton(NamedTuple):

@@ -15,8 +15,6 @@ from .phrase import Phrase
 from .roles import REPLY, Role
 from .rules import Rules
 
-_BRIEF = 0.02  # the least that a note lasts
-
 # What full `energy` does to an answer.
 _LOUDER = 17.0
 _QUICKER = 0.4
@@ -117,6 +115,7 @@ class Outline(NamedTuple):
 
     steps: tuple[Step, ...]
     onsets: tuple[float, ...]  # of each step, and of the end
+    ends: tuple[float, ...] = ()  # of each step, if it has the `rhythm` that was asked for
 
 
 class Carried(NamedTuple):
@@ -127,12 +126,27 @@ class Carried(NamedTuple):
 
 
 class Revision(NamedTuple):
-    """Of an answer that is being played: the rest gets new pitches, to the same outline."""
+    """Of an answer that is being played: the rest is composed again.
 
-    played: int  # steps
+    For a new chord it gets new pitches to the same outline. If it is steered, it is framed afresh.
+    """
+
+    played: int  # steps, which stay as they are
     outline: Outline
     attempt: int | None = None  # at a whole phrase, which made the answer
     tops: tuple[int, ...] = ()  # of the strokes that it has then played, in both hands
+    chords: tuple[Chord, ...] = ()  # the first of its harmonies, which stay too
+    since: int = 0  # the step from which the present rules hold
+    is_steered: bool = False
+
+
+class Gap(NamedTuple):
+    """The part of a call that is to be composed anew, in seconds from the call's first note."""
+
+    start: float
+    end: float
+    onsets: tuple[float, ...] = ()  # for the new strokes, from `start`, once they are known
+    leads_into: tuple[int, ...] = ()  # the first pitches of the line that follows
 
 
 class Hearing(NamedTuple):
@@ -169,6 +183,26 @@ class Request:
     motif: Phrase | None = None  # its own last phrase, which it may take up
     goes_on: bool = False  # another answer will carry it on, so it need not close
     carried: Carried = Carried()  # noqa: RUF009
+    guests: tuple[Phrase, ...] = ()  # of the bank that is mixed in
+    is_the_guests: bool = False  # its memory is that bank's, and the call is no part of it
+    gap: Gap | None = None  # if only that is to be filled
+
+    @property
+    def sounded(self) -> tuple[int, ...]:
+        """The pitches that were played before the present rules came."""
+        revising = self.revising
+        return (
+            tuple(step.top for step in revising.outline.steps[: revising.since]) if revising else ()
+        )
+
+    @property
+    def leads_into(self) -> tuple[int, ...]:
+        return self.gap.leads_into if self.gap else ()
+
+    @property
+    def kept_outline(self) -> Outline | None:
+        """The one that it has already, if only its pitches may change."""
+        return self.revising.outline if self.revising and not self.revising.is_steered else None
 
     @property
     def follow(self) -> float:
@@ -208,6 +242,11 @@ class Answer:
     harmonies: tuple[tuple[float, Chord], ...] = ()  # with their starts, if it has an accompaniment
     hearing: Hearing | None = None  # of the call, likewise
     attempt: int | None = None  # and which attempt at a whole phrase it is
+    ends: tuple[float, ...] = ()  # as its outline has them
+
+    @property
+    def outline(self) -> Outline:
+        return Outline(self.steps, self.onsets, self.ends)
 
     @cached_property
     def symbols(self) -> tuple[int, ...]:
@@ -254,23 +293,9 @@ class Answer:
     def cut(self, length: int) -> "Answer":
         return replace(self, strokes=self.strokes[:length], steps=self.steps[:length])
 
-    def ended_at(self, span: float) -> "Answer":
-        """Without what would have come from there on."""
-        answer = self.cut(length := sum(onset < span for onset in self.onsets[:-1]))
-        strokes = tuple(
-            tuple(
-                note._replace(end=max(min(note.end, span), note.start + _BRIEF))
-                for note in stroke
-                if note.start < span or not self.harmonies
-            )
-            for stroke in answer.strokes
-        )
-        onsets = (*self.onsets[:length], span)
-        harmonies = tuple(harmony for harmony in self.harmonies if harmony[0] < span)
-        return replace(answer, strokes=strokes, span=span, onsets=onsets, harmonies=harmonies)
-
 
 class Odds(NamedTuple):
     """For each position of an answer, the chance of each top pitch that is possible there."""
 
     chances: tuple[dict[int, float], ...]
+    drafts: int = 0  # from which they are estimated; 0 if they are exact

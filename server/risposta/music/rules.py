@@ -1,12 +1,24 @@
 """What every answer must keep to, besides its anchors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from .anchors import Choice, pitches_of
+from .harmony import Chord
 from .names import pitch_name
 from .notes import PITCHES
 from .pattern import Pattern
+
+HOME = "home"
+
+
+class BankShare(NamedTuple):
+    """The share of the answers that are drawn from another bank."""
+
+    bank: str
+    share: float
 
 
 @dataclass(frozen=True)
@@ -17,6 +29,11 @@ class Rules:
     range: tuple[int, ...] = ()  # the lowest pitch and the highest
     patterns: tuple[Pattern, ...] = ()  # oldest first
     landings: tuple[tuple[float, Choice], ...] = ()  # each with its beat, from 1
+    rhythm: tuple[float, ...] = ()  # lengths in beats; a negative one is a rest
+    cadence: tuple[Chord | None, ...] = ()  # in which None is the key's own chord
+    # These two demand nothing, but are set, saved and reported as the others are.
+    favoured: tuple[tuple[int | str, float], ...] = ()  # notes, each with its weight
+    mix: BankShare | None = None
 
     @cached_property
     def in_range(self) -> frozenset[int]:
@@ -38,6 +55,10 @@ class Rules:
             "range": [" ".join(map(pitch_name, self.range))] if self.range else [],
             "pattern": [pattern.text for pattern in self.patterns],
             "land": [f"{beat:g} {_spelled(choice)}" for beat, choice in self.landings],
+            "rhythm": [" ".join(f"{length:.6g}" for length in self.rhythm)] if self.rhythm else [],
+            "cadence": [" ".join(c.name if c else HOME for c in self.cadence)] * bool(self.cadence),
+            "favour": [f"{_spelled((note,))} {weight:g}" for note, weight in self.favoured],
+            "mix": [f"{self.mix.bank} {self.mix.share:g}"] if self.mix else [],
         }
 
     @property
@@ -46,7 +67,20 @@ class Rules:
         tested = (
             note for pattern in self.patterns for test in pattern.tests for note in test.notes
         )
-        return [*self.scale, *tested, *(note for _, choice in self.landings for note in choice)]
+        landed = (note for _, choice in self.landings for note in choice)
+        return [*self.scale, *tested, *landed, *(note for note, _ in self.favoured)]
+
+    @property
+    def binds_the_pitches(self) -> bool:
+        return bool(self.scale or self.range or self.patterns or self.landings)
+
+    def weights(self, call: Sequence[int]) -> dict[int, float]:
+        """Of the pitches that are favoured. One that is named twice gets both."""
+        found: dict[int, float] = {}
+        for note, weight in self.favoured:
+            for pitch in pitches_of((note,), call):
+                found[pitch] = found.get(pitch, 1.0) * weight
+        return found
 
     def __str__(self) -> str:
         rules = (f"{name} {text}" for name, texts in self.spelled().items() for text in texts)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from time import perf_counter
 
-from ..composer.composer import reply_to
 from ..composer.memory.corpus import Corpus
+from ..composer.odds import reply_to
 from ..composer.progressions import forecast
 from ..control.arguments import Message
 from ..io.files.presets import load_named
@@ -68,5 +69,6 @@ class VirtualSession(SessionCore):
             if isinstance(request, Outlook):
                 self.conversation.composed(request, forecast(request))
             else:
-                self.conversation.composed(request, reply_to(self._corpus, request, self.explains))
+                reply = reply_to(self._corpus, request, perf_counter, self.explains)
+                self.conversation.composed(request, reply)
             self.conversation.advance(self.now)

@@ -15,6 +15,7 @@ from ..errors import Refusal, quoted, unknown
 from ..io.files import presets
 from ..io.files.charts import load_chart
 from ..music.notes import Note
+from ..music.rules import Rules
 from ..session.preset_reading import read_preset
 from ..session.start import Start
 
@@ -22,8 +23,8 @@ _MOST_SECONDS = 24 * 3600  # as for a file
 _FIELDS = "start, end, pitch and velocity"
 _FORM = f"give notes such as Note(0.0, 0.4, 60, 80), or anything else that has {_FIELDS}"
 _KEYS = (
-    *SETTINGS, "chart", "song", "chord", "arrangement", "anchor", "anchors", "forbid", "scale",
-    "range", "pattern", "land",
+    *SETTINGS, "chart", "song", "chord", "arrangement", "anchor", "anchors", "forbid", "favor",
+    *Rules().spelled(),
 )  # fmt: skip
 _VELOCITY = Kind(1, 127, whole=True)
 

@@ -12,7 +12,7 @@ from ..conversation.memory import check_room, same_bank
 from ..conversation.recorder import Recorder
 from ..conversation.reports import Changed, Effect, Json, Problem
 from ..conversation.router import Router
-from ..errors import Refusal, quoted
+from ..errors import Refusal, listed, quoted
 from ..music.queue import Question
 from .commands import COMMANDS, Desk, Urgency, changed, changes_the_set_up
 from .start import Start
@@ -84,6 +84,8 @@ class SessionCore:
             raise Refusal(f"{message.name}: {NO_PORTS}")
         if changes_the_set_up(message):
             layers = self._with_a_bank_to_use(changed(self.layers, message), message.name)
+            if message.name == "mix" and message.values:
+                self._check_the_bank_to_mix(message.values[0].bank)
             if command and command.ends_the_song and message.values:
                 self.conversation.end_the_song(now)
             self.conversation.set_up(now, layers)
@@ -121,6 +123,18 @@ class SessionCore:
     def _reset(self) -> None:
         layers = self._with_a_bank_to_use(self._start.layers, "reset")
         self.conversation.set_up(self._venue.now(), layers, is_a_choice=True)
+
+    def _check_the_bank_to_mix(self, bank: str) -> None:
+        """Raises `Refusal`."""
+        if same_bank(bank) == same_bank(self.layers.settings.bank):
+            raise Refusal(f"{quoted(bank)} is the bank in use; name another one to mix in")
+        stored = self._venue.stored_banks() or ()
+        is_stored = same_bank(bank) in map(same_bank, stored)
+        if not (is_stored or self.conversation.memory.has_put_by(bank)):
+            raise Refusal(
+                f"there is no bank {quoted(bank)} to mix in; play some calls into it first, "
+                f"or name one of: {listed(stored)}"
+            )
 
     def _with_a_bank_to_use(self, layers: Layers, command: str) -> Layers:
         """A preset or a song never changes the bank in silence. Raises `Refusal`."""

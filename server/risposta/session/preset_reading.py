@@ -16,9 +16,11 @@ from ..control.songs import number_of, told_apart
 from ..control.values import SWITCH, Kind, number
 from ..errors import Refusal, quoted, unknown
 from ..music.harmony import Chart, Song
+from ..music.rules import Rules
 from .commands import changed, read_message
+from .commands.table import plain_name
 
-_RULE_KEYS = ("anchors", "anchor", "forbid", "scale", "range", "pattern", "land")
+_RULE_KEYS = ("anchors", "anchor", "forbid", *Rules().spelled())
 _SONG_KEYS = ("title", *SETTINGS, *_RULE_KEYS, "chart", "song", "chord", "arrangement")
 PRESET_KEYS = (
     "description",
@@ -100,8 +102,11 @@ def _read_values(entries: Mapping[str, Any], chart_from: ChartReader) -> dict[st
 def _commands_in(entries: Mapping[str, Any]) -> Iterator[tuple[str, Arguments]]:
     """What its other keys come to, each as a name with its arguments."""
     yield from _anchor_commands(entries)
-    for name in ("scale", "range", "chord"):
+    for name in ("scale", "range", "chord", "rhythm", "cadence"):
         yield name, words(entries.get(name, []))
+    for name in ("favour", "mix"):
+        for arguments in _each_in(entries.get(name, [])):
+            yield name, arguments
     for text in _texts(entries.get("pattern", [])):
         yield "pattern", [text]
     landings = entries.get("land", [])
@@ -117,6 +122,17 @@ def _commands_in(entries: Mapping[str, Any]) -> Iterator[tuple[str, Arguments]]:
         mappings = [f"{control}={action}" for control, action in mappings.items()]
     for text in _texts(mappings):
         yield "map", [text]
+
+
+def _each_in(entry: object) -> list[Arguments]:
+    """Of a name with a number: as "A 10", ["A", 10], a list of those, or { A = 10 }."""
+    if isinstance(entry, dict):
+        return list(entry.items())
+    if not isinstance(entry, list):
+        return [[entry]]
+    if len(entry) == 2 and number(entry[1]) is not None:
+        return [entry]
+    return [each if isinstance(each, list) else [each] for each in entry]
 
 
 def _anchor_commands(entries: Mapping[str, Any]) -> Iterator[tuple[str, Arguments]]:
@@ -203,7 +219,7 @@ def _read_playlist(entry: object) -> tuple[Song, ...]:
 def _folded(table: Mapping[str, Any]) -> dict[str, Any]:
     entries: dict[str, Any] = {}
     for spelling, value in table.items():
-        key = spelling.strip().lower().replace("-", "_")
+        key = plain_name(spelling).replace("-", "_")
         key = key if key in SETTINGS else key.replace("_", "-")  # as flags are spelled
         if key in entries:
             raise Refusal(f"{quoted(spelling)} is set twice; remove one")

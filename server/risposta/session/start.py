@@ -4,12 +4,11 @@ import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from ..control.arguments import Message
+from ..control.arguments import Message, read_seed
 from ..control.layers import Layers, opened, with_setting
 from ..control.preset import Preset
 from ..control.settings import Settings
 from ..control.values import Value
-from ..errors import Refusal, quoted
 from .commands import PresetLoader, changed, changes_the_set_up, looked_up_now
 
 
@@ -48,7 +47,4 @@ class Start:
 def seed_for(start: Start, given: object = None) -> int:
     """The one that is given, or else the preset's, or else any. Raises `Refusal`."""
     usual = start.options.get("seed", secrets.randbits(32))
-    text = str(usual if given is None else given).strip()
-    if not (text.isascii() and text.isdecimal() and len(text) < 40):
-        raise Refusal(f"seed cannot be {quoted(text)}; it takes a whole number from 0")
-    return int(text)
+    return read_seed(usual if given is None else given)

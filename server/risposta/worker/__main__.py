@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import os
+import sys
 import threading
 import time
 from dataclasses import replace
@@ -14,7 +15,6 @@ from ..music.progressions import Outlook
 from ..music.request import Answer, Odds
 from .protocol import BUSY, BUSY_EVERY, Failure, Job
 
-_NICENESS = 5
 _working = threading.Event()
 
 
@@ -34,12 +34,12 @@ def _receive(parent: Parent, jobs: SimpleQueue[Job | Outlook | None]) -> None:
 
 
 def main() -> None:
-    parent = Parent(_NICENESS)
+    parent = Parent(int(sys.argv[-1]))
     _working.set()
     threading.Thread(target=_show_life, args=(parent,), daemon=True).start()
     # numpy can take seconds to load from an SD card, so signs of life start first.
-    from ..composer.composer import reply_to
     from ..composer.memory.corpus import Corpus
+    from ..composer.odds import reply_to
     from ..composer.progressions import forecast
 
     corpus = Corpus()
@@ -47,10 +47,18 @@ def main() -> None:
 
     def answer(job: Job) -> Answer | Odds | None:
         nonlocal phrases
-        phrases = {number: job.new.get(number) or phrases[number] for number in job.memory}
-        memory = tuple(phrases[number] for number in job.memory)
+        numbers = *job.memory, *job.guests
+        phrases = {number: job.new.get(number) or phrases[number] for number in numbers}
+        memory, guests = (
+            tuple(map(phrases.__getitem__, each)) for each in (job.memory, job.guests)
+        )
         corpus.become(memory)
-        return reply_to(corpus, replace(job.request, memory=memory)) if job.request else None
+        if not job.request:
+            corpus.of_guests(guests)
+            return None
+        return reply_to(
+            corpus, replace(job.request, memory=memory, guests=guests), time.perf_counter
+        )
 
     gc.set_threshold(50_000)  # memory is many small tuples and makes no cycles
     jobs: SimpleQueue[Job | Outlook | None] = SimpleQueue()

@@ -16,6 +16,8 @@ _CHECK_EVERY = 0.1
 _SILENT_CHECKS = 15  # after which it has hung
 _STARTING_CHECKS = 100  # the same while Python starts
 
+Banks = tuple[tuple[Phrase, ...], tuple[Phrase, ...]]  # the one in use, and any that is mixed in
+
 
 class WorkerFault(Exception):
     """It died, stopped, overran its time or could not compose."""
@@ -24,8 +26,8 @@ class WorkerFault(Exception):
 class WorkerProcess:
     """Sends it jobs, and notices when it stops showing signs of life."""
 
-    def __init__(self) -> None:
-        self._child = Child("risposta.worker", is_heard=True)
+    def __init__(self, niceness: int) -> None:
+        self._child = Child("risposta.worker", str(niceness), is_heard=True)
         self._pipes = ThreadPoolExecutor(1, "worker")
         self._numbers: dict[Phrase, int] = {}
         self._counter = itertools.count()
@@ -35,9 +37,7 @@ class WorkerProcess:
     def running(self) -> bool:
         return self._child.is_running
 
-    async def work(
-        self, memory: tuple[Phrase, ...], request: Question | None, seconds: float
-    ) -> Reply | None:
+    async def work(self, memory: Banks, request: Question | None, seconds: float) -> Reply | None:
         """Patience is counted in checks, so that a suspended laptop does not blame the worker."""
         self._checks_left = max(self._checks_left, _SILENT_CHECKS)
         reply = asyncio.wrap_future(self._pipes.submit(self._exchange, memory, request))
@@ -57,15 +57,15 @@ class WorkerProcess:
         self._pipes.submit(self._child.end)
         self._pipes.shutdown(wait=False)
 
-    def _job(self, memory: tuple[Phrase, ...], request: Request | None) -> Job:
-        new = {next(self._counter): p for p in dict.fromkeys(memory) if p not in self._numbers}
+    def _job(self, banks: Banks, request: Request | None) -> Job:
+        every = dict.fromkeys((*banks[0], *banks[1]))
+        new = {next(self._counter): phrase for phrase in every if phrase not in self._numbers}
         numbers = self._numbers | {phrase: number for number, phrase in new.items()}
-        self._numbers = {phrase: numbers[phrase] for phrase in memory}
-        return Job([numbers[p] for p in memory], new, request and replace(request, memory=()))
+        self._numbers = {phrase: numbers[phrase] for phrase in every}
+        memory, guests = ([numbers[phrase] for phrase in bank] for bank in banks)
+        return Job(memory, guests, new, request and replace(request, memory=(), guests=()))
 
-    def _exchange(
-        self, memory: tuple[Phrase, ...], request: Question | None
-    ) -> Reply | Failure | None:
+    def _exchange(self, memory: Banks, request: Question | None) -> Reply | Failure | None:
         job = request if isinstance(request, Outlook) else self._job(memory, request)
         try:
             self._child.send(job)

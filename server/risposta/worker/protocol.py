@@ -14,6 +14,7 @@ class Job:
     """Memory travels as numbers; only phrases that the worker lacks travel whole."""
 
     memory: list[int]
+    guests: list[int]  # the phrases of a bank that is mixed in
     new: dict[int, Phrase]
     request: Request | None  # with its memory left out; None only fills the worker
 

@@ -8,11 +8,10 @@ from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import replace
 
 from ..errors import Fault
-from ..music.phrase import Phrase
 from ..music.progressions import Outlook
 from ..music.queue import Question, Reply, RequestQueue
 from ..music.request import Odds, Purpose, Request
-from .process import WorkerFault, WorkerProcess
+from .process import Banks, WorkerFault, WorkerProcess
 
 _COMPOSING_SECONDS = 10.0  # at most, for one answer
 _FILLING_SECONDS = 120.0  # at most, to study a whole memory
@@ -28,10 +27,12 @@ class Supervisor:
 
     def __init__(
         self,
-        memory: Callable[[], tuple[Phrase, ...]],
+        memory: Callable[[], Banks],
         deliver: Callable[[Question, Reply], Awaitable[None]],
         report: Callable[[str], None],
+        niceness: int = 5,
     ) -> None:
+        self._niceness = niceness
         self._memory, self._deliver, self._report = memory, deliver, report
         self._worker: WorkerProcess | None = None
         self._requests = RequestQueue()
@@ -77,8 +78,8 @@ class Supervisor:
     async def _serve(self, simply: bool) -> None:
         """One request, or one check that the worker is there."""
         if not self._worker:
-            self._worker = WorkerProcess()
-            await self._worker.work(() if simply else self._memory(), None, _FILLING_SECONDS)
+            self._worker = WorkerProcess(self._niceness)
+            await self._worker.work(((), ()) if simply else self._memory(), None, _FILLING_SECONDS)
             self.ready.set()
         if self._is_stale and not self._requests.most_urgent():
             self._is_stale = False
@@ -94,7 +95,7 @@ class Supervisor:
             return
         if isinstance(request, Outlook):
             self._requests.done(request)  # it is not worth a second try: the next is a beat away
-            forecast = await self._worker.work((), request, _COMPOSING_SECONDS)
+            forecast = await self._worker.work(((), ()), request, _COMPOSING_SECONDS)
             return await self._deliver(request, forecast) if forecast else None
         if request.purpose is Purpose.ODDS:
             return await self._work_out_the_odds(self._worker, request)
@@ -107,8 +108,8 @@ class Supervisor:
             self._report(
                 "for this answer, memory and maxorder cover only the last few calls; lower keep"
             )
-            asked = replace(request, memory=request.memory[-_SIMPLE_PHRASES:])
-        answer = await self._worker.work(asked.memory, asked, _COMPOSING_SECONDS)
+            asked = replace(request, memory=request.memory[-_SIMPLE_PHRASES:], guests=())
+        answer = await self._worker.work((asked.memory, asked.guests), asked, _COMPOSING_SECONDS)
         self._requests.done(request)
         if answer:
             await self._deliver(request, answer)
@@ -117,7 +118,7 @@ class Supervisor:
         """They get one try. Odds that take too long are refused, and no composer is blamed."""
         self._requests.done(request)
         try:
-            odds = await worker.work(request.memory, request, _COMPOSING_SECONDS)
+            odds = await worker.work((request.memory, request.guests), request, _COMPOSING_SECONDS)
         except WorkerFault:
             odds = None
             self._dismiss()

@@ -260,3 +260,31 @@ def test_a_retained_set_is_applied_once_however_often_it_resumes(
     end(station.process)
     broker.publish("risposta/set/order", "5", retain=True)
     assert connected().ask("order") == 5
+
+
+def test_wishes_and_a_stored_bank_that_is_mixed_in(broker, serve, tmp_path):
+    station = serve("--mqtt", broker.url, "--memory", tmp_path / "m.db", "--set", "bank=my teacher")
+    broker.await_status("online")
+    black = [pitch + 1 for pitch in [60, 62, 65, 67, 69, 65, 62, 67, 60, 69, 67, 62, 65, 60]]
+    for bank, call in (("my teacher", black), ("pupil", TUNE)):
+        broker.publish("risposta/set/bank", bank)
+        rows = [[number / 4, 0.2, pitch, 80] for number, pitch in enumerate(call)]
+        broker.publish("risposta/do/call", json.dumps(rows))
+        eventually(lambda: state(broker)["memory"]["chords"] == len(call))  # noqa: B023
+    eventually(lambda: "my teacher" in json.dumps(state(broker)["banks"]))
+    for command in ("mix my teacher 1", "rhythm 2 1", "cadence home", "favor F# 3"):
+        name, _, payload = command.partition(" ")
+        broker.publish(f"risposta/do/{name}", payload)
+    broker.publish("risposta/set/transpose", "off")
+
+    def the_teachers():
+        broker.publish("risposta/do/compose", "")
+        phrases = map(json.loads, broker.on("risposta/phrase"))
+        return next((rows for rows in phrases if {row[2] for row in rows} <= {*black}), None)
+
+    assert [row[0] for row in eventually(the_teachers)[:4]] == [0, 0.5, 0.75, 1.25]
+    eventually(lambda: state(broker)["rules"]["favour"] == ["F# 3"])
+    assert not broker.on("risposta/error")
+    broker.publish("risposta/do/odds", "")
+    assert int(eventually(lambda: broker.on("risposta/drafts"))[0]) > 0
+    assert "Traceback" not in station.log

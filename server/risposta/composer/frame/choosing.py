@@ -14,6 +14,7 @@ from .likeness import after_a_hint, after_a_tune, after_the_call
 from .models import has_enough_for_a_solo
 from .traced import traced_frame
 from .tracing import is_a_gesture
+from .whole.model import is_whole
 from .whole.phrase import phrase_frame
 
 _ATTEMPTS = 3  # at a whole phrase
@@ -31,12 +32,17 @@ def frames_for(corpus: Corpus, request: Request, taste: Taste, explains: bool) -
         yield replace(whole, attempt=attempt)
     if request.carried.tops:  # one line goes on from both hands
         request = replace(request, joins=request.carried.tops)
-    yield _of_one_line(corpus, call, request, taste, dice, explains)
+    frame = _of_one_line(corpus, call, request, taste, dice, explains)
+    if request.style.rules.cadence and is_whole(corpus.parts(call)):
+        frame = replace(frame, set_aside=(("cadence", "this answer has no accompaniment"),))
+    yield frame
 
 
 def _of_one_line(
     corpus: Corpus, call: Analysis, request: Request, taste: Taste, dice: Dice, explains: bool
 ) -> Frame:
+    if request.gap:
+        return free_frame(after_the_call(corpus, call, request, taste, dice))
     if request.theme:
         return traced_frame(corpus.analysis(request.theme), corpus, call, request, taste, dice)
     if request.role.is_in_phrases:

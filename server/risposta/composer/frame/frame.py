@@ -1,13 +1,13 @@
 """The frame: all that is settled about an answer before its pitches are drawn."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ...music.harmony import Chord
-from ...music.request import Course, Hearing, Outline, Reasons, Request
+from ...music.request import Course, Hearing, Outline, Reasons, Request, Step
 from ...music.roles import SOLO
 from ..memory.analysis import Analysis
 from ..memory.corpus import Corpus
@@ -56,6 +56,7 @@ class Frame:
     harmonies: tuple[tuple[float, Chord], ...] = ()  # of its own accompaniment, with their starts
     hearing: Hearing | None = None  # of a call that had one
     attempt: int | None = None  # at a whole phrase
+    set_aside: tuple[tuple[str, str], ...] = ()  # rules that it cannot keep, each with the cause
     beam: int = 8  # walks that follow its outline side by side
 
     @property
@@ -68,6 +69,14 @@ class Frame:
     def outline(self, length: int = 0) -> Outline | None:
         """With so many notes, or else its own number. None if the walk is to find the rhythm."""
         raise NotImplementedError
+
+    def timed(self, steps: Sequence[Step]) -> Outline | None:
+        """For steps that were walked with no outline. None if they are to keep their own times."""
+        return None
+
+    def is_named_at(self, time: float) -> bool:
+        """Whether the chord there is one of a cadence that the user asked for."""
+        return False
 
     def count_strokes(self, outline: Outline) -> int:
         return len(outline.steps)

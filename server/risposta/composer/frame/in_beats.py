@@ -33,8 +33,8 @@ def beat_frame(likeness: Frame, model: Model | None, explains: bool) -> BeatFram
     frame = replace(likeness, context=context)
     if model and request.backing.timing is Timing.FILLS:  # it still ends with a breath
         frame = replace(frame, breath=max(1, round(seconds / request.style.unit)))
-    if request.revising:
-        return BeatFrame(**vars(frame), walked=request.revising.outline)
+    if request.kept_outline:
+        return BeatFrame(**vars(frame), walked=request.kept_outline)
     outliner = Outliner(request, context, frame.taste, explains)
     fewest, rng = request.style.anchors.roomy_length(1), np.random.default_rng(frame.dice.timing)
     walked = outliner.outline(fewest, seconds, rng)

@@ -9,6 +9,7 @@ from ...music.grid import PLACES, TICKS
 from ...music.meter import HAIR
 from ...music.notes import STROKE_SPACING
 from ...music.request import Outline, Request, Step, Timing
+from .rhythm import in_beats
 
 Timed = tuple[float, Step]  # in beats
 
@@ -49,7 +50,9 @@ def _added_to(onsets: list[float], fewest: int, total: float, least: float) -> l
 
 
 def with_rules(outline: Outline, request: Request, count: int = 0) -> Outline:
-    """With a note on each beat of `land`; and with `count` notes in all, if so many fit."""
+    """In the `rhythm`; or with a note on each beat of `land`, and `count` notes if so many fit."""
+    if request.style.rules.rhythm and (in_rhythm := in_beats(outline, request)):
+        return in_rhythm
     if not (count or request.style.rules.landings):
         return outline
     *onsets, total = outline.onsets

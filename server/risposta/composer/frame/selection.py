@@ -67,7 +67,8 @@ def select(
     elif among is not None:
         passages, summaries = [passages[i] for i in among.tolist()], summaries[among]
     # A call that is not learned still lends its strokes.
-    if follow and not traits.is_traced and call not in corpus.analyses:
+    is_wanted = follow and (request.style.beats or not request.is_the_guests)
+    if is_wanted and not traits.is_traced and call not in corpus.analyses:
         passages = passages + [(call, cut) for cut in call.cuts]
         summaries = np.concatenate((summaries, call.summaries))
     apart = Averages(*(np.array(averages_in(summaries)).T - traits.averages).T)

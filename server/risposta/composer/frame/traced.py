@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...music.request import Outline, Request
-from ...music.rules import Rules
 from ..memory.analysis import Analysis
 from ..memory.corpus import Corpus
 from ..taste import Taste
@@ -13,6 +12,7 @@ from .frame import Dice, Frame
 from .likeness import places_like
 from .onsets import with_rules
 from .outline_context import OutlineContext
+from .rhythm import in_free_time
 from .tracing import LONGEST, Tracing
 from .traits import Traits
 
@@ -33,7 +33,10 @@ class TracedFrame(Frame):
             in_beats = self.tracing.outline_in_beats(style.anchors.roomy_length(1))
             return with_rules(in_beats, self.request, length)
         natural = style.length or style.anchors.roomy_length(len(self.places))
-        return self.tracing.outline(length or natural)
+        outline = self.tracing.outline(length or natural)
+        return (
+            in_free_time(outline.steps, self.call, self.request) if style.rules.rhythm else outline
+        )
 
     def inner_note(self, pitch: int, top: int, new_top: int, shift: int) -> int:
         return self.tracing.under(pitch, top, new_top)
@@ -47,7 +50,7 @@ def traced_frame(
     phrase: Analysis, corpus: Corpus, call: Analysis, request: Request, taste: Taste, dice: Dice
 ) -> TracedFrame:
     style, anchors = replace(request.style, follow=1.0), request.style.anchors
-    if not (anchors.placed or anchors.plan or style.rules != Rules()):
+    if not (anchors.placed or anchors.plan or style.rules.binds_the_pitches):
         forbidden = (*anchors.forbidden, tuple(phrase.line[:_RUN]))
         style = replace(style, anchors=replace(anchors, forbidden=forbidden))
     request, taste = replace(request, style=style), taste.but(_WEIGHTS)

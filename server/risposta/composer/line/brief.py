@@ -1,9 +1,11 @@
 """Everything that the preferences may know about the answer that is wanted."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
+from ...music.notes import PITCHES
 from ...music.request import Outline
 from ..frame.frame import Frame
 from ..memory.chord_scale import Floats
@@ -11,6 +13,7 @@ from .mix import Mix
 from .ruling import Ruling
 
 _FAR_OFF = 9  # semitones
+_FAVOUR = 4.5  # about how far apart the taste puts two pitches, where one comes e times as often
 _BACKWARDS = 0.7  # how often the arc is the call's in reverse, which starts where the call ended
 
 
@@ -24,7 +27,15 @@ class Brief:
         self.role, self.backing, self.follow = request.role, request.backing, request.follow
         self.traits, self.places, self.length, self.anchors = traits, places, length, anchors
         self.style, self.joins = request.style, request.joins
+        # Where the line must get to: its anchors, and the note after a gap.
+        self.goals = (
+            anchors | {length: frozenset(request.leads_into[:1])} if request.leads_into else anchors
+        )
+        self.favour = np.zeros(len(PITCHES))  # what the user's wish adds to each pitch's score
+        for pitch, weight in request.style.rules.weights(frame.call.line).items():
+            self.favour[pitch] = _FAVOUR * math.log(weight)
         self.context, self.outline, self.beam = context, outline, frame.beam
+        self.is_named_at = frame.is_named_at
         self.to_come = np.arange(length)[::-1]  # strokes after each position
         self.hands_over = frame.hands_over(outline)
         self.variety = traits.variety(length)
@@ -62,8 +73,9 @@ class Brief:
     def _detours(self) -> Floats:
         """How far the arc must bend to meet each anchor."""
         detours = np.zeros(self.length)
-        for position, allowed in self.anchors.items():
-            height, steps = self.arc[position], np.abs(position - np.arange(self.length))
+        for position, allowed in self.goals.items():
+            height = self.arc[min(position, self.length - 1)]
+            steps = np.abs(position - np.arange(self.length))
             gap = min(allowed, key=lambda pitch: (abs(pitch - height), pitch)) - height
             detour = np.sign(gap) * np.maximum(abs(gap) - self.traits.stride * steps, 0)
             detours = np.where(np.abs(detour) > np.abs(detours), detour, detours)

@@ -56,6 +56,7 @@ class FreeWalk(Walk):
             terms = {name: self._leading_up(found) for name, found in alike.items()}
             self._join_terms = _Table(joining | terms, size, size)
         self._by_pitch = _Table(pitches.PITCH.scores(taste, brief), length, len(PITCHES))
+        self._by_pitch.total += brief.favour
         self._by_place = _Table(joins.PLACE.scores(taste, brief) | places.scores, length, size)
         intervals = np.arange(-_WIDEST, _WIDEST + 1)[:, None]
         self._by_interval = _Table(

@@ -92,6 +92,8 @@ class MelodyWriter:
         elif role.is_in_phrases and not request.joins:  # it opens a solo, and answers nothing
             lead_in = [min(max(round(traits.averages.register), 0), PITCHES[-1])]
         self._prefix = [*lead_in, *request.joins]
+        # The walk weighs them itself, unless the stack draws the pitches.
+        self._favoured = {} if request.style.has_taste else request.style.rules.weights(call)
 
     def write(self, walk: Walk, rng: np.random.Generator) -> Melody:
         revising, joins = self._request.revising, self._request.joins
@@ -101,7 +103,7 @@ class MelodyWriter:
         while (done := len(melody.steps)) < self.length:
             # Unless it goes in sections, a revision has the constraints of the whole answer,
             # and so the backward pass that was made for that.
-            start = done if self._budget.in_sections else 0
+            start = done if self._budget.in_sections else len(self._request.sounded)
             stop = kept = self.length
             if self._budget.in_sections and stop - start > SECTION + LOOK_AHEAD:
                 stop, kept = start + SECTION + LOOK_AHEAD, start + SECTION
@@ -133,7 +135,8 @@ class MelodyWriter:
             is_news = not is_routine or self._needs_other_keys(history, wanted)
             given_up = [source.name] if source.name and is_news else []
             if source.penalty:
-                given_up += self._broken([*joins, *melody.line], len(joins))
+                since = len(joins) + len(self._request.sounded)
+                given_up += self._broken([*joins, *melody.line, *self._request.leads_into], since)
             melody.relaxed += [name for name in given_up if name not in melody.relaxed]
         melody.notices = self._budget.notices(self._style)
         transposed = "transposed" in melody.relaxed or self._style.transpose == "always"
@@ -157,15 +160,18 @@ class MelodyWriter:
         anchors = {
             t - start: pitches for t, pitches in ruling.narrowed.items() if start <= t < stop
         }
+        following = self._request.leads_into if stop == self.length else ()
+        anchors |= {t: frozenset([pitch]) for t, pitch in enumerate(following, stop - start)}
         # The same weights everywhere let the backward pass settle, where anchors would not.
-        barred = {pitch: 0.0 for pitch in PITCHES if pitch not in ruling.allowed}
+        usual = self._favoured | {pitch: 0.0 for pitch in PITCHES if pitch not in ruling.allowed}
+        weights = {t: self._favoured if t in anchors else usual for t in range(stop - start)}
         return Constraints(
-            stop - start,
+            stop - start + len(following),
             anchors,
             self._budget.maxorder,
             self._style.anchors.forbidden,
-            weights={t: barred for t in range(stop - start) if barred and t not in anchors},
-            dfa=machine and Dfa(0, machine.table, machine.accepting.__getitem__),
+            weights={t: row for t, row in weights.items() if row},
+            dfa=machine and Dfa(ruling.start, machine.table, machine.accepting.__getitem__),
             overlap=len(self._request.joins) + start,
         )
 
@@ -292,7 +298,8 @@ class MelodyWriter:
             choices, self.ruling.machine, lines, style.maxorder, style.anchors.forbidden
         )
         rng = np.random.default_rng(list(self._request.seed))
-        return search.line(joins, history[-1], stepwise_prior(self._traits, PITCHES), rng)
+        liking = stepwise_prior(self._traits, PITCHES)
+        return search.line(joins, history[-1], self.ruling.start, liking, rng)
 
     @cached_property
     def _transposed(self) -> CountTable:

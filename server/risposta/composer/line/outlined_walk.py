@@ -6,7 +6,7 @@ import numpy as np
 
 from ...music.notes import PITCHES
 from ..frame.preferences.notes import NOTE, SHAPE
-from ..memory.chord_scale import Floats
+from ..memory.chord_scale import OUTSIDE, Floats
 from ..taste import Taste
 from .brief import Brief
 from .preferences import joins, pitches
@@ -33,7 +33,7 @@ class OutlinedWalk(Walk):
         nothing = np.zeros((brief.length, len(PITCHES)))
         scores = OUTLINED.scores(taste, brief) | as_notes
         self._by_pitch = {name: found + nothing for name, found in scores.items()}
-        self._total = sum(self._by_pitch.values(), nothing)
+        self._total = sum(self._by_pitch.values(), nothing + brief.favour)
         self._fit = sum(as_notes.values(), nothing)
         self._landing = self._by_pitch.get(turns_with_the_chord, nothing)
         beat = brief.style.unit if brief.style.beats else _FREE_BEAT
@@ -61,9 +61,14 @@ class OutlinedWalk(Walk):
         """
         brief = self.brief
         highest = brief.backing.highest + _OVER if brief.role.plays_along else PITCHES[-1]
+
+        def is_outside(t: int) -> bool:
+            return bool(brief.chord_scales[t].kinds[tops[t] % 12] == OUTSIDE)
+
         return any(
             self._landing[t, tops[t]] < 0
             or tops[t] > highest
+            or (brief.is_named_at(brief.times[t]) and is_outside(t))
             or self._fit[t, self._steps[t].top % 12] - self._fit[t, tops[t]] > _POOR
             for t in among
         )

@@ -40,12 +40,15 @@ class Search:
         self,
         joins: Sequence[int],
         last: int,
+        start: int,
         liking: Mapping[int, Mapping[int, float]],
         rng: np.random.Generator,
     ) -> list[int] | None:
-        """`joins` count toward runs. After each pitch, `liking` says which to try first."""
-        line, states, dead_ends = list(joins), [0], set[tuple[int, int, bytes]]()
-        untried = [self._in_order(0, 0, liking[last], rng)]
+        """From the machine's state `start`. `joins` count toward runs, and after each pitch
+        `liking` says which to try first.
+        """
+        line, states, dead_ends = list(joins), [start], set[tuple[int, int, bytes]]()
+        untried = [self._in_order(0, start, liking[last], rng)]
         for _ in range(_MOST_TRIES):
             position = len(line) - len(joins)
             if position == len(self._choices):

@@ -55,6 +55,8 @@ class Corpus:
         self._tunes: Corpus | None = None
         self.own: list[Analysis] = []  # the first of the analyses, if they are Risposta's own
         self._with_own: Corpus | None = None
+        self._guests: Corpus | None = None
+        self._runs: dict[int, tuple[tuple[int, ...], ...]] = {}  # by their size
 
     def become(self, memory: tuple[Phrase, ...]) -> None:
         """Take in what is new and drop what has gone, such as a draft of the last call."""
@@ -85,6 +87,20 @@ class Corpus:
         found.own = found.analyses[: len(own)]
         return found
 
+    def of_guests(self, phrases: tuple[Phrase, ...]) -> "Corpus":
+        """Of another bank, which is kept beside this one."""
+        self._guests = self._guests or Corpus()
+        self._guests.become(phrases)
+        return self._guests
+
+    def runs(self, size: int) -> tuple[tuple[int, ...], ...]:
+        """Each of so many notes, in its tops and in its tunes. None for a size of 0."""
+        if size not in self._runs:
+            lines = {each.line_bytes for each in (*self.analyses, *self.tunes().analyses)}
+            found = {line[at : at + size] for line in lines for at in range(len(line) - size + 1)}
+            self._runs[size] = tuple(map(tuple, sorted(found))) if size else ()
+        return self._runs[size]
+
     def getting_ready(self) -> Iterator[object]:
         """Counts and hears all of memory, a little at each step, so that no answer has to."""
         yield self.table, self.summaries
@@ -92,6 +108,8 @@ class Corpus:
             if analysis not in self._parts:
                 yield self.parts(analysis).tune
         yield self.tunes().table
+        if self._guests:
+            yield from self._guests.getting_ready()
 
     @cached_property
     def table(self) -> CountTable:
@@ -113,7 +131,7 @@ class Corpus:
         return b"\xff".join([analysis.line_bytes for analysis in self.analyses])
 
     def _hold(self, analyses: list[Analysis]) -> None:
-        self._stacks, self.analyses = [], analyses
+        self._stacks, self._runs, self.analyses = [], {}, analyses
         self._parts = {each: self._parts[each] for each in analyses if each in self._parts}
         self.size = sum([len(analysis.line) for analysis in analyses])
         for name in ("table", "passages", "summaries"):

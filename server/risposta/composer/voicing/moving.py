@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..line.preferences.pitches import ALL_CLASSES, ALL_PITCHES
-from ..memory.chord_scale import COLOUR, RUB, STEP_OF, TONE, ChordScale, Floats
+from ..memory.chord_scale import COLOUR, RUB, STEP_OF, TONE, ChordScale, Floats, classes_of
 
 _STEPS_ABOVE = STEP_OF[(ALL_PITCHES - np.arange(12)[:, None]) % 12]  # by root and pitch
 # By the kind that a note was, and the kind that it would be.
@@ -46,6 +46,7 @@ class Transfer(NamedTuple):
     new: ChordScale
     shift: float  # semitones by which the hand is to lie higher than it did
     is_final: bool  # so its root is in the bass, and nothing rubs
+    bass: int | None = None  # the pitch class that a cadence demands there
 
 
 def reach_of(figures: Sequence[Sequence[int]], move: int) -> Reach:
@@ -82,6 +83,9 @@ def moved(
     is_a_bass = theirs[0] + move.shift <= reach.bass[1] + _A_LITTLE or move.is_final
     costs[0] += _beyond(reach.bass if is_a_bass else reach.rest)
     costs[1:] += _beyond(reach.rest)
+    if move.bass is not None:  # and then the chord is played as it was named
+        costs[0] += _NEVER / 2 * (move.bass != ALL_CLASSES)
+        costs += _NEVER / 4 * (classes_of(new.mask)[ALL_CLASSES] == 0)
     intervals = [above - below for below, above in pairwise(pitches)]
     found = _cheapest(costs, intervals)
     if set(steps.tolist()) - set(new_steps[found].tolist()):

@@ -20,7 +20,7 @@ def pedal_for(spans: Sequence[Span], chords: Sequence[Chord]) -> list[Pedal]:
     times, depths = np.array([(0.0, 0), *spans[0].model.parts.analysis.phrase.pedal()]).T
     moves: list[Pedal] = []
     for number, span in enumerate(spans):
-        model, later = span.model, span.start - span.model.start
+        model, first_move = span.model, len(moves)
         lift, press = (model.start + seconds for seconds in _CHANGE)
         stop = times.searchsorted(model.start + model.length)
         since = model.start
@@ -29,11 +29,15 @@ def pedal_for(spans: Sequence[Span], chords: Sequence[Chord]) -> list[Pedal]:
             and chords[number] != chords[number - 1]
             and _is_no_change(spans[number - 1], span)
         ):
-            moves.append(Pedal(lift + later, 0))
+            moves.append(Pedal(lift, 0))
             since = min(press, model.start + model.length)
         first = times.searchsorted(since, "right")
-        moves.append(Pedal(since + later, int(depths[first - 1])))
-        moves += map(Pedal, (times[first:stop] + later).tolist(), depths[first:stop].tolist())
+        moves.append(Pedal(since, int(depths[first - 1])))
+        moves += map(Pedal, times[first:stop].tolist(), depths[first:stop].tolist())
+        moves[first_move:] = [
+            Pedal(span.start + (time - model.start) * span.stretching(model), depth)
+            for time, depth in moves[first_move:]
+        ]
     return moves
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...music.notes import HIGHEST_KEY, LOWEST_KEY, PITCHES, STROKE_SPREAD, Note
+from ...music.notes import HIGHEST_KEY, LOWEST_KEY, PITCHES, STROKE_SPACING, STROKE_SPREAD, Note
 from ...music.pedal import ringing_ends
 from ...music.request import Outline, Step
 from ..frame.whole.phrase import PhraseFrame
@@ -37,12 +37,20 @@ class TwoHands:
         self._allowed = frame.request.style.rules.allowed.intersection(keys)
         self._tune_at = {time: step.top for time, step in zip(outline.onsets, steps, strict=False)}
         self._reach = self._reach_of_the_hand()
+        revising = frame.request.revising
+        self._played = revising.played if revising else 0  # steps
+        self._new_from = (
+            revising.outline.onsets[self._played] if revising and self._played else -np.inf
+        )
 
     def notes(self, ends_with_the_tune: bool) -> list[list[Note]] | None:
         """None if the tops of its strokes cannot help being a copy, or a forbidden run."""
         under, tune = defaultdict(list), {}
+        first, last = self._frame.window
         for number in range(len(self._spans)):
             for time, note in self._figure(number):
+                if not first <= time <= last - STROKE_SPACING:
+                    continue
                 if time <= self._onsets[-2] or (time < self._onsets[-1] and not ends_with_the_tune):
                     under[time].append(note)
         for step, time, following in zip(self._steps, self._onsets, self._onsets[1:], strict=False):
@@ -53,8 +61,7 @@ class TwoHands:
             for time in sorted(under)
         ]
         request = self._frame.request
-        played = request.revising.played if request.revising else 0
-        past = sum(stroke.time < self._onsets[played] for stroke in strokes) if played else 0
+        past = sum(stroke.time < self._new_from for stroke in strokes)
         highest = max(self._reach.rest[1], self._reach.bass[1] + 12)
         in_reach = self._allowed.intersection(range(highest + 1))
         fresh = without_copies(strokes[past:], self._frame.tops, request, in_reach)
@@ -104,7 +111,7 @@ class TwoHands:
         for start, held, old, velocity, stroke in zip(
             starts, helds, pitches, velocities, strokes, strict=True
         ):
-            time, pitch = span.times[stroke], new_pitch[old]
+            time, pitch = self._with_the_tune(span.times[stroke]), new_pitch[old]
             top = self._tune_at.get(time, np.inf)
             may_be_over = reaches_over and pitch > top + 1 and time < self._onsets[-2]
             if pitch >= top - 1 and not may_be_over:
@@ -115,6 +122,13 @@ class TwoHands:
                 end = min(start + held * stretching, until)
                 yield time, Note(start, end, pitch, self._touch(velocity + lift))
 
+    def _with_the_tune(self, time: float) -> float:
+        """A stroke that would come just beside a note of the tune is struck with it."""
+        at = bisect_right(self._onsets, time, hi=len(self._steps))
+        beside = self._onsets[max(at - 1, 0) : min(at + 1, len(self._steps))]
+        nearest = min(beside, key=lambda onset: abs(onset - time))
+        return nearest if abs(nearest - time) < STROKE_SPACING - 1e-6 else time
+
     def _moved(self, pitches: list[int], number: int) -> list[int]:
         if not pitches:
             return []
@@ -122,11 +136,13 @@ class TwoHands:
         chord, around = span.figure.chord, span.figure.harmony.around
         tonic = tonic_in(around / around.max() + classes_of(chord.mask))
         higher = span.model.texture.figure_pitch - span.figure.texture.figure_pitch
+        is_in_the_cadence = number >= self._frame.cadence_from
         transfer = Transfer(
             old=ChordScale(chord.root, chord.mask, tonic),
             new=self._changes.at(self._starts[number]),
             shift=higher + self._frame.lean.register,
-            is_final=self._closes and number == len(self._spans) - 1,
+            is_final=is_in_the_cadence or (self._closes and number == len(self._spans) - 1),
+            bass=self._frame.chords[number].bass if is_in_the_cadence else None,
         )
         return moved(pitches, transfer, self._reach, self._allowed)
 
@@ -198,7 +214,9 @@ class TwoHands:
         steps: list[list[Note]] = [[] for _ in self._steps]
         for stroke in strokes:
             step = max(bisect_right(self._onsets, stroke.time, hi=len(steps)) - 1, 0)
-            steps[step] += stroke.notes
+            steps[max(step, self._played) if stroke.time >= self._new_from else step] += (
+                stroke.notes
+            )
         return [sorted(notes) for notes in steps]
 
 

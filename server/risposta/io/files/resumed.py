@@ -13,6 +13,7 @@ from ...control.preset_text import entries_of, preset_table, preset_text
 from ...control.settings import SETTINGS
 from ...errors import Refusal
 from ...music.names import CLASS_NAMES, read_name
+from ...music.rules import Rules
 from ...session.preset_reading import read_preset
 from ...session.start import Start
 from .access import read_bounded, text_of
@@ -26,7 +27,7 @@ _LONGEST_KEPT = 200  # characters of a value that was given; a longer one is kno
 # The keys of a preset that are one value in a layer.
 _PART_OF = {
     **dict.fromkeys(("anchor", "forbid"), "anchors"),
-    **dict.fromkeys(("scale", "range", "pattern", "land"), "rules"),
+    **dict.fromkeys(Rules().spelled(), "rules"),
 }
 _OF_A_SET_LIST = {"songs", "list", "song"}
 

@@ -61,6 +61,10 @@ class MemoryStore:
         """The newest accompaniment, and calls up to `keep` chords. Raises `Refusal`."""
         return await asyncio.wrap_future(self._thread.submit(self._recall, self._current, keep))
 
+    async def calls_of(self, bank: str, keep: int) -> list[Phrase]:
+        """The newest of another bank, which is only read."""
+        return await asyncio.wrap_future(self._thread.submit(self._read_only, bank, keep))
+
     async def waiting(self) -> list[Phrase]:
         """The calls that wait for a bank which was refused."""
         job = self._thread.submit(self._current.with_waiting, is_refused=True)
@@ -142,6 +146,10 @@ class MemoryStore:
         finally:
             self._list_the_banks()
             self._let_go_if_left(writer)
+
+    def _read_only(self, bank: str, keep: int) -> list[Phrase]:
+        self._write_waiting()
+        return BankWriter(self._memory, bank, self._most_bytes, self._report).newest_calls(keep)
 
     def _change_the_file(self, bank: str, change: Callable[[Path], _T]) -> _T:
         self._write_waiting()

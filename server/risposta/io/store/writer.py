@@ -97,6 +97,11 @@ class BankWriter:
             return self.with_waiting()
         return self._read_newest()[0] if has_changes else phrases
 
+    def newest_calls(self, keep: int) -> list[Phrase]:
+        """As far as they can be read, with no lock and no change to the file."""
+        self._keep = keep
+        return [phrase for phrase in self._read_newest()[0] if phrase.is_a_call]
+
     def with_waiting(self, is_refused: bool = False) -> list[Phrase]:
         """The newest phrases that the bank will hold once the disk has taken everything."""
         scratch = None

@@ -7,22 +7,28 @@ from ...control.arguments import (
     MOST_WORDS,
     Arguments,
     Values,
+    read_button,
     read_call,
     read_label,
     read_level,
     read_note,
+    read_seed,
     read_subscriber,
     read_theme,
 )
-from ...control.values import Kind
+from ...control.values import Kind, number
 from ...conversation.conversation import Conversation
 from ...conversation.router import Router
+from ...conversation.voices.lead.studio import MOST_CHOICES
 from ...errors import Refusal
+from ...music.notes import STROKE_SPACING
 from ...music.phrase import Phrase
-from ...music.request import Purpose
+from ...music.request import Gap
 from .table import Urgency, action
 
 _FORGET = Kind(words=("last", "all"))
+_CHOICE = Kind(1, MOST_CHOICES, whole=True)
+_SECONDS = Kind(0, 3600, unit="s")
 
 
 class Desk(NamedTuple):
@@ -84,14 +90,51 @@ def _again(desk: Desk) -> None:
     desk.conversation.lead.asked_by = "again"
 
 
-@action("compose")
-def _compose(desk: Desk) -> None:
-    desk.conversation.lead.ask_for_data(desk.now, Purpose.DATA)
+def _read_count(arguments: Arguments) -> Values | None:
+    """Any number that is no count is a button's."""
+    count = (number(arguments[0]) if arguments else None) or 0
+    return (int(count),) if count in range(2, MOST_CHOICES + 1) else read_button(arguments)
+
+
+@action("compose", "[COUNT]", range(2), _read_count)
+def _compose(desk: Desk, count: int = 1) -> None:
+    desk.conversation.lead.studio.compose(desk.now, count)
+
+
+def _read_choice(arguments: Arguments) -> Values:
+    return (_CHOICE.read("choose", arguments[0]),)
+
+
+@action("choose", "N", range(1, 2), _read_choice)
+def _choose(desk: Desk, choice: int) -> None:
+    desk.conversation.lead.studio.choose(choice)
+    _again(desk)
+
+
+def _read_gap(arguments: Arguments) -> Values:
+    start, end = (float(_SECONDS.read("an end of the gap to fill", raw)) for raw in arguments)
+    if end - start < STROKE_SPACING:
+        raise Refusal("fill needs room for a note; give FROM before TO, in seconds, as in 1 2.5")
+    return (Gap(start, end),)
+
+
+@action("fill", "FROM TO", range(2, 3), _read_gap)
+def _fill(desk: Desk, gap: Gap) -> None:
+    desk.conversation.lead.studio.fill(desk.now, gap)
+
+
+def _read_seed(arguments: Arguments) -> Values:
+    return tuple(map(read_seed, arguments))
+
+
+@action("seed", "N", range(2), _read_seed)
+def _seed(desk: Desk, seed: int | None = None) -> None:
+    desk.conversation.lead.begin_afresh(seed)
 
 
 @action("odds")
 def _odds(desk: Desk) -> None:
-    desk.conversation.lead.ask_for_data(desk.now, Purpose.ODDS)
+    desk.conversation.lead.studio.ask_for_odds(desk.now)
 
 
 @action("stop", urgency=Urgency.CANCELS)

@@ -22,13 +22,24 @@ from ...control.chords import read_live_chord
 from ...control.layers import Layers, by_hand, switched, with_chart
 from ...control.mapping import Action, Control
 from ...control.preset import Preset
-from ...control.rules import read_landing, read_range, read_scale
+from ...control.rules import (
+    MOST_IN_A_CADENCE,
+    MOST_LENGTHS,
+    read_cadence,
+    read_favour,
+    read_landing,
+    read_mix,
+    read_range,
+    read_rhythm,
+    read_scale,
+)
 from ...control.songs import Reading, song_after, song_called, with_song, without_the_list
 from ...errors import Refusal
 from ...music.anchors import FARTHEST, LONGEST_RUN, Choice
 from ...music.arrangement import ArrangedStep
 from ...music.harmony import Chart, Chord
 from ...music.pattern import Pattern
+from ...music.rules import BankShare
 from .mapping import read_mapping, with_mapping
 from .table import change
 
@@ -91,6 +102,29 @@ def _land(layers: Layers, beat: float | None = None, notes: Choice = ()) -> Laye
             f"{_MOST_LANDINGS} landings hold already; clear them, with no beat or by their ✕"
         )
     return by_hand(layers, {"rules": replace(rules, landings=landings)})
+
+
+@change("rhythm", "BEATS...", range(MOST_LENGTHS + 1), read_rhythm)
+def _rhythm(layers: Layers, *lengths: float) -> Layers:
+    return by_hand(layers, {"rules": replace(layers.part("rules"), rhythm=lengths)})
+
+
+@change("cadence", "CHORD... or home", range(2 * MOST_IN_A_CADENCE), read_cadence)
+def _cadence(layers: Layers, *chords: Chord | None) -> Layers:
+    return by_hand(layers, {"rules": replace(layers.part("rules"), cadence=chords)})
+
+
+@change("favour", "NOTE WEIGHT", range(4), read_favour)
+def _favour(layers: Layers, note: int | str | None = None, weight: float = 1) -> Layers:
+    rules = layers.part("rules")
+    weights = {} if note is None else dict(rules.favoured) | {note: weight}
+    favoured = tuple(each for each in weights.items() if each[1] != 1)
+    return by_hand(layers, {"rules": replace(rules, favoured=favoured)})
+
+
+@change("mix", "BANK SHARE", range(26), read_mix)
+def _mix(layers: Layers, mix: BankShare | None = None) -> Layers:
+    return by_hand(layers, {"rules": replace(layers.part("rules"), mix=mix)})
 
 
 @change("chord", "NAME or PITCH...", range(17), lambda arguments: (read_live_chord(arguments),))

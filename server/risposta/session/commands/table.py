@@ -70,6 +70,12 @@ def change(
     return action(name, usage, counts, read, is_a_change=True, **traits)
 
 
+def plain_name(name: str) -> str:
+    """As the tables have it."""
+    key = name.strip().lower()
+    return "favour" if key == "favor" else key
+
+
 def takes_text(name: str) -> bool:
     """Whether all that follows this name is one piece of text, whatever it holds."""
     if name in SETTINGS:
@@ -79,7 +85,7 @@ def takes_text(name: str) -> bool:
 
 def read_message(name: str, arguments: Arguments) -> Message | None:
     """None for a button's release. Raises `Refusal`."""
-    key = name.strip().lower()
+    key = plain_name(name)
     if setting := SETTINGS.get(key):
         if len(arguments) > 1 and (setting.kind.is_name or setting.kind.takes_some):
             arguments = as_text(arguments)
@@ -100,11 +106,11 @@ def read_message(name: str, arguments: Arguments) -> Message | None:
 def read_line(text: str) -> Message | None:
     """A name and its arguments in one piece of text, as a flag or a mapping holds them."""
     name, rest = split_line(text)
-    if name in ("anchor", "land"):  # as in anchor -1=C
+    if name in ("anchor", "land", "favour"):  # as in anchor -1=C
         rest = rest.replace("=", " ", 1)
     return read_message(name, [rest] if rest and takes_text(name) else rest.split())
 
 
 def split_line(text: str) -> tuple[str, str]:
     name = re.split(r"[\s=]", text.strip(), maxsplit=1)[0]
-    return name.lower(), text.strip()[len(name) :].strip().removeprefix("=").strip()
+    return plain_name(name), text.strip()[len(name) :].strip().removeprefix("=").strip()

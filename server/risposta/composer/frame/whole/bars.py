@@ -18,6 +18,7 @@ class Span(NamedTuple):
     """One stretch of the answer: as long as one of the call's, and filled from remembered ones."""
 
     start: float
+    length: float  # that of its model, unless a `rhythm` has made the time strict
     model: Stretch
     figure: Stretch
     tune: Stretch
@@ -25,11 +26,11 @@ class Span(NamedTuple):
 
     @property
     def end(self) -> float:
-        return self.start + self.model.length
+        return self.start + self.length
 
     def stretching(self, source: Stretch) -> float:
         """The factor by which its times are multiplied."""
-        return self.model.length / source.length
+        return self.length / source.length
 
     def time_of(self, source: Stretch, strokes: Ints) -> list[float]:
         played = source.parts.analysis.onsets[strokes] - source.start
@@ -45,12 +46,15 @@ class Sung(NamedTuple):
 
 
 def laid_out(
-    model: Sequence[Stretch], figures: Sequence[Stretch], tunes: Sequence[Stretch]
+    model: Sequence[Stretch],
+    lengths: Sequence[float],
+    figures: Sequence[Stretch],
+    tunes: Sequence[Stretch],
 ) -> list[Span]:
     """No two strokes are so near that they could be taken for one."""
     spans, start, last = [], 0.0, -1.0
-    for theirs, figure, tune in zip(model, figures, tunes, strict=True):
-        spans.append(span := Span(start, theirs, figure, tune, {}))
+    for theirs, length, figure, tune in zip(model, lengths, figures, tunes, strict=True):
+        spans.append(span := Span(start, length, theirs, figure, tune, {}))
         parts, notes = figure.parts, figure.notes
         strokes = np.unique(parts.analysis.keys.strokes[notes][parts.depths[notes] < 0])
         for stroke, time in zip(strokes.tolist(), span.time_of(figure, strokes), strict=True):

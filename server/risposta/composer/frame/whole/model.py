@@ -55,7 +55,7 @@ def model_for(corpus: Corpus, call: Parts, request: Request, dice: Dice) -> Exam
     """The call's last bars, or else the course's. None if that leads, and has no such bars."""
     seconds = _CARRIED_ON if request.joins else LONGEST_ANSWER
     called = model = _last_stretches(call, seconds)
-    if request.follow == 1 and not request.joins:
+    if request.gap or (request.follow == 1 and not request.joins):
         return Example(model, called, request.lean)
     rng, is_followed = np.random.default_rng(dice.steering), request.follow >= 1 / 2
     traits, _, course, passage = bearing(corpus, call.analysis, request, rng)

@@ -37,14 +37,16 @@ def progression(
     remembered: Sequence[Parts],
     key: Tonality,
     anchors: Mapping[int, frozenset[int]],
+    given: Mapping[int, Chord],
     request: Request,
     rng: np.random.Generator,
 ) -> list[Chord]:
     """A chord for each stretch of the model, which changes where the model's does.
 
-    `anchors` has, by stretch, the pitches that the tune must have there.
+    `anchors` has, by stretch, the pitches that the tune must have there. `given` has the
+    chords that are settled already; one past the last stretch is what the answer leads into.
     """
-    changes = _changes_in(model)
+    changes = _changes_in(model, given)
     shift = key.shift_from(model[-1].harmony.around)
     theirs = [_moved(NUMBERS[model[first].chord], shift) for first, *_ in changes]
     usual = _weights(theirs, key, request)
@@ -58,22 +60,54 @@ def progression(
             weights[position] *= np.where(_holding(pitches), 1, _AGAINST_AN_ANCHOR)
     if before:
         weights[0, ROOTS[before[-1]] == ROOTS] *= _NO_CHANGE
-    if not request.goes_on:
+    if not (request.goes_on or len(model) - 1 in given):
         last = _last_chord(key, usual, anchors.get(len(model) - 1))
         weights[-1] = np.arange(len(CHORDS)) == last
         leads = [_LEADS_HOME.get(step, _LEADS_ELSEWHERE) for step in (ROOTS - ROOTS[last]) % 12]
         weights[-2:-1] *= np.array(leads) * (ROOTS[last] != ROOTS)
-    drafts = _drawn(_habits(remembered, key), weights, before or theirs[-_ORDER:], rng)
+    firsts = [first for first, *_ in changes] + [len(model)] * (len(model) in given)
+    weights = np.vstack((weights, usual))[: len(firsts)]
+    for position, first in enumerate(firsts):
+        if chord := given.get(first):
+            weights[position] = np.arange(len(CHORDS)) == _most_like(chord)
+            if position and firsts[position - 1] not in given:
+                weights[position - 1, chord.root == ROOTS] *= _NO_CHANGE
+    drawn = _drawn(_habits(remembered, key), weights, before or theirs[-_ORDER:], rng)
+    drafts = [draft[: len(changes)] for draft in drawn]
     best = min(drafts, key=lambda draft: sum(_unlikeness(draft, each) for each in heard))
-    return [CHORDS[symbol] for symbol, held in zip(best, changes, strict=True) for _ in held]
+    return [
+        given.get(held[0], CHORDS[symbol])
+        for symbol, held in zip(best, changes, strict=True)
+        for _ in held
+    ]
 
 
-def _changes_in(model: Sequence[Stretch]) -> list[list[int]]:
+def with_a_cadence(
+    model: Sequence[Stretch], cadence: Sequence[Chord], given: Mapping[int, Chord]
+) -> dict[int, Chord]:
+    """On its last harmonies, or on its last stretches if too few of those are left."""
+    free = [held for held in _changes_in(model, given) if held[0] not in given]
+    if len(free) < len(cadence):
+        free = [[number] for number in range(len(model))]
+    pairs = zip(reversed(free), reversed(cadence), strict=False)
+    return {number: chord for held, chord in pairs for number in held} | dict(given)
+
+
+def _most_like(chord: Chord) -> int:
+    """Of those that the engine knows, with the same root."""
+    apart = [
+        (other.mask ^ chord.mask).bit_count() + 12 * (other.root != chord.root) for other in CHORDS
+    ]
+    return apart.index(min(apart))
+
+
+def _changes_in(model: Sequence[Stretch], given: Mapping[int, Chord]) -> list[list[int]]:
     """The stretches that each harmony lasts for."""
     changes, held = [[0]], model[0].length
     for number, stretch in enumerate(model[1:], 1):
         held += stretch.length
-        if stretch.goes_on_from(model[number - 1]) and held <= _LONGEST_HELD:
+        is_as_before = given.get(number) == given.get(number - 1)
+        if stretch.goes_on_from(model[number - 1]) and held <= _LONGEST_HELD and is_as_before:
             changes[-1].append(number)
         else:
             changes.append([number])

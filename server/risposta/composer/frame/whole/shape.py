@@ -10,7 +10,7 @@ import numpy as np
 
 from ....music.key import MAJOR_SCALE
 from ...memory.analysis import unit
-from ...memory.chord_scale import OUTSIDE, STEP_OF, TONE, Floats, Ints
+from ...memory.chord_scale import OUTSIDE, STEP_OF, TONE, ChordScale, Floats, Ints
 from ..outline_context import OutlineContext
 from ..traits import Traits
 from .bars import Span
@@ -37,9 +37,13 @@ def wished_for(
     homes: Ints,
     traits: Traits,
     context: OutlineContext,
+    cadence_from: int,
     rng: np.random.Generator,
 ) -> Ints:
-    """By place. Those of the spans come first, in order. `homes` brings each into the key."""
+    """By place. Those of the spans come first, in order. `homes` brings each into the key.
+
+    From the span `cadence_from` the chords are the user's, and may lie far from that key.
+    """
     places, tonic = context.places, context.changes.tonic
     ladder = np.array([p for p in range(-36, 168) if (p - tonic) % 12 in MAJOR_SCALE])
     rungs = ladder.searchsorted(places.tops + homes)
@@ -50,11 +54,13 @@ def wished_for(
     )
     best, choices = np.zeros(len(_RUNGS)), []
     cuts: list[slice] = []
-    for span in spans:
+    for number, span in enumerate(spans):
         first = cuts[-1].stop if cuts else 0
         if not (count := span.tune.tune_notes.stop - span.tune.tune_notes.start):
             continue
         cuts.append(cut := slice(first, first + count))
+        if number >= cadence_from:
+            pitches[:, cut] = _bent_to(context.changes.at(span.start), pitches[:, cut])
         own = _misfits(pitches[:, cut], cut, span, context, compass)
         own += _CHANCE * rng.gumbel(size=len(_RUNGS))
         own += _NO_CHORD * _unlike_a_chord(pitches[:, cut], span, context)
@@ -75,6 +81,13 @@ def wished_for(
     for cut, choice in zip(reversed(cuts), reversed(choices), strict=True):
         wished[cut], move = pitches[move, cut], int(choice[move])
     return wished
+
+
+def _bent_to(chord: ChordScale, pitches: Ints) -> Ints:
+    """Each that lies outside its scale moves by a semitone, onto the chord if it can."""
+    here, below, above = (chord.kinds[(pitches + move) % 12] for move in (0, -1, 1))
+    bent: Ints = pitches + (here == OUTSIDE) * np.where(above < below, 1, -1)
+    return bent
 
 
 def _misfits(

@@ -71,11 +71,11 @@ def players_last_note(brief: Brief) -> Floats:
 def nears_an_anchor(brief: Brief) -> Floats | None:
     """A pitch from which the next anchor can be reached without a leap."""
     leaps = np.zeros((brief.length, len(PITCHES)))
-    for position, allowed in brief.anchors.items():
+    for position, allowed in brief.goals.items():
         away = np.abs(ALL_PITCHES[:, None] - sorted(allowed)).min(1)
         reach = brief.traits.stride * np.arange(position, -1, -1)
-        leaps[: position + 1] += np.maximum(away - reach[:, None], 0)
-    return -leaps if brief.anchors else None
+        leaps[: position + 1] += np.maximum(away - reach[: brief.length, None], 0)
+    return -leaps if brief.goals else None
 
 
 @PITCH.prefers(10.0)

@@ -86,7 +86,6 @@ class AlongMode(Mode):
             if now >= quiet + _SILENT and lead.is_busy:
                 lead.fall_silent(now)
             return
-        lead.heed_the_knobs(now)
         playing = lead.performance
         if playing and not playing.has_begun_all:
             return self._keep_out_of_the_way(now, playing.draft.plan)

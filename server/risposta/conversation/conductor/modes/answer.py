@@ -94,15 +94,13 @@ class ContinuousMode(AnswerMode):
         lead, playing, following = self._lead, self._lead.performance, self._lead.draft
         if not (playing and playing.played) or playing.draft.plan.is_invitation:
             return
-        if not self._listener.has_finished:
-            lead.heed_the_knobs(now)
         joins = (playing.draft.plan.joins + playing.answer.symbols)[-LONGEST_RUN:]
         end = playing.time_of(playing.answer.span)
         beat = round(playing.origin + playing.answer.span) if playing.answer.in_beats else None
         carried = playing.answer.carried_on(playing.draft.plan.carried)
         goes_on = not self._listener.has_finished
         if following and following.plan.joins:
-            # It may have turned to another harmony, or been ended early.
+            # It may have turned to another harmony, or been steered.
             was = following.plan
             plan = replace(was, beat=beat, joins=joins, carried=carried)
             lead.replan(replace(plan, time=end), is_news=plan != was)

@@ -46,7 +46,6 @@ class Solo:
         if playing and playing.draft.plan.role is SOLO:
             if not playing.played:
                 return
-            lead.heed_the_knobs(now)
             if playing.answer is not self._motif_of:
                 self._motif, self._motif_of = _as_a_phrase(playing), playing.answer
             self._last = playing

@@ -21,6 +21,7 @@ class Plan:
     is_under_a_tune: bool = False  # so it waits while that moves
     is_hurried: bool = False  # it starts too soon after the call's last note to wait for that
     is_invitation: bool = False
+    is_a_repeat: bool = False  # of an answer as it was, whatever the chords are now
     joins: tuple[int, ...] = ()  # the last top pitches of what it carries on
     motif: Phrase | None = None  # its last phrase, which it may take up
     carried: Carried = Carried()  # noqa: RUF009

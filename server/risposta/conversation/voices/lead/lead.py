@@ -5,14 +5,16 @@ from dataclasses import replace
 
 from ....music.meter import HAIR, ROUNDING
 from ....music.phrase import Phrase
-from ....music.request import Answer, Backing, Lean, Outline, Purpose, Request, Revision
+from ....music.request import Answer, Backing, Course, Lean, Purpose, Request
 from ...effects import Compose
-from ...reports import Composed, Problem, Revised
+from ...reports import Problem
 from ..band.grooves import swing_of_the_groove
 from ..shared import Shared
 from .draft import Draft, Plan
 from .performance import LEAST_SPACING, Line, Performance
 from .playback import as_played
+from .reviser import Reviser, steered
+from .studio import Studio
 
 _NOTHING_TO_PLAY = Problem(
     "answer",
@@ -20,7 +22,6 @@ _NOTHING_TO_PLAY = Problem(
     is_a_refusal=True,
 )
 _TOO_LATE = "the tune ended before it could begin; ask once more"
-_MOVED = Lean.of(energy=-0.15, register=2)  # the least turn of a knob that is worth a new line
 
 
 class Lead:
@@ -35,7 +36,11 @@ class Lead:
         self._last_played: Performance | None = None
         self._answers = 0  # to the last call
         self._planned_for: object = None  # the harmony
-        self._revision: Request | None = None
+        self._steered_for: int | None = None  # the set-up's count of changes
+        self._seed, self._calls_before = shared.seed, 0  # and the calls that came before that seed
+        self._course: Course | None = None  # as the last answer left it
+        self._reviser = Reviser(shared.emit)
+        self.studio = Studio(shared.emit, self._request_for_data, self._keep_unplayed)
         self.theme: Phrase | None = None  # that the next answer is to be a variation of
         self.asked_by: str | None = None  # the command that has yet to be heard
         shared.listener.on_call_end = self._call_ended
@@ -57,10 +62,6 @@ class Lead:
     @property
     def has_drafted_the_call(self) -> bool:
         return bool(self.draft and self.draft.heard == self._shared.listener.call.version)
-
-    @property
-    def last_answer(self) -> Answer | None:
-        return self._last_played.answer if self._last_played else None
 
     @property
     def last_onset(self) -> float:
@@ -107,7 +108,7 @@ class Lead:
                 return
             call = draft.call if settings.learn else None
             phrases = shared.memory.draft(call, settings.keep, store=not plan.is_hurried)
-        has_nothing = not (phrases or plan.role.is_in_phrases)
+        has_nothing = not (self._has(phrases) or plan.role.is_in_phrases)
         if has_nothing or (not draft.is_due and (settings.mute or self.is_hushed)):
             draft.ask(None)
             if draft.is_due:
@@ -117,35 +118,16 @@ class Lead:
         if draft.ask(request := self._request_for(draft, phrases)):
             shared.emit(Compose(request, plan.time))
 
-    def ask_for_data(self, now: float, purpose: Purpose) -> None:
-        """About the answer that is being prepared, or else about a new one to the last call."""
-        shared, player, phrases = self._shared, self._shared.listener, self._shared.memory.phrases
-        if purpose is Purpose.ODDS and self.draft and self.draft.request:
-            request = self.draft.request
-        elif phrases:
-            seed = player.calls_heard, self._answers
-            request = self._request_for(
-                Draft(player.last_call or phrases[-1], seed, Plan(now)), phrases
-            )
-            self._answers += purpose is Purpose.DATA  # so that the next is another
-        else:
-            return shared.emit(_NOTHING_TO_PLAY)
-        shared.emit(Compose(replace(request, purpose=purpose), due=math.inf))
+    def begin_afresh(self, seed: int | None) -> None:
+        """The next answers are drawn from this seed, or else from the one that it started with."""
+        self._seed = self._shared.seed if seed is None else seed
+        self._calls_before, self._answers = self._shared.listener.calls_heard, 0
+        self._course = None
+        if self.draft:
+            self.draft.seed = self._shared.listener.calls_heard + (self.draft.heard is not None), 0
 
     def recall(self, theme: Phrase | None) -> None:
         self.theme = theme
-
-    def heed_the_knobs(self, now: float) -> None:
-        """A line that goes on ends soon if they have moved, so that its sequel can follow them."""
-        if not ((playing := self.performance) and (request := playing.draft.request)):
-            return
-        wanted, was = self._lean(), request.lean
-        has_moved = (
-            abs(wanted.pace - was.pace) >= _MOVED.pace
-            or abs(wanted.register - was.register) >= _MOVED.register
-        )
-        if has_moved and not (playing.answer.anchored or request.style.rules.patterns):
-            playing.end_soon(now)
 
     def commit(self) -> None:
         """The draft is to be played."""
@@ -194,7 +176,10 @@ class Lead:
                 now + self._shared.setup.settings.ahead + pick_up * timeline.period
             )
             plan = Plan(now, soonest if beat is None else timeline.downbeat_from(soonest))
-        self._cue(Draft(last.draft.call, last.draft.seed, plan), answer, now)
+        draft = Draft(last.draft.call, last.draft.seed, replace(plan, is_a_repeat=True))
+        if request := last.draft.request:  # it is steered only by what changes from now on
+            draft.request = steered(request, self._shared.setup.style(0), self._lean())
+        self._cue(draft, answer, now)
 
     def play_back(self, now: float, phrase: Phrase) -> None:
         self._cue(Draft(phrase, (0, 0), Plan(now, is_invitation=True)), as_played(phrase), now)
@@ -211,20 +196,12 @@ class Lead:
 
     def composed(self, request: Request, answer: Answer) -> None:
         if request.purpose is Purpose.DATA:
-            unplayed = Draft(request.call, (0, 0), Plan(0))  # which `again` would play
-            self._last_played = Performance(self._shared, self._line, unplayed, answer, 0, 0)
-            self._shared.emit(Composed(answer))
-            for notice in answer.notices:
-                self._shared.emit(Problem("answer", notice, is_a_remark=True))
+            self.studio.receive(request, answer)
         elif not request.revising:
             if self.draft:
                 self.draft.receive(request, answer)
-        elif request == self._revision and self.performance:
-            if self.performance.adopt(answer):
-                self._revision = None
-                self._shared.emit(Revised(answer))
-            else:
-                self._ask_revision(self.performance, request)
+        elif self.performance and self._reviser.receive(self.performance, request, answer):
+            self._steered_for = None
 
     def deadline(self) -> float:
         """When its next stroke begins, or its answer ends."""
@@ -255,6 +232,7 @@ class Lead:
             self._planned_for = harmony
             self._revise(now)
             self.redraft()
+        self._steer(now)
         if not (performance := self._performance):
             return False
         played, self.last_active = performance.played, now
@@ -265,8 +243,10 @@ class Lead:
             self.asked_by = None
         if performance.played and not played and performance.answer.spares:
             self._last_played, self._answers = performance, self._answers + 1
+            self._course = performance.answer.course
             self._shared.listener.call.break_the_silence()
-            if (request := performance.draft.request) and request.theme is self.theme:
+            request, is_a_repeat = performance.draft.request, performance.draft.plan.is_a_repeat
+            if request and request.theme is self.theme and not is_a_repeat:
                 self.theme = None
         return is_cued or performance.is_over or performance.played != played
 
@@ -276,13 +256,13 @@ class Lead:
         style = shared.setup.style(shared.timeline.tempo, plan.beats, bar)
         origin = self._origin(plan, style.beats, plan.time)
         backing = self._backing(plan, origin, style.beats, -plan.backing.pick_up)
-        seed = shared.seed, *draft.seed
-        course = self.last_answer.course if self.last_answer else None
+        calls, answers = draft.seed
+        seed = self._seed, calls - self._calls_before, answers
         theme = None if plan.is_invitation else self.theme
         memory = (theme, *phrases) if theme else phrases  # so that `maxorder` holds against it
         return Request(
             memory, draft.call, style, seed, plan.joins, backing, plan.role,
-            lean=self._lean(), course=course, theme=theme,
+            lean=self._lean(), course=self._course, theme=theme, guests=self._guests,
             motif=plan.motif, goes_on=plan.goes_on, carried=plan.carried,
         )  # fmt: skip
 
@@ -297,6 +277,37 @@ class Lead:
             self.draft.heard = None
             self.draft = self.draft if self.draft.is_due and is_heard_out else None
 
+    def _request_for_data(self, now: float, purpose: Purpose, count: int) -> Request | None:
+        """About the answer that is being prepared, or else about a new one to the last call."""
+        player, phrases = self._shared.listener, self._shared.memory.phrases
+        if purpose is Purpose.ODDS and self.draft and self.draft.request:
+            return replace(self.draft.request, purpose=purpose)
+        if not (call := player.last_call or next(reversed(phrases), None)) or not self._has(
+            phrases
+        ):
+            self._shared.emit(_NOTHING_TO_PLAY)
+            return None
+        request = self._request_for(
+            Draft(call, (player.calls_heard, self._answers), Plan(now)), phrases
+        )
+        self._answers += count  # so that the next is another
+        return replace(request, purpose=purpose)
+
+    def _has(self, phrases: tuple[Phrase, ...]) -> bool:
+        """Whether there is anything to play from, with these in memory."""
+        return bool(phrases or self._guests)
+
+    @property
+    def _guests(self) -> tuple[Phrase, ...]:
+        mix = self._shared.setup.rules.mix
+        return self._shared.memory.guests(mix.bank) if mix else ()
+
+    def _keep_unplayed(self, request: Request, answer: Answer) -> None:
+        draft = Draft(request.call, (0, 0), Plan(0))
+        draft.request = None if request.gap else replace(request, purpose=Purpose.PLAY)
+        self._last_played = Performance(self._shared, self._line, draft, answer, 0, 0)
+        self._course = answer.course
+
     def _revise(self, now: float) -> None:
         """Have the rest of the answer walked again, if what it is played over has changed."""
         if not ((performance := self.performance) and (request := performance.draft.request)):
@@ -304,25 +315,23 @@ class Lead:
         draft, beats = performance.draft, request.style.beats
         since = max(performance.reached(now), -draft.plan.backing.pick_up)
         backing = self._backing(draft.plan, performance.origin, beats, since)
-        if backing != request.backing:
-            draft.request = replace(request, backing=backing)
+        if backing != request.backing and not draft.plan.is_a_repeat:
             performance.turn_to(now, backing.chord_at(since), backing.has_leapt)
-            self._ask_revision(performance, draft.request)
+            self._reviser.turn(now, performance, backing)
 
-    def _ask_revision(self, performance: Performance, request: Request) -> None:
-        answer, played, self._revision = performance.answer, performance.played, None
-        if played < len(answer.steps):
-            tops = answer.cut(played).tops if answer.harmonies else ()
-            revising = Revision(played, Outline(answer.steps, answer.onsets), answer.attempt, tops)
-            self._revision = replace(request, revising=revising)
-            self._shared.emit(Compose(self._revision, due=-math.inf))
+    def _steer(self, now: float) -> None:
+        setup = self._shared.setup
+        if self.performance and self._steered_for != setup.changes:
+            self._steered_for = setup.changes
+            self._reviser.steer(now, self.performance, setup.style(0), self._lean())
 
     def _cue(self, draft: Draft, answer: Answer, now: float) -> None:
         late = max(0, now - draft.plan.time)
         time = draft.plan.time if late < LEAST_SPACING / 2 else now  # a hair late beats a beat late
         origin = self._origin(draft.plan, answer.in_beats, time)
         self._performance = Performance(self._shared, self._line, draft, answer, origin, late)
-        self.draft = self._revision = None
+        self.draft = self._steered_for = None
+        self._reviser.drop()
 
     def _origin(self, plan: Plan, in_beats: int, time: float) -> float:
         if not in_beats:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ....music.anchors import LONGEST_RUN
 from ....music.harmony import Chord
 from ....music.meter import HAIR
-from ....music.request import Answer, Lean
+from ....music.request import Answer, Lean, Request
 from ....music.roles import LEAD
 from ...effects import Sound
 from ...reports import Answering, Problem
@@ -19,7 +19,6 @@ from .landing import LAG, LOOSE_REACH, landing_time, reach_of, tune_moves
 
 # Strokes are planned further apart than this. It holds when a stall or a clock would bunch them.
 LEAST_SPACING = 0.056
-_COMPOSING = 0.3  # seconds
 _LONGEST_WAIT = 3  # beats, for a tune to hold
 _LEGATO = 0.15  # beats
 _LONGEST_STALL = 0.4  # waiting for a new walk; after that, to catch up would be worse than to rest
@@ -57,6 +56,8 @@ class Performance(Voice[_Placed]):
         self.draft, self.answer = draft, answer
         self.origin = origin  # a time, or a beat
         self.played = 0  # strokes
+        self.steered_at = 0  # the stroke from which its request's rules hold
+        self._earlier_lean = Lean()  # with which those before that were composed
         self.is_over = False
         self.is_stalled = False  # no spare would do, or after one the rest may break a rule
         ahead = shared.setup.settings.ahead if answer.in_beats else 0.0
@@ -130,26 +131,26 @@ class Performance(Voice[_Placed]):
             clashing = [p for p in self.held if chord.rubs(p) or (has_leapt and not chord.has(p))]
             self._shared.scheduler.release(self, now, (p for p in clashing if p != anchor))
 
-    def adopt(self, answer: Answer) -> bool:
-        """Go on with this instead, unless what has been played is not its beginning."""
-        if fits := answer.symbols[: self.played] == self.answer.symbols[: self.played]:
-            if answer.harmonies:  # the new accompaniment begins only here
-                played = self.answer.strokes[: self.played]
-                answer = replace(answer, strokes=played + answer.strokes[self.played :])
-            self.answer, self._unheeded, self.is_stalled = answer, None, False
+    def first_after(self, time: float) -> int:
+        """The first stroke that has not begun, and is not due before this time."""
+        strokes, position = self.answer.strokes, self.position(time)
+        later = (at for at in range(self.played, len(strokes)) if strokes[at][0].start >= position)
+        return next(later, len(strokes))
+
+    def adopt(self, answer: Answer, kept: int) -> bool:
+        """Go on with this after so many strokes, unless what has been played is not its start."""
+        kept = max(kept, self.played)
+        if fits := answer.symbols[:kept] == self.answer.symbols[:kept]:
+            strokes = self.answer.strokes[:kept] + answer.strokes[kept:]
+            self.answer = replace(answer, strokes=strokes)
+            self._unheeded, self.is_stalled = None, False
         return fits
 
-    def end_soon(self, now: float) -> None:
-        """On a beat, a new harmony or a stroke, with time enough to compose what follows."""
-        answer, position = self.answer, self.position(now + _COMPOSING)
-        later = (onset for onset in answer.onsets[max(self.played, 1) :] if onset >= position)
-        span = next(later, answer.span)
-        if answer.harmonies:
-            span = next((start for start, _ in answer.harmonies if start >= span), answer.span)
-        if answer.in_beats:
-            span = math.ceil(max(position, answer.onsets[max(self.played, 1) - 1] + HAIR))
-        if span < answer.span:
-            self.answer = answer.ended_at(span)
+    def note_the_steering(self, request: Request, stroke: int) -> None:
+        """From this stroke on, it is the answer to this request."""
+        if self.draft.request and self.played >= self.steered_at:
+            self._earlier_lean = self.draft.request.lean
+        self.draft.request, self.steered_at = request, stroke
 
     def wind_up(self, now: float, chord: Chord | None) -> None:
         """End on the next note that fits, or on the last if that did."""
@@ -239,7 +240,10 @@ class Performance(Voice[_Placed]):
         wanted = Lean.of(self._shared.setup.settings.energy, 0).loudness
         if loudness is not None:
             return loudness + wanted - self.answer.loudness
-        return wanted - request.lean.loudness if request else 0.0
+        if not request:
+            return 0.0
+        composed_with = self._earlier_lean if self.played < self.steered_at else request.lean
+        return wanted - composed_with.loudness
 
     def _make_fit(self, chord: Chord) -> bool:
         """Whether the next stroke can be played over this chord."""

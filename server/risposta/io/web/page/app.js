@@ -6,11 +6,13 @@ import { showBanner, showTrouble } from "./banner.js";
 import { showBoxes } from "./boxes.js";
 import { showAnswer, showCaption } from "./caption.js";
 import { followTheMusic, showChart, showChartText } from "./chart.js";
-import { after, byId, counted } from "./dom.js";
+import { clearChoices, showChoice, stopTheTrial } from "./choices.js";
+import { after, byId, counted, whenChanged } from "./dom.js";
 import { keyboard } from "./keyboard.js";
 import { connect, send, sendQuietly } from "./link.js";
 import { buildMapping, controlMoved, showMappings } from "./mapping.js";
 import { clearMessages, clearWhatIsCured, inWords, showError, showNews } from "./messages.js";
+import { clearOdds, showOdds } from "./odds.js";
 import { buildForgetting, learning, memoryChanged } from "./phrases.js";
 import { loadPresets, showPreset } from "./presets.js";
 import { roll } from "./roll.js";
@@ -86,11 +88,14 @@ function tellOfTheRestart(before) {
   else showError(`Risposta was restarted, and these were reset: ${lost.join(", ")}. Start it with --resume to keep them.`);
 }
 
+const dropStaleOdds = whenChanged(clearOdds);
+
 const handlers = {
   hello(report) {
     if (run && run !== report.run) beforeTheRestart = state;
     [ourName, run, isLost] = [report.you, report.run, false];
     clearMessages();
+    if (beforeTheRestart) clearChoices();
     buildSettings(report);
     buildForgetting();
     buildMapping(report);
@@ -105,6 +110,7 @@ const handlers = {
   state(report) {
     state = report;
     clearWhatIsCured(state);
+    dropStaleOdds(state.settings, state.anchors, state.plan, state.forbid, state.rules, state.memory);
     showTheState();
     if (beforeTheRestart) tellOfTheRestart(beforeTheRestart);
     beforeTheRestart = null;
@@ -125,7 +131,15 @@ const handlers = {
   click: ({ pitch, velocity }) => voice("click", pitch, velocity),
   pedal: ({ depth }) => sound.pedal(depth),
   sostenuto: ({ depth }) => sound.sostenuto(depth),
-  answer: showAnswer,
+  answer(report) {
+    showAnswer(report);
+    clearOdds();
+  },
+  choice(report) {
+    showChoice(report);
+    clearOdds();
+  },
+  odds: showOdds,
   stopping: stopTheTake,
   moved: controlMoved,
   memory: memoryChanged,
@@ -138,7 +152,7 @@ const handlers = {
 };
 
 addEventListener("click", ({ target }) => {
-  if (target.matches("[data-command=stop], [data-command=panic]")) stopTheTake(); // even with no connection
+  if (target.matches("[data-command=stop], [data-command=panic]")) [stopTheTake, stopTheTrial].forEach((stop) => stop()); // even with no connection
   if (target.matches("button[data-command]")) send(...target.dataset.command.split(" "));
 });
 addEventListener("click", (event) => {

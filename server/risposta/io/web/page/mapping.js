@@ -5,7 +5,7 @@ import { formOfKnob, formOfSwitch, SETTLING_MS, TAP_MS } from "./forms.js";
 import { send, sendQuietly } from "./link.js";
 
 const HINT = "A command, a setting for a knob, or a setting with its value, such as mode trade.";
-const CUES = ["cue next", "cue out", "cue vamp", "skip", "skip -1", "mark", "recall"];
+const CUES = ["cue next", "cue out", "cue vamp", "skip", "skip -1", "mark", "recall", "compose"];
 const WATCHING_MS = 10_000;
 const PRELUDE_MS = 120;
 let table = {}, actions = [];

@@ -24,14 +24,14 @@ export function buildForgetting() {
   byId("forget-all").replaceChildren(confirming("Forget all", "Yes, forget all", () => forget("every phrase", "forget", "all")));
 }
 
-function sketch(notes) {
+export function sketch(notes, colour = "--player") {
   const canvas = make("canvas", { width: WIDTH, height: HEIGHT });
   const pen = canvas.getContext("2d");
   const pitches = notes.map(([, , pitch]) => pitch);
   const [low, high] = [Math.min(...pitches), Math.max(...pitches)];
   const rows = Math.max(16, high - low + 3), top = (low + high + rows) / 2;
   const perSecond = (WIDTH - 8) / Math.max(1, ...notes.map(([, end]) => end));
-  pen.fillStyle = getComputedStyle(document.body).getPropertyValue("--player");
+  pen.fillStyle = getComputedStyle(document.body).getPropertyValue(colour);
   for (const [start, end, pitch] of notes) {
     const y = ((top - pitch - 0.5) * HEIGHT) / rows;
     pen.fillRect(4 + start * perSecond, y, Math.max(3, (end - start) * perSecond - 1), Math.max(3, HEIGHT / rows));

@@ -6,6 +6,7 @@ import { send } from "./link.js";
 // Patterns can only be cleared together, so the others are sent again.
 function remove(name, text, all) {
   if (name === "land") return send(name, text.split(" ")[0]);
+  if (name === "favour") return send(name, text.split(" ")[0], 1);
   send(name);
   all.filter((other) => other !== text).forEach((other) => send(name, other));
 }
