@@ -184,8 +184,9 @@ def test_those_to_a_first_whole_phrase_differ_in_most_of_their_notes():
         assert same <= max(len(one.symbols), len(other.symbols)) / 2
 
 
-def test_none_leaves_the_key_only_to_be_different():
-    stage = ruled(memory=[])
+@pytest.mark.parametrize("seed", range(3))
+def test_none_leaves_the_key_only_to_be_different(seed):
+    stage = ruled(memory=[], seed=seed, follow=0)
     send_a_call(stage)
     pitches = {pitch for each in composed(stage, "compose", 12) for pitch in each.symbols}
     assert {pitch % 12 for pitch in pitches} <= {0, 2, 4, 5, 7, 9, 11}

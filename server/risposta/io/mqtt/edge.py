@@ -23,7 +23,7 @@ from ...conversation.reports import (
     Report,
 )
 from ...errors import Fault, Refusal, unknown
-from ...session.commands.table import COMMANDS
+from ...session.commands.table import COMMANDS, plain_name
 from ..host import Host
 from ..rate import Allowance
 from . import sharing
@@ -163,6 +163,7 @@ class MqttEdge:
                 self._host.enqueue("", object(), job)
             return
         verb, _, name = topic[len(self._broker.prefix) + 1 :].lower().partition("/")
+        name = plain_name(name)
         payload, known = payload[: _MOST_PAYLOAD + 1], name in _NAMES.get(verb, ())
         if known and self._is_leftover(verb, name, payload, retained):
             return

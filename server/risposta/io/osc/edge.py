@@ -18,7 +18,7 @@ from ...conversation.reports import (
     Report,
 )
 from ...errors import Refusal
-from ...session.commands.table import COMMANDS, read_message
+from ...session.commands.table import COMMANDS, plain_name, read_message
 from ..addresses import Address
 from ..host import Host
 from .packets import address_of, arguments_of, build, messages_in
@@ -183,7 +183,7 @@ def _name_and_key(message: bytes) -> tuple[str, bytes | None]:
     name = address.decode(errors="replace").lower().removeprefix(_PREFIX).strip()
     if name in SETTINGS:
         return name, message[: len(address) // 4 * 4 + 8]
-    return (name, message[:-4]) if name in COMMANDS else ("", None)
+    return (name, message[:-4]) if plain_name(name) in COMMANDS else ("", None)
 
 
 def _open(option: str, address: Address) -> tuple[socket.socket, tuple[str, int]]:

@@ -114,7 +114,8 @@ class Studio:
         """Only to differ from the others, an answer may not leave the key or break a rule."""
         if request.style == self._orders[0].request.style:
             return False
-        return not {*answer.relaxed} <= {"smoothed", *self._choices[0][1].relaxed}
+        harmless = ["smoothed"] if answer.harmonies else []  # whose chords keep it in the key
+        return not {*answer.relaxed} <= {*harmless, *self._choices[0][1].relaxed}
 
     def _make_room(self, now: float) -> None:
         if self._orders and now - self._orders[0].time > _PATIENCE:  # the composer has lost it
