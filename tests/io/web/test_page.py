@@ -107,7 +107,7 @@ def test_a_duet_from_the_computers_keys(serve, visit, tmp_path):
     with page.expect_download() as download:
         page.click("#download")
     tracks = mido.MidiFile(download.value.path()).tracks
-    pitches = {t.name: [m.note for m in t if m.type == "note_on"] for t in tracks}
+    pitches = {t.name: [m.note for m in t if m.type == "note_on"] for t in tracks[1:]}
     assert pitches == {"player": [60, 62, 64, 65, 67, 64, 62, 60], "answer": answer}
     page.get_by_text("Forget all", exact=True).click()
     page.get_by_text("Yes, forget all").click()
@@ -570,7 +570,7 @@ def test_a_busy_default_web_port_is_only_a_warning(serve):
 
 
 def test_the_silent_switch_of_an_iphone_does_not_mute_it(serve, visit):
-    page = visit(serve("--web", 0))
+    page = visit(serve("--web", 0), is_touched=False)
     page.evaluate("navigator.audioSession = { type: 'auto' }")  # which only Safari has
     page.keyboard.press("a")
     assert page.evaluate("navigator.audioSession.type") == "playback"

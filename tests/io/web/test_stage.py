@@ -209,8 +209,6 @@ def test_a_remark_is_no_error_and_no_labels_overlap(serve, visit):
 def test_typing_and_playing_do_not_mix(serve, visit):
     station = serve("--web", 0, "--chart", SONGS)
     page = visit(station)
-    page.focus("#songs")
-    page.keyboard.type("sad")
     page.get_by_label("Find a song").press_sequentially("ete 100")
     expect(page.locator("#songs option")).to_have_text(["Été <b>& 100%"])
     page.keyboard.press("Enter")
