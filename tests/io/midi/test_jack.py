@@ -184,11 +184,10 @@ def test_two_daemons_on_one_server_each_join_their_own_ports(jack, serve):
 def test_jackd_dies_under_heavy_sending_and_returns(jack, serve):
     station = serve(*ON_JACK)
     station.send("mode", "continuous")
-    for step in range(8):  # clusters, to fill rtmidi's buffer within seconds
-        for velocity in (80, 0):
-            for pitch in range(step, 100 + step):
-                jack.key(pitch, velocity)
-            time.sleep(0.035)
+    # Clusters, to fill rtmidi's buffer within seconds. As keys, some would still be on their way.
+    notes = [(0.07 * step, 0.035, step + pitch, 80) for step in range(8) for pitch in range(100)]
+    station.send("call", *(value for note in notes for value in note))
+    station.send("answer")
     eventually(jack.onsets)
     jack.process.kill()
     jack.process.wait()
