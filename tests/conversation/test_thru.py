@@ -199,10 +199,18 @@ def test_a_release_that_was_put_off_is_passed_on_if_no_second_comes(overlap):
     stage = Stage(thru=1, mute=1)
     for status in (0x90, 0x90, 0x80, 0x80):  # so it has shown that it releases each strike
         stage.midi(status, 64, 80)
-        stage.wait(0.3)
-    for status, seconds in ((0x90, 0.3), (0x90, overlap), (0x80, 0)):
+        stage.wait(0.7)
+    for status, seconds in ((0x90, 0.7), (0x90, overlap), (0x80, 0)):
         stage.midi(status, 60, 80)
         stage.wait(seconds)
     assert stage.of(Pass)[-1].message[:2] == bytes([0x90, 60])
     stage.wait(13)
     assert stage.of(Pass)[-1].message[:2] == bytes([0x80, 60])
+
+
+def test_so_is_one_that_was_taken_for_an_echo():
+    stage = Stage(thru=1, mute=1)
+    for status, seconds in ((0x90, 0.05), (0x90, 0.6), (0x90, 0.06), (0x80, 7)):
+        stage.midi(status, 53, 80)
+        stage.wait(seconds)
+    assert stage.of(Pass)[-1].message[:2] == bytes([0x80, 53])

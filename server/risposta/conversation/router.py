@@ -24,7 +24,7 @@ from ..music.midi import (
 from ..music.recording import Gesture
 from ..music.roles import BAND, CLICK, LEAD
 from .conversation import Conversation
-from .effects import Emit, Gestured, Key, Panic, Pass, Program, Sound
+from .effects import Emit, Gestured, Panic, Pass, Program, Sound
 from .input.echo import Echoes
 from .input.keyboard import Keyboard, Release
 from .input.mapped import MappedControls
@@ -68,10 +68,6 @@ class Router:
                 self._echoes.sent(now, effect.message, part == LEAD, part in (*BAND, CLICK))
             case SettingChanged("thru", 0):
                 self._thru.let_go()
-            case Key(pitch=pitch, velocity=0):  # which the listener may only have given up on
-                for source, keyboard in self._keyboards.items():
-                    for channel in keyboard.stop_waiting(pitch):
-                        self._pass(on_channel(bytes([NOTE_OFF, pitch, 0]), channel), source)
             case Remapped():
                 self._lift_what_is_mapped(now)
             case Panic():
@@ -89,6 +85,8 @@ class Router:
         if not self._is_echo(time, pitch, velocity, source, 0):
             message = self._as_midi(NOTE_ON, pitch, velocity, source)
             self._key(time, message, (source, 0), pitch)
+        elif not velocity:
+            self._thru.doubt(time, self._as_midi(NOTE_ON, pitch, 0, source), source)
 
     def pedal(self, time: float, level: float, source: str) -> None:
         """From a source that has no MIDI."""
@@ -125,6 +123,8 @@ class Router:
         if kind in (NOTE_OFF, NOTE_ON):
             if not self._is_echo(time, message[1], _velocity_of(message), source, channel):
                 self._key_of_a_keyboard(time, message, source, channel)
+            elif not _velocity_of(message):
+                self._hold_back(time, channel, message[1], source)
         elif not self._echoes.is_control_echo(time, message, source):
             self._control(time, message, source, channel)
 
@@ -152,8 +152,16 @@ class Router:
             self._key(time, message, holder, keyboard.pitch_of(channel, key))
         elif (release := keyboard.release(time, channel, key)) is Release.NOW:
             self._key(time, message, holder, pitch)
-        elif release is Release.AFTER_ALL and pitch is not None:
+        elif release is Release.NOT_YET:
+            self._hold_back(time, channel, key, source)
+        elif pitch is not None:
             listener.hold_on(time, pitch)
+
+    def _hold_back(self, time: float, channel: int, key: int, source: str) -> None:
+        """A release that was taken for an echo, or for the other hand's."""
+        pitch = self._keyboards[source].pitch_of(channel, key)
+        release = on_channel(bytes([NOTE_OFF, key if pitch is None else pitch, 0]), channel)
+        self._thru.doubt(time, release, source)
 
     def _key(self, time: float, message: bytes, holder: Holder, pitch: int | None) -> None:
         """`pitch` is the one that sounds, and None for a keyswitch."""

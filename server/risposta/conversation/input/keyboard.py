@@ -32,7 +32,6 @@ class OwedKey:
     owed: int = 1  # releases
     is_a_repeat: bool = False
     is_down: bool = True
-    is_put_off: bool = False  # one release has come, and it waits for another
 
 
 class Keyboard:
@@ -70,21 +69,9 @@ class Keyboard:
             return Release.AFTER_ALL
         is_legato = struck.is_a_repeat and struck.owed == 1 and time - struck.time < _LEGATO
         if struck.owed and (is_legato or self._releases_each_strike):
-            struck.is_put_off = True
             return Release.NOT_YET
         struck.is_down = False
         return Release.NOW
-
-    def stop_waiting(self, pitch: int) -> list[int]:
-        """The second release is taken to be lost. Gives the channels on which one was put off."""
-        waiting = [
-            at for at, key in self._struck.items()
-            if key.pitch == pitch and key.is_put_off and key.is_down
-        ]  # fmt: skip
-        for at in waiting:
-            del self._struck[at]
-            self._releases_each_strike = False
-        return [channel for channel, _ in waiting]
 
     def release_all(self, channel: int = 0) -> None:
         self._struck = {at: s for at, s in self._struck.items() if channel not in (0, at[0])}

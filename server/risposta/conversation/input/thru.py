@@ -1,5 +1,6 @@
 """Passes the player on to the synthesizer, and can undo whatever that leaves held."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from ...music.midi import (
 from ..effects import Emit, Pass, Program, Sound
 from .expression import Expression
 
+_IN_DOUBT = 6.0  # seconds
+
 
 class Hold(NamedTuple):
     """Something that a source has left away from rest: a key, a pedal, a wheel or its breath."""
@@ -36,7 +39,20 @@ class Thru:
         self._holds: dict[Hold, None] = {}  # in the order that they began
         self._programs: dict[int, int] = {}  # that the player chose, by channel
         self._left_by_the_band: set[int] = set()  # channels that still have its sound
-        self.deadline, self.advance = self._expression.deadline, self._expression.advance
+        self._doubted: dict[Hold, float] = {}  # keys, each with when it is to end
+
+    def deadline(self) -> float:
+        return min([self._expression.deadline(), *self._doubted.values()])
+
+    def advance(self, now: float) -> None:
+        if self._doubted:
+            self.let_go(lambda hold: self._doubted.get(hold, math.inf) <= now)
+        self._expression.advance(now)
+
+    def doubt(self, time: float, release: bytes, source: str) -> None:
+        """This has been held back. If that was a mistake, no other will come for its key."""
+        if (hold := Hold(source, address_of(release))) in self._holds:
+            self._doubted[hold] = time + _IN_DOUBT
 
     def send(self, message: bytes, source: str) -> None:
         kind, hold = kind_of(message), Hold(source, address_of(message))
@@ -47,6 +63,7 @@ class Thru:
                 # It will get one release, and some synthesizers want one for each strike.
                 self._emit(Pass(self._expression.at_rest(hold.address)))
             self._holds[hold] = None
+            self._doubted.pop(hold, None)
             self._expression.key_down(channel_of(message))
             self._emit(Pass(message))
         elif kind in (NOTE_ON, NOTE_OFF):
@@ -110,6 +127,7 @@ class Thru:
 
     def _end(self, hold: Hold, message: bytes) -> None:
         del self._holds[hold]
+        self._doubted.pop(hold, None)
         if any(held.address == hold.address for held in self._holds):
             return
         self._expression.pass_on(message)
