@@ -156,3 +156,15 @@ def test_it_acts_in_the_other_modes_too(settings):
     stage.wait(10)
     rest = [note.pitch for note in since(stage.notes, at)]
     assert len(rest) > 5 and min(rest) >= 84
+
+
+@pytest.mark.parametrize("after", [1.21, 1.3, 1.39])
+def test_a_chord_that_comes_before_the_change_is_heard_keeps_the_change(after):
+    stage = ruled(length=24, chart="C")
+    stage.call(TUNE)
+    stage.wait(after)
+    stage.send("anchor", -1, "F#")
+    stage.send("chord", "D")
+    stage.hear_out()
+    tops = heard_tops(stage.notes)
+    assert (len(tops), tops[-1] % 12) == (24, 6)

@@ -75,7 +75,7 @@ class Reviser:
         # The harmonies that have begun stay; and for a new chord, all that it does not replace.
         until = answer.onsets[played] if is_steered else math.inf
         chords = tuple(chord for start, chord in answer.harmonies if start < until - 0.1)
-        since = played if is_steered else performance.steered_at
+        since = played if is_steered else min(performance.steered_at, played)
         revising = Revision(played, answer.outline, answer.attempt, tops, chords, since, is_steered)
         self._awaited = replace(request, revising=revising)
         self._emit(Compose(self._awaited, due=-math.inf))
