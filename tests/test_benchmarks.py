@@ -12,6 +12,8 @@ from tests import needs
 from tests.bench import duet
 from tests.bench.common import KEPT_OUT, thirds
 from tests.bench.corpora import two_hands
+from tests.ear.voice import melody, write
+from tests.stage import TUNE, line
 
 # The command, and something that it prints last. Each # is a number.
 OFFLINE = {
@@ -24,6 +26,9 @@ OFFLINE = {
     "costs exchange": "250 # # #",
     "costs band": "band # # #",
     "drummers judge SONGS/drums": "swing strokes #",
+    "ear notes SONGS/solo/0.mid": "trumpet #",
+    "ear singer SONGS/solo/0.wav SONGS/solo/0.csv": "singer #",
+    "ear hour SONGS/solo/0.wav": "# times as fast as it plays, in # MB",
     "endings SONGS": "1 songs ended; 1 of 1",
     "engine": "leap # arch #",
     "fit SONGS/0.mid": "pianist silent #",
@@ -45,6 +50,9 @@ OFFLINE = {
 }
 ON_JACK = {
     "clock 0.2": "answers off their bar; # s",
+    "ear jack SONGS/solo/0.wav SONGS/solo/0.csv": "load #% of a core",
+    "ear pulse SONGS/solo/0.wav SONGS/solo/0.csv": "load #% of a core",
+    "ear loop": "# notes of the band: calls #",
     "following 4": "searching for a pulse, # notes: median # ms",
     "hall rest": "sending the clock: #% of a core, and then an answer of # notes",
     "hall flood": "# of # drum strokes",
@@ -84,13 +92,17 @@ def songs(tmp_path_factory):
         (folder / f"{name}.beats").write_text("".join(beats))
         chords = (f"{2 * bar} {2 * bar + 2} {'CFG'[bar % 3]}:maj\n" for bar in range(50))
         (folder / f"{name}.chords").write_text("".join(chords))
+    (folder / "solo").mkdir()
+    duet.write(folder / "solo" / "0.mid", {"solo": line(TUNE)})
+    write(folder / "solo" / "0.wav", melody([57, 69, 57, 69]))
+    (folder / "solo" / "0.csv").write_text("0.5,220\n0.8,440\n1.1,220\n1.4,440\n")
     return folder
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("command", OFFLINE | ON_JACK)
 def test_a_benchmark_ends_and_prints_its_figures(command, songs):
-    needs.program("fluidsynth" if command == "kit" else "git")
+    needs.program("fluidsynth" if command.startswith(("kit", "ear notes")) else "git")
     for program in ("jackd", "mosquitto") if command in ON_JACK else ():
         needs.program(program)
     name, *arguments = (word.replace("SONGS", str(songs)) for word in command.split())

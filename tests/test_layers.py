@@ -19,7 +19,7 @@ from tests.stage import TUNE, Stage
 LAYERS = [
     ["errors"],
     ["music"],
-    ["control", "composer", "sound"],
+    ["control", "composer", "sound", "ear"],
     ["conversation"],
     ["session"],
     ["io"],
@@ -125,7 +125,7 @@ def test_only_the_conductor_changes_the_transport():
 # Inside the conversation, each of these imports only from those before it.
 CONVERSATION = [
     "reports", "effects", "narration", "setup_reports", "setup", "memory", "time", "listening",
-    "voices", "conductor", "input", "conversation", "router", "recorder",
+    "voices", "conductor", "input", "conversation", "router", "microphone", "recorder",
 ]  # fmt: skip
 COMPOSER = [
     "memory", "taste", "frame", "line", "voicing", "mixing", "filling", "composer", "odds",

@@ -22,6 +22,7 @@ from risposta.errors import Refusal
 from risposta.io.files.presets import preset_paths
 from risposta.io.store.memory_file import Dated, MemoryFile, Shelf
 from risposta.music.roles import LEAD
+from risposta.music.sung import SungNote
 from risposta.session.commands import BUTTONS
 from risposta.session.commands.table import COMMANDS, read_message
 from tests.conversation.test_echoes import Echoing
@@ -138,6 +139,7 @@ class Show(Echoing):
         settings |= {"idle": 5} if rng.random() < 0.4 else {}
         settings |= {"band": "all"} if seed % 3 == 0 else {}
         super().__init__(rng.choice([0.004, 0.1]), seed=seed, **settings)
+        self.microphone = self.plug_in_a_microphone()
         self.echo = self.echo if seed % 5 == 0 else None
         self.conversation.learn([phrase_of(TUNE)] * rng.randrange(2))
 
@@ -158,7 +160,7 @@ class Show(Echoing):
         self.composing = self.rng.random() < 0.85
         acts = [self.strike] * 5 + [self.lift] * 2 + [self.move_a_control] * 2 + [self.change] * 2
         acts += [self.order] * 3 + [self.ask_for_music, self.keep_time, self.unplug, self.rest]
-        acts += [self.fumble] * 2
+        acts += [self.fumble] * 2 + [self.sing]
         self.rng.choice(acts)()
         self.wait(self.rng.choice([0, 0.004, 0.03, 0.2, 0.5]))
 
@@ -203,6 +205,15 @@ class Show(Echoing):
                         name, rng.choice([0, 54, 60]) if name == "split" else any_value(rng, name)
                     )
         self.wait(rng.choice([0.1, 3]))
+
+    def sing(self):
+        """A note that is misheard at first, or turns out to be none."""
+        rng, sung = self.rng, SungNote(self.now - 0.04, 60.0, -20.0)
+        for _ in range(rng.randint(1, 3)):
+            sung = sung._replace(pitch=rng.choice([48, 55.2, 60]), is_a_note=rng.random() < 0.8)
+            self.microphone.hear(self.now, sung)
+            self.wait(rng.choice([0, 0.15, 1]))
+        self.microphone.hear(self.now, sung._replace(end=self.now - 0.02))
 
     def move_a_control(self):
         rng = self.rng

@@ -29,6 +29,7 @@ _WORDS = {
     "clock-in",
     "clock-out",
     "sound",
+    "hear",
 }
 _MUSICAL = ("seed",)
 _WIRING = [name for name in OPTIONS if name not in _MUSICAL]
@@ -82,8 +83,8 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     _add_options(command("serve", "run the daemon", musical=True), *_WIRING)
-    respond = command("respond", "answer the calls in a MIDI file", musical=True)
-    respond.add_argument("input", type=Path, metavar="IN.mid")
+    respond = command("respond", "answer the calls in a MIDI file or a recording", musical=True)
+    respond.add_argument("input", type=Path, metavar="IN.mid|IN.wav")
     respond.add_argument("-o", "--output", type=Path, metavar="OUT.mid|OUT.wav", required=True)
     respond.add_argument(
         "--explain", action="store_true", help="say where each note came from, and why"
@@ -132,7 +133,7 @@ def _add_bank_actions(parser: argparse.ArgumentParser) -> None:
     action("export", "write a bank as MIDI", "--bank").add_argument(
         "output", type=Path, metavar="OUT.mid"
     )
-    action("import", "store MIDI files in a bank", "--bank").add_argument(
+    action("import", "store MIDI files or recordings in a bank", "--bank").add_argument(
         "files", nargs="+", metavar="FILE|FOLDER"
     )
     action("merge", "bring back a memory that was set aside", "--bank").add_argument(

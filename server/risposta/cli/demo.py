@@ -15,7 +15,7 @@ from ..control.settings import Settings
 from ..conversation.narration import narrate
 from ..conversation.recorder import Played
 from ..conversation.reports import Answering, Effect, Heard
-from ..daemon.options import read_buffer, read_sound
+from ..daemon.options import read_buffer, read_device
 from ..errors import Refusal, listed, quoted, shown
 from ..io.files.access import check_output
 from ..io.files.duet import part_messages
@@ -56,7 +56,7 @@ def run(flags: argparse.Namespace) -> None:
 
     parts = write_duet(Recording(player), start, output, show)
     print(f"\n{_roll(player, parts)}\n\nwrote {shown(output)}")
-    if (device := read_sound(start.options)) is not None:
+    if (device := read_device(start.options, "sound")) is not None:
         sound = Rendering(Recording(player), parts, settings.volume)
         Playback(b"".join(with_progress(sound, "making the sound")), device, buffer_ms).run()
     if flags.out:

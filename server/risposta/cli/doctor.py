@@ -2,12 +2,13 @@
 
 import argparse
 import asyncio
+import math
 import os
 import shutil
 import socket
 import sqlite3
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -19,7 +20,7 @@ from ..daemon.options import Options, read_options
 from ..errors import Refusal, listed, quoted, shown
 from ..io import systemd
 from ..io.addresses import Address
-from ..io.audio.devices import open_output
+from ..io.audio.devices import open_input, open_output
 from ..io.audio.protocol import FIRST_BUFFER_MS
 from ..io.files.keeping import lock_of
 from ..io.log import native_stderr_hushed
@@ -46,6 +47,7 @@ from .setup import phrases_to_learn, start_from
 
 _LEAST_FREE_BYTES = 20e6
 _DEVICE_PATIENCE = 3  # seconds
+_BLOCKS_HEARD, _TRIAL_RATE = 100, 24_000  # which is about a second
 
 
 class _Advice(Refusal):
@@ -71,6 +73,8 @@ def check(flags: argparse.Namespace) -> int:
     }
     if options.sound is not None and not running:  # which holds its device
         checks["sound"] = partial(_sound, options.sound)
+    if options.hear is not None and not running:
+        checks["hear"] = partial(_hearing, options.hear)
     if running:  # and so it holds its ports
         checks["service"] = lambda: "running"
     else:
@@ -141,6 +145,29 @@ def _sound(wanted: str) -> str:
     return f"{shown(name)} plays"
 
 
+def _hearing(wanted: str) -> str:
+    peaks: list[float] = []
+    has_enough = threading.Event()
+
+    def take(samples: Sequence[float]) -> None:
+        peaks.append(max(map(abs, samples), default=0))
+        if len(peaks) >= _BLOCKS_HEARD:
+            has_enough.set()
+
+    with native_stderr_hushed():
+        device, (name, *_) = open_input(wanted, take, _TRIAL_RATE)
+        with device:
+            has_enough.wait(2 * _DEVICE_PATIENCE)
+    if not peaks:
+        raise Refusal(f"{quoted(name)} opens but gives no sound; name another with --hear")
+    if not max(peaks):
+        raise _Advice(
+            f"{shown(name)} gives only silence; unmute it, let this program use the microphone, "
+            "or name another with --hear"
+        )
+    return f"{shown(name)} hears, at up to {20 * math.log10(max(peaks)):.0f} dB"
+
+
 def _other_service() -> str:
     raise _Advice("it has flags and a memory of its own; check those with sudo and --service")
 
@@ -167,9 +194,11 @@ def _midi(options: Options) -> str:
         elif wanted and not is_none(wanted):
             ports = listed(device.name for device in devices)
             raise Refusal(f"no port matches {flag} {quoted(wanted)}; plug it in, or use: {ports}")
-    if not wiring.keyboard and not choice.keyboards:
+    if wiring.has_a_microphone and not (wiring.keyboard or choice.keyboards):
+        found.append("no keyboard, and --hear needs none")
+    elif not wiring.keyboard and not choice.keyboards:
         raise _Advice(f"{system.api} works, but there is no keyboard; plug one in")
-    if not wiring.keyboard and not choice.keyboards[0].is_hardware:
+    elif not wiring.keyboard and not choice.keyboards[0].is_hardware:
         raise _Advice(f"{'; '.join(found)}; a program, heard until a keyboard is plugged in")
     return "; ".join(
         filter(

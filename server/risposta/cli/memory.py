@@ -123,7 +123,9 @@ def _say_what_it_holds(path: Path, name: str) -> None:
 
 def _import(path: Path, files: list[str], name: str) -> None:
     if not (phrases := phrases_to_import(Start(learn=tuple(files)))):
-        raise Refusal("nothing was imported; name MIDI files, or a folder that holds some")
+        raise Refusal(
+            "nothing was imported; name MIDI files or recordings, or a folder that holds some"
+        )
     with locked(path), opened(path, writable=True) as file:
         if known := len(phrases) - file.add(phrases).new:
             say(f"{known:,} of its phrases were there already, and are not kept twice")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from ..errors import Refusal, shown
-from ..io.audio.devices import outputs
+from ..io.audio.devices import INPUT, OUTPUT, ports
 from ..io.log import native_stderr_hushed
 from ..io.midi.system import System
 from ..io.midi.systems import open_system, read_api, why_no_system
@@ -13,9 +13,10 @@ from ..io.midi.systems import open_system, read_api, why_no_system
 
 def run(flags: argparse.Namespace) -> None:
     _list_ports(read_api(getattr(flags, "midi-api")))
-    with native_stderr_hushed():
-        names = [output.name for output in outputs() if output.is_usable]
-    print("audio devices for --sound:", *map(shown, names or ["none"]), sep="\n  ")
+    for way in (OUTPUT, INPUT):
+        with native_stderr_hushed():
+            names = [port.name for port in ports(way) if port.is_usable]
+        print(f"{way.noun}s for {way.flag}:", *map(shown, names or ["none"]), sep="\n  ")
 
 
 def _list_ports(api: str) -> None:

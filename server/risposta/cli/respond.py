@@ -39,7 +39,7 @@ def run(flags: argparse.Namespace) -> None:
             explainer.tell(effect)
 
     check_output(flags.output, [flags.input, *inputs_of(flags, start)])
-    player = read_with_warning(flags.input, settings.listen)
+    player = read_with_warning(flags.input, settings)
     write_duet(player, start, flags.output, on_effect, flags.explain)
     explainer.finish()
     print(f"wrote {shown(flags.output)}: calls {counts[Heard]}, answers {counts[Answering]}")

@@ -13,13 +13,14 @@ from ..control.arguments import Message, words
 from ..control.layers import by_hand
 from ..control.options import OPTIONS
 from ..control.preset import PORTS, only
-from ..control.settings import SETTINGS
-from ..errors import Refusal, quoted, unknown
+from ..control.settings import SETTINGS, Settings
+from ..errors import Refusal, quoted, shown, unknown
 from ..io.files import presets as preset_files
 from ..io.files.charts import load_chart
 from ..io.files.learning import phrases_in_files, unstored_calls
 from ..io.files.midi_reading import read_performance
 from ..io.files.presets import load_named
+from ..io.files.recordings import is_a_recording, read_recording
 from ..music.phrase import Phrase
 from ..music.recording import Recording
 from ..session.commands.table import COMMANDS, read_line, read_message
@@ -97,8 +98,10 @@ def phrases_to_import(start: Start) -> list[Phrase]:
     )
 
 
-def read_with_warning(path: Path, listen: int = 0) -> Recording:
-    performance = read_performance(path, listen)
+def read_with_warning(path: Path, settings: Settings) -> Recording:
+    if is_a_recording(path):
+        return read_recording(shown(path), path, settings.tuning)
+    performance = read_performance(path, settings.listen)
     if performance.warning:
         say(f"warning: {performance.warning}")
     return performance

@@ -12,7 +12,8 @@ class Option(NamedTuple):
 
 
 USUAL_DEVICE = "default"
-ALONE = {"sound": USUAL_DEVICE, "resume": "on"}  # what these flags mean with nothing after them
+# What these flags mean with nothing after them.
+ALONE = {"sound": USUAL_DEVICE, "hear": USUAL_DEVICE, "resume": "on"}
 
 OPTIONS = {
     "midi-api": Option("API", "auto, alsa, jack, coremidi, winmm or none", "auto"),
@@ -22,6 +23,7 @@ OPTIONS = {
     "clock-out": Option("TEXT", "send MIDI clock to the port with this in its name"),
     "sound": Option("DEVICE", "play through the computer's audio: the usual device, or this one"),
     "sound-buffer": Option("MS", "the sound's buffer; auto grows if there are gaps", "auto"),
+    "hear": Option("DEVICE", "hear one voice or instrument: at the usual audio input, or this one"),
     "osc": Option("[HOST:]PORT", "listen for OSC here", "127.0.0.1:9000"),
     "osc-reply": Option("[HOST:]PORT", "send OSC here", "127.0.0.1:9001"),
     "memory": Option("PATH|none", "the stored memory (a file in your data folder)"),

@@ -172,6 +172,20 @@ class Settings:
         "MIDI",
         stays=True,
     )
+    headphones: int = _setting(
+        0,
+        SWITCH,
+        "The microphone cannot hear Risposta, so you may come in over it",
+        "Microphone",
+        stays=True,
+    )
+    tuning: float | str = _setting(
+        "auto",
+        Kind(390, 490, unit="Hz", words=("auto",)),
+        "The A4 of the voice or instrument that it hears",
+        "Microphone",
+        stays=True,
+    )
     volume: float = _setting(
         0.8, Kind(0, 1, step=0.05), "How loud the built-in sound is", "Play", stays=True
     )

@@ -91,6 +91,8 @@ class Kind:
         if self.zero and (text in (self.zero, "off") or raw is False):
             return 0
         value = None if isinstance(raw, bool) and self != SWITCH else number(raw)
+        if self.unit and text.endswith(unit := self.unit.lower()):
+            value = number(text.removesuffix(unit))
         if self.is_pitch and read_name(text):
             value = read_pitch(name, raw)
         if value is not None and self.low is not None and self.high is not None:

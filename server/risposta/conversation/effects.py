@@ -106,6 +106,14 @@ class Key(Report):
 
 
 @dataclass(frozen=True)
+class TakenBack(Key):
+    """A key comes up that was only misheard, so it leaves no note."""
+
+    def for_the_page(self) -> Json:
+        return super().for_the_page() | {"is_taken_back": True}
+
+
+@dataclass(frozen=True)
 class Pedalled(Report):
     """The player's sustain pedal has moved."""
 

@@ -10,7 +10,7 @@ from ..music.notes import Note
 from ..music.recording import Gesture, control_of
 from ..music.roles import PLAYER
 from .conductor.standing import SectionChanged, StepChanged
-from .effects import Gestured, Key, Program, Sound
+from .effects import Gestured, Key, Program, Sound, TakenBack
 from .reports import Effect
 
 _GESTURES_A_NOTE = 4  # that are kept, where the notes are limited
@@ -68,7 +68,8 @@ class Recorder:
         if isinstance(effect, Sound) and effect.velocity:
             self._channels[effect.part] = effect.channel
         part, time = (PLAYER, effect.time) if isinstance(effect, Key) else (effect.part, now)
-        if struck := self._open.pop((part, effect.pitch), None):
+        struck = self._open.pop((part, effect.pitch), None)
+        if struck and not isinstance(effect, TakenBack):
             start, velocity = struck
             self._finished[part].append(Note(start, max(time, start), effect.pitch, velocity))
             if part == PLAYER:

@@ -21,6 +21,7 @@ from ..conversation.reports import Answering, Effect, Problem
 from ..conversation.setup_reports import RulesChanged, SettingChanged
 from ..errors import Refusal, shown
 from ..io.audio.edge import AudioEdge
+from ..io.audio.hearing_edge import HearingEdge
 from ..io.files import presets as preset_files
 from ..io.files.duet import recorded_duet
 from ..io.inbox import Inbox, Job
@@ -52,7 +53,7 @@ _RECORDED_NOTES = 10_000
 _DISK_PATIENCE = 0.25  # an answer waits this long at most for its call to be stored
 _NICEST = 19
 _LONGEST_SUBJECT = 80
-_SAVED_OPTIONS = ("clock-in", "clock-out", "sound", "sound-buffer")  # in a preset, with the ports
+_SAVED_OPTIONS = ("clock-in", "clock-out", "sound", "sound-buffer", "hear")  # in a preset
 _LEAD = 0.003  # a sleeping core can wake milliseconds late, so wake early and stay awake
 _SHORT_LEAD = 0.0003  # for a release, and for a tick of the clock, which its follower evens out
 
@@ -123,6 +124,13 @@ class Daemon:
         self.listeners.append(self.health.tell)
         if audio := self.audio:
             self.health.parts.append(lambda: audio.faults(not self.midi.ports()["out"]))
+        self.hearing: HearingEdge | None = None
+        if options.hear is not None:
+            self.hearing = hearing = HearingEdge(
+                options.hear, self.session.plug_in_a_microphone(), self.now, self._act,
+                partial(self.problem, "hear"),
+            )  # fmt: skip
+            self.health.parts.append(lambda: hearing.faults(not self.midi.ports()["keyboards"]))
         if self.store:
             self.health.parts.append(self.store.faults)
         self.takes: TakesEdge | None = None
@@ -229,6 +237,7 @@ class Daemon:
             **self.session.state(),
             "ports": self.midi.ports(),
             "sound": self.audio and self.audio.device,
+            "hear": self.hearing and self.hearing.device,
             "banks": self.store.banks if self.store else [],
             "takes": self.takes and self.takes.changes,
             "latency_ms": self._latency,
@@ -261,7 +270,12 @@ class Daemon:
         await self.commands.take_file(name, data)
 
     def view(self) -> dict[str, object]:
-        return self.conversation.view(self.now())._asdict()
+        microphone = self.hearing and self.hearing.view()
+        return self.conversation.view(self.now())._asdict() | {"microphone": microphone}
+
+    def a_page_sounds(self, seconds: float) -> None:
+        if self.hearing:
+            self.hearing.microphone.own_sound.lasts_until(self.now() + seconds)
 
     def await_a_control(self, source: str, is_awaited: bool) -> None:
         self.session.router.await_a_control(source, is_awaited)
@@ -282,6 +296,12 @@ class Daemon:
     def _hear(self, time: float, message: list[int], source: str) -> None:
         with self._surviving():
             self.session.router.midi(time, message, source)
+
+    def _act(self, deed: Callable[[], None]) -> None:
+        if not self._closed:
+            with self._surviving():
+                deed()
+            self.advance()
 
     def _act_for_a_control(self, message: Message) -> None:
         self.commands.take(Order(message.name, message, "map", message.name))

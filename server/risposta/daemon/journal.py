@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 _SETTLING = 1.0
 # The machine's own troubles have their own allowance, so that bad input cannot drown them.
-MACHINE_PARTS = ("midi", "mqtt", "memory", "worker", "sound", "tempo", "answer", "internal")
+MACHINE_PARTS = ("midi", "mqtt", "memory", "worker", "sound", "hear", "tempo", "answer", "internal")
 
 
 class Journal:

@@ -28,6 +28,7 @@ class Options:
     wiring: Wiring
     sound: str | None  # part of the audio device's name; empty for the usual one
     sound_buffer: int | None  # milliseconds; None if it grows by itself
+    hear: str | None  # the audio input, named as the output is
     osc: Address
     osc_reply: Address
     memory: Path | None
@@ -46,15 +47,16 @@ def read_options(given: Mapping[str, str]) -> Options:
     if given.get("mqtt") and not is_none(given["mqtt"]):
         broker = read_broker(given["mqtt"], given.get("mqtt-ca", ""), given.get("mqtt-share", ""))
     keyboard, synth, clock, clock_out = (given.get(name, "") for name in _PORTS)
-    sound = read_sound(given)
+    sound, hear = read_device(given, "sound"), read_device(given, "hear")
     stored = None if is_none(memory) else Path(memory or default_path()).expanduser()
     resume = given.get("resume", "none")
     resumes = not is_none(resume) and SWITCH.read("--resume", resume)
     return Options(
         read_api(given.get("midi-api")),
-        Wiring(keyboard, synth, clock, clock_out, has_own_sound=sound is not None),
+        Wiring(keyboard, synth, clock, clock_out, sound is not None, hear is not None),
         sound,
         read_buffer(given),
+        hear,
         read_address("osc", given.get("osc", OPTIONS["osc"].default)),
         read_address("osc-reply", given.get("osc-reply", OPTIONS["osc-reply"].default)),
         stored,
@@ -82,8 +84,8 @@ def _takes_folder(text: str, memory: Path | None) -> Path | None:
     return Path(text).expanduser() if text else memory and memory.with_name(f"{memory.name}-takes")
 
 
-def read_sound(given: Mapping[str, str]) -> str | None:
-    text = given.get("sound", "none").strip()
+def read_device(given: Mapping[str, str], flag: str) -> str | None:
+    text = given.get(flag, "none").strip()
     if is_none(text) or SWITCH_WORDS.get(word(text)) == 0 or text == "0":
         return None
     return "" if word(text) in (USUAL_DEVICE, "1", *SWITCH_WORDS) else text

@@ -105,8 +105,8 @@ async def _live(options: Options, start: Start, seed: int, learned: Sequence[Phr
             daemon.health.parts.append(mqtt.faults)
             keep_doing(mqtt.run)
             places.append(f"MQTT at {options.broker}")
-        if daemon.audio:
-            keep_doing(daemon.audio.run)
+        for keeper in filter(None, (daemon.audio, daemon.hearing)):
+            keep_doing(keeper.run)
         daemon.midi.open()
         keep_doing(daemon.midi.run)
         undo.callback(daemon.hang_up)
@@ -145,8 +145,9 @@ async def _until_ready(daemon: Daemon) -> bool:
     await daemon.commands.get_ready()
     await daemon.worker.ready.wait()
     with contextlib.suppress(TimeoutError):
-        if daemon.audio:
-            await asyncio.wait_for(daemon.audio.has_tried.wait(), _SOUND_PATIENCE)
+        async with asyncio.timeout(_SOUND_PATIENCE):
+            for keeper in filter(None, (daemon.audio, daemon.hearing)):
+                await keeper.has_tried.wait()
     return True
 
 

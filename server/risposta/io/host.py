@@ -64,6 +64,9 @@ class Host(Protocol):
     def view(self) -> dict[str, object]:
         """Where the performance stands at this moment, ready for JSON."""
 
+    def a_page_sounds(self, seconds: float) -> None:
+        """It plays something by itself, such as a take, which a microphone may hear."""
+
     def await_a_control(self, source: str, is_awaited: bool) -> None:
         """While one is awaited for a mapping, the next key is not played."""
 

@@ -70,7 +70,7 @@ class Session(VirtualSession):
         return MappingProxyType(vars(self.conversation.settings))
 
     def learn(self, music: str | os.PathLike[str] | Iterable[NoteLike]) -> None:
-        """From a MIDI file, a folder of them, or notes. They are cut into phrases at silences."""
+        """From a MIDI file, a recording, a folder of those, or notes. Silences end its phrases."""
         settings = self.conversation.settings
         if isinstance(music, str | os.PathLike):
             phrases = phrases_in_files([os.fspath(music)], settings, log.warning)

@@ -9,6 +9,7 @@ from ..control.songs import number_open
 from ..conversation.conversation import Conversation
 from ..conversation.effects import Compose
 from ..conversation.memory import check_room, same_bank
+from ..conversation.microphone import Microphone
 from ..conversation.recorder import Recorder
 from ..conversation.reports import Changed, Effect, Json, Problem
 from ..conversation.router import Router
@@ -59,6 +60,11 @@ class SessionCore:
     @property
     def layers(self) -> Layers:
         return self.conversation.setup.layers
+
+    def plug_in_a_microphone(self) -> Microphone:
+        microphone = Microphone(self.conversation, self.emit)
+        self._watchers.append(microphone.watch)
+        return microphone
 
     def emit(self, effect: Effect) -> None:
         if isinstance(effect, Changed):

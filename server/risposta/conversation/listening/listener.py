@@ -10,7 +10,7 @@ from ...music.midi import PEDAL_DOWN
 from ...music.notes import Pedal, is_in_the_stroke
 from ...music.phrase import Context, Phrase
 from ...music.roles import CHORDS
-from ..effects import Emit, Key, Pedalled
+from ..effects import Emit, Key, Pedalled, TakenBack
 from ..memory import Memory
 from ..reports import Heard
 from ..setup import Setup
@@ -146,6 +146,20 @@ class Listener:
             if not note.holders:
                 self._end(note, time)
                 self._emit(Key(time, pitch, 0, *holder))
+
+    def take_back(self, pitch: int, holder: Holder) -> None:
+        """A key that is down was misheard. Unless another holds it too, it was never played."""
+        if not (note := self.down.get(pitch)) or note.holders != {holder}:
+            return self.release(note.start if note else 0.0, pitch, holder)
+        del self.down[pitch]
+        note.end = note.damped = note.start
+        self.call.remove(note)
+        self.accompaniment.remove(note)
+        for kept in (self.notes, self.history, self._news):
+            if note in kept:
+                kept.remove(note)
+        self.changes += 1
+        self._emit(TakenBack(note.start, pitch, 0, *holder))
 
     def hold_on(self, time: float, pitch: int) -> None:
         """It turns out that the key was down until now. Only an open call can still be mended."""

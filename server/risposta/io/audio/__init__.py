@@ -1,1 +1,1 @@
-"""The computer's own audio. Only `edge` and `protocol` are loaded in the daemon's process."""
+"""The computer's own audio. The daemon's process loads only the edges, `keeper` and `protocol`."""

@@ -7,15 +7,14 @@ import gc
 import os
 import sys
 import threading
+from functools import partial
 
-from ...errors import Refusal
 from ..child import Parent
-from .protocol import ABSENT, ALIVE, ALIVE_EVERY, NOTE, PLAYING
+from .opening import once_there
+from .protocol import ABSENT, ALIVE, ALIVE_EVERY, NOTE, OPEN
 from .speaker import Speaker
 from .stream import Stream
 
-_RETRY = 1.0  # seconds
-_TRIES = 600  # failed ones may leak, so a new process takes over after so many
 _THREAD_TURN = 0.0003
 
 
@@ -37,18 +36,11 @@ def main(wanted: str, volume: str, buffer_ms: str, grows: str) -> None:
     threading.Thread(
         target=_listen, args=(parent, stream, is_playing, has_ended), daemon=True
     ).start()
-    for _ in range(_TRIES):
-        try:
-            speaker = Speaker(wanted, stream.fill, int(buffer_ms), bool(int(grows)))
-            break
-        except Refusal as refusal:
-            parent.tell((ABSENT, str(refusal)))
-        if has_ended.wait(_RETRY):
-            return
-    else:
+    opening = partial(Speaker, wanted, stream.fill, int(buffer_ms), bool(int(grows)))
+    if not (speaker := once_there(opening, parent, has_ended)):
         return
     is_playing.set()
-    parent.tell((PLAYING, speaker.name))
+    parent.tell((OPEN, speaker.name))
     while not has_ended.wait(ALIVE_EVERY):
         if not speaker.check():
             return parent.tell((ABSENT, f"{speaker.name} has gone; plug it in again"))

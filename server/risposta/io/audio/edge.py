@@ -1,12 +1,9 @@
 """The audio edge: keeps the process that makes the sound running, and tells it what to play."""
 
 import asyncio
-import contextlib
 import logging
-import queue
-import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ...conversation.effects import Gestured, Key, Panic, Pedalled, Sound
@@ -15,65 +12,32 @@ from ...conversation.setup_reports import SettingChanged
 from ...errors import Fault
 from ...music.pedal import Sostenuto
 from ...music.roles import PLAYER
+from ...music.sung import MICROPHONE
 from ...sound.voices import PARTS
-from ..child import Child
 from ..rate import Allowance
+from .keeper import DeviceKeeper, DeviceProcess
 from .protocol import (
-    ABSENT,
     ALIVE,
     CURE_FOR_GAPS,
     FIRST_BUFFER_MS,
     HUSH,
     NOTE,
+    OPEN,
     PEDAL,
-    PLAYING,
     VOLUME,
-    Order,
 )
 
 log = logging.getLogger(__name__)
 
 # A planned note sounds this long after its time, so that it is there before its sample is made.
 STEADYING = 0.015
-_CHECK_EVERY = 0.5  # seconds
-_SILENT_CHECKS = 8  # after which a process that was playing has hung
-_STARTING_CHECKS = 60  # the same while it starts, which is slow from an SD card
-_RETRY = 1.0  # seconds before a new process
 _FADING = 0.05  # seconds for the last notes to die away
-_PARTING = 1.0  # seconds for it to close its device
-
-_News = tuple[object, ...]
 
 
-class SoundProcess:
-    """One such process. Its pipes have threads, so that neither can hold up a note."""
+class AudioEdge(DeviceKeeper):
+    """The daemon's side of the built-in sound."""
 
-    def __init__(self, arguments: Sequence[object], hear: Callable[[_News], object]) -> None:
-        """`hear` gets all that it says, on another thread, and last an empty tuple."""
-        self._child = Child("risposta.io.audio", *arguments)
-        self.orders: queue.SimpleQueue[Order | None] = queue.SimpleQueue()
-        threading.Thread(target=self._write, daemon=True).start()
-        threading.Thread(target=self._read, args=(hear,), daemon=True).start()
-
-    def end(self, patience: float) -> None:
-        self.orders.put(None)
-        self._child.end(patience)
-
-    def _write(self) -> None:
-        while order := self.orders.get():
-            self._child.send(order)
-        self._child.hang_up()
-
-    def _read(self, hear: Callable[[_News], object]) -> None:
-        with contextlib.suppress(RuntimeError):  # the daemon's loop may have closed by now
-            with contextlib.suppress(EOFError):
-                while True:
-                    hear(self._child.receive())
-            hear(())
-
-
-class AudioEdge:
-    """Whatever befalls the device or the process, it says so once and goes on trying."""
+    _comfort = ". MIDI plays on, and sound comes when there is a device"
 
     def __init__(
         self,
@@ -84,13 +48,10 @@ class AudioEdge:
         report: Callable[[str], None],
     ) -> None:
         """With no `buffer_ms`, the buffer grows as it must."""
+        super().__init__(report)
         self._buffer_ms, self._grows = buffer_ms or FIRST_BUFFER_MS, not buffer_ms
-        self._wanted, self._volume, self._report = wanted, volume, report
+        self._wanted, self._volume = wanted, volume
         self._clock_offset = time.perf_counter() - now()
-        self._process: SoundProcess | None = None
-        self.device: str | None = None  # that is playing
-        self.has_tried = asyncio.Event()
-        self._cause = ""  # of there being no sound, once that has been reported
         self._pedal, self._sostenuto, self._gaps = 0, Sostenuto(), 0
         self._warnings = Allowance(burst=1, per_second=1 / 60)
 
@@ -98,20 +59,12 @@ class AudioEdge:
         if self._cause and not self.device:
             yield Fault(f"There is no sound: {self._cause}.", is_the_only_sound)
 
-    async def run(self) -> None:
-        while True:
-            try:
-                await self._attend()
-            except OSError as error:
-                self._lose(f"its process cannot be started ({error.strerror}); free some memory")
-            finally:
-                await self._dismiss()
-            await asyncio.sleep(_RETRY)
-
     def tell(self, effect: Effect) -> None:
         match effect:
             case Sound(part, due, pitch, velocity):
                 self._send(NOTE, part, pitch, velocity, due + self._clock_offset + STEADYING)
+            case Key(source=source) if source == MICROPHONE:
+                pass  # which has sounded already
             case Key(_, pitch, velocity) if not self._sostenuto.holds_back(pitch, velocity):
                 self._send(NOTE, PLAYER, pitch, velocity)
             case Gestured(middle_pedal=int(depth)):
@@ -126,32 +79,16 @@ class AudioEdge:
             case Panic():
                 self._send(HUSH)
 
-    async def _attend(self) -> None:
-        """Until the process ends or falls silent. A suspended laptop uses up no patience."""
-        loop, said = asyncio.get_running_loop(), asyncio.Queue[_News]()
-        self._process = SoundProcess(
-            (self._wanted, self._volume, self._buffer_ms, int(self._grows)),
-            lambda news: loop.call_soon_threadsafe(said.put_nowait, news),
-        )
+    def _start(self, hear: Callable[[tuple[object, ...]], object]) -> DeviceProcess:
+        arguments = self._wanted, self._volume, self._buffer_ms, int(self._grows)
+        self._process, self._gaps = DeviceProcess("risposta.io.audio", arguments, hear), 0
         self._send(PEDAL, value=self._pedal)
-        self._gaps, checks = 0, _STARTING_CHECKS
-        while checks := checks - 1:
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(_CHECK_EVERY):
-                    news = await said.get()
-                if not news:
-                    break
-                self._hear(*news)
-                checks = _SILENT_CHECKS if self.device else _STARTING_CHECKS
-        self._lose("its process stopped; starting a new one")
+        return self._process
 
     def _hear(self, word: object, *about: Any) -> None:
-        if word == PLAYING:
-            self.device, self._cause = about[0], ""
-            self.has_tried.set()
+        super()._hear(word, *about)
+        if word == OPEN:
             log.info("sound through %s", self.device)
-        elif word == ABSENT:
-            self._lose(about[0], ". MIDI plays on, and sound comes when there is a device")
         elif word == ALIVE:
             self._hear_of_gaps(*about)
 
@@ -162,21 +99,11 @@ class AudioEdge:
             log.warning("gaps in the sound so far: %d; %s", gaps, CURE_FOR_GAPS)
         self._gaps, self._buffer_ms = gaps, buffer_ms
 
-    def _lose(self, cause: str, comfort: str = "") -> None:
-        self.device = None
-        self.has_tried.set()
-        if not self._cause:
-            self._report(cause + comfort)
-        self._cause = cause
-
     async def _dismiss(self) -> None:
-        was_playing = self.device
-        if was_playing:
+        if self.device:
             self._send(HUSH)
             await asyncio.sleep(_FADING)
-        process, self._process, self.device = self._process, None, None
-        if process:
-            await asyncio.to_thread(process.end, _PARTING if was_playing else 0)
+        await super()._dismiss()
 
     def _send(
         self, kind: int, part: str = PLAYER, pitch: int = 0, value: float = 0, due: float = 0.0

@@ -5,7 +5,7 @@ import math
 import time
 from typing import Any
 
-from .devices import Fill, open_output, plays_to_nobody, started
+from .devices import OUTPUT, Fill, is_only_a_dummy, open_output, started
 from .gaps import Gaps
 from .protocol import MOST_BUFFER_MS
 
@@ -35,7 +35,7 @@ class Speaker:
         """Whether it is still there. To be called every `ALIVE_EVERY` seconds."""
         meter, now = self._meter, time.monotonic()
         self._checks += 1
-        if not self._checks % _DUMMY_EVERY and plays_to_nobody(self._output):
+        if not self._checks % _DUMMY_EVERY and is_only_a_dummy(self._output, OUTPUT):
             return False
         self._silent_checks = self._silent_checks + 1 if meter.played == self._played else 0
         self._played = meter.played

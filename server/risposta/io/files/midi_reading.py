@@ -23,7 +23,7 @@ MOST_BYTES = 8 * 2**20
 MOST_HOURS = 24
 EXPORT_TRACK = "archive"  # the first in a bank's export, which is learned at any size and length
 
-_SUFFIXES = {".mid", ".midi", ".rmi", ".smf", ".kar"}
+SUFFIXES = {".mid", ".midi", ".rmi", ".smf", ".kar"}
 _EXPORT_HEAD = re.compile(rb"MThd.{10}MTrk.{4}\x00\xff\x03\x07" + EXPORT_TRACK.encode(), re.S)
 _LABEL = bytes([SEQUENCER]) + OWN_EVENT
 _EVENTS_A_REPORT = 100_000
@@ -31,17 +31,6 @@ _THICKEST = 8  # notes a chord, on average, in the end of a file
 _MOST_PORTS = 256  # and any more are taken for the last
 # Short notes under C2, far below all else on their channel, may be keyswitches or a bass.
 _DOUBTFUL_BELOW, _DOUBTFUL_GAP, _DOUBTFUL_SECONDS = 36, 19, 0.13
-
-
-def midi_files_in(folder: Path) -> list[Path]:
-    """Hidden files are left out: macOS puts a `._` twin beside each one on a stick."""
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.suffix.lower() in _SUFFIXES
-        and not path.name.startswith(".")
-        and os.path.isfile(path)
-    )
 
 
 def read_performance(path: Path, listen: int = 0) -> Recording:

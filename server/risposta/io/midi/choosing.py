@@ -23,6 +23,7 @@ class Wiring:
     clock: str = ""
     clock_out: str = ""
     has_own_sound: bool = False  # so a synthesizer is not needed
+    has_a_microphone: bool = False  # so a keyboard is not
 
 
 class Choice(NamedTuple):

@@ -116,8 +116,10 @@ class MidiEdge:
             return
         ports, wiring = self.ports(), self.wiring
         cure = "Check its cable and its power." if ports["api"] else "No MIDI system is running."
-        if not (ports["in"] or is_none(wiring.keyboard) or self._is_patched_by_hand):
-            yield Fault(f"No keyboard{_called(wiring.keyboard)} is connected. {cure}", True)
+        is_needed = wiring.keyboard or not wiring.has_a_microphone
+        if is_needed and not (ports["in"] or is_none(wiring.keyboard) or self._is_patched_by_hand):
+            text = f"No keyboard{_called(wiring.keyboard)} is connected. {cure}"
+            yield Fault(text, not wiring.has_a_microphone)
         is_needed = wiring.synth or not (wiring.has_own_sound or self._is_patched_by_hand)
         if is_needed and not (ports["out"] or is_none(wiring.synth)):
             text = f"No synthesizer{_called(wiring.synth)} is connected to make the sound. {cure}"

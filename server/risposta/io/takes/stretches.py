@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ...conversation.effects import Gestured, Key, Program, Sound
+from ...conversation.effects import Gestured, Key, Program, Sound, TakenBack
 from ...conversation.recorder import Recorder, mark_of
 from ...conversation.reports import Answering, Changed, Effect
 from ...music.meter import Beat
@@ -39,7 +39,8 @@ class Stretches:
     def tell(self, effect: Effect, now: float) -> None:
         match effect:
             case Key(time, pitch, velocity, _, channel):
-                self._note(["key", time, "", pitch, velocity, channel], is_playing=True)
+                kind = "taken back" if isinstance(effect, TakenBack) else "key"
+                self._note([kind, time, "", pitch, velocity, channel], is_playing=True)
             case Sound(part, _, pitch, velocity, channel, is_audition=False) if part != CLICK:
                 is_playing = not (self._is_inviting and part == LEAD)
                 self._note(["note", now, part, pitch, velocity, channel], is_playing)
@@ -110,6 +111,8 @@ def duet_of(rows: Iterable[Row]) -> bytes | None:
             recorder.record(Gestured(Gesture(time, values[0], bytes.fromhex(values[1]))), time)
         elif kind == "pedal":  # which is all that format 1 has of them
             recorder.record(Gestured(Gesture(time, 0, control(1, SUSTAIN, *values))), time)
+        elif kind == "taken back":
+            recorder.record(TakenBack(time, values[1], 0, ""), time)
         elif beats:
             part, pitch, velocity, *more = values
             note = Sound(part, time, pitch, velocity, *more) if part else None

@@ -36,6 +36,7 @@ _MOST_MESSAGE = 2**17  # room for the longest typed chart
 _HEARTBEAT = 12.0  # a pong is awaited for half of this, and a phone on a busy network needs it
 _ROLL_CALL = 0.7  # seconds in which a page must answer, if another is waiting for its place
 _STATE_EVERY = 0.05
+_SAYS_IT_SOUNDS_WITHIN = 1.5  # seconds; a hidden tab has its timers slowed to one a second
 
 
 class _Page:
@@ -205,6 +206,8 @@ class WebEdge:
                     self._host.problem(verb, str(refusal))
             case ["page", "mapping", bool(is_awaited)]:
                 self._host.await_a_control(source, is_awaited)
+            case ["page", "sounds"]:
+                self._host.a_page_sounds(_SAYS_IT_SOUNDS_WITHIN)
             case ["page", "ask"]:  # it is answered in turn, so a daemon that hangs is silent
                 if page := self._pages.get(source):
                     page.post({"type": "alive"})

@@ -8,6 +8,7 @@ from aiohttp.http import HttpProcessingError
 
 from ...errors import DiskRefusal, Refusal, shown
 from ..files.midi_reading import MOST_BYTES
+from ..files.recordings import MOST_UPLOADED_BYTES, is_a_recording
 from ..host import Host
 
 _LONGEST_NAME = 80
@@ -36,13 +37,14 @@ class Uploads:
     async def _take(
         self, request: web.Request, use: Callable[[str, bytes], Awaitable[str]]
     ) -> web.Response:
-        name = shown(request.query.get("name", "the file")[:_LONGEST_NAME])
+        name = shown(request.query.get("name", "the file")[-_LONGEST_NAME:])  # with its suffix
+        most_bytes = MOST_UPLOADED_BYTES if is_a_recording(name) else MOST_BYTES
         try:
-            data = await self._receive(request)
+            data = await self._receive(request, most_bytes)
         except (OSError, HttpProcessingError, web.RequestPayloadError):
             return web.Response(status=408, text=f"{name} stopped arriving; send it again")
         if data is None:
-            text = f"{name} is over the limit of {MOST_BYTES / 2**20:g} MiB; use a smaller file"
+            text = f"{name} is over the limit of {most_bytes / 2**20:g} MiB; use a smaller file"
             return web.Response(status=413, text=text)
         if self._waiting >= _MOST_AT_ONCE:
             return web.Response(status=503, text="other files are being learned; wait for those")
@@ -56,9 +58,9 @@ class Uploads:
         finally:
             self._waiting -= 1
 
-    async def _receive(self, request: web.Request) -> bytes | None:
+    async def _receive(self, request: web.Request, most_bytes: int) -> bytes | None:
         """None if it is too large. A chunked one does not say its size beforehand."""
-        if (request.content_length or 0) > MOST_BYTES:
+        if (request.content_length or 0) > most_bytes:
             return None
         if (
             len(self._arriving) >= _MOST_AT_ONCE
@@ -66,7 +68,7 @@ class Uploads:
         ):
             stalest.reschedule(0)
         data = bytearray()
-        while len(data) <= MOST_BYTES:
+        while len(data) <= most_bytes:
             async with asyncio.timeout(STALLED_SECONDS) as patience:
                 self._arriving.append(patience)
                 try:

@@ -12,6 +12,7 @@ import { keyboard } from "./keyboard.js";
 import { connect, send, sendQuietly } from "./link.js";
 import { buildMapping, controlMoved, showMappings } from "./mapping.js";
 import { clearMessages, clearWhatIsCured, inWords, showError, showNews } from "./messages.js";
+import { showMicrophone } from "./microphone.js";
 import { clearOdds, showOdds } from "./odds.js";
 import { buildForgetting, learning, memoryChanged } from "./phrases.js";
 import { loadPresets, showPreset } from "./presets.js";
@@ -59,6 +60,7 @@ function showTheStage() {
   if (isLost || !state || !view) return;
   showBanner(view, state, byId("sound").checked && !sound.isAwake());
   followTheMusic(view);
+  showMicrophone(view.microphone);
 }
 
 // Every control is put back to what is in force, so one that was refused does not stay on show.
@@ -121,7 +123,7 @@ const handlers = {
   },
   key(report) {
     light("player", "light-in", report);
-    if (report.source !== ourName) voice("player", report.pitch, report.velocity);
+    if (![ourName, "microphone"].includes(report.source)) voice("player", report.pitch, report.velocity);
   },
   sound(report) {
     light("answer", "light-out", report);
@@ -172,6 +174,7 @@ sound.whenItWakes(showTheStage);
 function lose(turn, cure) {
   isLost = true;
   showTrouble(turn, cure);
+  showMicrophone(null);
   showTheState();
   keys.reset();
   pianoRoll.release();

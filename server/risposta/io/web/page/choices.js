@@ -2,12 +2,14 @@
 
 import { byId, make } from "./dom.js";
 import { send } from "./link.js";
+import { sayThatItSounds } from "./microphone.js";
 import { sketch } from "./phrases.js";
 import * as sound from "./sound.js";
 
 let timers = [], sounding = new Set();
 
 export function stopTheTrial() {
+  if (timers.length) sayThatItSounds(false);
   timers.forEach(clearTimeout);
   sounding.forEach((pitch) => sound.play("answer", pitch, 0));
   [timers, sounding] = [[], new Set()];
@@ -22,6 +24,8 @@ function strike(pitch, velocity) {
 // Only this browser plays it, so that an audience does not hear what is being tried.
 function hear(notes) {
   stopTheTrial();
+  sayThatItSounds(true);
+  timers.push(setTimeout(stopTheTrial, 1000 * Math.max(...notes.map(([start, length]) => start + length))));
   for (const [start, length, pitch, velocity] of notes) {
     timers.push(setTimeout(strike, 1000 * start, pitch, velocity));
     timers.push(setTimeout(strike, 1000 * (start + length), pitch, 0));

@@ -1,4 +1,4 @@
-// The phrases in memory as small rolls, and MIDI files that are dropped on the page.
+// The phrases in memory as small rolls, and files that are dropped on the page.
 
 import { openChart } from "./chart.js";
 import { after, byId, confirming, counted, make } from "./dom.js";
@@ -6,7 +6,7 @@ import { send } from "./link.js";
 import { showError, showNews } from "./messages.js";
 
 const SETTLE_MS = 200;
-const MOST_BYTES = 8 * 2 ** 20;
+const RECORDING = /\.(wav|flac|mp3|ogg|m4a|aac|mp4|opus|oga|aiff?|wma|caf|webm)$/i;
 const [WIDTH, HEIGHT] = [360, 120];
 const SLIP_MS = 800;
 let wanted = 1, loads = 0, uploads = 0, forgotAt = -Infinity;
@@ -95,18 +95,19 @@ async function learn(files) {
   for (const file of files) {
     showProgress("Sending", file.name, 0);
     uploads += 1;
-    const [isLearned, text] = file.size <= MOST_BYTES
+    const limit = RECORDING.test(file.name) ? 32 : 8;
+    const [isLearned, text] = file.size <= limit * 2 ** 20
       ? await upload(file)
-      : [false, `${file.name} is over the limit of 8 MiB; use a smaller file`];
+      : [false, `${file.name} is over the limit of ${limit} MiB; use a smaller file`];
     uploads -= 1;
     (isLearned ? showNews : showError)(text);
   }
 }
 
-// A dropped file is a chart or a preset, unless it begins as MIDI does or is named so.
+// A dropped file is a chart or a preset, unless it begins as MIDI does, or is named as music.
 async function take(file) {
   const isMidi = /\.(midi?|rmi|smf|kar)$/i.test(file.name) || (await file.slice(0, 512).text()).includes("MThd");
-  return isMidi ? learn([file]) : openChart(file);
+  return isMidi || RECORDING.test(file.name) ? learn([file]) : openChart(file);
 }
 
 byId("library").ontoggle = load;

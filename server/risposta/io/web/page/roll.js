@@ -124,14 +124,19 @@ export function roll(onPick) {
     redraw();
   }
 
-  function hear(part, { pitch, velocity, chord }, ago) {
+  let takenBack = null; // the note that takes its place begins where it did
+
+  function hear(part, { pitch, velocity, chord, is_taken_back }, ago) {
     const name = `${part} ${pitch}`;
     lastEvent = now(ago);
     if (sounding.has(name)) sounding.get(name).end = lastEvent;
+    const misheard = takenBack?.part === part && lastEvent - takenBack.end < SAME_TIME ? takenBack : null;
+    takenBack = is_taken_back ? sounding.get(name) : null;
+    if (takenBack) notes = notes.filter((note) => note !== takenBack);
     sounding.delete(name);
     if (velocity) {
       const place = answer && Number.isInteger(chord) && answer.pitches[chord] === pitch ? { position: chord, of: answer } : {};
-      sounding.set(name, { part, pitch, velocity, start: lastEvent, ...place });
+      sounding.set(name, { part, pitch, velocity, start: misheard?.start ?? lastEvent, ...place });
       if (part === "answer" && answer?.harmonies) showTheChosen(sounding.get(name));
       notes.push(sounding.get(name));
       if (notes.length > 2 * MOST_NOTES) notes = notes.slice(-MOST_NOTES); // a hidden tab never draws

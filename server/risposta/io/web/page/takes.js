@@ -2,6 +2,7 @@
 
 import { byId, confirming, make, whenChanged } from "./dom.js";
 import { request } from "./link.js";
+import { sayThatItSounds } from "./microphone.js";
 import * as sound from "./sound.js";
 
 const AT_ONCE = 20;
@@ -13,6 +14,7 @@ function stop() {
   clearTimeout(timer);
   sound.silence();
   playing = null;
+  sayThatItSounds(false);
   draw();
 }
 
@@ -22,6 +24,7 @@ export const stopTheTake = () => playing && stop();
 async function hear(name) {
   stop();
   playing = name;
+  sayThatItSounds(true);
   draw();
   const moves = await (await ask(`/${name}/notes`))?.json() ?? [];
   const began = performance.now() / 1000 - (moves[0]?.[0] ?? 0);
