@@ -42,7 +42,7 @@ def is_proportional(times, wanted):
     )
 
 
-@pytest.mark.long(quick=25)
+@pytest.mark.long(quick=12)
 @pytest.mark.parametrize("seed", range(300))
 def test_in_one_line(seed):
     rng = random.Random(seed)

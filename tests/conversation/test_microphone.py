@@ -99,6 +99,7 @@ def test_the_band_alone_teaches_it_nothing_and_it_says_why_it_cannot_hear():
     assert len(room.problems) == 1 and "headphones" in room.problems[0]
 
 
+@pytest.mark.long
 def test_its_own_sound_does_not_teach_it_a_tuning_or_a_touch():
     room, flat = Room(-18, length=20), [pitch - 0.4 for pitch in TUNE[:8]]
     room.sing(melody(flat, 0.25), then=6)
@@ -132,6 +133,7 @@ def test_only_with_headphones_can_the_player_come_in_over_it(headphones, is_cut_
     assert (room.conversation.state != "answering") == is_cut_short
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize("mode", ["trade", "along"])
 def test_with_headphones_a_singer_trades_and_is_played_along_with(mode):
     room = Room(headphones=1, mode=mode, band="all", chart="C | F", bars=2)

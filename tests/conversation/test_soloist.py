@@ -101,6 +101,7 @@ def test_it_hands_over_on_a_long_note_of_the_chord_in_its_last_bar(solos):
         assert chorus.chord_at(last.start).has(last.pitch)
 
 
+@pytest.mark.long
 def test_one_phrase_takes_up_the_one_before_where_the_players_do():
     """Each pair of the player's phrases begins in a rhythm of its own."""
     heads = (0, 1.5, 2, 3), (0, 0.5, 2, 2.5), (0, 1, 1.5, 3.5), (0, 0.5, 1, 2.5), (0, 2, 2.5, 3)
@@ -127,6 +128,7 @@ def test_one_phrase_takes_up_the_one_before_where_the_players_do():
     assert 0.4 < fmean(again) < 0.85
 
 
+@pytest.mark.long
 def test_it_builds_and_ebbs_as_the_player_did_and_by_no_swell_of_its_own():
     def loudness(played):
         solos = [Chorus(played, "solo x3 lead x3 head", seed).solo for seed in SEEDS]
@@ -139,6 +141,7 @@ def test_it_builds_and_ebbs_as_the_player_did_and_by_no_swell_of_its_own():
     assert fmean(change > 1 for change in changes) > 0.75
 
 
+@pytest.mark.long
 def test_it_does_not_open_as_the_player_did():
     opening = [Note(at, at + 0.45, 72 + i % 3, 80) for i, at in enumerate((0, 1.5, 2, 2.5, 4, 5.5))]
     played = opening + [note for note in soloing(96, careful) if note.start > 9]
@@ -171,6 +174,7 @@ def test_and_takes_its_fours_with_a_horn_that_it_cannot_hear():
     }
 
 
+@pytest.mark.long
 def test_its_own_phrases_give_way_to_the_players():
     """The player has no off-beat, so those are its own."""
 
@@ -194,6 +198,7 @@ def test_its_own_phrases_could_have_been_played(swing):
         assert fmean(fits) >= 0.4
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize(
     ("chord", "wrong", "right"), [("Abm6", 0, 11), ("Fm7", 9, 8), ("E7", 7, 8), ("Cm7", 4, 3)]
 )
@@ -209,6 +214,7 @@ def test_it_does_not_rehearse_a_beginners_wrong_third(chord, wrong, right):
     assert over.count(right) >= 4 and over.count(wrong) <= over.count(right) / 4
 
 
+@pytest.mark.long
 def test_but_keeps_their_one_scale_over_a_blues():
     played = soloing(144, lambda beats: in_one_scale(BLUES_SCALE, beats))
     solo = [note for s in SEEDS for note in Chorus(played, "solo x3 lead x2 head", s).solo[:-1]]

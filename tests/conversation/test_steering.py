@@ -43,6 +43,7 @@ def since(notes, time):
     return [note for note in notes if note.start >= time]
 
 
+@pytest.mark.long(quick=5)
 @pytest.mark.parametrize("taste", [0, 1])
 @pytest.mark.parametrize("beats", [0, 12])
 @pytest.mark.parametrize(
@@ -62,6 +63,7 @@ def test_a_rule_holds_from_the_next_note_with_no_gap(command, holds, beats, tast
     assert beats or len(notes) == len(plain)
 
 
+@pytest.mark.long
 def test_the_knobs_are_felt_at_once():
     rises = []
     for seed in range(4):

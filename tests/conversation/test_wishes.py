@@ -55,6 +55,7 @@ def test_a_rhythm_too_quick_for_the_tempo_is_named():
     assert "rhythm" in stage.answers[0].relaxed and "set aside the rhythm" in stage.problems[0]
 
 
+@pytest.mark.long(quick=3)
 @pytest.mark.parametrize("way", [BALLAD, WALTZ, MARCH])
 @pytest.mark.parametrize(
     ("cadence", "roots"), [("Eb F Bb", [3, 5, 10]), ("C D home", [0, 2, 7]), ("D/F# G", [6, 7])]
@@ -78,6 +79,7 @@ def test_a_cadence_gives_way_where_there_can_be_no_accompaniment():
     assert "cadence" in stage.answers[0].relaxed
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize("taste", [0, 1])
 def test_a_favoured_note_comes_more_often_and_a_shunned_one_less(taste):
     def share(weight):
@@ -184,6 +186,7 @@ def test_those_to_a_first_whole_phrase_differ_in_most_of_their_notes():
         assert same <= max(len(one.symbols), len(other.symbols)) / 2
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize("seed", range(3))
 def test_none_leaves_the_key_only_to_be_different(seed):
     stage = ruled(memory=[], seed=seed, follow=0)

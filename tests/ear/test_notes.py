@@ -51,6 +51,7 @@ def test_each_note_keeps_the_time_at_which_it_began(hear):
     assert [note.end - note.start for note in notes] == pytest.approx([0.255] * 6, abs=0.04)
 
 
+@pytest.mark.long(quick=2)
 @pytest.mark.parametrize("reach", [0.3, 0.6, 0.9])
 def test_a_vibrato_is_one_note(hear, reach):
     for rate, phase in [(4.5, 0), (5.5, 1.6), (7, 4.7)]:
@@ -81,6 +82,7 @@ def test_loudness_becomes_velocity_whatever_the_gain(hear, gain):
     assert soft + 15 < usual == pytest.approx(80, abs=5) and loud > usual + 12
 
 
+@pytest.mark.long(quick=1)
 @pytest.mark.parametrize("cents", [-40, 40])
 def test_a_singer_who_is_out_of_tune_throughout_is_in_one_key(hear, cents):
     astray = np.resize([0, 5, 15, -15, 18, -18], 24) * np.sign(-cents)

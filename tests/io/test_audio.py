@@ -111,6 +111,7 @@ def test_a_server_whose_period_is_not_the_block_has_no_gaps():
     assert gaps.played > 30 and not gaps.count
 
 
+@pytest.mark.slow
 def test_a_dead_alsa_device_hides_neither_the_others_nor_the_default(tmp_path):
     device = 'pcm.{} {{ type file; slave.pcm {{ {} }}; file "/dev/null"; hint {{ show on; description "{}" }} }}\n'  # noqa: E501
     dead = device.format("hdmi", "type hw; card 31", "HDMI")

@@ -102,6 +102,7 @@ def test_pds_panel_sets_the_modes_chords_and_banks(serve, pd, tmp_path):
     assert "error" not in printed()
 
 
+@pytest.mark.slow
 def test_pd_finds_a_daemon_that_starts_after_it(pd, tmp_path):
     station = Station(tmp_path)
     say, printed = pd(station)
