@@ -8,6 +8,7 @@ from risposta.conversation.reports import Heard
 from risposta.ear.live import Ear
 from risposta.io.takes.stretches import Stretches, duet_of
 from risposta.music.roles import PLAYER
+from risposta.music.sung import SungNote
 from risposta.sound.mixer import Mixer
 from tests.bench import duet
 from tests.ear.voice import RATE, door, melody, noise, rest, tone
@@ -140,3 +141,16 @@ def test_with_headphones_a_singer_trades_and_is_played_along_with(mode):
     room.sing(melody(TUNE), then=4)
     assert [note.pitch for note in room.recorder.notes(PLAYER, room.now)] == TUNE
     assert room.answers and not room.problems
+
+
+@pytest.mark.parametrize("command", ["answer", "panic"])
+def test_a_note_that_has_been_dealt_with_is_not_struck_again_to_correct_it(command):
+    stage = Stage(headphones=1, length=8)
+    microphone, sung = stage.plug_in_a_microphone(), SungNote(0.0, 60.0, -20.0)
+    microphone.hear(0.0, sung)
+    stage.wait(0.4)
+    stage.send(command)
+    stage.wait(0.2)
+    microphone.hear(stage.now, sung._replace(pitch=61.0, end=stage.now))
+    stage.wait(6)
+    assert stage.calls == [[60]] and not stage.conversation.listener.down

@@ -49,7 +49,9 @@ class Microphone:
         if self._down and abs(self._down.start - sung.start) > _SAME_START:
             self.fall_silent(sung.start)
         is_the_players = self._conversation.settings.headphones or not self.own_sound.could_be(sung)
-        if not sung.is_a_note:
+        if self._down and not self._is_in_the_open_call(self._down.pitch):
+            pass  # it has been learned or stopped as it was
+        elif not sung.is_a_note:
             self._take_back()
         elif is_the_players:
             self._press(now, sung)
@@ -63,6 +65,10 @@ class Microphone:
         down, self._down = self._down, None
         if down:
             self._conversation.note(time, down.pitch, 0, _HOLDER)
+
+    def _is_in_the_open_call(self, pitch: int) -> bool:
+        listener = self._conversation.listener
+        return listener.down.get(pitch) in listener.call.held
 
     def _press(self, now: float, sung: SungNote) -> None:
         """If another key is down for this same note, that was misheard."""
