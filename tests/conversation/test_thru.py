@@ -118,6 +118,32 @@ def test_a_loop_dies_out_as_the_player_left_it_though_no_note_has_shown_the_echo
     assert passed(stage) == moves * 8
 
 
+@pytest.mark.parametrize("delay", [0.003, 0.1])
+def test_also_behind_a_control_that_did_not_come_back(delay):
+    stage = Echoing(delay, thru=1)
+    echo, stage.echo = stage.echo, None
+    stage.midi(0xB0, 7, 100)
+    stage.echo = echo
+    for message in [DOWN, BENT, UP, CENTRE]:
+        stage.midi(*message)
+        stage.wait(0.001)
+    stage.wait(2)
+    so_far = passed(stage)
+    stage.wait(10)
+    assert passed(stage) == so_far
+    assert [message for message in so_far if message in (DOWN, UP)][-1] == UP
+    assert [message for message in so_far if message in (BENT, CENTRE)][-1] == CENTRE
+
+
+def test_a_pedal_whose_echo_went_round_comes_up_when_its_keyboard_goes():
+    stage = Echoing(0.004, thru=1)
+    stage.midi(*DOWN, source="keyboard 2")
+    stage.wait(1)
+    stage.router.gone(stage.now, "keyboard 2")
+    stage.wait(1)
+    assert passed(stage)[-1] == UP
+
+
 @pytest.mark.parametrize("channel", [1, 2, 3])
 def test_a_unison_with_the_answer_does_not_cost_a_layered_keyboard_its_second_channel(channel):
     stage = Stage(thru=1, channel=channel, length=1)

@@ -125,7 +125,9 @@ class Router:
                 self._key_of_a_keyboard(time, message, source, channel)
             elif not _velocity_of(message):
                 self._hold_back(time, channel, message[1], source)
-        elif not self._echoes.is_control_echo(time, message, source):
+        elif self._echoes.is_control_echo(time, message, source):
+            self._thru.disown(message, source)
+        else:
             self._control(time, message, source, channel)
 
     def point_out(self, time: float, message: bytes, source: str) -> None:

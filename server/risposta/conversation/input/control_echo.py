@@ -47,9 +47,12 @@ class ControlEchoes:
                 if sent.message == message and abs(time - sent.time - delay) < SLACK:
                     awaited.remove(sent)
                     return not (sent.laps and self._would_be_left_down(message))
-        elif awaited and awaited[0].message == message:  # an echo returns everything, in order
-            laps = awaited.popleft().laps + 1
-            if laps >= (_LAPS_SILENT if is_tried and delay is None else _LAPS_UNTRIED):
+        elif last := next((sent for sent in reversed(awaited) if sent.message == message), None):
+            # An echo returns everything in order, which a burst of parameters does not.
+            is_in_order, laps = awaited[0].message == message, last.laps + 1
+            awaited.remove(last)
+            most = _LAPS_SILENT if is_tried and delay is None else _LAPS_UNTRIED
+            if is_in_order and laps >= most:
                 self._unechoed.discard(address)
                 return not self._would_be_left_down(message)
             self._laps = message, laps

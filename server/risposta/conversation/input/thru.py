@@ -54,6 +54,12 @@ class Thru:
         if (hold := Hold(source, address_of(release))) in self._holds:
             self._doubted[hold] = time + _IN_DOUBT
 
+    def disown(self, echo: bytes, source: str) -> None:
+        """What a source only echoed is held by whoever moved it, and must end when they go."""
+        hold = Hold(source, address_of(echo))
+        if any(held.address == hold.address and held != hold for held in self._holds):
+            self._holds.pop(hold, None)
+
     def send(self, message: bytes, source: str) -> None:
         kind, hold = kind_of(message), Hold(source, address_of(message))
         if kind == NOTE_ON and message[2]:
