@@ -61,6 +61,21 @@ def test_a_long_silence_ends_a_take_and_a_short_one_does_not(tmp_path):
     assert second["player"] == list(TUNE)
 
 
+def test_a_patch_that_asks_for_the_status_adds_no_markers(tmp_path):
+    def markers(path, asks):
+        stage = Recorded(path, chart="[A] C | F\n[B] G | C", arrangement="head", band="all")
+        stage.send("start")
+        for _ in range(12):
+            stage.wait(1)
+            if asks:
+                stage.send("status")
+        return [marker.text for marker in metas(*stage.write(after=60), "marker")]
+
+    assert (
+        markers(tmp_path / "asked", True) == markers(tmp_path / "not", False) == ["head", "a", "b"]
+    )
+
+
 def test_an_invitation_is_in_a_take_only_if_it_is_answered(tmp_path):
     stage = Recorded(tmp_path, idle=10)
     stage.conversation.learn([phrase_of(TUNE)])

@@ -30,6 +30,7 @@ class Stretches:
         self._rows: list[Row] = []  # that have not been taken yet
         self._lead_up: list[Row] = []  # that are part of a take only if playing follows
         self._standing: dict[object, Row] = {}  # the programs and controls that a take begins with
+        self._told: dict[str, Changed] = {}  # since `status` tells them all again
         self._sounding: set[tuple[str, int]] = set()
         self._began: float | None = None
         self._count, self._last = 0, -math.inf  # of the open take's rows, and its last playing
@@ -53,8 +54,10 @@ class Stretches:
                 self._stand(control_of(gesture), ["gesture", time, channel, message.hex()])
             case Program(channel, number):
                 self._stand(channel, ["program", now, channel, number])
-            case Changed() if mark := mark_of(effect):
-                self._lead_up.append(["mark", now, mark])
+            case Changed() if effect != self._told.get(effect.key):
+                self._told[effect.key] = effect
+                if mark := mark_of(effect):
+                    self._lead_up.append(["mark", now, mark])
 
     def take(self, now: float) -> list[Row]:
         """The rows since the last time, with `END` after a take's last."""
