@@ -187,6 +187,12 @@ def test_its_own_phrases_give_way_to_the_players():
     assert own(soloing(144, careful), "solo x3 lead head") == 0
 
 
+def test_with_transpose_off_a_few_tunes_stay_in_their_own_key():
+    head = tune([72, 70, 69, 72, 67, 64, 67, 70, 69, 65, 69, 72] * 2, step=2)
+    solo = Chorus(head, "head lead head", transpose="off", maxorder=0).solo
+    assert len(solo) > 10 and {note.pitch for note in solo} <= {note.pitch for note in head}
+
+
 @pytest.mark.parametrize("swing", [STRAIGHT, 2 / 3])
 def test_its_own_phrases_could_have_been_played(swing):
     for phrase in own_phrases(swing, False):

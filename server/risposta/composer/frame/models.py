@@ -52,7 +52,9 @@ def sources(corpus: Corpus, request: Request) -> tuple[Corpus, Ints, Ints]:
     most_leaping = _LEAPING if request.role.plays_along else _LEAPING_IN_A_SOLO
     tunes = _tuneful(corpus, most_leaping)
     own = own_phrases(request.backing.swing, request.style.unit > _BALLAD)
-    lack = float(not len(tunes)) if request.role.plays_along else _lack(corpus, tunes)
+    # Its own must move to the tune's key, and would take the player's with them.
+    is_a_last_resort = request.role.plays_along or request.style.transpose == "off"
+    lack = float(not len(tunes)) if is_a_last_resort else _lack(corpus, tunes)
     if not lack:
         return corpus, tunes, tunes
     corpus = corpus.after(own[: math.ceil(lack * len(own))])
