@@ -136,6 +136,15 @@ def test_a_change_of_mode_waits_for_the_place_of_a_turn():
     assert 31 <= tune.part("answer")[0].start < 40
 
 
+@pytest.mark.parametrize("command", ["answer", "again"])
+@pytest.mark.parametrize("modes", ["trade accompany", "answer accompany", "trade continuous"])
+def test_an_answer_that_is_asked_for_is_not_lost_to_a_mode_that_was_waiting(modes, command):
+    old, new = modes.split()
+    tune = Tune(BLUES, mode=old, bars=4).give(noodle(1, 10)).at(40, "mode", new)
+    tune.at(47.6, command).run_until(56 * BEAT)
+    assert len(tune.part("answer", 47.7, 56)) >= 4
+
+
 def test_trading_answers_the_right_hand():
     left = [Note(at, at + 1.5, pitch, 64) for at in range(4, 16, 4) for pitch in (51, 57, 62)]
     tune = Tune("F7 | F7 | F7 | F7", mode="trade", bars=4).give(left, noodle(1, 15)).end()

@@ -80,14 +80,18 @@ def _start(desk: Desk) -> None:
 def _answer(desk: Desk) -> None:
     conversation = desk.conversation
     conversation.conductor.resume()
+    # A mode that was waiting for its turn would silence the answer when that came.
+    conversation.floor.hand_over(desk.now, at_once=True)
     conversation.mode.answer_now(desk.now)
     conversation.lead.asked_by = "answer"
 
 
 @action("again")
 def _again(desk: Desk) -> None:
-    desk.conversation.mode.again(desk.now)
-    desk.conversation.lead.asked_by = "again"
+    conversation = desk.conversation
+    conversation.floor.hand_over(desk.now, at_once=True)
+    conversation.mode.again(desk.now)
+    conversation.lead.asked_by = "again"
 
 
 def _read_count(arguments: Arguments) -> Values | None:
