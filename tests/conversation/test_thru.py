@@ -204,6 +204,19 @@ def test_the_answer_has_breath_and_is_in_tune_and_the_player_gets_their_own_back
     assert at_each_note(stage, Pass)[1] == (80, 3, 0)
 
 
+def test_a_wheel_that_springs_back_just_as_the_answer_begins_is_not_bent_again_after_it():
+    stage = Echoing(0.004, thru=1)
+    stage.perform((line(TUNE), 1))
+    stage.midi(*BENT)
+    stage.wait(0.1)
+    stage.echo = None
+    while not stage.of(Sound):
+        stage.wait(0.01)
+    stage.midi(*CENTRE)  # the very message that has just put the answer in tune
+    stage.wait(20)
+    assert at_each_note(stage, Pass)[1][0] == 64
+
+
 @pytest.mark.parametrize("end", ["unplugged", "thru off"])
 def test_nor_is_it_left_without_breath_when_the_player_goes(end):
     stage = Stage(thru=1)

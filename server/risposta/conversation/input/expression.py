@@ -44,6 +44,12 @@ class Expression:
     def is_out_of_breath(self, message: bytes) -> bool:
         return _is_breath(message) and message[2] < _FAINT
 
+    def has_centred(self, message: bytes) -> bool:
+        """Whether this is the bend at rest, and the synthesizer has just that."""
+        address = address_of(message)
+        is_centre = kind_of(message) == BEND and message == self.at_rest(address)
+        return is_centre and self._sent.get(address) == message
+
     def at_rest(self, address: bytes) -> bytes:
         """The message that leaves a key or a control as the answer needs it."""
         if kind_of(address) == BEND:

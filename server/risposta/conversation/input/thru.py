@@ -59,6 +59,9 @@ class Thru:
         hold = Hold(source, address_of(echo))
         if any(held.address == hold.address and held != hold for held in self._holds):
             self._holds.pop(hold, None)
+        elif hold in self._holds and self._expression.has_centred(echo):
+            # It may be the wheel's own return, and to miss that would leave the channel bent.
+            self._end(hold, echo)
 
     def send(self, message: bytes, source: str) -> None:
         kind, hold = kind_of(message), Hold(source, address_of(message))
