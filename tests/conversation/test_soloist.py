@@ -8,6 +8,7 @@ from statistics import fmean, median, pstdev
 import pytest
 
 from risposta.control.charts import read_chart
+from risposta.conversation.reports import Revised
 from risposta.music.grid import STRAIGHT
 from risposta.music.notes import Note
 from risposta.music.phrase import Phrase
@@ -163,6 +164,21 @@ def test_with_an_empty_memory_it_solos_on_the_changes(groove, off_beat, transpos
     assert 0.55 < fmean(chorus.chord_at(note.start).has(note.pitch) for note in solo) < 0.9
     assert len(set(runs([note.pitch for note in solo], 4))) > 0.8 * len(solo)
     assert not chorus.conversation.memory.phrases
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_phrase_of_its_own_that_has_begun_is_not_made_of_other_notes_for_a_new_groove(seed):
+    def revised(groove):
+        gig = Gig(seed=seed, chart=BLUES, arrangement="lead x4", groove="swing", band="off")
+        gig.send("start")
+        while not gig.answers:
+            gig.wait(0.05)
+        gig.send("groove", groove)
+        gig.send("shift", 3)
+        gig.wait(0.01)
+        return gig.of(Revised)[-1].answer.strokes
+
+    assert revised("bossa") == revised("swing")
 
 
 def test_and_takes_its_fours_with_a_horn_that_it_cannot_hear():

@@ -315,6 +315,8 @@ class Lead:
         draft, beats = performance.draft, request.style.beats
         since = max(performance.reached(now), -draft.plan.backing.pick_up)
         backing = self._backing(draft.plan, performance.origin, beats, since)
+        # Its steps are numbered among places that were chosen for that swing.
+        backing = replace(backing, swing=request.backing.swing)
         if backing != request.backing and not draft.plan.is_a_repeat:
             performance.turn_to(now, backing.chord_at(since), backing.has_leapt)
             self._reviser.turn(now, performance, backing)
