@@ -63,7 +63,7 @@ class Hall(VirtualSession):
         super().__init__(start, 0)
         self.listeners.append(self.tell)
         self.conversation.memory.is_stored = True
-        self.recall = Recall(self.conversation, self.store, lambda: None, print)
+        self.recall = Recall(self.conversation, self.store, self.conversation.lead.redraft, print)
         self.do("hours mon-sun 10:00-18:00", "keep 600")
 
     def tell(self, effect):
@@ -121,8 +121,8 @@ class Hall(VirtualSession):
             self.conversation.minute_of_the_week = start // 60 % (7 * 24 * 60)
             if self.conversation.is_open:
                 self.do(f"bank {self.rng.choice('ab')}", f"volume {self.rng.random():.2f}")
-                await self.store.recall(1)
-                await asyncio.sleep(0.01)
+                await self.recall.arrival()
+                await self.store.written(10)
                 costs += self.visit()
                 self.takes.add(self.stretches.take(self.now))
                 self.resuming.write(self.layers)

@@ -169,15 +169,10 @@ def test_raising_keep_brings_stored_calls_back(serve, tmp_path):
         station.answer()
     station.send("keep", 200)
     station.send("anchor", 0, 31)
+    station.forget_reports()
     station.send("forget", "last")
-
-    def answers_from_the_first_call():
-        station.forget_reports()
-        station.send("answer")
-        eventually(lambda: station.reports("error") or station.reports("answer"))
-        return station.reports("answer") == [[31]]
-
-    eventually(answers_from_the_first_call)
+    station.send("answer")
+    assert station.answer() == [31]
 
 
 def test_a_memory_that_cannot_be_written_is_reported_and_the_music_goes_on(serve, tmp_path):
@@ -285,7 +280,7 @@ def test_stopping_cancels_what_waits_for_a_long_chart(serve, stop):
     assert station.ask("order") == 2  # which makes no sound
     assert station.ask("maxorder") == 3 and station.reports("chart")[-1][0].startswith("C7 | F7")
     assert station.reports("error") == [
-        ["chart", f"{stop} cancelled what was waiting for a long chart: start"]
+        ["chart", f"{stop} cancelled what was waiting for a long chart or a bank: start"]
     ]
     assert not station.reports("band") and [0, 1] not in station.reports("position")  # no count
 

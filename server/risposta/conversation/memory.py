@@ -1,7 +1,7 @@
 """Working memory: the newest phrases, up to a number of chords, and what to store of them."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
@@ -67,6 +67,7 @@ class Memory:
         self.next_key = self._first_key = first_key  # calls count up from it, the left hand down
         self._theme_key = first_key - 2**63  # below every call's
         self.is_stored = False
+        self.is_being_read: Callable[[], bool] = lambda: False  # so the store may yet bring more
         self._put_by: dict[str, tuple[Phrase, ...]] = {}  # by bank
         # A bank that is mixed in, and its calls.
         self._read: tuple[str, tuple[Phrase, ...]] = ("", ())

@@ -1,4 +1,4 @@
-"""Keeps commands in the order sent, while one of them is read away from the music."""
+"""Keeps commands in the order sent, while one of them is read or waits for its bank."""
 
 import asyncio
 import concurrent.futures
@@ -16,6 +16,7 @@ from ..io.files.presets import load_named
 from ..session.commands import COMMANDS, Urgency, changes_the_set_up, looked_up
 from ..session.core import SessionCore
 from .reader import Reader
+from .recall import Recall
 
 # Most reading takes a millisecond or two. To wait for it keeps even notes in their order.
 _PATIENCE = 0.02  # seconds, if no note is due sooner
@@ -34,11 +35,12 @@ class Order(NamedTuple):
 
 
 class CommandQueue:
-    """Commands wait behind one that is being read, unless their `Urgency` says otherwise."""
+    """Commands wait behind one that cannot be done yet, unless their `Urgency` says otherwise."""
 
     def __init__(
         self,
         session: SessionCore,
+        recall: Recall | None,
         carry_out: Callable[[Message, str], None],
         report: Callable[[str, str], None],
         advance: Callable[[], None],
@@ -46,7 +48,7 @@ class CommandQueue:
     ) -> None:
         self._session, self._carry_out, self._report = session, carry_out, report
         self._advance, self._seconds_to_spare = advance, seconds_to_spare
-        self._reader = Reader()
+        self._recall, self._reader = recall, Reader()
         self._waiting: deque[Order] = deque()
         self._work: asyncio.Task[None] | None = None
 
@@ -62,11 +64,15 @@ class CommandQueue:
             self._cancel(order.name, [each for each in self._waiting if not _is_set_up(each)])
         if self._work and urgency is Urgency.WAITS:
             return self._put_in_line(order)
+        if self._lacks_its_bank(order):
+            self._put_in_line(order)
+            self._work = asyncio.create_task(self._work_through())
+            return None
         if isinstance(found := self._begin(order), Message):
             return self._carry_out(found, order.source)
         concurrent.futures.wait([found], min(_PATIENCE, self._seconds_to_spare()))
         if not found.done() or order.outcome:
-            self._work = asyncio.create_task(self._work_through(order, found))
+            self._work = asyncio.create_task(self._work_through((order, found)))
         elif message := found.result():
             self._carry_out(message, order.source)
 
@@ -82,6 +88,10 @@ class CommandQueue:
             self._work.cancel()
         self._reader.close()
 
+    def _lacks_its_bank(self, order: Order) -> bool:
+        is_needed = order.name in COMMANDS and COMMANDS[order.name].reads_the_memory
+        return bool(is_needed and self._recall and self._recall.is_awaited())
+
     def _put_in_line(self, order: Order) -> None:
         last = self._waiting[-1] if self._waiting else None
         if last and last.name == order.name and order.name in SETTINGS and _is_set_up(order):
@@ -89,12 +99,13 @@ class CommandQueue:
         charts = sum(other.name == "chart" for other in self._waiting)
         has_no_room = order.name == "chart" and charts >= _MOST_CHARTS
         if has_no_room or len(self._waiting) >= _MOST_WAITING:
-            raise Refusal("a chart is still being read; send it again in a moment")
+            raise Refusal("a chart or a bank is still being read; send it again in a moment")
         self._waiting.append(order)
 
     def _cancel(self, cause: str, orders: list[Order]) -> None:
         if names := ", ".join(dict.fromkeys(order.name for order in orders)):
-            self._report("chart", f"{cause} cancelled what was waiting for a long chart: {names}")
+            text = f"{cause} cancelled what was waiting for a long chart or a bank: {names}"
+            self._report("chart", text)
         for order in orders:
             self._waiting.remove(order)
             _conclude(order, Refusal(f"{cause} cancelled it; send it again"))
@@ -106,11 +117,15 @@ class CommandQueue:
         return work if isinstance(work, Message) else self._reader.read(work)
 
     async def _work_through(
-        self, first: Order, reading: concurrent.futures.Future[Message | None]
+        self, begun: tuple[Order, concurrent.futures.Future[Message | None]] | None = None
     ) -> None:
         try:
-            await self._follow(first, reading)
+            if begun:
+                await self._follow(*begun)
             while self._waiting:
+                if self._recall and self._lacks_its_bank(self._waiting[0]):
+                    await self._recall.arrival()  # it stays in line, where `stop` can cancel it
+                    continue
                 await self._follow(self._waiting.popleft())
                 await asyncio.sleep(0)  # a note may be due
         finally:

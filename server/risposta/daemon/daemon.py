@@ -39,7 +39,6 @@ from ..worker.process import Banks
 from ..worker.supervisor import Supervisor
 from .command_queue import CommandQueue, Order
 from .faults import Faults, Recovery
-from .guests import Guests
 from .health import Health
 from .journal import MACHINE_PARTS
 from .librarian import Librarian
@@ -85,25 +84,23 @@ class Daemon:
         channel = self.conversation.settings.channel
         self.midi = MidiEdge(self, hooks, options.midi_api, options.wiring, channel)
         self.midi.band_channels |= self.conversation.band.channels.held_on
-        self.commands = CommandQueue(
-            self.session, self._carry_out, self.problem, self.advance, self._seconds_to_spare
-        )
         report = partial(self.problem, "worker")
         self.worker = Supervisor(self._banks, self._deliver, report)
         # Odds take a second or two, so they have a worker of their own once they are asked for.
         self.odds_worker = Supervisor(self._banks, self._deliver, report, _NICEST)
         self.store: MemoryStore | None = None
         self._recall: Recall | None = None
-        self._guests: Guests | None = None
         if options.memory:
             report = partial(self.problem, "memory")
             self.store = MemoryStore(
                 options.memory, options.memory_bytes, report, self.conversation.settings.bank
             )
             self.conversation.memory.is_stored = True
-            self._recall = Recall(self.conversation, self.store, self._memory_has_changed, report)
-            report = partial(self.problem, "mix")
-            self._guests = Guests(self.conversation, self.store, self._guests_have_come, report)
+            self._recall = Recall(self.conversation, self.store, self._play_on, self.problem)
+        self.commands = CommandQueue(
+            self.session, self._recall, self._carry_out, self.problem, self.advance,
+            self._seconds_to_spare,
+        )  # fmt: skip
         self.librarian = Librarian(
             self.conversation, self.store, self.session.emit, self.now, self._memory_has_changed
         )
@@ -184,8 +181,8 @@ class Daemon:
 
     def carry_out_at_the_start(self) -> None:
         self.session.say_what_is_amiss()
-        if self._guests:
-            self._guests.start()
+        if self._recall:
+            self._recall.start()
         for message in self._start.actions:
             try:
                 self.commands.take(Order(message.name, message, "flag", message.name))
@@ -313,12 +310,11 @@ class Daemon:
     def _memory_has_changed(self) -> None:
         if self._recall:
             self._recall.start()
-        if self._guests:
-            self._guests.start()
         self.advance()
         self.worker.refill()
 
-    def _guests_have_come(self) -> None:
+    def _play_on(self) -> None:
+        """With what has been read from the store."""
         with self._surviving():
             self.conversation.lead.redraft()
         self.advance()
@@ -376,11 +372,11 @@ class Daemon:
                 return
             case Answering():
                 self._latency = round(effect.late * 1000, 1)
-            case SettingChanged("keep" | "bank") | Erase() | Unerase() | Unarchive():
+            case (
+                SettingChanged("keep" | "bank") | RulesChanged() | Erase() | Unerase() | Unarchive()
+            ):
                 if self._recall:
                     self._recall.start()
-        if self._guests and isinstance(effect, RulesChanged | SettingChanged):
-            self._guests.start()
         for listener in self.listeners:
             listener(effect)
 

@@ -102,6 +102,7 @@ class Librarian:
                 self._enter(old)
             raise
         self._memory.move_bank(old, new, self._conversation.settings)
+        self._has_changed()
         log.info("renamed  bank %s to %s", quoted(old), quoted(new))
         return f"The bank {quoted(old)} is now called {quoted(new)}."
 
@@ -111,6 +112,7 @@ class Librarian:
             self._enter(Settings.bank)
         await store.delete_bank(name)
         self._memory.move_bank(name, None, self._conversation.settings)
+        self._has_changed()
         log.info("deleted  bank %s", quoted(name))
         return f"The bank {quoted(name)} is deleted."
 

@@ -67,6 +67,8 @@ class Running(Stopped):
         return self
 
     async def settle(self):
+        if self.commands._work:
+            await self.commands._work
         self.store._write_soon()
         await self.store.written(10)
         if self._recall._task:

@@ -76,7 +76,7 @@ def _start(desk: Desk) -> None:
     conversation.mode.begin(desk.now)
 
 
-@action("answer")
+@action("answer", reads_the_memory=True)
 def _answer(desk: Desk) -> None:
     conversation = desk.conversation
     conversation.conductor.resume()
@@ -100,7 +100,7 @@ def _read_count(arguments: Arguments) -> Values | None:
     return (int(count),) if count in range(2, MOST_CHOICES + 1) else read_button(arguments)
 
 
-@action("compose", "[COUNT]", range(2), _read_count)
+@action("compose", "[COUNT]", range(2), _read_count, reads_the_memory=True)
 def _compose(desk: Desk, count: int = 1) -> None:
     desk.conversation.lead.studio.compose(desk.now, count)
 
@@ -122,7 +122,7 @@ def _read_gap(arguments: Arguments) -> Values:
     return (Gap(start, end),)
 
 
-@action("fill", "FROM TO", range(2, 3), _read_gap)
+@action("fill", "FROM TO", range(2, 3), _read_gap, reads_the_memory=True)
 def _fill(desk: Desk, gap: Gap) -> None:
     desk.conversation.lead.studio.fill(desk.now, gap)
 
@@ -136,7 +136,7 @@ def _seed(desk: Desk, seed: int | None = None) -> None:
     desk.conversation.lead.begin_afresh(seed)
 
 
-@action("odds")
+@action("odds", reads_the_memory=True)
 def _odds(desk: Desk) -> None:
     desk.conversation.lead.studio.ask_for_odds(desk.now)
 
@@ -175,7 +175,7 @@ def _call(desk: Desk, phrase: Phrase) -> None:
     desk.conversation.listener.take_call(desk.now, phrase)
 
 
-@action("mark", "[NAME]", range(9), read_theme, needs_its_bank=True)
+@action("mark", "[NAME]", range(9), read_theme, needs_its_bank=True, reads_the_memory=True)
 def _mark(desk: Desk, name: str) -> None:
     """It keeps the call that is still open, if there is one."""
     listener, memory = desk.conversation.listener, desk.conversation.memory
@@ -185,7 +185,7 @@ def _mark(desk: Desk, name: str) -> None:
     memory.mark(call, name)
 
 
-@action("recall", "[NAME]", range(9), read_theme)
+@action("recall", "[NAME]", range(9), read_theme, reads_the_memory=True)
 def _recall(desk: Desk, name: str) -> None:
     desk.conversation.lead.recall(desk.conversation.memory.theme(name))
 
@@ -194,7 +194,14 @@ def _read_what_to_forget(arguments: Arguments) -> Values:
     return (_FORGET.read("forget", arguments[0]),)
 
 
-@action("forget", "last or all", range(1, 2), _read_what_to_forget, needs_its_bank=True)
+@action(
+    "forget",
+    "last or all",
+    range(1, 2),
+    _read_what_to_forget,
+    needs_its_bank=True,
+    reads_the_memory=True,
+)
 def _forget(desk: Desk, what: str) -> None:
     desk.conversation.forget(desk.now, is_everything=what == "all")
 

@@ -122,7 +122,7 @@ def _favour(layers: Layers, note: int | str | None = None, weight: float = 1) ->
     return by_hand(layers, {"rules": replace(rules, favoured=favoured)})
 
 
-@change("mix", "BANK SHARE", range(26), read_mix)
+@change("mix", "BANK SHARE", range(26), read_mix, reads_the_memory=True)
 def _mix(layers: Layers, mix: BankShare | None = None) -> Layers:
     return by_hand(layers, {"rules": replace(layers.part("rules"), mix=mix)})
 

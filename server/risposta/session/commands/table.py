@@ -35,6 +35,7 @@ class Command(NamedTuple):
     finds: Callable[..., Any] | None = None
     is_mappable: bool = True
     needs_its_bank: bool = False  # so it is dropped, rather than done out of its turn
+    reads_the_memory: bool = False  # so it waits for a bank that is on its way from the disk
     needs_ports: bool = False
     ends_the_song: bool = False
 

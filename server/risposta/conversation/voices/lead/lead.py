@@ -111,7 +111,7 @@ class Lead:
         has_nothing = not (self._has(phrases) or plan.role.is_in_phrases)
         if has_nothing or (not draft.is_due and (settings.mute or self.is_hushed)):
             draft.ask(None)
-            if draft.is_due:
+            if draft.is_due and not shared.memory.is_being_read():  # or the host will ask again
                 self.draft = None
                 shared.emit(_NOTHING_TO_PLAY)
             return
