@@ -12,8 +12,9 @@ import pytest
 
 from risposta.conversation.effects import Archive, Erase, Store
 from risposta.errors import Refusal
-from risposta.io.store.memory_file import FORMAT_VERSION, MemoryFile, Shelf, sqlite_uri
+from risposta.io.store.memory_file import FORMAT_VERSION, MemoryFile, Shelf, lock, sqlite_uri
 from risposta.io.store.store import MemoryStore
+from risposta.io.store.writer import BankWriter
 from risposta.music.notes import Note, Pedal
 from tests import needs
 from tests.stage import TUNE, phrase_of
@@ -55,6 +56,38 @@ def test_drafts_are_replaced_and_forgetting_all_only_archives(path):
     visit(path, [Store(a), Store(b), Archive(), Store(draft), Store(c), Store(d), Erase(d.key)])
     assert visit(path) == ([c], [])
     assert stored(path, archived=True) == [a, b]
+
+
+def refused_a_call(path, attempts=1):
+    """The writer of a bank that another has, and what it has reported."""
+    reports = []
+    writer = BankWriter(path, "default", 10**9, reports.append)
+    writer.add(Store(PHRASES[0]))
+    with closing(lock(path)):
+        for _ in range(attempts):
+            writer.write_waiting()
+    return writer, reports
+
+
+def test_a_bank_that_another_has_is_not_blamed_on_the_disk(path):
+    writer, (report,) = refused_a_call(path)
+    for text in (report, writer.trouble):
+        assert "stop that one" in text and "space" not in text
+
+
+def test_only_the_first_try_for_such_a_bank_keeps_the_other_banks_waiting(path, monkeypatch):
+    waits, connect = [], sqlite3.connect
+
+    def spy(name, *patience, **options):
+        waits.extend(patience)
+        return connect(name, *patience, **options)
+
+    monkeypatch.setattr(sqlite3, "connect", spy)
+    writer, _ = refused_a_call(path, attempts=3)
+    assert [bool(seconds) for seconds in waits[-3:]] == [True, False, False]
+    writer.write_waiting()
+    writer.let_go()
+    assert stored(path) == [PHRASES[0]]
 
 
 def test_start_up_reads_only_what_keep_asks_for(path):

@@ -114,15 +114,14 @@ def lock_of(path: Path) -> Path:
     return Path(f"{path}-lock")
 
 
-def try_to_lock(path: Path) -> sqlite3.Connection | None:
+def try_to_lock(path: Path, is_patient: bool = True) -> sqlite3.Connection | None:
     """None if another has the lock. It is held until it is closed, or the process ends.
 
     SQLite's own locking serves on every platform, so this can also raise `sqlite3.Error`.
     """
     make_private(lock_of(path))
-    holder = sqlite3.connect(
-        lock_of(path), _LOCK_PATIENCE, isolation_level=None, check_same_thread=False
-    )
+    patience = _LOCK_PATIENCE if is_patient else 0
+    holder = sqlite3.connect(lock_of(path), patience, isolation_level=None, check_same_thread=False)
     try:
         holder.execute("PRAGMA journal_mode = OFF")
         holder.execute("BEGIN EXCLUSIVE")

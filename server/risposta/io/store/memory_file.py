@@ -467,10 +467,10 @@ def check_that_it_is_a_memory(path: Path) -> None:
         )
 
 
-def lock(path: Path) -> sqlite3.Connection:
+def lock(path: Path, is_patient: bool = True) -> sqlite3.Connection:
     """Held until it is closed, or the process ends. Raises `Refusal`."""
     check_that_it_is_a_memory(path)
-    if not (holder := try_to_lock(path)):
+    if not (holder := try_to_lock(path, is_patient)):
         raise InUse(
             f"{shown(path)} is in use by another Risposta; stop that one or switch it to "
             "another bank, or choose another file with --memory"

@@ -54,8 +54,7 @@ class MemoryStore:
 
     def faults(self) -> Iterator[Fault]:
         if self._current.is_failing:
-            cure = "Free some space, or check the disk."
-            yield Fault(f"What is played cannot be stored ({self._current.cause}). {cure}")
+            yield Fault(self._current.trouble)
 
     async def recall(self, keep: int) -> list[Phrase]:
         """The newest accompaniment, and calls up to `keep` chords. Raises `Refusal`."""

@@ -42,6 +42,10 @@ def count_calls(phrases: Iterable[Phrase]) -> int:
     return sum(phrase.is_a_call for phrase in phrases)
 
 
+def _of_the_disk(cause: object) -> str:
+    return f"What is played cannot be stored ({cause}). Free some space, or check the disk."
+
+
 class BankWriter:
     """Changes wait here until the disk takes them. Only `add` is for the event loop."""
 
@@ -55,7 +59,8 @@ class BankWriter:
         self._lock: sqlite3.Connection | None = None
         self._file: MemoryFile | None = None
         self._keep = 0
-        self.cause = "it is damaged"  # of the last failure
+        self.trouble = _of_the_disk("it is damaged")  # the last failure, with its cure
+        self._was_in_use = False  # when it last tried for the lock
         self._failing = self._has_told_of_bad_calls = False
         self._complaints = Allowance(burst=1, per_second=1 / 600)  # a nearly full disk flickers
 
@@ -223,8 +228,12 @@ class BankWriter:
         if is_damage(error) and self._lock and not self._failing:
             with contextlib.suppress(Refusal):
                 self._start_afresh(error, self._read_newest()[0])
+        elif isinstance(error, Refusal):  # which names its own cure
+            self.trouble = f"What is played cannot be stored: {error}."
+            if self._complaints.take(time.monotonic()):
+                self._report(f"{error}. Playing on, with new calls kept until they can be stored")
         else:
-            self.cause = str(getattr(error, "strerror", error))
+            self.trouble = _of_the_disk(getattr(error, "strerror", error))
             self._complain("store calls in", error)
         self._failing = not is_damage(error) or os.path.exists(self.path)
 
@@ -243,8 +252,11 @@ class BankWriter:
             check_room(bank_names(self._memory), self.name)
             make_folder(self.path.parent)
             try:
-                self._lock = lock(self.path)
+                # A wait at every retry would hold up the other banks, which share this thread.
+                self._lock = lock(self.path, is_patient=not self._was_in_use)
+                self._was_in_use = False
             except InUse:
+                self._was_in_use = True
                 self._drop_the_forgettings()
                 raise
 
