@@ -42,7 +42,10 @@ def count_calls(phrases: Iterable[Phrase]) -> int:
     return sum(phrase.is_a_call for phrase in phrases)
 
 
-def _of_the_disk(cause: object) -> str:
+def _trouble_of(error: Exception | str) -> str:
+    if isinstance(error, Refusal):  # which names its own cure
+        return f"What is played cannot be stored: {error}."
+    cause = getattr(error, "strerror", error)
     return f"What is played cannot be stored ({cause}). Free some space, or check the disk."
 
 
@@ -59,7 +62,7 @@ class BankWriter:
         self._lock: sqlite3.Connection | None = None
         self._file: MemoryFile | None = None
         self._keep = 0
-        self.trouble = _of_the_disk("it is damaged")  # the last failure, with its cure
+        self.trouble = _trouble_of("it is damaged")  # the last failure, with its cure
         self._was_in_use = False  # when it last tried for the lock
         self._failing = self._has_told_of_bad_calls = False
         self._complaints = Allowance(burst=1, per_second=1 / 600)  # a nearly full disk flickers
@@ -228,17 +231,17 @@ class BankWriter:
         if is_damage(error) and self._lock and not self._failing:
             with contextlib.suppress(Refusal):
                 self._start_afresh(error, self._read_newest()[0])
-        elif isinstance(error, Refusal):  # which names its own cure
-            self.trouble = f"What is played cannot be stored: {error}."
-            if self._complaints.take(time.monotonic()):
-                self._report(f"{error}. Playing on, with new calls kept until they can be stored")
         else:
-            self.trouble = _of_the_disk(getattr(error, "strerror", error))
+            self.trouble = _trouble_of(error)
             self._complain("store calls in", error)
         self._failing = not is_damage(error) or os.path.exists(self.path)
 
     def _complain(self, doing: str, error: Exception) -> None:
-        if self._complaints.take(time.monotonic()):
+        if not self._complaints.take(time.monotonic()):
+            return
+        if isinstance(error, Refusal):
+            self._report(f"{error}. Playing on, with new calls kept until they can be stored")
+        else:
             self._report(
                 f"{self._cannot(doing, error)}; playing on, with new calls kept until they can be "
                 f"stored. {cure_for_access(self.path)}"
