@@ -12,6 +12,7 @@ from risposta.conversation.reports import Problem
 from risposta.daemon import recall
 from risposta.io.store.banks import bank_path
 from tests.daemon.test_faults import Stopped
+from tests.io.store.test_banks import lines
 from tests.io.store.test_store import stored, visit
 from tests.stage import OTHER_TUNE, TUNE, phrase_of
 
@@ -95,6 +96,22 @@ def test_its_last_call_can_be_marked_at_once(memory):
 def test_what_follows_keeps_its_order(memory):
     after(memory, "bank Anna", "forget last", "bank default")
     assert (stored(bank_path(memory, "Anna")), stored(memory)) == ([], [OWN])
+
+
+@pytest.mark.parametrize("command", ["forget last", "mark opening"])
+def test_a_command_that_has_waited_does_not_fall_on_a_call_begun_since(memory, command):
+    async def run():
+        async with running(memory) as daemon:
+            daemon.send("bank", "Anna")
+            daemon.send(*command.split())
+            daemon.play([60, 62, 64])
+            await daemon.let_the_disk_go()
+            daemon.wait(2)
+            assert daemon.conversation.memory.themes == {"opening": THEME}
+            assert "was not carried out" in daemon.problems[0]
+
+    asyncio.run(run())
+    assert lines(memory, "Anna") == [TUNE, [60, 62, 64]]
 
 
 def test_a_bank_is_mixed_in_at_once(memory):

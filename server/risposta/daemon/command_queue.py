@@ -32,6 +32,7 @@ class Order(NamedTuple):
     source: str
     subject: str  # under which a refusal is reported
     outcome: asyncio.Future[None] | None = None  # for a sender who waits to hear
+    notes_heard: int | None = None  # when it began to wait, if one more would change its meaning
 
 
 class CommandQueue:
@@ -100,7 +101,13 @@ class CommandQueue:
         has_no_room = order.name == "chart" and charts >= _MOST_CHARTS
         if has_no_room or len(self._waiting) >= _MOST_WAITING:
             raise Refusal("a chart or a bank is still being read; send it again in a moment")
-        self._waiting.append(order)
+        self._waiting.append(order._replace(notes_heard=self._notes_heard_before(order)))
+
+    def _notes_heard_before(self, order: Order) -> int | None:
+        """`forget` and `mark` mean the last call, and must not fall on one that begins later."""
+        command, listener = COMMANDS.get(order.name), self._session.conversation.listener
+        means_the_last_call = command and command.needs_its_bank and command.reads_the_memory
+        return listener.count if means_the_last_call and not listener.call.notes else None
 
     def _cancel(self, cause: str, orders: list[Order]) -> None:
         if names := ", ".join(dict.fromkeys(order.name for order in orders)):
@@ -137,6 +144,11 @@ class CommandQueue:
     ) -> None:
         refusal: Refusal | None = Refusal("Risposta is stopping; send it again later")
         try:
+            if order.notes_heard not in (None, self._session.conversation.listener.count):
+                raise Refusal(
+                    f"you began a new call while {order.name} was waiting, so it was not carried "
+                    "out; send it again"
+                )
             found = reading or self._begin(order)
             message = found if isinstance(found, Message) else await asyncio.wrap_future(found)
             if message:
