@@ -164,8 +164,14 @@ class Station:
 
     def answer(self):
         """The answer's pitches as reported, once it has been played out."""
-        eventually(lambda: self.reports("answer") and self.reports("state")[-1] == ["idle"])
+        eventually(self._has_played_its_answer)
         return self.reports("answer")[-1]
+
+    def _has_played_its_answer(self):
+        """`answer` comes just before its `state`, so an `idle` counts only if it comes later."""
+        self.reports("")
+        told = [report for report in self._reports if report[0] in ("answer", "state")]
+        return "answer" in dict(told) and told[-1] == ("state", ["idle"])
 
     def exchange(self, pitches, key=None):
         self.forget_reports()
