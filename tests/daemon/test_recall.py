@@ -114,6 +114,42 @@ def test_a_command_that_has_waited_does_not_fall_on_a_call_begun_since(memory, c
     assert lines(memory, "Anna") == [TUNE, [60, 62, 64]]
 
 
+@pytest.mark.parametrize("command", ["forget last", "forget all", "mark opening"])
+@pytest.mark.parametrize("is_over", [False, True])
+def test_nor_does_one_that_was_sent_during_the_call_before(memory, command, is_over):
+    async def run():
+        async with running(memory) as daemon:
+            daemon.send("bank", "Anna")
+            daemon.play([60, 62, 64])
+            daemon.send(*command.split())
+            daemon.wait(2)
+            daemon.play([65, 67, 69])
+            daemon.wait(2 * is_over)
+            await daemon.let_the_disk_go()
+            daemon.wait(2)
+            assert daemon.conversation.memory.themes == {"opening": THEME}
+            assert "was not carried out" in daemon.problems[0]
+
+    asyncio.run(run())
+    assert lines(memory, "Anna") == [TUNE, [60, 62, 64], [65, 67, 69]]
+
+
+@pytest.mark.parametrize(
+    ("before", "later"), [([60, 62], [64, 65]), ([], [40, 43])], ids=["same call", "left hand"]
+)
+def test_playing_that_begins_no_call_does_not_cancel_a_waiting_command(memory, before, later):
+    async def run():
+        async with running(memory, "--set=split=55") as daemon:
+            daemon.send("bank", "Anna")
+            daemon.play(before)
+            daemon.send("mark", "kept")
+            daemon.play(later)
+            await daemon.let_the_disk_go()
+            assert daemon.of(Marked) == [Marked("kept")] and daemon.problems == []
+
+    asyncio.run(run())
+
+
 def test_a_bank_is_mixed_in_at_once(memory):
     daemon = after(memory, "mix Anna 1", "answer")
     assert [request.guests for request in daemon.requests] == [(ANNAS,)]

@@ -32,7 +32,7 @@ class Order(NamedTuple):
     source: str
     subject: str  # under which a refusal is reported
     outcome: asyncio.Future[None] | None = None  # for a sender who waits to hear
-    notes_heard: int | None = None  # when it began to wait, if one more would change its meaning
+    notes_heard: int | None = None  # when it began to wait, if it had to
 
 
 class CommandQueue:
@@ -101,13 +101,15 @@ class CommandQueue:
         has_no_room = order.name == "chart" and charts >= _MOST_CHARTS
         if has_no_room or len(self._waiting) >= _MOST_WAITING:
             raise Refusal("a chart or a bank is still being read; send it again in a moment")
-        self._waiting.append(order._replace(notes_heard=self._notes_heard_before(order)))
+        self._waiting.append(order._replace(notes_heard=self._session.conversation.listener.count))
 
-    def _notes_heard_before(self, order: Order) -> int | None:
-        """`forget` and `mark` mean the last call, and must not fall on one that begins later."""
-        command, listener = COMMANDS.get(order.name), self._session.conversation.listener
+    def _would_fall_on_a_newer_call(self, order: Order) -> bool:
+        """`forget` and `mark` mean the call that was the last when they were sent."""
+        command = COMMANDS.get(order.name)
         means_the_last_call = command and command.needs_its_bank and command.reads_the_memory
-        return listener.count if means_the_last_call and not listener.call.notes else None
+        if not means_the_last_call or order.notes_heard is None:
+            return False
+        return self._session.conversation.listener.has_begun_a_call_since(order.notes_heard)
 
     def _cancel(self, cause: str, orders: list[Order]) -> None:
         if names := ", ".join(dict.fromkeys(order.name for order in orders)):
@@ -144,7 +146,7 @@ class CommandQueue:
     ) -> None:
         refusal: Refusal | None = Refusal("Risposta is stopping; send it again later")
         try:
-            if order.notes_heard not in (None, self._session.conversation.listener.count):
+            if self._would_fall_on_a_newer_call(order):
                 raise Refusal(
                     f"you began a new call while {order.name} was waiting, so it was not carried "
                     "out; send it again"

@@ -62,6 +62,7 @@ class Listener:
         self.last_active = 0.0
         self.on_call_end: Callable[[bool], None] = lambda is_heard_out: None
         self._call_from = 0  # the number of the first note that the open call may hold
+        self._last_call_from = 0  # and that of the first note of the last one that was played
 
     @property
     def is_pedalling(self) -> bool:
@@ -80,6 +81,10 @@ class Listener:
 
     def take_calls_from(self, is_the_right_hand: bool) -> None:
         self.call.is_of_the_right_hand = is_the_right_hand
+
+    def has_begun_a_call_since(self, number: int) -> bool:
+        """Whether the player began one after the note with this number. It may have ended too."""
+        return self._newest_call_from() > number
 
     def since(self, number: int) -> list[HeardNote]:
         """The recent notes that came after the one with this number."""
@@ -299,7 +304,11 @@ class Listener:
         context = context.over(self.harmony.at(note.beat + HAIR))
         return None if context == Context() else context
 
+    def _newest_call_from(self) -> int:
+        return min((note.number for note in self.call.notes), default=self._last_call_from)
+
     def _end_call(self, learned: Phrase | None, is_heard_out: bool) -> None:
+        self._last_call_from = self._newest_call_from()
         self.call.clear()
         self._call_from = self.count + 1
         self._memory.finish(learned, self._setup.settings.keep)
