@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from risposta.io.files.presets import load_named, user_folder
 from tests.io.files.midi_forms import CLEAN
-from tests.io.web.test_page import DROPPED
+from tests.io.web.test_page import DROPPED, await_what_the_page_has_sent
 from tests.io.web.test_uploads import many_phrases
 from tests.live import NOTES_NEVER_END, ON_JACK, end, eventually
 from tests.stage import OTHER_TUNE, TUNE
@@ -39,7 +39,7 @@ def test_two_clicks_forget_one_phrase_and_forgetting_is_undone(serve, visit, tmp
 
     page.clock.run_for(1000)
     page.get_by_text("Forget all", exact=True).dblclick()
-    station.ask("mode")
+    await_what_the_page_has_sent(page, station)
     expect(page.locator("#undo")).to_be_disabled()
     page.get_by_text("Forget all", exact=True).click()
     page.get_by_text("Yes, forget all").click()
@@ -138,9 +138,7 @@ def test_the_key_that_is_tapped_for_a_mapping_is_not_music(jack, serve, visit):
     station = serve(*ON_JACK, "--web", 0)
     page = visit(station)
     page.click("#map-learn")
-    page.fill("#set-order", "7")  # which is sent after it
-    page.keyboard.press("Enter")
-    eventually(lambda: station.ask("order") == 7)
+    await_what_the_page_has_sent(page, station)
     station.play([21], jack.key)
     expect(page.locator("#map-list")).to_contain_text(": answer")
     assert ["listening"] not in station.reports("state")

@@ -82,7 +82,8 @@ def test_stop_and_panic_end_a_take_that_is_being_heard(serve, visit, tmp_path):
     station = serve("--web", 0, "--takes", folder)
     page = visit(station)
     button = page.locator("#take-list button").first
-    for stop in lambda: page.click("#stop"), lambda: station.send("panic"):
+    # Stop acts at once, and again when the daemon reports it, so nothing may be begun after it.
+    for stop in lambda: station.send("panic"), lambda: page.click("#stop"):
         tones = page.evaluate("tones")
         button.click()
         eventually(lambda tones=tones: page.evaluate("tones") > tones)

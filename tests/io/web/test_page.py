@@ -73,8 +73,24 @@ WATCH_THE_ROLL = """() => {
     fillText.call(this, text, left, foot);
   };
 }"""
+HOLD_WHAT_IS_SENT = """() => {
+  const { send } = WebSocket.prototype, held = [];
+  WebSocket.prototype.send = function (text) { held.push([this, text]); };
+  window.letGo = () => {
+    WebSocket.prototype.send = send;
+    held.forEach(([socket, text]) => socket.send(text));
+  };
+}"""
 SHORT_TAKES = patched("from risposta.io.takes import stretches; stretches.SILENCE = 2")
 SUSTAIN_LIFTED = [[0xB0, 64, 127], [0xB0, 64, 0]]
+
+
+def await_what_the_page_has_sent(page, station):
+    """By a setting that follows it down the same link. An OSC message could overtake it."""
+    keep = station.ask("keep") + 1
+    page.fill("#set-keep", str(keep))
+    page.keyboard.press("Enter")
+    eventually(lambda: station.ask("keep") == keep)
 
 
 def test_rules_are_picked_typed_and_taken_back(serve, visit):
@@ -157,6 +173,22 @@ def test_the_band_has_a_switch_and_a_colour_for_each_part(serve, visit):
     eventually(lambda: page.evaluate(BASS_PIXELS) > 100 and page.evaluate("tones"))
     station.send("band", "chords")
     expect(switches.get_by_text("bass")).to_have_attribute("aria-pressed", "false")
+
+
+def test_on_a_slow_link_a_tap_on_the_band_does_not_undo_the_one_before(serve, visit):
+    station = serve("--web", 0)
+    page = visit(station)
+    page.clock.install()
+    page.clock.pause_at(time.time() + 60)
+    page.evaluate(HOLD_WHAT_IS_SENT)
+    switches = page.get_by_role("group", name="band", exact=True)
+    switches.get_by_text("drums").click()
+    station.send("order", 7)  # so a state comes that knows nothing of the drums
+    expect(page.locator("#set-order")).to_have_value("7")
+    switches.get_by_text("bass").click()
+    page.evaluate("letGo()")
+    eventually(lambda: "bass" in station.ask("band"))
+    assert station.ask("band") == "bass,drums"
 
 
 def test_a_playlist_is_pasted_a_song_picked_and_a_file_dropped(serve, visit):
@@ -455,7 +487,7 @@ def test_mapping_by_moving_passes_over_what_only_comes_before_a_key_or_a_program
     ]:
         page.fill("#map-action", action)
         page.click("#map-learn")
-        station.ask("order")  # so the daemon has had time to hear that a control is awaited
+        await_what_the_page_has_sent(page, station)
         for message in messages:
             jack.send(message)
         expect(page.locator("#map-list button").last).to_have_text(f"{control}: {action} ✕")
@@ -489,7 +521,8 @@ def test_the_middle_pedal_holds_a_note_on_the_page_and_in_the_built_in_sound(jac
 def test_a_large_file_shows_its_progress(serve, visit, tmp_path):
     page = visit(serve("--web", 0))
     page.evaluate(NOTE_PROGRESS)
-    (tmp_path / "a.mid").write_bytes(many_phrases(16_000))
+    # Long enough to do without its last reports, which the upload's own reply may overtake.
+    (tmp_path / "a.mid").write_bytes(many_phrases(25_000))
     page.set_input_files("#file", tmp_path / "a.mid")
     expect(page.locator("#messages")).to_contain_text("Learned")
     shares = [int(text.split()[-1][:-1]) for text in page.evaluate("said") if "Reading" in text]

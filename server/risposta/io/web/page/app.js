@@ -18,14 +18,13 @@ import { buildForgetting, learning, memoryChanged } from "./phrases.js";
 import { loadPresets, showPreset } from "./presets.js";
 import { roll } from "./roll.js";
 import { showRules } from "./rules.js";
-import { buildSettings, showSettings } from "./settings.js";
+import { buildSettings, SETTLING_MS, showSettings } from "./settings.js";
 import { showSongs } from "./songs.js";
 import * as sound from "./sound.js";
 import { showTakes, stopTheTake } from "./takes.js";
 import { showTune } from "./tune.js";
 
 const LIGHT_MS = 120;
-const SETTLING_MS = 700;
 const SET_UP = ["preset", "chart", "arrangement", "anchors", "rules", "map"];
 
 const pianoRoll = roll(toggleAnchor);
