@@ -47,6 +47,22 @@ def test_answers_are_shown_heard_here_alone_and_chosen(serve, visit):
     expect(page.locator("#choice-list canvas")).to_have_count(1)
 
 
+def test_a_panic_from_elsewhere_ends_an_answer_that_is_being_heard(serve, visit):
+    station, page = with_a_call(serve, visit)
+    submit(page, "compose", "2")
+    expect(page.locator("#choice-list canvas")).to_have_count(2)
+    page.clock.install()
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 60)
+    page.get_by_label("Hear answer 1").click()
+    page.clock.run_for(700)
+    tones = page.evaluate("tones")
+    station.send("panic")
+    station.send("order", 7)  # which the page is told of after the panic
+    expect(page.locator("#set-order")).to_have_value("7")
+    page.clock.run_for(2000)
+    assert page.evaluate("tones") == tones > 0
+
+
 def test_the_odds_shade_the_grid_until_a_rule_changes(serve, visit):
     station, page = with_a_call(serve, visit)
     station.send("anchor", -1, "D", "G")

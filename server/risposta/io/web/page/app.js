@@ -89,6 +89,11 @@ function tellOfTheRestart(before) {
   else showError(`Risposta was restarted, and these were reset: ${lost.join(", ")}. Start it with --resume to keep them.`);
 }
 
+function stopWhatIsHeardHere() {
+  stopTheTake();
+  stopTheTrial();
+}
+
 const dropStaleOdds = whenChanged(clearOdds);
 
 const handlers = {
@@ -141,7 +146,7 @@ const handlers = {
     clearOdds();
   },
   odds: showOdds,
-  stopping: stopTheTake,
+  stopping: stopWhatIsHeardHere,
   moved: controlMoved,
   memory: memoryChanged,
   learning,
@@ -153,7 +158,7 @@ const handlers = {
 };
 
 addEventListener("click", ({ target }) => {
-  if (target.matches("[data-command=stop], [data-command=panic]")) [stopTheTake, stopTheTrial].forEach((stop) => stop()); // even with no connection
+  if (target.matches("[data-command=stop], [data-command=panic]")) stopWhatIsHeardHere(); // even with no connection
   if (target.matches("button[data-command]")) send(...target.dataset.command.split(" "));
 });
 addEventListener("click", (event) => {
