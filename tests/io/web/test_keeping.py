@@ -83,7 +83,7 @@ def test_a_bank_is_renamed_and_deleted_even_while_it_is_in_use(serve, visit, tmp
         ("Annaghjk", "anna", "is now called 'anna'"),
         ("anna", "Anna", "is now called 'Anna'"),
     ]:
-        page.get_by_label(f"Rename {old}").click()
+        page.get_by_label(f"Rename {old}", exact=True).click()  # and not the name before
         page.get_by_label("A new name").fill(new)
         page.keyboard.press("Enter")
         expect(page.locator("#messages")).to_contain_text(says)

@@ -81,6 +81,12 @@ HOLD_WHAT_IS_SENT = """() => {
     held.forEach(([socket, text]) => socket.send(text));
   };
 }"""
+HOLD_THE_UPLOADS_REPLY = """() => {
+  Object.defineProperty(XMLHttpRequest.prototype, "onloadend", { set(take) {
+    const reply = new Promise((resolve) => this.addEventListener("loadend", resolve));
+    window.letGo = () => reply.then(take);
+  } });
+}"""
 SHORT_TAKES = patched("from risposta.io.takes import stretches; stretches.SILENCE = 2")
 SUSTAIN_LIFTED = [[0xB0, 64, 127], [0xB0, 64, 0]]
 
@@ -119,7 +125,7 @@ def test_a_duet_from_the_computers_keys(serve, visit, tmp_path):
     expect(page.locator("#caption")).to_contain_text("Answer (transposed)")
     expect(page.locator("#memory")).to_have_text("8 chords")
     expect(page.locator("#latency")).to_contain_text("ms")
-    assert page.evaluate(ANSWER_PIXELS) > 200 and page.evaluate("tones") >= 15
+    eventually(lambda: page.evaluate(ANSWER_PIXELS) > 200 and page.evaluate("tones") >= 15)
     with page.expect_download() as download:
         page.click("#download")
     tracks = mido.MidiFile(download.value.path()).tracks
@@ -521,12 +527,17 @@ def test_the_middle_pedal_holds_a_note_on_the_page_and_in_the_built_in_sound(jac
 def test_a_large_file_shows_its_progress(serve, visit, tmp_path):
     page = visit(serve("--web", 0))
     page.evaluate(NOTE_PROGRESS)
-    # Long enough to do without its last reports, which the upload's own reply may overtake.
-    (tmp_path / "a.mid").write_bytes(many_phrases(25_000))
+    page.evaluate(HOLD_THE_UPLOADS_REPLY)  # or it may overtake the last reports
+    (tmp_path / "a.mid").write_bytes(many_phrases(16_000))
     page.set_input_files("#file", tmp_path / "a.mid")
+
+    def shares():
+        return [int(text.split()[-1][:-1]) for text in page.evaluate("said") if "Reading" in text]
+
+    eventually(lambda: len(set(shares())) > 3)
+    page.evaluate("letGo()")
     expect(page.locator("#messages")).to_contain_text("Learned")
-    shares = [int(text.split()[-1][:-1]) for text in page.evaluate("said") if "Reading" in text]
-    assert len(set(shares)) > 3 and shares == sorted(shares)
+    assert shares() == sorted(shares())
 
 
 def status(station, path="/", **headers):
