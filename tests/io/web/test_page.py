@@ -181,20 +181,31 @@ def test_the_band_has_a_switch_and_a_colour_for_each_part(serve, visit):
     expect(switches.get_by_text("bass")).to_have_attribute("aria-pressed", "false")
 
 
-def test_on_a_slow_link_a_tap_on_the_band_does_not_undo_the_one_before(serve, visit):
-    station = serve("--web", 0)
-    page = visit(station)
+def tap_on_a_slow_link(page, station, first, second):
     page.clock.install()
     page.clock.pause_at(time.time() + 60)
     page.evaluate(HOLD_WHAT_IS_SENT)
-    switches = page.get_by_role("group", name="band", exact=True)
-    switches.get_by_text("drums").click()
-    station.send("order", 7)  # so a state comes that knows nothing of the drums
+    first.click()
+    station.send("order", 7)  # so a state comes that knows nothing of the first tap
     expect(page.locator("#set-order")).to_have_value("7")
-    switches.get_by_text("bass").click()
+    second.click()
     page.evaluate("letGo()")
+
+
+def test_on_a_slow_link_a_tap_on_the_band_does_not_undo_the_one_before(serve, visit):
+    page = visit(station := serve("--web", 0))
+    switches = page.get_by_role("group", name="band", exact=True)
+    tap_on_a_slow_link(page, station, switches.get_by_text("drums"), switches.get_by_text("bass"))
     eventually(lambda: "bass" in station.ask("band"))
     assert station.ask("band") == "bass,drums"
+
+
+def test_nor_does_a_tap_on_the_grid_of_anchors(serve, visit):
+    page = visit(station := serve("--web", 0))
+    first, second = page.get_by_label("D at -1"), page.get_by_label("G at -1")
+    tap_on_a_slow_link(page, station, first, second)
+    expect(second).to_have_attribute("aria-pressed", "true")
+    assert page.locator("#anchor-list").inner_text() == "-1: D G ✕"
 
 
 def test_a_playlist_is_pasted_a_song_picked_and_a_file_dropped(serve, visit):

@@ -1,11 +1,12 @@
 // The grid of positions by pitch class, and the list of everything that is set.
 
-import { CLASS_NAMES, byId, isBlack, make, spell, whenChanged } from "./dom.js";
+import { CLASS_NAMES, byId, isBlack, make, settling, spell, whenChanged } from "./dom.js";
 import { send } from "./link.js";
 import { showNews } from "./messages.js";
 
 const FREE_COLUMNS = 12;
 let anchors = {}, placed = {}; // as last asked for, and as last reported
+const [offerAnchors, tapped] = settling("anchors", (inForce) => { anchors = inForce; });
 
 const inWords = (at, values) => `${{ 0: "start", "-1": "end" }[at] ?? `position ${at}`} on ${values.map(spell).join(" or ")}`;
 export const anchorsInWords = (all) => Object.entries(all).map(([at, values]) => inWords(at, values)).join(", ");
@@ -15,6 +16,7 @@ export function toggleAnchor(position, value) {
   const after = before.includes(value) ? before.filter((v) => v !== value) : [...before, value];
   anchors = { ...anchors, [position]: after };
   send("anchor", position, ...after);
+  tapped();
 }
 
 const drawGrid = whenChanged((length) => {
@@ -74,13 +76,14 @@ const drawList = whenChanged((_, plan, forbid) => {
 export function showAnchors(state) {
   const gone = state.plan.length && !Object.keys(state.anchors).length && anchorsInWords(placed);
   if (gone) showNews(`The plan took the place of your other anchors: ${gone}.`);
-  anchors = placed = state.anchors;
+  placed = state.anchors;
+  offerAnchors(placed);
   drawGrid(state.settings.length);
   drawEnds(state.anchors);
   for (const menu of ends) menu.value = (placed[menu.dataset.position] ?? []).map(spell).join(" ");
   drawList(state.anchors, state.plan, state.forbid);
   for (const cell of byId("anchor-grid").querySelectorAll("button")) {
-    const chosen = anchors[cell.dataset.position]?.includes(cell.dataset.name) ?? false;
+    const chosen = placed[cell.dataset.position]?.includes(cell.dataset.name) ?? false;
     cell.setAttribute("aria-pressed", chosen);
   }
 }

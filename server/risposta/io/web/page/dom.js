@@ -62,3 +62,23 @@ export function after(name, milliseconds, action) {
   clearTimeout(timers.get(name));
   timers.set(name, setTimeout(action, milliseconds));
 }
+
+export const SETTLING_MS = 700; // after which a control that was touched shows what is in force
+
+// For a control whose every tap sends its whole value. A state that was already on its way
+// would undo the last tap, so `take` is not given what is in force until the taps have settled.
+export function settling(name, take) {
+  let isSettling = false, inForce;
+  const offer = (value) => {
+    inForce = value;
+    if (!isSettling) take(value);
+  };
+  const tapped = () => {
+    isSettling = true;
+    after(`settling ${name}`, SETTLING_MS, () => {
+      isSettling = false;
+      take(inForce);
+    });
+  };
+  return [offer, tapped];
+}

@@ -1,9 +1,8 @@
 // A control for every row of the daemon's settings table, and the menus of ports.
 
-import { after, byId, make, whenChanged } from "./dom.js";
+import { byId, make, settling, whenChanged } from "./dom.js";
 import { send } from "./link.js";
 
-export const SETTLING_MS = 700; // after which a control that was touched shows what is in force
 const setters = new Map();
 let table;
 
@@ -18,26 +17,18 @@ function segments(name, { words }) {
   return [[row], (value) => all.forEach((button) => button.setAttribute("aria-pressed", button.textContent === value))];
 }
 
-// A switch for each word, of which any may be on. A tap sends them all, so a state
-// that was already on its way must not put back the one that was tapped just before.
+// A switch for each word, of which any may be on.
 function switches(name, { words }) {
-  let isSettling = false, inForce = "";
   const isOn = (button) => button.getAttribute("aria-pressed") === "true";
   const flip = ({ target }) => {
     target.setAttribute("aria-pressed", !isOn(target));
     send(name, all.filter(isOn).map((button) => button.textContent).join(",") || "off");
-    isSettling = true;
-    after(`switches of ${name}`, SETTLING_MS, () => {
-      isSettling = false;
-      show(inForce);
-    });
+    tapped();
   };
   const all = words.map((word) => make("button", { onclick: flip, className: word }, word));
   const row = make("div", { className: "segments", role: "group", ariaLabel: name }, ...all);
-  const show = (value) => {
-    inForce = value;
-    if (!isSettling) all.forEach((button) => button.setAttribute("aria-pressed", value === "all" || value.includes(button.textContent)));
-  };
+  const draw = (value) => all.forEach((button) => button.setAttribute("aria-pressed", value === "all" || value.includes(button.textContent)));
+  const [show, tapped] = settling(name, draw);
   return [[row], show];
 }
 
