@@ -98,29 +98,15 @@ def test_what_follows_keeps_its_order(memory):
     assert (stored(bank_path(memory, "Anna")), stored(memory)) == ([], [OWN])
 
 
-@pytest.mark.parametrize("command", ["forget last", "mark opening"])
-def test_a_command_that_has_waited_does_not_fall_on_a_call_begun_since(memory, command):
-    async def run():
-        async with running(memory) as daemon:
-            daemon.send("bank", "Anna")
-            daemon.send(*command.split())
-            daemon.play([60, 62, 64])
-            await daemon.let_the_disk_go()
-            daemon.wait(2)
-            assert daemon.conversation.memory.themes == {"opening": THEME}
-            assert "was not carried out" in daemon.problems[0]
-
-    asyncio.run(run())
-    assert lines(memory, "Anna") == [TUNE, [60, 62, 64]]
-
-
 @pytest.mark.parametrize("command", ["forget last", "forget all", "mark opening"])
 @pytest.mark.parametrize("is_over", [False, True])
-def test_nor_does_one_that_was_sent_during_the_call_before(memory, command, is_over):
+@pytest.mark.parametrize("open_calls", [[], [[60, 62, 64]]], ids=["in a rest", "in a call"])
+def test_a_waiting_command_does_not_fall_on_a_later_call(memory, command, is_over, open_calls):
     async def run():
         async with running(memory) as daemon:
             daemon.send("bank", "Anna")
-            daemon.play([60, 62, 64])
+            for call in open_calls:
+                daemon.play(call)
             daemon.send(*command.split())
             daemon.wait(2)
             daemon.play([65, 67, 69])
@@ -131,7 +117,7 @@ def test_nor_does_one_that_was_sent_during_the_call_before(memory, command, is_o
             assert "was not carried out" in daemon.problems[0]
 
     asyncio.run(run())
-    assert lines(memory, "Anna") == [TUNE, [60, 62, 64], [65, 67, 69]]
+    assert lines(memory, "Anna") == [TUNE, *open_calls, [65, 67, 69]]
 
 
 @pytest.mark.parametrize(
